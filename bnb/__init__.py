@@ -1,0 +1,1 @@
+"""Our own branch-and-bound, and the four of the papers."""

@@ -1,0 +1,1 @@
+"""The branch-and-bounds of the papers, as published."""

@@ -1,0 +1,5 @@
+"""This package's rows of the method table."""
+
+from learnsched.problem.method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,1 @@
+"""Constructive rules, local search and metaheuristics."""

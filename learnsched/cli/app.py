@@ -1,0 +1,55 @@
+"""The `learnsched` command: gathers the subcommands, and turns errors into exit statuses."""
+
+import importlib
+import logging
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from learnsched import __version__
+from learnsched.cli import commands
+from learnsched.cli.shared import BAD_INPUT, notice
+from learnsched.problem.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in pkgutil.iter_modules(commands.__path__):
+    app.command(module.name)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"learnsched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Flow shop scheduling with learning effects."""
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(record.getMessage())
+
+
+def main() -> None:
+    logger = logging.getLogger("learnsched")
+    logger.handlers = [_Notices()]
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="learnsched")
+    except InputError as error:
+        notice(f"error: {error}")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,47 @@
+"""Flags, exit statuses and printing that several commands share."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from learnsched.problem.errors import InputError, show
+
+DISAGREEMENT = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="An instance file.")]
+MethodName = Annotated[
+    str, typer.Option("--method", metavar="M", help="A name that `learnsched methods` lists.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="S", help="Seconds; inf for no limit.")
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seed for random choices.")]
+Threads = Annotated[int, typer.Option("--threads", metavar="N", help="Threads to use.")]
+Options = Annotated[
+    list[str] | None, typer.Option("--option", metavar="KEY=VALUE", help="Tuning; may be repeated.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def key_values(pairs: list[str] | None, flag: str = "--option") -> dict[str, str]:
+    options = {}
+    for pair in pairs or []:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"{flag} is {show(pair)}; write it as KEY=VALUE")
+        options[key.strip().replace("-", "_")] = value.strip()
+    return options
+
+
+def notice(text: str) -> None:
+    """Print to standard error, which keeps standard output for results."""
+    print(text, file=sys.stderr)
+
+
+def print_json(data: Any) -> None:
+    print(json.dumps(data, allow_nan=False))

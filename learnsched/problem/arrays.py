@@ -1,0 +1,134 @@
+"""Turns what a user passes into checked, read-only arrays and names."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.errors import InputError, show
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+# A time x a factor x a weight x a coefficient, summed over any instance, stays finite.
+LARGEST = 1e30
+
+
+class Axis(NamedTuple):
+    """One dimension of an array: what its entries stand for, and how a message introduces one."""
+
+    noun: str
+    names: Sequence[str]
+    preposition: str = "of"
+
+    def place(self, index: int) -> str:
+        return f" {self.preposition} {self.noun} {show(self.names[index])}"
+
+
+def is_list(value: object) -> bool:
+    if isinstance(value, list | tuple | range):
+        return True
+    return hasattr(value, "__array__") and np.ndim(value) > 0
+
+
+def as_list(value: Any) -> Any:
+    """Lists as they are; anything array-like, such as a pandas Series, as an array."""
+    return value if isinstance(value, list | tuple | range) else np.asarray(value)
+
+
+def number(value: Any, place: str) -> float:
+    """`value` as a finite float. Text and truth values are refused, not converted."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{place} is {show(value)}; it must be a number")
+    try:
+        converted = float(value)
+    except OverflowError:
+        converted = np.inf
+    if not abs(converted) <= LARGEST:
+        raise InputError(f"{place} is {show(converted)}; it must be finite, at most {LARGEST:g}")
+    return converted
+
+
+def whole_number(value: Any, place: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{place} is {show(value)}; it must be a whole number, {least} or more")
+    return int(value)
+
+
+def number_array(value: Any, key: str, axes: Sequence[Axis], not_negative: str = "") -> Floats:
+    """A read-only array with one dimension per axis.
+
+    `not_negative` names the entries in the plural when they must be 0 or more.
+    """
+    array = np.empty([len(axis.names) for axis in axes])
+    _fill(array, value, key, axes)
+    if not_negative and (array < 0).any():
+        where = np.argwhere(array < 0)[0]
+        place = key + "".join(axis.place(i) for axis, i in zip(axes, where, strict=True))
+        value = show(float(array[tuple(where)]))
+        raise InputError(f"{place} is {value}; {not_negative} must be 0 or more")
+    return frozen(array)
+
+
+def frozen(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array
+
+
+def _fill(target: Floats, value: Any, place: str, axes: Sequence[Axis]) -> None:
+    axis = axes[0]
+    rule = f"it must list one entry per {axis.noun} ({len(target)})"
+    if not is_list(value):
+        raise InputError(f"{place} is {show(value)}; {rule}")
+    entries = as_list(value)
+    if len(entries) != len(target):
+        raise InputError(f"{place} has {len(entries)} entries; {rule}")
+    if _holds_plain_numbers(entries, target.shape):
+        target[...] = entries
+        return
+    for i, entry in enumerate(entries):
+        if len(axes) > 1:
+            _fill(target[i], entry, place + axis.place(i), axes[1:])
+        else:
+            target[i] = number(entry, place + axis.place(i))
+
+
+def _holds_plain_numbers(entries: Any, shape: tuple[int, ...]) -> bool:
+    """Whether a block can be copied at once, with no message prepared for each entry."""
+    if isinstance(entries, np.ndarray):
+        numeric = entries.dtype.kind in "iuf" and entries.shape == shape
+        return numeric and bool((np.abs(entries.astype(float)) <= LARGEST).all())
+    return len(shape) == 1 and all(type(x) in (int, float) and abs(x) <= LARGEST for x in entries)
+
+
+def name_list(value: Any, key: str, count: int, prefix: str) -> tuple[str, ...]:
+    """`count` distinct names; without a `value`, the prefix followed by 1, 2, ..."""
+    if value is None:
+        return tuple(f"{prefix}{i}" for i in range(1, count + 1))
+    if not is_list(value):
+        raise InputError(f"{key} is {show(value)}; it must be a list of {count} names")
+    if len(value) != count:
+        raise InputError(f"{key} has {len(value)} names, but processing has {count} {key}")
+    seen: dict[str, int] = {}
+    for i, entry in enumerate(as_list(value), start=1):
+        if (
+            isinstance(entry, bool)
+            or not isinstance(entry, str | Integral)
+            or not str(entry).strip()
+        ):
+            raise InputError(f"entry {i} of {key} is {show(entry)}; a name must be non-empty text")
+        if seen.setdefault(str(entry), i) != i:
+            raise InputError(
+                f"entries {seen[str(entry)]} and {i} of {key} are both {show(str(entry))}; "
+                "names must differ"
+            )
+    return tuple(seen)
+
+
+def plain(array: Floats) -> Any:
+    """Nested lists for a file, with whole numbers written as integers."""
+    whole = (array == np.round(array)).all() and (np.abs(array) < 2**53).all()
+    return (array.astype(np.int64) if whole else array).tolist()

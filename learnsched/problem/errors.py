@@ -1,0 +1,30 @@
+"""The errors and warnings that users see."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the value and the rule."""
+
+
+class SolverFaultWarning(RuntimeWarning):
+    """A solver claimed a bound that a known schedule beats, so the bound was dropped."""
+
+
+def show(value: object) -> str:
+    """A value as it appears in a message: short, and on one line."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    text = f'"{repr(str(value))[1:-1]}"' if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one suggested."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    if nearest:
+        return InputError(f'unknown {kind} {show(name)}; did you mean "{nearest[0]}"?')
+    advice = f"choose from {', '.join(choices)}" if choices else "there are none"
+    return InputError(f"unknown {kind} {show(name)}; {advice}")

@@ -1,0 +1,78 @@
+"""A row of the method table, and the checking of a method's options."""
+
+import importlib
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from annotated_types import Ge, Gt, Le
+
+from learnsched.problem.assumptions import Assumption
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.problem.instance import Instance
+
+# Types for options. The upper limits keep a value inside a kernel's 64 bits.
+Count = Annotated[int, Ge(1), Le(2**62)]
+CountOrZero = Annotated[int, Ge(0), Le(2**62)]
+Fraction = Annotated[float, Ge(0), Le(1)]
+Positive = Annotated[float, Gt(0), Le(1e300)]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A named algorithm: a function ``f(run, *, option=default, ...) -> None``.
+
+    `target` is that function, or ``"module:function"`` so that listing methods imports nothing.
+    """
+
+    name: str
+    summary: str
+    target: str | Callable[..., None]
+    exact: bool = False
+    assumes: tuple[Assumption, ...] = ()
+
+    def refusal(self, instance: Instance) -> str | None:
+        """Why the method does not fit `instance`; None when it does."""
+        unmet = [assumption.text for assumption in self.assumes if not assumption.holds(instance)]
+        if not unmet:
+            return None
+        return f"method {self.name} does not fit this instance: it needs {' and '.join(unmet)}"
+
+    def load(self) -> Callable[..., None]:
+        if callable(self.target):
+            return self.target
+        module, function = self.target.split(":")
+        return getattr(importlib.import_module(module), function)
+
+    def options(self) -> dict[str, inspect.Parameter]:
+        """The function's keyword-only parameters."""
+        parameters = inspect.signature(self.load(), eval_str=True).parameters
+        return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
+
+    def checked_options(self, given: Mapping[str, object]) -> dict[str, Any]:
+        """`given`, with text converted and each value checked against its annotation."""
+        if not given:
+            return {}
+        from pydantic import TypeAdapter, ValidationError
+
+        known = self.options()
+        checked = {}
+        for key, value in given.items():
+            if key not in known:
+                raise unknown(f"{self.name} option", key, known)
+            try:
+                adapter: TypeAdapter[Any] = TypeAdapter(known[key].annotation)
+                checked[key] = adapter.validate_python(_scientific(value))
+            except ValidationError as error:
+                rule = error.errors()[0]["msg"].replace("Input", "it").split(", unable")[0]
+                raise InputError(f"option {key} of {self.name} is {show(value)}; {rule}") from None
+        return checked
+
+
+def _scientific(value: object) -> object:
+    """Lets a count be written as 1e8."""
+    try:
+        return float(value) if isinstance(value, str) and "e" in value.lower() else value
+    except ValueError:
+        return value

@@ -1,0 +1,53 @@
+"""What is minimised."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from learnsched.problem.arrays import number
+from learnsched.problem.errors import InputError, show, unknown
+
+CRITERIA = ("makespan", "total_completion", "total_tardiness")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """Coefficients for the makespan, the weighted completion times and the weighted tardiness."""
+
+    makespan: float = 0.0
+    total_completion: float = 0.0
+    total_tardiness: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in CRITERIA:
+            value = number(getattr(self, name), f"objective coefficient {name}")
+            if value < 0:
+                raise InputError(
+                    f"objective coefficient {name} is {show(value)}; it must be 0 or more"
+                )
+            object.__setattr__(self, name, value)
+        if not self.to_dict():
+            raise InputError("every objective coefficient is 0; at least one must be above 0")
+
+    def to_dict(self) -> dict[str, float]:
+        """The coefficients that are not 0, as they stand in an instance file."""
+        return {name: getattr(self, name) for name in CRITERIA if getattr(self, name)}
+
+    def __str__(self) -> str:
+        terms = self.to_dict().items()
+        return " + ".join(name if c == 1 else f"{c:g} x {name}" for name, c in terms)
+
+
+def as_objective(value: object) -> Objective:
+    """An `Objective`, from one, from a criterion's name, or from a mapping of coefficients."""
+    if isinstance(value, Objective):
+        return value
+    coefficients = {value: 1.0} if isinstance(value, str) else value
+    if not isinstance(coefficients, Mapping):
+        raise InputError(
+            f"objective is {show(value)}; it must be one of {', '.join(CRITERIA)}, "
+            "or a coefficient for each"
+        )
+    for name in coefficients:
+        if name not in CRITERIA:
+            raise unknown("objective", name, CRITERIA)
+    return Objective(**coefficients)

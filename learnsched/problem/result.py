@@ -1,0 +1,109 @@
+"""What a solve returns, and what "optimal" means."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from learnsched.problem.evaluator import Schedule
+from learnsched.problem.instance import Instance
+
+RESULT_FORMAT = "learnsched-result/1"
+
+StopReason = Literal["finished", "time_limit", "node_limit", "memory_limit", "gap", "interrupt"]
+
+
+def tolerance(instance: Instance, objective: float) -> float:
+    """How far a bound may lie below an objective that is called optimal."""
+    c = instance.objective
+    weight = c.makespan + (c.total_completion + c.total_tardiness) * instance.weight.sum()
+    return float(1e-6 * objective + 1e-9 * weight * instance.processing.sum())
+
+
+def relative_gap(objective: float, lower_bound: float | None) -> float | None:
+    if lower_bound is None:
+        return None
+    return max(0.0, objective - lower_bound) / objective if objective else 0.0
+
+
+class Progress(NamedTuple):
+    """The best schedule and the best bound at one moment of a solve."""
+
+    seconds: float
+    objective: float
+    lower_bound: float | None
+    sequence: list[int]
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """The best schedule that a method found, and what it proved.
+
+    Attributes
+    ----------
+    lower_bound
+        No schedule is better than this. None when the method proves nothing.
+    seconds
+        Includes building a model; excludes imports, and compiling or loading kernels.
+    history
+        ``(seconds, objective, lower_bound)`` each time one of the two improved.
+    """
+
+    schedule: Schedule
+    lower_bound: float | None
+    method: str
+    seed: int
+    seconds: float
+    stopped_by: StopReason
+    stats: dict[str, Any] = field(default_factory=dict)
+    history: list[tuple[float, float, float | None]] = field(default_factory=list)
+
+    @property
+    def instance(self) -> Instance:
+        return self.schedule.instance
+
+    @property
+    def sequence(self) -> list[int]:
+        """Job indices, from 0."""
+        return list(self.schedule.sequence)
+
+    @property
+    def objective(self) -> float:
+        return self.schedule.objective
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """Derived from the bound, so that no method can claim more than it proved."""
+        if self.lower_bound is None:
+            return "feasible"
+        closed = self.objective - self.lower_bound <= tolerance(self.instance, self.objective)
+        return "optimal" if closed else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "status": self.status,
+            "objective": self.objective,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "sequence": [self.instance.jobs[job] for job in self.sequence],
+            "schedule": self.schedule.operations(),
+            "method": self.method,
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "stopped_by": self.stopped_by,
+            "stats": self.stats,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.method}: {self.status}, objective {self.objective:.10g}, "
+            f"lower bound {self.lower_bound}, sequence {self.sequence}>"
+        )

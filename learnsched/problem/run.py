@@ -1,0 +1,145 @@
+"""One solve in progress: its limits, its best schedule and its best bound."""
+
+import math
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from learnsched.problem.clock import CLOCK
+from learnsched.problem.errors import SolverFaultWarning
+from learnsched.problem.evaluator import Schedule, evaluate
+from learnsched.problem.instance import Instance
+from learnsched.problem.result import Progress, Result, StopReason, relative_gap, tolerance
+
+SLICE_SECONDS = 0.02
+
+
+class Run:
+    """What a method works on: it offers schedules, proves bounds, and asks whether to stop.
+
+    `time_limit` is None when a heuristic should spend its default budget of steps.
+    Any thread may call any of these functions.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int = 1,
+        gap: float = 0.0,
+        initial: list[int] | None = None,
+        on_improvement: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.instance = instance
+        self.time_limit = time_limit
+        self.seed = seed
+        self.threads = threads
+        self.gap = gap
+        self.initial = initial
+        self.best: Schedule | None = None
+        self.objective = math.inf
+        self.lower_bound: float | None = None
+        self.stopped_by: StopReason | None = None
+        self.stats: dict[str, Any] = {}
+        self._on_improvement = on_improvement
+        self._history: list[tuple[float, float, float | None]] = []
+        self._lock = threading.RLock()
+        self._started = CLOCK.now()
+
+    @property
+    def elapsed(self) -> float:
+        return CLOCK.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def proven(self) -> bool:
+        if self.best is None or self.lower_bound is None:
+            return False
+        return self.objective - self.lower_bound <= tolerance(self.instance, self.objective)
+
+    def offer(self, sequence: Iterable[int]) -> bool:
+        """Keep `sequence` if the plain evaluator finds it better than the best so far."""
+        schedule = evaluate(self.instance, sequence)
+        objective = schedule.objective
+        with self._lock:
+            if objective >= self.objective:
+                return False
+            self.best, self.objective = schedule, objective
+            self._report()
+            return True
+
+    def prove(self, bound: float) -> None:
+        """Record that no schedule is better than `bound`."""
+        if math.isnan(bound) or bound == -math.inf:
+            return
+        bound = max(0.0, float(bound))
+        with self._lock:
+            if self.lower_bound is None or bound > self.lower_bound:
+                self.lower_bound = bound
+                self._report()
+
+    def stop(self, reason: StopReason) -> None:
+        """Ask the method to end. The first reason stands, unless the user interrupts."""
+        if self.stopped_by is None or reason == "interrupt":
+            self.stopped_by = reason
+
+    def should_stop(self) -> bool:
+        """Whether a limit has been reached. Ask only while work is left: it records the reason."""
+        if self.gap and self.best is not None and not self.proven:
+            gap = relative_gap(self.objective, self.lower_bound)
+            if gap is not None and gap <= self.gap:
+                self.stop("gap")
+        if self.remaining <= 0:
+            self.stop("time_limit")
+        return self.stopped_by is not None
+
+    def slices(self, steps: int = 1) -> Iterator[int]:
+        """Step counts for a resumable kernel, each worth about 20 ms, until a limit is reached.
+
+        Break out of the loop when the work is done. `steps` is the size of the first slice.
+        """
+        while not self.should_stop():
+            before = CLOCK.now()
+            yield steps
+            taken = max(CLOCK.now() - before, 1e-9)
+            steps = max(1, min(int(steps * min(4.0, SLICE_SECONDS / taken)), 1 << 40))
+
+    def result(self, method: str) -> Result:
+        if self.best is None:
+            self.offer(self.initial or range(self.instance.num_jobs))
+            self.stats["fallback"] = True
+        assert self.best is not None
+        bound = self.lower_bound
+        if bound is not None and bound > self.objective + tolerance(self.instance, self.objective):
+            self.stats["solver_fault"] = fault = (
+                f"{method} claimed the lower bound {bound:.12g}, "
+                f"but a schedule with objective {self.objective:.12g} exists"
+            )
+            warnings.warn(fault, SolverFaultWarning, stacklevel=3)
+            bound = None
+        done = bound is not None and self.proven and self.stopped_by != "interrupt"
+        return Result(
+            schedule=self.best,
+            lower_bound=None if bound is None else min(bound, self.objective),
+            method=method,
+            seed=self.seed,
+            seconds=self.elapsed,
+            stopped_by="finished" if done else self.stopped_by or "finished",
+            stats=self.stats,
+            history=self._history,
+        )
+
+    def _report(self) -> None:
+        if self.best is None:
+            return
+        bound = None if self.lower_bound is None else min(self.lower_bound, self.objective)
+        point = (self.elapsed, self.objective, bound)
+        self._history.append(point)
+        if self._on_improvement:
+            self._on_improvement(Progress(*point, list(self.best.sequence)))

@@ -1,0 +1,1 @@
+"""MILP and CP-SAT formulations."""

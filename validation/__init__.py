@@ -1,0 +1,1 @@
+"""Cross-checks of methods, checks of your own algorithm, and studies."""
