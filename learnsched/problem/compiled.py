@@ -29,7 +29,7 @@ _OPTIONS: dict[str, Any] = {
     # Lets sums and minima use vector instructions. Infinities keep their meaning.
     "fastmath": {"nnan", "nsz", "reassoc", "contract"},
 }
-_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _IMPORT = re.compile(r"^from (learnsched[\w.]*) import", re.MULTILINE)
 
 
