@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+import learnsched as ls
+from learnsched.validation.timetable import check_timetable
+from tests.support import AZIZI, CHUNG, mixed
+
+SHOP = ls.Instance([[2, 3], [4, 1]], jobs=["A", "B"], release=[1, 0])
+
+
+def rows(*spans):
+    names = [("A", "M1"), ("A", "M2"), ("B", "M1"), ("B", "M2")]
+    return [
+        {"job": job, "machine": machine, "start": start, "end": end}
+        for (job, machine), (start, end) in zip(names, spans, strict=False)
+    ]
+
+
+def rules(instance, operations, **keywords):
+    return [v.rule for v in check_timetable(instance, operations, **keywords).violations]
+
+
+def test_every_timetable_of_the_evaluator_passes_in_any_row_order():
+    for seed in range(400):
+        instance, rng = mixed(seed), np.random.default_rng(seed)
+        schedule = ls.evaluate(instance, rng.permutation(instance.num_jobs))
+        report = check_timetable(instance, rng.permutation(schedule.operations()))
+        assert report.violations == [], seed
+        assert report.sequence == schedule.sequence
+        assert report.objective == pytest.approx(schedule.objective)
+
+
+def test_no_operation_of_an_earliest_timetable_can_start_sooner():
+    for seed in range(200):
+        instance = mixed(seed)
+        schedule = ls.evaluate(instance, range(instance.num_jobs))
+        operations = schedule.operations()
+        moved = operations[seed % len(operations)]
+        for key in ("start", "end"):
+            moved[key] -= 1e-4 * (schedule.makespan or 1)
+        assert not check_timetable(instance, operations).passed, seed
+
+
+def test_idle_time_is_allowed_and_counts_in_the_objective():
+    report = check_timetable(SHOP, rows((1, 3), (5, 8), (4, 8), (10, 11)))
+    assert report.passed and report.objective == 11
+
+
+@pytest.mark.parametrize(
+    ("operations", "expected"),
+    [
+        (rows((0, 2), (3, 6), (3, 7), (7, 8)), ["release"]),
+        (rows((1, 3), (3, 5), (3, 7), (7, 8)), ["duration"]),
+        (rows((1, 3), (2, 5), (3, 7), (7, 8)), ["precedence"]),
+        (rows((1, 3), (3, 6), (2, 6), (7, 8)), ["overlap"]),
+        (rows((1, 3), (8, 11), (3, 7), (7, 8)), ["order"]),
+        (rows((1, 3), (3, 6), (3, 7)), ["missing"]),
+        (rows((1, 3), (3, 6), (3, 7), (7, 8)) + rows((1, 3)), ["duplicate"]),
+        (rows((0, 2), (1, 5), (1, 5), (7, 8)), ["release", "overlap", "duration", "precedence"]),
+    ],
+)
+def test_each_broken_constraint_is_listed(operations, expected):
+    assert rules(SHOP, operations) == expected
+
+
+def test_waiting_and_forgotten_setups_are_listed():
+    waiting = ls.evaluate(AZIZI.replace(no_wait=False), [0, 1, 2]).operations()
+    assert set(rules(AZIZI, waiting)) == {"no_wait"}
+    without_setups = ls.evaluate(AZIZI.replace(setup=None), [0, 1, 2]).operations()
+    assert set(rules(AZIZI, without_setups)) == {"setup"}
+
+
+def test_rounded_times_pass_only_within_the_tolerance():
+    exact = ls.evaluate(CHUNG, [1, 2, 3, 0]).operations()
+    rounded = [op | {key: round(op[key], 2) for key in ("start", "end")} for op in exact]
+    assert "duration" in rules(CHUNG, rounded)
+    assert rules(CHUNG, rounded, tolerance=0.01) == []
+
+
+def test_a_time_that_is_no_number_is_bad_input():
+    with pytest.raises(ls.InputError, match="end of operation 1 is nan"):
+        check_timetable(SHOP, rows((1, float("nan"))))

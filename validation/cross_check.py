@@ -1,0 +1,81 @@
+"""Compares what several methods say about one instance, and lists what cannot all be true."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from learnsched.problem.errors import InputError
+from learnsched.problem.evaluator import evaluate
+from learnsched.problem.result import Result, tolerance
+from learnsched.validation.timetable import check_timetable
+
+
+class Finding(NamedTuple):
+    """One disagreement, and the methods that it involves.
+
+    `kind` is ``crash``, ``solver_fault``, ``timetable``, ``objective``, ``proofs_differ``,
+    ``proof_beaten`` or ``bound_too_high``.
+    """
+
+    kind: str
+    methods: tuple[str, ...]
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def cross_check(results: Iterable[Result], *, known: float | None = None) -> list[Finding]:
+    """The findings among the results for one instance; none when they are consistent.
+
+    `known` is the objective of some schedule found elsewhere, which no bound may exceed.
+    A result that proves nothing is no finding.
+    """
+    findings: list[Finding] = []
+    valued = []
+    for result in results:
+        try:
+            value = evaluate(result.instance, result.sequence).objective
+        except InputError as error:
+            findings.append(Finding("timetable", (result.method,), f"{result.method}: {error}"))
+            continue
+        findings += _alone(result, value)
+        valued.append((value, result))
+    if not valued:
+        return findings
+    # Among equal values a proof comes first, so that two proofs that differ are named as such.
+    best_value, best = min(valued, key=lambda pair: pair[0])
+    close = best_value + 1e-3 * tolerance(best.instance, best_value)
+    best = next((r for v, r in valued if v <= close and r.status == "optimal"), best)
+    for _, result in valued:
+        findings += _against(result, best, best_value, known)
+    return findings
+
+
+def _alone(result: Result, value: float) -> Iterator[Finding]:
+    name = result.method
+    if fault := result.stats.get("solver_fault"):
+        yield Finding("solver_fault", (name,), str(fault))
+    if violations := check_timetable(result.instance, result.schedule.operations()).violations:
+        more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
+        yield Finding("timetable", (name,), f"{name}: {violations[0]}{more}")
+    if not abs(result.objective - value) <= tolerance(result.instance, value):
+        text = f"{name} reports {result.objective:.10g}, but its sequence gives {value:.10g}"
+        yield Finding("objective", (name,), text)
+
+
+def _against(result: Result, best: Result, value: float, known: float | None) -> Iterator[Finding]:
+    if (bound := result.lower_bound) is None:
+        return
+    name, proven = result.method, result.status == "optimal"
+    if proven:
+        claim = f"{name} proved {result.objective:.10g} optimal"
+    else:
+        claim = f"{name} claims the lower bound {bound:.10g}"
+    claimed = result.objective if proven else bound
+    if not claimed <= value + tolerance(result.instance, claimed):
+        kind, verb = "proof_beaten" if proven else "bound_too_high", "found"
+        if proven and best.status == "optimal" and best is not result:
+            kind, verb = "proofs_differ", "proved"
+        yield Finding(kind, (name, best.method), f"{claim}, but {best.method} {verb} {value:.10g}")
+    elif known is not None and bound > known + tolerance(result.instance, known):
+        yield Finding("bound_too_high", (name,), f"{claim}, but {known:.10g} is known")
