@@ -2,4 +2,6 @@
 
 from learnsched.problem.method import Method
 
-METHODS: tuple[Method, ...] = ()
+METHODS: tuple[Method, ...] = (
+    Method("ig", "iterated greedy", "learnsched.heuristics.iterated_greedy:solve"),
+)

@@ -1,0 +1,27 @@
+"""Random numbers for compiled code: SplitMix64, with its state in the caller's array."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.compiled import inline
+
+Stream = NDArray[np.uint64]
+
+
+def make_stream(seed: int, stream: int = 0) -> Stream:
+    return np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(1, np.uint64)
+
+
+@inline
+def uniform(stream: Stream) -> float:
+    """A number from 0 up to, but not including, 1."""
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = stream[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(bits >> np.uint64(24)) * 2.0**-40  # type: ignore[return-value]
+
+
+@inline
+def below(stream: Stream, count: int) -> int:
+    return int(uniform(stream) * count)

@@ -1,0 +1,113 @@
+"""What the general metaheuristics share: working in slices, offering, budgets and threads."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from learnsched.heuristics.descent import BEST, ITERATIONS, PLACED, UNTRIED, VALUE, make_walk
+from learnsched.heuristics.line import TIE, make_line, with_gaps
+from learnsched.heuristics.starts import promising_order, quick_sequence
+from learnsched.problem.clock import CLOCK
+from learnsched.problem.run import SLICE_SECONDS, Run
+
+
+class Search(ABC):
+    """A search that can pause. How its work is divided into calls never changes its course."""
+
+    def __init__(self, run: Run, stream: int = 0) -> None:
+        self.run = run
+        self.line = with_gaps(make_line(run.instance))
+        self.walk = make_walk(promising_order(run.instance), run.seed, stream)
+        self.most_iterations = 2**62
+        self._steps_per_second = 1e8
+        self._next_offer = -math.inf
+
+    @property
+    def iterations(self) -> int:
+        return int(self.walk.counts[ITERATIONS])
+
+    @property
+    def finished(self) -> bool:
+        nothing_to_gain = self.run.objective == 0 or self.run.instance.num_jobs == 1
+        return self.iterations >= self.most_iterations or (
+            nothing_to_gain and self.run.best is not None
+        )
+
+    def work(self, seconds: float) -> None:
+        """Search for about `seconds`, from the run's best sequence if that is better than ours."""
+        self.adopt()
+        self.search(seconds, 2**62)
+
+    def work_steps(self, steps: int) -> None:
+        """Like `work`, for a repeatable amount: a step is about one job timed on one machine."""
+        self.adopt()
+        self.search(math.inf, steps)
+
+    def adopt(self) -> None:
+        best, walk = self.run.best, self.walk
+        if best is not None and self.run.objective < walk.values[BEST] * (1 - TIE):
+            walk.order[:] = walk.best_order[:] = best.sequence
+            walk.values[VALUE] = walk.values[BEST] = best.objective
+            walk.counts[PLACED] = walk.counts[UNTRIED] = len(walk.order)
+
+    def search(self, seconds: float, steps: int) -> None:
+        done = self.line.steps
+        now = CLOCK.now()
+        deadline, last_step = now + seconds, int(done[0]) + steps
+        while now < deadline and done[0] < last_step:
+            if self.finished or self.run.should_stop():
+                break
+            first_step, started = int(done[0]), now
+            share = int(self._steps_per_second * min(SLICE_SECONDS, deadline - now))
+            self._advance(min(last_step, first_step + max(share, 1000)))
+            now = CLOCK.now()
+            measured = (done[0] - first_step) / max(now - started, 1e-9)
+            self._steps_per_second = min(measured, 4 * self._steps_per_second)
+            if now >= self._next_offer:
+                self._offer()
+        self._offer()
+
+    def _offer(self) -> None:
+        if self.walk.values[BEST] < self.run.objective * (1 - TIE):
+            started = CLOCK.now()
+            self.run.offer(self.walk.best_order)
+            # The plain evaluator is slow on a large instance: it gets a tenth of the time.
+            self._next_offer = started + 10 * (CLOCK.now() - started)
+
+    @abstractmethod
+    def _advance(self, last_step: int) -> None:
+        """Search until the line's step count reaches `last_step`."""
+
+
+def is_timed(run: Run) -> bool:
+    return run.remaining < math.inf
+
+
+def default_steps(run: Run) -> int:
+    n, m = run.instance.processing.shape
+    return min(2000 * n**3 * (m + 2), 2_000_000_000)
+
+
+def run_search(run: Run, make_search: Callable[[int], Search], iterations: int | None) -> None:
+    """Run a whole method: one search a thread until the time limit, or one for a budget."""
+    run.offer(quick_sequence(run))
+    run.stats.update(initial_objective=run.objective, iterations=0)
+    steps = 2**62 if iterations or is_timed(run) else default_steps(run)
+
+    def search_stream(stream: int) -> int:
+        search = make_search(stream)
+        search.most_iterations = iterations or search.most_iterations
+        search.adopt()
+        search.search(math.inf, steps)
+        return search.iterations
+
+    if run.threads == 1 or not is_timed(run):
+        run.stats["iterations"] = search_stream(0)
+        return
+    with ThreadPoolExecutor(run.threads) as pool:
+        try:
+            run.stats["iterations"] = sum(pool.map(search_stream, range(run.threads)))
+        except BaseException:
+            run.stop("interrupt")
+            raise
