@@ -9,7 +9,8 @@ Stream = NDArray[np.uint64]
 
 
 def make_stream(seed: int, stream: int = 0) -> Stream:
-    return np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(1, np.uint64)
+    words = np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(1, np.uint64)
+    return words.astype(np.uint64)
 
 
 @inline
@@ -19,7 +20,7 @@ def uniform(stream: Stream) -> float:
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(24)) * 2.0**-40  # type: ignore[return-value]
+    return float(bits >> np.uint64(24)) * 2.0**-40
 
 
 @inline

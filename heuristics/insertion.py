@@ -89,8 +89,8 @@ def _fill_tails(line: Line, order: Ints, size: int, shift: int) -> None:
     the moment machine k is ready for them, and ``tails[r, m]`` the longest from a release."""
     shop, tails = line.shop, line.tails
     m = shop.processing.shape[1]
-    for k in range(m + 1):
-        tails[size, k] = 0.0
+    for column in range(m + 1):
+        tails[size, column] = 0.0
     for r in range(size - 1, -1, -1):
         job, position = order[r], r + shift
         path = 0.0
