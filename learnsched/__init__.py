@@ -1,6 +1,6 @@
 """Flow shop scheduling with learning effects."""
 
-from learnsched.io import read
+from learnsched.io import read, read_result, write
 from learnsched.problem.errors import InputError, SolverFaultWarning
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.generators import generate
@@ -24,5 +24,7 @@ __all__ = [
     "evaluate",
     "generate",
     "read",
+    "read_result",
     "solve",
+    "write",
 ]

@@ -9,19 +9,74 @@ from typing import Annotated, Any
 
 import typer
 
-from learnsched.io import read
+from learnsched.cli.report import print_reading
+from learnsched.io.reader import FORMATS, load, read
 from learnsched.problem.instance import Instance
+
+Text = str | None
+
+
+def _flag(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
 
 
 @dataclass(frozen=True)
 class InstanceFlags:
-    """Each field is a flag."""
+    """Each field is a flag, and a keyword of `learnsched.read`."""
 
-    no_wait: Annotated[bool, typer.Option("--no-wait", help="Jobs may not wait.")] = False
+    learning_rate: Annotated[
+        Text, _flag("--learning-rate", "RATE", "0.8 or 80%; or one per machine: 0.8,0.9.")
+    ] = None
+    learning_index: Annotated[
+        Text, _flag("--learning-index", "INDEX", "The exponent instead, such as -0.322.")
+    ] = None
+    setup_learning_rate: Annotated[
+        Text, _flag("--setup-learning-rate", "RATE", "A learning rate for the setups.")
+    ] = None
+    objective: Annotated[
+        Text,
+        _flag(
+            "--objective",
+            "NAME",
+            "makespan, total_completion, total_tardiness, or a mix: makespan=1,total_tardiness=2.",
+        ),
+    ] = None
+    no_wait: Annotated[
+        bool | None, typer.Option("--no-wait/--wait", help="Whether jobs must not wait.")
+    ] = None
+    instance: Annotated[
+        Text, _flag("--instance", "NAME|NUMBER", "Which of a file's instances, from 1.")
+    ] = None
+    format: Annotated[Text, _flag("--format", "NAME", f"{', '.join(FORMATS)}.")] = None
+    sheet: Annotated[Text, _flag("--sheet", "NAME|NUMBER", "The sheet with the jobs.")] = None
+    transpose: Annotated[
+        bool | None,
+        typer.Option("--transpose/--no-transpose", help="Whether the rows are machines."),
+    ] = None
+    header: Annotated[
+        bool | None, typer.Option("--header/--no-header", help="Whether a table has headings.")
+    ] = None
+    job_column: Annotated[
+        Text, _flag("--job-column", "COLUMN", "Job names: a heading, a number from 1, or none.")
+    ] = None
+    machines: Annotated[
+        Text, _flag("--machines", "A,B,...", "The columns that are machines, in their order.")
+    ] = None
+    due_column: Annotated[Text, _flag("--due-column", "COLUMN", "Due dates.")] = None
+    release_column: Annotated[Text, _flag("--release-column", "COLUMN", "Release times.")] = None
+    weight_column: Annotated[Text, _flag("--weight-column", "COLUMN", "Job weights.")] = None
+    decimal: Annotated[Text, _flag("--decimal", "point|comma", "A table's decimal mark.")] = None
+    encoding: Annotated[Text, _flag("--encoding", "NAME", "A code page, such as cp1250.")] = None
 
     def read(self, path: Path) -> Instance:
-        instance = read(path)
-        return instance.replace(no_wait=True) if self.no_wait else instance
+        """The instance, with a notice for each decision that reading it took."""
+        return read(path, **vars(self))
+
+    def read_aloud(self, path: Path, *, err: bool = False) -> Instance:
+        """The instance, after printing in full how it was read; with `err`, as a notice."""
+        instance, reading = load(path, **vars(self))
+        print_reading(path, instance, reading, err=err)
+        return instance
 
 
 def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:

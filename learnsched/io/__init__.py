@@ -1,13 +1,7 @@
 """Reading instances and writing results."""
 
-import json
-from pathlib import Path
+from learnsched.io.reader import read
+from learnsched.io.results import read_result
+from learnsched.io.writer import write
 
-from learnsched.problem.instance import Instance
-
-__all__ = ["read"]
-
-
-def read(path: str | Path) -> Instance:
-    """The instance in a file."""
-    return Instance.from_dict(json.loads(Path(path).read_text(encoding="utf-8")))
+__all__ = ["read", "read_result", "write"]

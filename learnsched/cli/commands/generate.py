@@ -1,0 +1,65 @@
+"""`learnsched generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from learnsched.cli.shared import Options, Seed, key_values, notice
+from learnsched.io import overrides
+from learnsched.io.json_files import dumps
+from learnsched.io.limits import check_size
+from learnsched.io.writer import check_output, write
+from learnsched.problem.errors import InputError, unknown
+from learnsched.problem.generators import FAMILIES, family_parameters, generate
+
+
+def command(
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help=f"{', '.join(FAMILIES)}.")],
+    jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="How many jobs.")],
+    machines: Annotated[
+        int | None, typer.Option("--machines", metavar="M", help="By default, as in the paper.")
+    ] = None,
+    seed: Seed = 0,
+    learning_rate: Annotated[
+        str | None, typer.Option("--learning-rate", metavar="RATE", help="0.8 or 80%.")
+    ] = None,
+    learning_index: Annotated[
+        str | None, typer.Option("--learning-index", metavar="INDEX", help="Such as -0.322.")
+    ] = None,
+    option: Options = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", metavar="OUT", help="Save as .json or .xlsx; else it is printed."),
+    ] = None,
+) -> None:
+    """Make a random instance by a paper's recipe.
+
+    --option sets a family's parameters. release: spread. bicriteria: alpha, pattern (ran, inc,
+    dec, sl, wl). tardiness: tau, due_range. mixed: scale.
+    """
+    if family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    if output is not None:
+        check_output(output, "an instance")
+    parameters = {key: _value(text) for key, text in key_values(option).items()}
+    for key in parameters:
+        if key not in family_parameters(family):
+            raise unknown(f"{family} parameter", key, family_parameters(family))
+    if curve := overrides.curve(learning_rate, learning_index):
+        parameters |= curve.to_dict()
+    check_size(jobs, machines or 1)
+    instance = generate(family, jobs, machines, seed=seed, **parameters)
+    check_size(instance.num_jobs, instance.num_machines, instance.setup is not None)
+    if output is None:
+        print(dumps(instance.to_dict()), end="")
+    else:
+        write(instance, output)
+        notice(f"wrote {output}")
+
+
+def _value(text: str) -> Any:
+    try:
+        return overrides.numbers(text)
+    except InputError:
+        return text

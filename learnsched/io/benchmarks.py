@@ -1,0 +1,205 @@
+"""The literature's flow shop files: a line with the size, then blocks of numbers."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from learnsched.io.limits import check_count, check_size
+from learnsched.io.lines import Line, Lines, not_numbers
+from learnsched.io.reading import Hints, Reading, choose
+from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError, show
+
+LAYOUTS = {
+    "taillard": "Taillard's layout, a row per machine",
+    "pairs": "a row of machine-time pairs per job",
+    "job-rows": "a size line, then a row per job",
+    "machine-rows": "a size line, then a row per machine",
+}
+MOST_INSTANCES = 10_000
+
+# The size and seed that open each of Taillard's (1993) twelve files, from ta001 to ta111.
+# fmt: off
+_OPENINGS = (
+    (20, 5, 873654221), (20, 10, 587595453), (20, 20, 479340445),
+    (50, 5, 1328042058), (50, 10, 1958948863), (50, 20, 1539989115),
+    (100, 5, 896678084), (100, 10, 1539989115), (100, 20, 450926852),
+    (200, 10, 471503978), (200, 20, 2013025619), (500, 20, 1368624604),
+)
+# fmt: on
+
+
+def read_benchmark(text: str, hints: Hints) -> Reading:
+    hints.allow_only("transpose", kind="a file that starts with its size")
+    lines = Lines(text)
+    readings: list[Reading] = []
+    openings = []
+    while True:
+        name = _skip_prose(lines, after_data=bool(readings))
+        if lines.next is None:
+            break
+        first = lines.next
+        if readings and lines.width > 5:
+            raise _surplus(first)
+        size = _size_line(lines)
+        openings.append(tuple(size[:3]))
+        readings.append(_block(lines, size, first, hints))
+        readings[-1].keys["name"] = name
+        check_count(len(readings), MOST_INSTANCES, "instances")
+    if not readings:
+        raise InputError("no line gives the numbers of jobs and machines")
+    if openings[0] in _OPENINGS and len(readings) in (1, 10):
+        for number, reading in enumerate(readings, start=10 * _OPENINGS.index(openings[0]) + 1):
+            reading.keys["name"] = f"ta{number:03}"
+    index = choose([reading.keys["name"] for reading in readings], hints.instance, "instance")
+    chosen = readings[index]
+    if len(readings) == 1:
+        return chosen
+    return replace(chosen, layout=f"instance {index + 1} of {len(readings)}; {chosen.layout}")
+
+
+def _skip_prose(lines: Lines, after_data: bool) -> str:
+    """Pass the text before a size line, and return the instance's name if that gives one."""
+    name = ""
+    while lines.next is not None and lines.next.values is None:
+        line = lines.take()
+        if after_data and re.match(r"[-+]?[\d.]+ +[-+]?\d", line.text):
+            raise _surplus(line)
+        if match := re.fullmatch(r"instance:? +(\S+)", line.text, re.IGNORECASE):
+            name = match[1]
+    return name
+
+
+def _size_line(lines: Lines) -> list[float]:
+    """Jobs and machines, on one line or two; Taillard adds a seed and two bounds."""
+    line = lines.take()
+    assert line.values is not None
+    size = line.values[:6].tolist()
+    if len(size) == 1 and lines.width == 1:
+        size += lines.rows(1, 1, "the size")[0].tolist()
+    if not 2 <= len(size) <= 5 or not all(x >= 1 and x.is_integer() for x in size[:2]):
+        raise InputError(
+            f"line {line.number} is {show(line.text)}; "
+            "an instance must start with its numbers of jobs and machines"
+        )
+    return size
+
+
+def _block(lines: Lines, size: list[float], first: Line, hints: Hints) -> Reading:
+    n, m = int(size[0]), int(size[1])
+    labelled = lines.takes_label(r"processing[ _]times? *:?")
+    keys: dict[str, Any] = {}
+    if lines.next is None:
+        raise InputError(f"line {first.number} announces {n} jobs on {m} machines, but none follow")
+    if not lines.width:
+        raise not_numbers(lines.next, "processing times")
+    if hints.format in (None, "job-rows") and _starts_with_due_dates(lines, n, m):
+        keys["due"] = lines.rows(1, n, "due dates", signed=True)[0]
+    layout = hints.format or (
+        "job-rows" if keys else _layout(lines, n, m, labelled or len(size) > 2, hints)
+    )
+    if layout in ("job-rows", "machine-rows") and n != m:
+        # Whichever way round the size line is, the rows' length says which number is which.
+        n, m = (m, n) if lines.width == (n if layout == "job-rows" else m) else (n, m)
+    check_size(n, m)
+    if layout == "pairs":
+        keys["processing"] = _pairs(lines, n, m)
+    elif layout == "job-rows":
+        keys["processing"] = lines.rows(n, m, "processing times")
+    else:
+        keys["processing"] = lines.rows(m, n, "processing times").T
+    _sections(lines, n, m, keys)
+    if "due" in keys and layout == "job-rows" and hints.transpose:
+        raise InputError("--transpose does not apply: the due dates show that the rows are jobs")
+    return Reading(keys, LAYOUTS[layout])
+
+
+def _starts_with_due_dates(lines: Lines, n: int, m: int) -> bool:
+    widths = lines.widths(n + 2)
+    if n == m:
+        return n > 2 and widths == [n] * (n + 1)
+    return widths[:2] == [n, m] and (m > 2 or widths[1 : n + 1] == [m] * n)
+
+
+def _layout(lines: Lines, n: int, m: int, taillard: bool, hints: Hints) -> str:
+    assert lines.next is not None and lines.next.values is not None
+    steps = lines.next.values[::2]
+    if lines.width == 2 * m and (n != 2 * m or sorted(steps - steps.min()) == list(range(m))):
+        # With twice as many jobs as machines, a machine's row may look like pairs by chance.
+        pairs = n != 2 * m or (not taillard and lines.holds(n, n))
+        if pairs and hints.transpose:
+            raise InputError("--transpose does not apply to rows of machine-time pairs")
+        if pairs:
+            return "pairs"
+    if hints.transpose is not None:
+        return "machine-rows" if hints.transpose else "job-rows"
+    if lines.width not in (n, m):
+        raise InputError(
+            f"line {lines.next.number} has {lines.width} numbers; {n} jobs on {m} machines need "
+            f"{m} in a row per job, {2 * m} in pairs, or {n} in a row per machine"
+        )
+    if lines.width == n and taillard:
+        return "taillard"
+    # Some authors put the machines first, so only the larger number is safely that of the jobs.
+    if n <= m and m > 1:
+        height = n + m - lines.width
+        raise InputError(
+            f"the {height} rows of {lines.width} times may be jobs or machines; "
+            "say which with --format job-rows or --format machine-rows (the same as --transpose)"
+        )
+    return "job-rows" if lines.width == m else "machine-rows"
+
+
+def _pairs(lines: Lines, n: int, m: int) -> Floats:
+    times = []
+    for _ in range(n):
+        line = lines.next
+        row = lines.rows(1, 2 * m, f"the {n} jobs' machine-time pairs")[0]
+        if row[0] not in (0, 1) or (np.diff(row[::2]) != 1).any():
+            assert line is not None
+            raise InputError(
+                f"line {line.number} visits the machines {show(row[::2].astype(int).tolist())}; "
+                "in a flow shop every job visits them in order, from 0 or from 1"
+            )
+        times.append(row[1::2])
+    return np.array(times)
+
+
+def _sections(lines: Lines, n: int, m: int, keys: dict[str, Any]) -> None:
+    """What may follow the times: setup matrices, and release times, due dates and weights."""
+    while True:
+        bare = "setup" not in keys and lines.holds(m * n, n)
+        if bare or lines.takes_label(r"(ssd|sist|sdst|setups?( times?)?) *:?"):
+            check_size(n, m, setups=True)
+            matrices = []
+            for k in range(m):
+                lines.takes_label(rf"m(achine)? ?({k}|{k + 1}) *:?")
+                matrices.append(lines.rows(n, n, f"setup times on machine {k + 1}"))
+            keys["setup"] = np.array(matrices)
+        elif lines.takes_label(r"reldue *:?"):
+            _release_and_due(lines.rows(n, 4, "Reldue", signed=True), keys)
+        elif lines.takes_label(r"due[ _]?dates? *:?"):
+            shape = (1, n) if lines.width == n else (n, 1)
+            keys["due"] = lines.rows(*shape, "due dates", signed=True).ravel()
+        else:
+            return
+
+
+def _release_and_due(rows: Floats, keys: dict[str, Any]) -> None:
+    """A row is release time, due date, earliness weight, tardiness weight; -1 means absent."""
+    release, due, earliness, weight = rows.T
+    if (earliness > 0).any():
+        raise InputError("column 3 of Reldue holds earliness weights; it must be -1 throughout")
+    keys["release"] = np.where(release == -1, 0, release)
+    keys["weight"] = np.where(weight == -1, 1, weight)
+    if (due != -1).any():
+        keys["due"] = due
+
+
+def _surplus(line: Line) -> InputError:
+    return InputError(
+        f"line {line.number} ({show(line.text)}) comes after all the rows that the size line "
+        "announces; correct the size line, or remove the row"
+    )

@@ -1,0 +1,99 @@
+"""Instance files and result files in JSON."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from learnsched.io.limits import MOST_DEPTH, MOST_LISTS, MOST_NUMBERS, check_count, check_size
+from learnsched.io.reading import Hints, Reading, choose
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.result import RESULT_FORMAT, Result
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+def read_json(text: str, hints: Hints) -> Reading:
+    hints.allow_only(kind="a JSON file")
+    data, layout = parse(text), "an instance file"
+    if str(data.get("format")).startswith("learnsched-result/"):
+        data, layout = instance_in_result(data), "the instance in a result file"
+    choose([str(data.get("name", ""))], hints.instance, "instance")
+    return Reading(instance_keys(data), layout)
+
+
+def parse(text: str) -> dict[str, Any]:
+    _check_structure(text)
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        found = text[error.pos : error.pos + 20].split("\n")[0]
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}, at {show(found)}: "
+            f"not valid JSON ({error.msg.lower()})"
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has thousands of digits; it must be at most 1e+30") from None
+    if not isinstance(data, dict):
+        raise InputError('the file must hold one JSON object, such as {"processing": [[4, 7]]}')
+    return data
+
+
+def instance_keys(data: dict[str, Any]) -> dict[str, Any]:
+    rows = data.get("processing")
+    if isinstance(rows, list) and rows and isinstance(rows[0], list):
+        check_size(len(rows), len(rows[0]), data.get("setup") is not None)
+    # Editors find the schema through "$schema".
+    return {key: value for key, value in data.items() if key != "$schema"}
+
+
+def instance_in_result(data: dict[str, Any]) -> dict[str, Any]:
+    if data.get("format") != RESULT_FORMAT:
+        raise InputError(
+            f"format is {show(data.get('format'))}; "
+            f'this version of learnsched reads results in "{RESULT_FORMAT}"'
+        )
+    if not isinstance(data.get("instance"), dict):
+        raise InputError('the key "instance" is missing; --output saves it, and --json does not')
+    return data["instance"]
+
+
+def saved_result(result: Result) -> dict[str, Any]:
+    return result.to_dict() | {"history": result.history, "instance": result.instance.to_dict()}
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with a line per row, which a person can read and edit."""
+    inner = indent + "  "
+    if isinstance(value, dict) and (not indent or _nests(list(value.values()))):
+        lines = [f"{inner}{dumps(str(key))}: {dumps(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + ("" if indent else "\n")
+    if isinstance(value, list | tuple) and _nests(value[:1]):
+        return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _nests(values: Any) -> bool:
+    return any(isinstance(value, list | tuple | dict) for value in values)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {show(key)} comes twice; each key may come once")
+        data[key] = value
+    return data
+
+
+def _check_structure(text: str) -> None:
+    check_count(text.count(","), MOST_NUMBERS + MOST_LISTS, "values")
+    check_count(text.count('"') // 2, MOST_NUMBERS // 2, "strings")
+    bare = _STRING.sub("", text).encode("ascii", "ignore")
+    brackets = bare.translate(None, bytes(set(range(256)) - set(b"[]{}")))
+    check_count(len(brackets) // 2, MOST_LISTS, "lists and objects")
+    steps = np.where(np.isin(np.frombuffer(brackets, np.uint8), list(b"[{")), 1, -1)
+    check_count(int(steps.cumsum().max(initial=0)), MOST_DEPTH, "levels of nesting")

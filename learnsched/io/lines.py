@@ -1,0 +1,102 @@
+"""A benchmark file as lines, each of numbers or of text."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from learnsched.io.limits import MOST_NUMBERS, check_count
+from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError, show
+
+NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
+NUMBERS = re.compile(rf"(?:{NUMBER}(?: ++|$))++")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    values: Floats | None
+
+
+class Lines:
+    """A cursor over the lines that are not blank."""
+
+    def __init__(self, text: str) -> None:
+        self._lines = list(_split(text))
+        self._at = 0
+
+    @property
+    def next(self) -> Line | None:
+        return self._lines[self._at] if self._at < len(self._lines) else None
+
+    def take(self) -> Line:
+        self._at += 1
+        return self._lines[self._at - 1]
+
+    def widths(self, most: int) -> list[int]:
+        """How many numbers each of the next lines holds; 0 for text."""
+        ahead = self._lines[self._at : self._at + most]
+        return [0 if line.values is None else len(line.values) for line in ahead]
+
+    def holds(self, height: int, width: int) -> bool:
+        """Whether `height` lines of `width` numbers come next."""
+        return self.width == width and self.widths(height).count(width) == height
+
+    @property
+    def width(self) -> int:
+        """How many numbers the next line holds; 0 for text, and at the end."""
+        return 0 if self.next is None or self.next.values is None else len(self.next.values)
+
+    def takes_label(self, pattern: str) -> bool:
+        found = self.next is not None and re.fullmatch(pattern, self.next.text, re.IGNORECASE)
+        if found:
+            self.take()
+        return bool(found)
+
+    def rows(self, height: int, width: int, what: str, signed: bool = False) -> Floats:
+        """The next `height` lines, each of `width` numbers."""
+        rows = []
+        for row in range(1, height + 1):
+            if self.next is None:
+                raise InputError(f"the file ends before row {row} of {height} of {what}")
+            line = self.take()
+            if line.values is None:
+                raise not_numbers(line, what)
+            if len(line.values) != width:
+                raise InputError(
+                    f"line {line.number} has {len(line.values)} numbers; "
+                    f"row {row} of {height} of {what} needs {width}"
+                )
+            if not signed and line.values.min() < 0:
+                column = int(line.values.argmin())
+                raise InputError(
+                    f"line {line.number}, column {column + 1} is {line.values[column]:g}; "
+                    f"{what} must be 0 or more"
+                )
+            rows.append(line.values)
+        return np.array(rows)
+
+
+def not_numbers(line: Line, what: str) -> InputError:
+    words = enumerate(line.text.split(maxsplit=10_000), start=1)
+    column, word = next(((i, w) for i, w in words if not re.fullmatch(NUMBER, w)), (1, line.text))
+    return InputError(
+        f"line {line.number}, column {column} is {show(word)}; {what} must be numbers"
+    )
+
+
+def _split(text: str) -> Iterator[Line]:
+    total = 0
+    text = text.replace("\t", " ").replace("\xa0", " ").replace("\u2212", "-")
+    for number, raw in enumerate(text.split("\n"), start=1):
+        line = raw.strip()
+        if not line or line.startswith(("#", "//")):
+            continue
+        values = None
+        if NUMBERS.fullmatch(line):
+            values = np.fromstring(line, sep=" ")
+            total += len(values)
+            check_count(total, 2 * MOST_NUMBERS, "numbers")
+        yield Line(number, line, values)

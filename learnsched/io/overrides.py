@@ -1,0 +1,49 @@
+"""Changes to what a file says, written as they are on the command line."""
+
+import re
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.learning import Learning
+from learnsched.problem.objective import Objective, as_objective
+
+
+def curve(rate: Any, index: Any, flag: str = "--learning") -> Learning | None:
+    """The curve that a rate or an index asks for; None without either."""
+    if rate is not None and index is not None:
+        raise InputError(f"give {flag}-rate or {flag}-index, not both")
+    if rate is None and index is None:
+        return None
+    key, value = ("rate", rate) if index is None else ("index", index)
+    try:
+        return Learning(**{key: numbers(value) if isinstance(value, str) else value})
+    except InputError as error:
+        raise InputError(f"{flag}-{key}: {error}") from None
+
+
+def numbers(text: str) -> Any:
+    """One number or a list, from text such as ``0.8``, ``80%`` or ``0.8,0.9``."""
+    text = text.strip().replace("\u2212", "-")
+    if re.fullmatch(r"-?0,\d+", text):
+        text = text.replace(",", ".")
+    try:
+        parts = [part.strip() for part in text.split(",")]
+        values = [float(Decimal(p[:-1]) / 100 if p.endswith("%") else p) for p in parts]
+    except (ValueError, InvalidOperation, ArithmeticError):
+        raise InputError(f"{show(text)} is not a number, or numbers between commas") from None
+    return values if len(values) > 1 else values[0]
+
+
+def objective(value: Any) -> Objective:
+    """An objective, also from text such as ``makespan=1,total_tardiness=0.5``."""
+    if not isinstance(value, str):
+        return as_objective(value)
+    coefficients = {}
+    for term in value.split(","):
+        name, equals, coefficient = term.partition("=")
+        name = re.sub(r"[- ]", "_", name.strip().lower())
+        if name in coefficients:
+            raise InputError(f"the objective names {name} twice")
+        coefficients[name] = numbers(coefficient) if equals else 1.0
+    return as_objective(coefficients)

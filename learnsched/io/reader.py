@@ -1,0 +1,115 @@
+"""`read`: recognises a file by its content, and hands it to the reader for its kind."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from learnsched.io import overrides
+from learnsched.io.benchmarks import LAYOUTS, read_benchmark
+from learnsched.io.files import read_bytes
+from learnsched.io.json_files import read_json
+from learnsched.io.reading import Hints, Reading
+from learnsched.io.text import decode
+from learnsched.problem.errors import InputError, unknown
+from learnsched.problem.instance import Instance
+from learnsched.problem.learning import PerMachine
+from learnsched.problem.objective import Objective
+
+FORMATS = ("json", *LAYOUTS)
+
+logger = logging.getLogger(__name__)
+
+
+def read(
+    path: str | os.PathLike[str] | Any,
+    *,
+    instance: str | int | None = None,
+    format: str | None = None,
+    learning_rate: PerMachine | str | None = None,
+    learning_index: PerMachine | str | None = None,
+    setup_learning_rate: PerMachine | str | None = None,
+    objective: Objective | Mapping[str, float] | str | None = None,
+    no_wait: bool | None = None,
+    sheet: str | int | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    job_column: str | int | None = None,
+    machines: str | Sequence[str | int] | None = None,
+    due_column: str | int | None = None,
+    release_column: str | int | None = None,
+    weight_column: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """The instance in a JSON file, a job table, a benchmark file or a pandas DataFrame.
+
+    Each keyword is the command line's flag of the same name. Decisions about a table, such as
+    leaving out a column of totals, go to the logger ``learnsched`` at level INFO.
+
+    Parameters
+    ----------
+    instance, sheet
+        Which of several, by name or by number from 1.
+    format
+        The layout, where the content does not tell.
+    learning_rate, learning_index, setup_learning_rate, objective, no_wait
+        Replace what the file says.
+    transpose
+        True if the rows are machines, False if they are jobs.
+    header
+        Whether a table's first row holds headings.
+    job_column, machines, due_column, release_column, weight_column
+        Columns of a table, by heading or by number from 1; ``"none"`` for no such column.
+        `machines` lists them in the order that jobs visit them.
+    decimal
+        ``"point"`` or ``"comma"``, for a table whose numbers all look like 1,250.
+    encoding
+        The code page of a text file that is not Unicode.
+    """
+    found, reading = load(**locals())
+    for note in reading.notes:
+        logger.info("%s: %s", path if _is_path(path) else "DataFrame", note)
+    return found
+
+
+def load(
+    path: Any,
+    *,
+    learning_rate: Any = None,
+    learning_index: Any = None,
+    setup_learning_rate: Any = None,
+    objective: Any = None,
+    no_wait: bool | None = None,
+    **hints: Any,
+) -> tuple[Instance, Reading]:
+    """What `read` returns, and how it was read."""
+    changes = {
+        "learning": overrides.curve(learning_rate, learning_index),
+        "setup_learning": overrides.curve(setup_learning_rate, None, "--setup-learning"),
+        "objective": None if objective is None else overrides.objective(objective),
+        "no_wait": no_wait,
+    }
+    try:
+        reading = _read(path, Hints(**hints))
+        keys = reading.keys | {key: x for key, x in changes.items() if x is not None}
+        if setup_learning_rate is not None and keys.get("setup") is None:
+            raise InputError("--setup-learning-rate does not apply: there are no setups")
+        return Instance.from_dict(keys), reading
+    except InputError as error:
+        raise InputError(f"{path if _is_path(path) else 'DataFrame'}: {error}") from None
+
+
+def _is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _read(source: Any, hints: Hints) -> Reading:
+    if hints.format is not None and hints.format not in FORMATS:
+        raise unknown("format", hints.format, FORMATS)
+    notes: list[str] = []
+    text = decode(read_bytes(Path(source)), hints.encoding, notes)
+    if hints.format == "json" or (hints.format is None and text.lstrip().startswith(("{", "["))):
+        return read_json(text, hints)
+    return read_benchmark(text, hints)
