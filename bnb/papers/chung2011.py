@@ -1,0 +1,54 @@
+"""Chung and Tong (2011): flow shop, makespan.
+
+Jobs are indices from 0. `kept` and `dropped` are two orders of the same jobs.
+"""
+
+from collections.abc import Sequence
+
+from learnsched.bnb.papers import probe
+from learnsched.bnb.papers.codes import CHUNG_BOUND, CHUNG_RULE
+from learnsched.bnb.papers.driver import branch_and_bound
+from learnsched.bnb.papers.methods import CHUNG2011
+from learnsched.bnb.papers.paper import Names, Paper
+from learnsched.heuristics.starts import quick_sequence
+from learnsched.problem.instance import Instance
+from learnsched.problem.method import Count
+from learnsched.problem.run import Run
+
+__all__ = ["bound", "corollary", "theorem"]
+
+PAPER = Paper(CHUNG2011, {"corollary": CHUNG_RULE, "bound": CHUNG_BOUND})
+
+
+def solve(
+    run: Run,
+    *,
+    only: Names = None,
+    without: Names = None,
+    node_limit: Count | None = None,
+    trace: bool = False,
+) -> None:
+    """The published depth-first search, from the best of NEH, RZ, WY and FL.
+
+    only, without  Rules and bounds, with commas: corollary, bound; or the groups rules,
+                   bounds, all, none.
+    node_limit     Stop after this many nodes.
+    trace          Tell what becomes of each node.
+    """
+    on = PAPER.switched_on(only, without)
+    branch_and_bound(run, PAPER, on, [quick_sequence], node_limit, trace)
+
+
+def theorem(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` frees every machine sooner."""
+    return probe.dominates(CHUNG2011, CHUNG_RULE, instance, kept, dropped)
+
+
+def corollary(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`theorem` for orders that differ only in their last two jobs, as the search uses it."""
+    return probe.dominates_by_interchange(CHUNG2011, CHUNG_RULE, instance, kept, dropped)
+
+
+def bound(instance: Instance, prefix: Sequence[int]) -> float:
+    """The eight-step bound on the makespan of any sequence that starts with `prefix`."""
+    return probe.bound_of(CHUNG2011, CHUNG_BOUND, instance, prefix)

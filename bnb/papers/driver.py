@@ -1,0 +1,116 @@
+"""Runs a paper's search within the limits of a solve, and reports what it did."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from learnsched.bnb.papers.codes import (
+    BRANCHED,
+    CHUNG_BOUND,
+    COMPLETE,
+    COROLLARY1,
+    PREFIX_COST,
+    PROPERTY1,
+    bits,
+)
+from learnsched.bnb.papers.node import Data, make_data
+from learnsched.bnb.papers.paper import Paper
+from learnsched.bnb.papers.probe import bound_at, node_at
+from learnsched.bnb.papers.search import DEPTH, INCUMBENT, Search, explore, make_search
+from learnsched.bnb.papers.trace import Trace, rounded
+from learnsched.problem.evaluator import Schedule
+from learnsched.problem.run import Run
+
+Heuristic = Callable[[Run], list[int]]
+
+WORK_PER_SLICE = 20_000_000
+MOST_SPANS = 20_000_000
+
+
+def branch_and_bound(
+    run: Run,
+    paper: Paper,
+    on: int,
+    heuristics: Sequence[Heuristic],
+    node_limit: int | None,
+    trace: bool,
+) -> None:
+    """Search with the rules and bounds `on`, from `run.initial` or the best of `heuristics`."""
+    n, m = run.instance.processing.shape
+    names = {code: name for name, code in paper.codes.items()} | {PREFIX_COST: "prefix_cost"}
+    names = {code: name for code, name in names.items() if on & bits([code])}
+    run.stats.update(nodes=0, branched=0, sequences=0, prunes=dict.fromkeys(names.values(), 0))
+    if on & bits([CHUNG_BOUND]) and n * m * m > MOST_SPANS:
+        run.offer(run.initial or heuristics[0](run))
+        return run.stop("memory_limit")
+    data = make_data(run.instance, on)
+    run.prove(bound_at(data, node_at(data.shop, []), 0))
+    start = _start(run, heuristics)
+    teller = Trace(run, names) if trace else None
+    if teller:
+        teller.say(start.sequence, f"start: objective {rounded(start.objective)}")
+
+    fixed = _reduce(run, start, on, teller)
+    search = make_search(start.sequence, start.objective, fixed, trace)
+    if fixed == n or _search(run, data, search, node_limit or 2**62, teller):
+        run.prove(search.values[INCUMBENT])
+    verdicts = search.verdicts.tolist()
+    run.stats.update(nodes=sum(verdicts), branched=verdicts[BRANCHED], sequences=verdicts[COMPLETE])
+    for code, name in names.items():
+        run.stats["prunes"][name] += verdicts[code]
+    if teller and run.best:
+        quality = "optimal" if run.proven else "best found"
+        teller.say(run.best.sequence, f"{quality}: objective {rounded(run.objective)}")
+
+
+def fixed_by_property1(schedule: Schedule) -> int:
+    """The most jobs, fewer than all, that end before any of the others is released."""
+    release = schedule.instance.release[schedule.sequence]
+    first_release = np.minimum.accumulate(release[::-1])[::-1]
+    return int(np.flatnonzero(np.r_[True, schedule.end[:-1, 0] <= first_release[1:]])[-1])
+
+
+def _start(run: Run, heuristics: Sequence[Heuristic]) -> Schedule:
+    if run.initial:
+        run.offer(run.initial)
+    else:
+        for heuristic in heuristics:
+            if run.best is None or not run.should_stop():
+                run.offer(heuristic(run))
+    assert run.best is not None
+    run.stats["start_objective"] = run.objective
+    return run.best
+
+
+def _reduce(run: Run, start: Schedule, on: int, teller: Trace | None) -> int:
+    """Step 2 of lee2010: how many jobs of the starting sequence keep their positions."""
+    n, fixed = run.instance.num_jobs, fixed_by_property1(start)
+    if on & bits([COROLLARY1]) and fixed == n - 1:
+        name, fixed = "corollary1", n
+    elif on & bits([PROPERTY1]) and fixed:
+        name = "property1"
+    else:
+        return 0
+    run.stats["prunes"][name] = 1
+    run.stats["fixed_jobs"] = fixed
+    if teller:
+        teller.say(start.sequence[:fixed], f"fixed by {name}")
+    return fixed
+
+
+def _search(run: Run, data: Data, search: Search, node_limit: int, teller: Trace | None) -> bool:
+    """Whether the whole tree was searched."""
+    node = node_at(data.shop, search.best_order[: search.fixed].tolist())
+    work = 1 + WORK_PER_SLICE // run.instance.num_machines
+    while search.cursor[DEPTH] >= search.fixed:
+        allowed, incumbent = node_limit - int(search.verdicts.sum()), search.values[INCUMBENT]
+        if allowed == 0:
+            run.stop("node_limit")
+        if run.should_stop():
+            return False
+        explore(data, node, search, 1 if teller else allowed, work)
+        if teller:
+            teller.latest_node(node, search, incumbent)
+        if search.values[INCUMBENT] < incumbent:
+            run.offer(search.best_order)
+    return True

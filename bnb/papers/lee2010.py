@@ -1,0 +1,141 @@
+"""Lee, Wu and Hsu (2010): one machine, release times, makespan.
+
+Jobs are indices from 0. A rule ``f(instance, kept, dropped)`` is True when the two orders differ
+as that rule describes and the search would remove `dropped`.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from annotated_types import Ge, Le
+
+from learnsched.bnb.papers import codes, probe
+from learnsched.bnb.papers.driver import branch_and_bound, fixed_by_property1
+from learnsched.bnb.papers.methods import LEE2010
+from learnsched.bnb.papers.paper import Names, Paper
+from learnsched.heuristics.starts import quick_sequence
+from learnsched.problem.evaluator import evaluate
+from learnsched.problem.instance import Instance
+from learnsched.problem.method import Count
+from learnsched.problem.run import Run
+
+__all__ = [
+    "corollary1",
+    "lb1",
+    "lb2",
+    "property1",
+    "property2",
+    "property3",
+    "property4",
+    "property5",
+    "property6",
+    "property7",
+    "property8",
+    "property9",
+    "property10",
+]
+
+_PROPERTIES = {f"property{k}": getattr(codes, f"PROPERTY{k}") for k in range(1, 11)}
+PAPER = Paper(
+    LEE2010, {"corollary1": codes.COROLLARY1, **_PROPERTIES, "lb1": codes.LB1, "lb2": codes.LB2}
+)
+
+
+def solve(
+    run: Run,
+    *,
+    only: Names = None,
+    without: Names = None,
+    prefix_cost: bool = True,
+    stages: Annotated[int, Ge(1), Le(3)] = 3,
+    node_limit: Count | None = None,
+    trace: bool = False,
+) -> None:
+    """The paper's depth-first search, from its three-stage heuristic.
+
+    only, without  Rules and bounds, with commas: corollary1, property1 to property10, lb1, lb2;
+                   or the groups rules, bounds, all, none.
+    prefix_cost    Without lb1, still cut a prefix that ends no sooner than the best sequence.
+    stages         How many stages of the heuristic make the starting sequence.
+    node_limit     Stop after this many nodes.
+    trace          Tell what becomes of each node.
+    """
+    on = PAPER.switched_on(only, without)
+    if prefix_cost and not on & codes.bits([codes.LB1]):
+        on |= codes.bits([codes.PREFIX_COST])
+    branch_and_bound(run, PAPER, on, [quick_sequence], node_limit, trace)
+
+
+def property1(instance: Instance, sequence: Sequence[int]) -> int:
+    """How many first jobs of a complete sequence some optimal sequence shares with it."""
+    probe.check_fit(LEE2010, instance)
+    return fixed_by_property1(evaluate(instance, sequence))
+
+
+def corollary1(instance: Instance, sequence: Sequence[int]) -> bool:
+    """Whether the last job starts at its release, which proves a complete sequence optimal."""
+    return property1(instance, sequence) == instance.num_jobs - 1
+
+
+def property2(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` moves one job of `dropped` forward, into idle time that is long enough for it."""
+    probe.check_fit(LEE2010, instance)
+    kept, dropped = probe.two_orders(instance, kept, dropped)
+    if kept == dropped:
+        return False
+    at = next(r for r, job in enumerate(kept) if job != dropped[r])
+    moved, delayed = kept[at], dropped[at]
+    if kept[at + 1 :] != [job for job in dropped[at:] if job != moved]:
+        return False
+    # The test for one given job is that of Property 5.
+    return property5(instance, [*kept[:at], moved, delayed], [*kept[:at], delayed, moved])
+
+
+def property3(instance: Instance, prefix: Sequence[int]) -> list[int] | None:
+    """The best sequence that starts with `prefix`, if all other jobs are released by its end."""
+    return probe.completion_by(LEE2010, codes.PROPERTY3, instance, prefix)
+
+
+def property4(instance: Instance, prefix: Sequence[int]) -> list[int] | None:
+    """The best sequence that starts with `prefix`, if by release the last job starts on arrival."""
+    return probe.completion_by(LEE2010, codes.PROPERTY4, instance, prefix)
+
+
+def property5(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: i can end before j is released."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY5, instance, kept, dropped)
+
+
+def property6(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: both are waiting, and i is shorter."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY6, instance, kept, dropped)
+
+
+def property7(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: i is waiting and shorter; j comes during i."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY7, instance, kept, dropped)
+
+
+def property8(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: waiting for i costs less than it saves."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY8, instance, kept, dropped)
+
+
+def property9(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: i arrives first and is shorter."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY9, instance, kept, dropped)
+
+
+def property10(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
+    """`kept` ends in i, j and `dropped` in j, i: j arrives first, but waiting for i pays."""
+    return probe.dominates_by_interchange(LEE2010, codes.PROPERTY10, instance, kept, dropped)
+
+
+def lb1(instance: Instance, prefix: Sequence[int]) -> float:
+    """Equation (9): the open jobs shortest first, their release times ignored."""
+    return probe.bound_of(LEE2010, codes.LB1, instance, prefix)
+
+
+def lb2(instance: Instance, prefix: Sequence[int]) -> float:
+    """Equation (13): from each open release time on, the shortest open jobs."""
+    return probe.bound_of(LEE2010, codes.LB2, instance, prefix)

@@ -1,0 +1,121 @@
+"""A node of the search: a timed prefix, and the open jobs in each order that a bound needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from learnsched.bnb.papers.assignment import Assignment, make_assignment
+from learnsched.bnb.papers.codes import CHUNG_BOUND, TARDINESS_BOUND, THESIS_BOUND, bits
+from learnsched.heuristics.shop import Shop, advance, job_cost, make_shop
+from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.compiled import inline
+from learnsched.problem.instance import Instance
+
+# A larger assignment problem would hold up a time limit, since a node cannot be interrupted.
+LARGEST_ASSIGNMENT = 100
+
+
+class Data(NamedTuple):
+    """What stays the same from node to node.
+
+    A span is a job's total normal time on a range of machines. The two margins exceed any rounding
+    error, so that a strict inequality which holds by a margin holds in exact arithmetic too.
+    """
+
+    shop: Shop
+    on: int  # a bit per rule and bound in use
+    span_job: Ints  # [first machine, machines left out at the end, rank], shortest first
+    span_time: Floats
+    time_margin: float
+    cost_margin: float
+
+
+class Node(NamedTuple):
+    """The open jobs form circular linked lists, each with its head at index n.
+
+    List k < m is sorted by the time on machine k, list m by release or due date, and list m + 1 by
+    job number.
+    """
+
+    order: Ints
+    end: Floats  # [jobs placed, machine]
+    cost: Floats  # [jobs placed]; without the makespan
+    is_open: Ints  # [job]
+    after: Ints  # [list, job]
+    before: Ints
+    rival_end: Floats  # [machine]; of another order of the same jobs
+    scratch: Floats
+    assignment: Assignment
+
+
+def make_data(instance: Instance, on: int) -> Data:
+    n, m = instance.processing.shape
+    shop = make_shop(instance)
+    ends = m if on & bits([CHUNG_BOUND]) else 1 if on & bits([THESIS_BOUND, TARDINESS_BOUND]) else 0
+    span_job, span_time = np.zeros((m, ends, n), dtype=np.int64), np.zeros((m, ends, n))
+    for first in range(m):
+        spans = instance.processing[:, first:].cumsum(axis=1).T[::-1][:ends]
+        span_job[first, : len(spans)] = ranks = spans.argsort(axis=1)
+        span_time[first, : len(spans)] = np.take_along_axis(spans, ranks, axis=1)
+    horizon = (
+        shop.release.max() + shop.processing.sum() * shop.factor.max() - min(0, shop.due.min())
+    )
+    margin = float(1e-14 * (n + m) * horizon)
+    weight = shop.makespan_weight + shop.completion_weight.sum() + shop.tardiness_weight.sum()
+    return Data(shop, on, span_job, span_time, margin, float(margin * weight))
+
+
+def make_root(shop: Shop) -> Node:
+    n, m = shop.processing.shape
+    date = shop.due if shop.tardiness_weight.any() else shop.release
+    keys = np.vstack([shop.processing.T, date, np.arange(n)])
+    rings = np.hstack([keys.argsort(axis=1, kind="stable"), np.full((m + 2, 1), n)])
+    after, before = np.zeros((2, m + 2, n + 1), dtype=np.int64)
+    np.put_along_axis(after, rings, np.roll(rings, -1, axis=1), axis=1)
+    np.put_along_axis(before, rings, np.roll(rings, 1, axis=1), axis=1)
+    return Node(
+        np.zeros(n, dtype=np.int64),
+        np.zeros((n + 1, m)),
+        np.zeros(n + 1),
+        np.ones(n, dtype=np.int64),
+        after,
+        before,
+        np.zeros(m),
+        np.zeros(max(n, m)),
+        make_assignment(min(n, LARGEST_ASSIGNMENT)),
+    )
+
+
+@inline
+def is_on(data: Data, code: int) -> bool:
+    return (data.on >> code) & 1 == 1
+
+
+@inline
+def place(shop: Shop, node: Node, position: int, job: int) -> None:
+    completion = advance(shop, position, job, job, node.end[position], node.end[position + 1])
+    node.order[position] = job
+    node.cost[position + 1] = node.cost[position] + job_cost(shop, job, completion)
+
+
+@inline
+def prefix_cost(shop: Shop, node: Node, placed: int) -> float:
+    """The objective of the prefix alone."""
+    return node.cost[placed] + shop.makespan_weight * node.end[placed, node.end.shape[1] - 1]
+
+
+@inline
+def close_job(node: Node, job: int) -> None:
+    node.is_open[job] = 0
+    for k in range(len(node.after)):
+        node.after[k, node.before[k, job]] = node.after[k, job]
+        node.before[k, node.after[k, job]] = node.before[k, job]
+
+
+@inline
+def reopen_job(node: Node, job: int) -> None:
+    """Undo the latest `close_job`: a closed job still knows its neighbours."""
+    node.is_open[job] = 1
+    for k in range(len(node.after)):
+        node.after[k, node.before[k, job]] = job
+        node.before[k, node.after[k, job]] = job

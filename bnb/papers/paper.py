@@ -1,0 +1,33 @@
+"""What sets one paper's search apart: its rules and bounds by name, and which of them are on."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from learnsched.bnb.papers.codes import BOUNDS, bits
+from learnsched.problem.errors import unknown
+from learnsched.problem.method import Method
+
+# Names of rules and bounds: a list, or text with commas.
+Names = str | list[str] | None
+
+
+class Paper(NamedTuple):
+    method: Method
+    codes: Mapping[str, int]
+
+    def switched_on(self, only: Names, without: Names) -> int:
+        """The bits of all that `only` names (by default, everything) and `without` does not."""
+        return self._bits("all" if only is None else only) & ~self._bits(without or [])
+
+    def _bits(self, names: str | list[str]) -> int:
+        everything = bits(self.codes.values())
+        known = {name: bits([code]) for name, code in self.codes.items()}
+        known |= {"rules": everything & ~BOUNDS, "bounds": everything & BOUNDS}
+        known |= {"all": everything, "none": 0}
+        chosen = 0
+        for entry in names.split(",") if isinstance(names, str) else names:
+            name = entry.replace(" ", "").replace(".", "_").lower() or "none"
+            if name not in known:
+                raise unknown(f"{self.method.name} rule or bound", entry, known)
+            chosen |= known[name]
+        return chosen

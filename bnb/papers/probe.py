@@ -1,0 +1,135 @@
+"""Asks the compiled rules and bounds about one node, from Python."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+import numpy as np
+
+from learnsched.bnb.papers.codes import BRANCHED, ONE_MACHINE_RULES, PROPERTY3, bits
+from learnsched.bnb.papers.flow_rules import rival_rule
+from learnsched.bnb.papers.node import (
+    Data,
+    Node,
+    close_job,
+    make_data,
+    make_root,
+    place,
+    prefix_cost,
+)
+from learnsched.bnb.papers.one_machine import one_machine_rule, property3, property4
+from learnsched.bnb.papers.search import best_bound
+from learnsched.heuristics.shop import Shop
+from learnsched.problem.arrays import Ints
+from learnsched.problem.compiled import kernel
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.instance import Instance
+from learnsched.problem.method import Method
+
+
+def node_at(shop: Shop, prefix: Sequence[int]) -> Node:
+    node = make_root(shop)
+    if len(prefix):
+        _place_all(shop, node, np.array(prefix, dtype=np.int64))
+    return node
+
+
+def bound_of(method: Method, code: int, instance: Instance, prefix: Iterable[int]) -> float:
+    data, jobs = _data(method, code, instance), _jobs(instance, prefix, "prefix")
+    return bound_at(data, node_at(data.shop, jobs), len(jobs))
+
+
+def dominates(
+    method: Method, code: int, instance: Instance, kept: Iterable[int], dropped: Iterable[int]
+) -> bool:
+    """Whether a flow shop rule holds for any two orders of the same jobs."""
+    data = _data(method, code, instance)
+    kept, dropped = two_orders(instance, kept, dropped)
+    rival, node, placed = node_at(data.shop, kept), node_at(data.shop, dropped), len(kept)
+    node.rival_end[:] = rival.end[placed]
+    return _rival_wins(data, node, placed, rival.cost[placed], kept < dropped)
+
+
+def dominates_by_interchange(
+    method: Method, code: int, instance: Instance, kept: Iterable[int], dropped: Iterable[int]
+) -> bool:
+    """Whether the orders differ only in their last two jobs, and a rule removes `dropped`."""
+    data = _data(method, code, instance)
+    kept, dropped = two_orders(instance, kept, dropped)
+    if kept == dropped or kept[:-2] != dropped[:-2]:
+        return False
+    if not bits([code]) & ONE_MACHINE_RULES:
+        return dominates(method, code, instance, kept, dropped)
+    return _pair_rule_holds(data, node_at(data.shop, dropped), len(dropped))
+
+
+def completion_by(
+    method: Method, code: int, instance: Instance, prefix: Iterable[int]
+) -> list[int] | None:
+    """The sequence with which Property 3 or 4 of lee2010 completes `prefix`, if it applies."""
+    data, jobs = _data(method, code, instance), _jobs(instance, prefix, "prefix")
+    if len(jobs) == instance.num_jobs:
+        return jobs
+    if not _completes(data.shop, node_at(data.shop, jobs), len(jobs), code):
+        return None
+    key = instance.processing[:, 0] if code == PROPERTY3 else instance.release
+    return jobs + [job for job in key.argsort(kind="stable").tolist() if job not in jobs]
+
+
+def two_orders(
+    instance: Instance, kept: Iterable[int], dropped: Iterable[int]
+) -> tuple[list[int], list[int]]:
+    kept, dropped = _jobs(instance, kept, "kept"), _jobs(instance, dropped, "dropped")
+    if set(kept) != set(dropped):
+        raise InputError(
+            f"kept is {show(kept)} and dropped is {show(dropped)}; the jobs must match"
+        )
+    return kept, dropped
+
+
+def check_fit(method: Method, instance: Instance) -> None:
+    if refusal := method.refusal(instance):
+        raise InputError(refusal)
+
+
+@functools.lru_cache(maxsize=16)
+def _data(method: Method, code: int, instance: Instance) -> Data:
+    """Remembered, since a check asks about every node of one instance in turn."""
+    check_fit(method, instance)
+    return make_data(instance, bits([code]))
+
+
+def _jobs(instance: Instance, given: Iterable[int], name: str) -> list[int]:
+    jobs, n = list(given), instance.num_jobs
+    if not all(isinstance(j, Integral) and 0 <= j < n for j in jobs) or len(set(jobs)) < len(jobs):
+        raise InputError(f"{name} is {show(jobs)}; it must hold distinct job indices, 0 to {n - 1}")
+    return [int(job) for job in jobs]
+
+
+@kernel
+def _place_all(shop: Shop, node: Node, prefix: Ints) -> None:
+    for position in range(len(prefix)):
+        place(shop, node, position, prefix[position])
+        close_job(node, prefix[position])
+
+
+@kernel
+def bound_at(data: Data, node: Node, placed: int) -> float:
+    if placed == len(node.order):
+        return prefix_cost(data.shop, node, placed)
+    return best_bound(data, node, placed, np.inf)[1]
+
+
+@kernel
+def _rival_wins(data: Data, node: Node, placed: int, rival_cost: float, first: bool) -> bool:
+    return rival_rule(data, node, placed, rival_cost, first) != BRANCHED
+
+
+@kernel
+def _pair_rule_holds(data: Data, node: Node, placed: int) -> bool:
+    return one_machine_rule(data, node, placed, placed - 2) != BRANCHED
+
+
+@kernel
+def _completes(shop: Shop, node: Node, placed: int, code: int) -> bool:
+    return property3(shop, node, placed) if code == PROPERTY3 else property4(shop, node, placed)
