@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.heuristics.chance import below, uniform
-from learnsched.heuristics.descent import ITERATIONS, PLACED, VALUE, Walk, descend
-from learnsched.heuristics.line import Line, beats, copy, move
+from learnsched.heuristics.descent import ITERATIONS, VALUE, Walk, drop, lift, settled, unplace
+from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.line import Line, beats, copy
 from learnsched.heuristics.search import Search, run_search
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.compiled import kernel
+from learnsched.problem.compiled import inline, kernel
 from learnsched.problem.method import Count, Positive
 from learnsched.problem.run import Run
 
@@ -60,27 +61,28 @@ def solve(
 
 @kernel
 def _iterate(line: Line, walk: Walk, state: _State, last_step: int, most_iterations: int) -> None:
-    order, values, n = walk.order, state.values, len(walk.order)
-    while walk.counts[ITERATIONS] < most_iterations and descend(line, walk, last_step):
-        walk.counts[ITERATIONS] += 1
-        value, allowed = walk.values[VALUE], values[_ACCEPTED]
-        if beats(allowed, value):
-            memory = min(walk.counts[ITERATIONS], 100)
-            values[_TYPICAL_LOSS] += (value - allowed - values[_TYPICAL_LOSS]) / memory
-            temperature = state.temperature * values[_TYPICAL_LOSS]
-            allowed -= temperature * math.log(1 - uniform(walk.stream))
-        if beats(allowed, value):
-            copy(state.accepted, order)
-        else:
-            copy(order, state.accepted)
-            values[_ACCEPTED] = value
+    while line.steps[0] < last_step and walk.counts[ITERATIONS] < most_iterations:
+        origin, size, end = lift(walk)
+        favoured = below(walk.stream, size + 1)
+        slot, value = best_slot(line, walk.order, size, end, favoured, end)
+        drop(walk, origin, size, end, slot, value)
+        if settled(walk):
+            walk.counts[ITERATIONS] += 1
+            _accept_or_go_back(walk, state)
+            unplace(walk, min(2 + below(walk.stream, state.removals - 1), state.removals))
 
-        most = min(state.removals, n)
-        size = n - min(2 + below(walk.stream, most - 1), most)
-        adjacent, first = uniform(walk.stream) < 0.5, below(walk.stream, size + 1)
-        for last in range(n - 1, size - 1, -1):
-            origin = below(walk.stream, last + 1)
-            if adjacent:
-                origin = first + below(walk.stream, last + 1 - size)
-            move(order, origin, last)
-        walk.counts[PLACED] = size
+
+@inline
+def _accept_or_go_back(walk: Walk, state: _State) -> None:
+    values = state.values
+    value, allowed = walk.values[VALUE], values[_ACCEPTED]
+    if beats(allowed, value):
+        memory = min(walk.counts[ITERATIONS], 100)
+        values[_TYPICAL_LOSS] += (value - allowed - values[_TYPICAL_LOSS]) / memory
+        temperature = state.temperature * values[_TYPICAL_LOSS]
+        allowed -= temperature * math.log(1 - uniform(walk.stream))
+    if beats(allowed, value):
+        copy(state.accepted, walk.order)
+    else:
+        copy(walk.order, state.accepted)
+        values[_ACCEPTED] = value

@@ -6,7 +6,7 @@ import numpy as np
 
 from learnsched.heuristics.shop import Shop, make_shop
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.compiled import inline
+from learnsched.problem.compiled import inline, subroutine
 from learnsched.problem.instance import Instance
 
 # Objectives this close, relatively, are a tie: rounding must not decide between them.
@@ -87,12 +87,14 @@ def copy(source: Ints, target: Ints) -> None:
         target[i] = source[i]
 
 
-@inline
-def move(order: Ints, source: int, target: int) -> None:
-    """Move one job to the position `target`; the jobs between them close up."""
-    job = order[source]
+@subroutine
+def move(order: Ints, source: int, target: int, length: int) -> None:
+    """Move `length` jobs so that they start at `target`; the jobs in between close up."""
     step = 1 if target > source else -1
-    while source != target:
-        order[source] = order[source + step]
-        source += step
-    order[target] = job
+    for i in range(length):
+        offset = length - 1 - i if step > 0 else i
+        position, job = source + offset, order[source + offset]
+        while position != target + offset:
+            order[np.uint64(position)] = order[np.uint64(position + step)]
+            position += step
+        order[position] = job

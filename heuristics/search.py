@@ -8,8 +8,30 @@ from concurrent.futures import ThreadPoolExecutor
 from learnsched.heuristics.descent import BEST, ITERATIONS, PLACED, UNTRIED, VALUE, make_walk
 from learnsched.heuristics.line import TIE, make_line, with_gaps
 from learnsched.heuristics.starts import promising_order, quick_sequence
+from learnsched.problem.arrays import Ints
 from learnsched.problem.clock import CLOCK
 from learnsched.problem.run import SLICE_SECONDS, Run
+
+UNLIMITED = 2**62
+
+
+class Offers:
+    """Passes improvements to the run, whose evaluator is slow on a large instance."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._due = -math.inf
+
+    def now(self, order: Ints, value: float) -> None:
+        if value < self._run.objective * (1 - TIE):
+            started = CLOCK.now()
+            self._run.offer(order)
+            self._due = started + 10 * (CLOCK.now() - started)
+
+    def when_due(self, order: Ints, value: float) -> None:
+        """Offer, unless offering would take more than a tenth of the time."""
+        if CLOCK.now() >= self._due:
+            self.now(order, value)
 
 
 class Search(ABC):
@@ -18,10 +40,13 @@ class Search(ABC):
     def __init__(self, run: Run, stream: int = 0) -> None:
         self.run = run
         self.line = with_gaps(make_line(run.instance))
-        self.walk = make_walk(promising_order(run.instance), run.seed, stream)
-        self.most_iterations = 2**62
-        self._steps_per_second = 1e8
-        self._next_offer = -math.inf
+        # Where a job's cost hangs on its predecessor, good neighbours are worth moving together.
+        linked = self.line.shop.no_wait or len(self.line.shop.setup)
+        longest_block = 8 if linked else 1
+        self.walk = make_walk(promising_order(run.instance), run.seed, stream, longest_block)
+        self.most_iterations = self.budget = UNLIMITED
+        self.steps_per_second = 1e8
+        self._offers = Offers(run)
 
     @property
     def iterations(self) -> int:
@@ -37,7 +62,7 @@ class Search(ABC):
     def work(self, seconds: float) -> None:
         """Search for about `seconds`, from the run's best sequence if that is better than ours."""
         self.adopt()
-        self.search(seconds, 2**62)
+        self.search(seconds, UNLIMITED)
 
     def work_steps(self, steps: int) -> None:
         """Like `work`, for a repeatable amount: a step is about one job timed on one machine."""
@@ -59,21 +84,13 @@ class Search(ABC):
             if self.finished or self.run.should_stop():
                 break
             first_step, started = int(done[0]), now
-            share = int(self._steps_per_second * min(SLICE_SECONDS, deadline - now))
+            share = int(self.steps_per_second * min(SLICE_SECONDS, deadline - now))
             self._advance(min(last_step, first_step + max(share, 1000)))
             now = CLOCK.now()
             measured = (done[0] - first_step) / max(now - started, 1e-9)
-            self._steps_per_second = min(measured, 4 * self._steps_per_second)
-            if now >= self._next_offer:
-                self._offer()
-        self._offer()
-
-    def _offer(self) -> None:
-        if self.walk.values[BEST] < self.run.objective * (1 - TIE):
-            started = CLOCK.now()
-            self.run.offer(self.walk.best_order)
-            # The plain evaluator is slow on a large instance: it gets a tenth of the time.
-            self._next_offer = started + 10 * (CLOCK.now() - started)
+            self.steps_per_second = min(measured, 4 * self.steps_per_second)
+            self._offers.when_due(self.walk.best_order, self.walk.values[BEST])
+        self._offers.now(self.walk.best_order, self.walk.values[BEST])
 
     @abstractmethod
     def _advance(self, last_step: int) -> None:
@@ -93,13 +110,15 @@ def run_search(run: Run, make_search: Callable[[int], Search], iterations: int |
     """Run a whole method: one search a thread until the time limit, or one for a budget."""
     run.offer(quick_sequence(run))
     run.stats.update(initial_objective=run.objective, iterations=0)
-    steps = 2**62 if iterations or is_timed(run) else default_steps(run)
 
     def search_stream(stream: int) -> int:
         search = make_search(stream)
-        search.most_iterations = iterations or search.most_iterations
+        if iterations:
+            search.most_iterations = iterations
+        elif not is_timed(run):
+            search.budget = default_steps(run)
         search.adopt()
-        search.search(math.inf, steps)
+        search.search(math.inf, search.budget)
         return search.iterations
 
     if run.threads == 1 or not is_timed(run):
