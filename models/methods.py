@@ -1,5 +1,49 @@
 """This package's rows of the method table."""
 
-from learnsched.problem.method import Method
+from collections.abc import Callable
 
-METHODS: tuple[Method, ...] = ()
+from learnsched.models.formulations import FORMULATIONS, choose
+from learnsched.problem.clock import CLOCK
+from learnsched.problem.method import Method, Positive
+from learnsched.problem.run import Run
+
+
+def _milp(name: str) -> Callable[..., None]:
+    def solve(run: Run, *, solver: str = "highs", warm_start: bool = True) -> None:
+        """Build a mixed-integer model in Pyomo and solve it.
+
+        solver: highs, scip, cbc, glpk, or any other that Pyomo knows.
+        warm_start: hand the solver the initial sequence, or else a quick heuristic's.
+        """
+        with CLOCK.paused():
+            from learnsched.models.milp import method
+        method.solve(run, choose(name, run.instance), solver, warm_start)
+
+    return solve
+
+
+def _cpsat(name: str) -> Callable[..., None]:
+    def solve(run: Run, *, scale: Positive | None = None, warm_start: bool = True) -> None:
+        """Build an integer model, rounded so that its bound holds, and solve it with CP-SAT.
+
+        scale: ticks per unit of time in the first solve; by default just enough for a proof.
+        warm_start: hand the solver the initial sequence, or else a quick heuristic's.
+        """
+        with CLOCK.paused():
+            from learnsched.models.cpsat import method
+        method.solve(run, choose(name, run.instance), scale, warm_start)
+
+    return solve
+
+
+def _rows(family: str, summary: str, target: Callable[[str], Callable[..., None]]) -> list[Method]:
+    variants = [f for f in FORMULATIONS.values() if f.name.startswith(family)]
+    return [Method(family, summary, target(family), exact=True)] + [
+        Method(f.name, f.summary, target(f.name), exact=True, assumes=f.assumes) for f in variants
+    ]
+
+
+METHODS = (
+    *_rows("milp", "the strongest mixed-integer formulation that fits", _milp),
+    *_rows("cpsat", "the strongest CP-SAT formulation that fits", _cpsat),
+)

@@ -1,0 +1,55 @@
+"""The interval model: an interval per operation, whose length follows from the job's position."""
+
+from itertools import combinations
+
+from ortools.sat.python.cp_model import Domain
+
+from learnsched.models.cpsat.parts import Model, minimise_by_job
+from learnsched.problem.instance import Instance
+
+
+def cpsat_interval(
+    instance: Instance,
+    *,
+    scale: float | None = None,
+    horizon: float | None = None,
+    lean: bool = False,
+) -> Model:
+    """A CP-SAT model over intervals that end at ``job_end[job, machine]``.
+
+    `scale` is the number of ticks in a unit of time. No job ends after `horizon`.
+    A `lean` model leaves out what only added constraints need.
+    """
+    m = Model("cpsat:interval", instance, scale, horizon, lean)
+    m.job_end, start, operation = {}, {}, {}
+    for j in m.jobs:
+        for k in m.machines:
+            lengths = m.down(m.times.duration[:, j, k])
+            length = m.new_int_var_from_domain(Domain.from_values(lengths), f"length[{j},{k}]")
+            start[j, k] = m.new_time(f"job_start[{j},{k}]")
+            m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
+            operation[j, k] = m.new_interval_var(
+                start[j, k], length, m.job_end[j, k], f"operation[{j},{k}]"
+            )
+            m.require(f"learned[{j},{k}]", length == m.for_job(j, lengths))
+            if k:
+                m.require(f"job_arrived[{j},{k}]", start[j, k] >= m.job_end[j, k - 1])
+        m.require(f"released[{j}]", start[j, 0] >= m.release[j])
+
+    for k in m.machines:
+        m.add_no_overlap(operation[j, k] for j in m.jobs).with_name(f"no_overlap[{k}]")
+
+    # No-overlap alone would let each machine choose an order of its own.
+    before: dict = {}
+    for i, j in combinations(m.jobs, 2):
+        before[i, j] = m.new_bool_var(f"before[{i},{j}]")
+        before[j, i] = ~before[i, j]
+    for (i, j), chosen in before.items():
+        for k in m.machines:
+            m.require(f"same_order[{i},{j},{k}]", start[j, k] >= m.job_end[i, k], chosen)
+    for j in m.jobs:
+        predecessors = sum(before[i, j] for i in m.jobs if i != j)
+        m.require(f"count_predecessors[{j}]", m.position[j] == predecessors)
+
+    minimise_by_job(m)
+    return m

@@ -1,0 +1,1 @@
+"""MILP formulations in Pyomo, one a file."""

@@ -1,0 +1,93 @@
+"""The arc-position MILP: one unit of flow passes through (job, next job, position)."""
+
+from itertools import permutations
+
+from pyomo.environ import Binary, Constraint, Expression, NonNegativeReals, Set, Var
+
+from learnsched.models.milp.parts import (
+    Model,
+    add_durations,
+    minimise_by_position,
+    new_model,
+    parameter,
+)
+from learnsched.problem.instance import Instance
+
+
+def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = False) -> Model:
+    """A Pyomo model over ``arc[i, j, r]``: job j takes position r, straight after job i.
+
+    No job ends after `horizon`. A `lean` model leaves out what only added constraints need.
+    """
+    m = new_model("milp:arcs", instance, horizon, lean)
+    add_durations(m)
+    m.pairs = Set(dimen=2, initialize=list(permutations(m.jobs, 2)))
+    m.later = Set(initialize=range(1, instance.num_jobs))
+    m.arc = Var(m.pairs, m.later, domain=Binary)
+
+    @m.Constraint(m.jobs)
+    def one_position(m, j):
+        return sum(m.assign[j, r] for r in m.positions) == 1
+
+    m.one_first = Constraint(expr=sum(m.assign[j, 0] for j in m.jobs) == 1)
+
+    @m.Constraint(m.jobs, m.later)
+    def flow_in(m, j, r):
+        return sum(m.arc[i, j, r] for i in m.jobs if i != j) == m.assign[j, r]
+
+    @m.Constraint(m.jobs, m.later)
+    def flow_out(m, i, r):
+        return sum(m.arc[i, j, r] for j in m.jobs if j != i) == m.assign[i, r - 1]
+
+    (_add_delays if m.times.no_wait else _add_setups)(m)
+
+    @m.Constraint(m.positions)
+    def released(m, r):
+        return m.start[r, 0] >= sum(m.release[j] * m.assign[j, r] for j in m.jobs)
+
+    minimise_by_position(m)
+    return m
+
+
+def _add_delays(m: Model) -> None:
+    """Under no-wait one start fixes a whole job, and the machines reduce to one delay per arc."""
+    m.delay = parameter([m.times.delay(r) for r in m.positions], m.positions, m.jobs, m.jobs)
+    m.tail = parameter(m.times.tail, m.positions, m.jobs, m.machines)
+    m.launch = Var(m.positions, domain=NonNegativeReals)
+
+    @m.Expression(m.positions, m.machines)
+    def end(m, r, k):
+        return m.launch[r] + sum(m.tail[r, j, k] * m.assign[j, r] for j in m.jobs)
+
+    m.start = Expression(
+        m.positions, m.machines, rule=lambda m, r, k: m.end[r, k - 1] if k else m.launch[r]
+    )
+
+    @m.Constraint(m.positions)
+    def delayed(m, r):
+        if r == 0:
+            return m.launch[0] >= sum(m.delay[0, j, j] * m.assign[j, 0] for j in m.jobs)
+        return m.launch[r] >= m.launch[r - 1] + sum(
+            m.delay[r, i, j] * m.arc[i, j, r] for i, j in m.pairs
+        )
+
+
+def _add_setups(m: Model) -> None:
+    m.setup = parameter(
+        [m.times.setup(r) for r in m.positions], m.positions, m.jobs, m.jobs, m.machines
+    )
+    m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
+    m.start = Expression(
+        m.positions, m.machines, rule=lambda m, r, k: m.end[r, k] - m.duration[r, k]
+    )
+
+    @m.Constraint(m.positions, m.machines)
+    def machine_ready(m, r, k):
+        if r == 0:
+            return m.start[0, k] >= sum(m.setup[0, j, j, k] * m.assign[j, 0] for j in m.jobs)
+        setup = sum(m.setup[r, i, j, k] * m.arc[i, j, r] for i, j in m.pairs)
+        return m.start[r, k] >= m.end[r - 1, k] + setup
+
+    @m.Constraint(m.positions, m.machines - {0})
+    def job_arrived(m, r, k):
+        return m.start[r, k] >= m.end[r, k - 1]
