@@ -1,0 +1,140 @@
+"""`learnsched validate`."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
+from learnsched.cli.progress import progress_line
+from learnsched.cli.shared import DISAGREEMENT, INTERRUPTED, AsJson, Seed, Threads, print_json
+from learnsched.cli.status_line import status_line
+from learnsched.io.reading import count, printable
+from learnsched.io.wording import figure, percent
+from learnsched.problem.errors import InputError
+from learnsched.problem.result import Progress, Result, tolerance
+from learnsched.solve import find_method
+
+if TYPE_CHECKING:
+    from learnsched.validation.harness import Validation
+
+VALIDATION_FORMAT = "learnsched-validation/1"
+
+
+@with_instance_flags
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instance files.")],
+    flags: InstanceFlags,
+    methods: Annotated[
+        str | None,
+        typer.Option("--methods", metavar="A,B", help="Default: every general method."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", metavar="S", help="Seconds for each method.")
+    ] = None,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Solve with several methods, each alone, and check that they agree."""
+    from learnsched.validation.harness import validate
+
+    names = None if methods is None else methods.replace(",", " ").split()
+    instances = [flags.read(file) for file in files]
+    done: list[tuple[Path, Validation]] = []
+    for file, instance in zip(files, instances, strict=True):
+        with status_line() as show:
+
+            def follow(method: str, progress: Progress | None, file: Path = file) -> None:
+                line = progress_line(progress.seconds if progress else 0, progress)
+                show(f"{file.name}  {method} {line}")
+
+            report = validate(
+                instance, names, time_limit=time_limit, seed=seed, threads=threads, on_progress=follow
+            )
+        done.append((file, report))
+        if report.interrupted:
+            break
+    passed, interrupted = all(r.passed for _, r in done), done[-1][1].interrupted
+    if passed and not interrupted and not any(r.results for _, r in done):
+        raise InputError(f"{done[0][0]}: {'; '.join(done[0][1].skipped.values())}")
+
+    if as_json:
+        rows = [{"file": str(file)} | report.to_dict() for file, report in done]
+        head = {"format": VALIDATION_FORMAT, "passed": passed, "interrupted": interrupted}
+        print_json(head | {"instances": rows})
+    else:
+        _print_table(done, len(files))
+    if interrupted or not passed:
+        raise typer.Exit(INTERRUPTED if interrupted else DISAGREEMENT)
+
+
+def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
+    from learnsched.validation.text import table
+
+    groups = [_rows(report) for _, report in done]
+    header = ["method", "status", "objective", "bound", "above best", "seconds"]
+    lines = iter(table(header, [row for rows in groups for row in rows], left=2).splitlines())
+    print(next(lines))
+    for (file, report), rows in zip(done, groups, strict=True):
+        n, m = report.instance.processing.shape
+        print(printable(f"\n{file}: {count(n, 'job')}, {count(m, 'machine')}"))
+        for _ in rows:
+            print(next(lines))
+        notes = [f"{name} skipped: {why}" for name, why in report.skipped.items() if why != "interrupted"]
+        for text in (*notes, *_verdict(report)):
+            print(textwrap.fill(printable(text), 80, subsequent_indent="  "))
+    if num_files > 1:
+        failed = sum(not report.passed for _, report in done)
+        proven = sum(bool(report.proved_by) for _, report in done)
+        print(
+            f"\n{count(num_files, 'file')}: {proven} proven, "
+            f"{num_files - proven - failed} not proven, {failed} failed."
+        )
+
+
+def _rows(report: "Validation") -> list[list[str]]:
+    best = min((result.objective for result in report.results), default=0.0)
+    rows = [
+        [
+            result.method,
+            _status(result),
+            figure(result.objective),
+            "-" if result.lower_bound is None else figure(result.lower_bound),
+            _above(result, best),
+            f"{result.seconds:.2f}",
+        ]
+        for result in report.results
+    ]
+    crashed = [finding.methods[0] for finding in report.findings if finding.kind == "crash"]
+    rows += [[name, "crashed", "", "", "", ""] for name in crashed]
+    return rows + [[name, "skipped", "", "", "", ""] for name in report.skipped]
+
+
+def _status(result: Result) -> str:
+    if result.stats.get("solver_fault"):
+        return "fault"
+    if result.status == "optimal":
+        return "optimal"
+    return "not proven" if find_method(result.method).exact else "feasible"
+
+
+def _above(result: Result, best: float) -> str:
+    excess = result.objective - best
+    if excess <= tolerance(result.instance, best):
+        return "-"
+    return percent(excess / best) if best else figure(excess)
+
+
+def _verdict(report: "Validation") -> list[str]:
+    stopped = ["Interrupted; these are the results so far."] * report.interrupted
+    if report.findings:
+        return [*stopped, *(f"FAILED: {finding}." for finding in report.findings)]
+    if not report.results:
+        return stopped or ["No method ran."]
+    if report.optimum is None:
+        return [*stopped, "NOT PROVEN: no method proved an optimum. Nothing disagrees."]
+    *others, last = report.proved_by
+    who = f"{', '.join(others)} and {last} each" if others else f"{last} alone"
+    return [*stopped, f"PASSED: {who} proved {figure(report.optimum)}. Nothing disagrees."]

@@ -1,0 +1,144 @@
+"""`learnsched verify`."""
+
+import itertools
+import re
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from learnsched.cli.shared import DISAGREEMENT, INTERRUPTED, AsJson, Seed, notice, print_json
+from learnsched.cli.status_line import status_line
+from learnsched.io import overrides, read, write
+from learnsched.io.json_files import dumps
+from learnsched.io.writer import check_output
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.generators import FAMILIES
+from learnsched.problem.instance import Instance
+
+Text = str | None
+
+
+def _flag(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
+def command(
+    kind: Annotated[str, _flag("--as", "KIND", "exact, heuristic, bound or dominance.")],
+    function: Annotated[
+        Text, typer.Argument(metavar="[FILE.py:FUNCTION]", help="The function to check.")
+    ] = None,
+    family: Annotated[Text, _flag("--family", "F", f"{', '.join(FAMILIES)}.")] = None,
+    jobs: Annotated[Text, _flag("--jobs", "N", "Such as 5, 3-8 or 4,6.")] = None,
+    machines: Annotated[Text, _flag("--machines", "M", "Such as 2, 2-5 or 3,5.")] = None,
+    rates: Annotated[Text, _flag("--rates", "R", "Learning rates to try: 0.7,90%.")] = None,
+    learning_rate: Annotated[Text, _flag("--learning-rate", "RATE", "One rate.")] = None,
+    learning_index: Annotated[Text, _flag("--learning-index", "INDEX", "One index.")] = None,
+    objective: Annotated[Text, _flag("--objective", "NAME", "Replace the objective.")] = None,
+    no_wait: Annotated[bool, typer.Option("--no-wait", help="Jobs must not wait.")] = False,
+    instances: Annotated[int, _flag("--instances", "N", "How many to try.")] = 400,
+    reference: Annotated[
+        bool, typer.Option("--reference", help="Try the reference optima instead.")
+    ] = False,
+    on: Annotated[Path | None, _flag("--on", "FILE", "Try this instance alone.")] = None,
+    instance: Annotated[Text, _flag("--instance", "NAME|NUMBER", "Which one in FILE.")] = None,
+    format: Annotated[Text, _flag("--format", "NAME", "The layout of FILE.")] = None,
+    program: Annotated[
+        Text, _flag("--command", "TEXT", "A program to check: 'prog {instance}'.")
+    ] = None,
+    command_format: Annotated[
+        str, _flag("--command-format", "json|text", "How the program gets the instance.")
+    ] = "json",
+    seed: Seed = 0,
+    tolerance: Annotated[float, _flag("--tolerance", "T", "Relative error allowed.")] = 1e-6,
+    time_limit: Annotated[
+        float | None, _flag("--time-limit", "S", "Seconds before one call counts as a hang.")
+    ] = None,
+    counterexample: Annotated[
+        Path | None, _flag("--counterexample", "OUT.json", "Where to save a failure.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check your own solver, heuristic, bound or rule, and find a small case where it fails."""
+    from learnsched.validation.verification.api import verify
+
+    if counterexample is not None:
+        check_output(counterexample, "an instance", [on] if on else [])
+    given = None
+    if on is not None:
+        curve: dict[str, Any] = {"learning_rate": learning_rate, "learning_index": learning_index}
+        given = read(on, instance=instance, format=format, **curve)
+        learning_rate = learning_index = None
+    elif instance or format:
+        raise InputError("--instance and --format describe the FILE of --on, which is missing")
+    with status_line() as show_status:
+        report = verify(
+            function,
+            kind,
+            family=family,
+            jobs=_whole_numbers(jobs, "--jobs"),
+            machines=_whole_numbers(machines, "--machines"),
+            rates=_rates(rates, learning_rate, learning_index),
+            objective=None if objective is None else overrides.objective(objective),
+            no_wait=no_wait,
+            instances=instances,
+            on=given,
+            reference=reference,
+            command=program,
+            command_format=command_format,
+            seed=seed,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            on_progress=show_status,
+        )
+    saved = None
+    try:
+        if report.failure and (counterexample or report.failure.instance != given):
+            path = counterexample or _unused_name(report.failure.instance)
+            write(report.failure.instance, path)
+            saved = str(path)
+    except InputError as error:  # a read-only folder must not hide the finding
+        notice(f"warning: {error}")
+    if as_json:
+        print_json(report.to_dict() | {"counterexample": saved})
+    else:
+        print(report)
+        if saved:
+            print(f"\nSaved as {saved}. Replay it with --on {shlex.quote(saved)}")
+    if not report.passed:
+        raise typer.Exit(INTERRUPTED if report.interrupted else DISAGREEMENT)
+
+
+def _whole_numbers(text: Text, flag: str) -> list[int] | None:
+    if text is None:
+        return None
+    numbers: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|\.\.)\s*(\d{1,4})\s*)?", part)
+        if not match or int(match[1]) > int(match[2] or match[1]):
+            raise InputError(f"{flag} is {show(text)}; write it as 5, 3-8 or 4,6")
+        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return numbers
+
+
+def _rates(rates: Text, rate: Text, index: Text) -> Any:
+    if sum(text is not None for text in (rates, rate, index)) > 1:
+        raise InputError("give only one of --rates, --learning-rate and --learning-index")
+    if rates is not None:
+        return overrides.numbers(rates)
+    if (curve := overrides.curve(rate, index)) is None:
+        return None
+    if isinstance(curve.rate or curve.index, tuple):
+        raise InputError("a family takes one rate for all machines; to try several, use --rates")
+    return float(curve.table(2, 1)[1, 0])  # a rate is the factor in position 2
+
+
+def _unused_name(instance: Instance) -> Path:
+    """The first of counterexample.json, counterexample-2.json, ... that holds nothing else."""
+    content = dumps(instance.to_dict()).encode()
+    for i in itertools.count(1):
+        path = Path("counterexample.json" if i == 1 else f"counterexample-{i}.json")
+        if not path.exists() or (path.is_file() and path.read_bytes() == content):
+            break
+    return path

@@ -1,0 +1,142 @@
+"""`validate`: several methods solve one instance, each alone, and their answers are compared."""
+
+import traceback
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from learnsched.problem.errors import InputError, SolverFaultWarning, show
+from learnsched.problem.evaluator import as_permutation
+from learnsched.problem.instance import Instance
+from learnsched.problem.method import Method
+from learnsched.problem.result import Progress, Result
+from learnsched.solve import find_method, solve
+from learnsched.validation.cross_check import Finding, cross_check
+from learnsched.validation.user_function import describe_error
+
+DEFAULT_METHODS = ("bnb", "milp", "cpsat", "enumerate", "neh", "fl", "rz", "wy", "sa", "ga", "ig")
+MOST_JOBS_TO_ENUMERATE = 10
+
+
+@dataclass
+class Validation:
+    """What the methods returned for one instance, and where they disagree.
+
+    `skipped` gives the reason for each method that did not run.
+    """
+
+    instance: Instance
+    results: list[Result] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False
+
+    @property
+    def passed(self) -> bool:
+        """Nothing disagrees. That includes a run which proved nothing: see `proved_by`."""
+        return not self.findings
+
+    @property
+    def proved_by(self) -> list[str]:
+        """The methods that proved the optimum; none while there is a finding."""
+        return [r.method for r in self.results if self.passed and r.status == "optimal"]
+
+    @property
+    def optimum(self) -> float | None:
+        return min(r.objective for r in self.results) if self.proved_by else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.instance.name,
+            "passed": self.passed,
+            "optimum": self.optimum,
+            "proved_by": self.proved_by,
+            "results": [
+                {key: x for key, x in result.to_dict().items() if key not in ("format", "schedule")}
+                for result in self.results
+            ],
+            "skipped": self.skipped,
+            "findings": [finding._asdict() for finding in self.findings],
+        }
+
+
+def validate(
+    instance: Instance,
+    methods: Iterable[str | Method] | None = None,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    on_progress: Callable[[str, Progress | None], object] | None = None,
+) -> Validation:
+    """Solve `instance` with each method and cross-check the results. No method sees another's.
+
+    Parameters
+    ----------
+    methods
+        By default the general exact methods and heuristics; `enumerate` only up to 10 jobs.
+    time_limit
+        Seconds for each method. Without one, exact methods get 60 and heuristics their steps.
+    on_progress
+        Called with a method's name and None as it starts, then with each improvement.
+    """
+    # A solve that does nothing, so that bad arguments are not blamed on a method.
+    nothing = Method("", "", lambda run: None)
+    solve(instance, nothing, time_limit=time_limit, seed=seed, threads=threads)
+    if isinstance(methods, str):
+        raise InputError(f"methods is {show(methods)}; it must be a list of names")
+    chosen = dict.fromkeys(map(find_method, DEFAULT_METHODS if methods is None else methods))
+    if not chosen:
+        raise InputError("methods is empty; name at least one")
+    report = Validation(instance)
+    tell = on_progress or (lambda name, progress: None)
+    for method in chosen:
+        if reason := _reason_to_skip(method, report, by_default=methods is None):
+            report.skipped[method.name] = reason
+        else:
+            _run(method, report, tell, time_limit=time_limit, seed=seed, threads=threads)
+    report.findings += cross_check(report.results)
+    return report
+
+
+def _reason_to_skip(method: Method, report: Validation, by_default: bool) -> str | None:
+    if report.interrupted:
+        return "interrupted"
+    too_many = report.instance.num_jobs > MOST_JOBS_TO_ENUMERATE
+    if by_default and too_many and method.name == "enumerate":
+        return f"more than {MOST_JOBS_TO_ENUMERATE} jobs"
+    return method.refusal(report.instance)
+
+
+def _run(
+    method: Method,
+    report: Validation,
+    tell: Callable[[str, Progress | None], object],
+    **limits: Any,
+) -> None:
+    name = method.name
+    try:
+        tell(name, None)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SolverFaultWarning)  # it becomes a finding
+            result = solve(
+                report.instance, method, on_improvement=lambda p: tell(name, p), **limits
+            )
+        report.results.append(result)
+        report.interrupted = result.stopped_by == "interrupt"
+    except KeyboardInterrupt:
+        report.interrupted = True
+        report.skipped[name] = "interrupted"
+    except (Exception, SystemExit) as error:
+        if _is_refusal(error):
+            report.skipped[name] = str(error)
+        else:
+            text = f"{name} crashed: {describe_error(error)}"
+            report.findings.append(Finding("crash", (name,), text))
+
+
+def _is_refusal(error: BaseException) -> bool:
+    """A method may decline an instance once it sees the size. It may not offer a bad sequence."""
+    codes = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return isinstance(error, InputError) and as_permutation.__code__ not in codes

@@ -1,0 +1,195 @@
+"""`verify` and `assert_verified`: from a user's arguments to a finished trial."""
+
+import json
+import math
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from learnsched.io import read, write
+from learnsched.problem.arrays import is_list, number, whole_number
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.problem.generators import FAMILIES
+from learnsched.problem.instance import Instance
+from learnsched.problem.learning import Learning
+from learnsched.problem.objective import Objective, as_objective
+from learnsched.validation.reference.optima import reference_set
+from learnsched.validation.verification.checks import CHECKS, Case
+from learnsched.validation.verification.completions import MOST_JOBS
+from learnsched.validation.verification.domain import JOB_SHARES, Domain
+from learnsched.validation.verification.isolation import Isolated
+from learnsched.validation.verification.program import Program
+from learnsched.validation.verification.report import Verification
+from learnsched.validation.verification.trial import Trial
+
+DEFAULT_INSTANCES = 400
+SEQUENCING = ("exact", "heuristic")
+
+
+def verify(
+    function: Callable[..., Any] | str | None,
+    kind: str,
+    *,
+    family: str | None = None,
+    jobs: int | Iterable[int] | None = None,
+    machines: int | Iterable[int] | None = None,
+    rates: float | Iterable[float] | None = None,
+    objective: Objective | Mapping[str, float] | str | None = None,
+    no_wait: bool = False,
+    instances: int = DEFAULT_INSTANCES,
+    on: Instance | str | os.PathLike[str] | None = None,
+    reference: bool = False,
+    command: str | None = None,
+    command_format: str = "json",
+    seed: int = 0,
+    tolerance: float = 1e-6,
+    time_limit: float | None = None,
+    on_progress: Callable[[str], object] | None = None,
+) -> Verification:
+    """Search for an instance on which an algorithm is wrong, and shrink it.
+
+    Parameters
+    ----------
+    function
+        A function or ``"FILE.py:FUNCTION"``; None with `command`. It runs in another process.
+    kind
+        ``exact`` or ``heuristic``: ``f(instance) -> sequence``. ``bound``:
+        ``f(instance, prefix) -> float``. ``dominance``: ``f(instance, kept, dropped) -> bool``.
+    family, jobs, machines, rates, objective, no_wait, instances
+        What to draw, and how many. Shrinking lowers `jobs` and keeps to the rest.
+    on
+        Try this instance or file alone. A failure is shrunk only if `family` is given too.
+    reference
+        Try the reference optima, of `family` or of all families, instead of random instances.
+    command, command_format
+        A program to check, such as ``"./solver {instance}"``, and ``json`` or ``text``.
+    tolerance
+        A value is wrong once it is off by more than this fraction.
+    time_limit
+        Seconds for each call, after which it is a hang: 10, or 60 with more than 9 jobs.
+    """
+    if kind not in CHECKS:
+        raise unknown("kind", kind, CHECKS)
+    if family is not None and family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    if family is None and on is None and not reference:
+        raise InputError(f"name the family that the algorithm is for: {', '.join(FAMILIES)}")
+    _check_algorithm(function, command, kind)
+    if number(tolerance, "tolerance") < 0:
+        raise InputError(f"tolerance is {show(tolerance)}; it must be 0 or more")
+    if time_limit not in (None, math.inf) and number(time_limit, "time limit") <= 0:
+        raise InputError(f"time limit is {show(time_limit)}; it must be above 0 seconds")
+    seed = whole_number(seed, "seed", 0)
+    sizes = [whole_number(n, "jobs", 1) for n in _listed(jobs, "jobs")]
+    fixed: dict[str, Any] = {"no_wait": True} if no_wait else {}
+    fixed |= {} if objective is None else {"objective": as_objective(objective)}
+    domain = Domain(
+        family or "mixed",
+        [whole_number(m, "machines", 1) for m in _listed(machines, "machines")],
+        [number(Learning(rate=rate).rate, "rate") for rate in _listed(rates, "rates")],
+        fixed,
+    )
+
+    cases: Iterable[Case]
+    if on is not None:
+        if reference or sizes or domain.machines or domain.rates:
+            raise InputError("on gives the instance; leave out reference, jobs, machines and rates")
+        instance = (on if isinstance(on, Instance) else read(Path(on))).replace(**fixed)
+        cases, sizes, source = [Case(instance)], [instance.num_jobs], "the given instance"
+        domain = replace(domain, machines=[instance.num_machines], rates=[1.0])  # keeps the curve
+    elif reference:
+        cases = _reference_cases(kind, family, sizes, domain)
+        sizes, source = [case.instance.num_jobs for case in cases], "the reference set"
+    else:
+        shares = dict.fromkeys(sizes, 1) or _default_shares(kind)
+        drawn = domain.instances(shares, whole_number(instances, "instances", 1), seed)
+        cases, sizes, source = map(Case, drawn), list(shares), f"family {family}"
+    if kind not in SEQUENCING and max(sizes) > MOST_JOBS:
+        raise InputError(
+            f"jobs is {max(sizes)}; bounds and rules are checked against every sequence, "
+            f"which allows {MOST_JOBS} jobs at most"
+        )
+
+    report = Verification(kind, source, seed, tolerance)
+    limit = time_limit or (10.0 if max(sizes) <= MOST_JOBS else 60.0)
+    with tempfile.TemporaryDirectory(prefix="learnsched-") as folder:
+        target = function or Program(command or "", command_format, Path(folder))
+        with closing(Isolated(target, CHECKS[kind].read, Path(folder), seed)) as algorithm:
+            trial = Trial(algorithm, report, limit, on_progress or (lambda text: None))
+            try:
+                trial.run(cases)
+                if report.failure and reference:
+                    # A reference instance is named after its family.
+                    trial.shrink(replace(domain, family=report.failure.instance.name.split("-")[0]))
+                elif report.failure and family:
+                    trial.shrink(domain)
+            except KeyboardInterrupt:
+                report.interrupted = True
+    return report
+
+
+def assert_verified(
+    function: Callable[..., Any] | str | None,
+    kind: str,
+    *,
+    counterexample: str | os.PathLike[str] | None = None,
+    **arguments: Any,
+) -> Verification:
+    """`verify` as an assertion for a test suite. A failure is saved to `counterexample`."""
+    __tracebackhide__ = True
+    report = verify(function, kind, **arguments)
+    if report.interrupted:
+        raise KeyboardInterrupt
+    if report.failure:
+        if counterexample is not None:
+            write(report.failure.instance, Path(counterexample))
+        as_file = json.dumps(report.failure.instance.to_dict())
+        raise AssertionError(f"{report}\n\nAs an instance file: {as_file}")
+    for warning in report.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return report
+
+
+def _check_algorithm(function: object, command: str | None, kind: str) -> None:
+    if (function is None) == (command is None):
+        raise InputError("give either a function, as FILE.py:FUNCTION, or a command")
+    if command is None and not (callable(function) or (function and isinstance(function, str))):
+        raise InputError(f"function is {show(function)}; pass one, or write FILE.py:FUNCTION")
+    if command is not None and kind not in SEQUENCING:
+        raise InputError(f"a command prints a sequence, so it is exact or heuristic, not {kind}")
+
+
+def _listed(value: Any, place: str) -> list[Any]:
+    if value is None:
+        return []
+    several = is_list(value) or (isinstance(value, Iterable) and not isinstance(value, str))
+    values = list(value) if several else [value]
+    if not values:
+        raise InputError(f"{place} is empty; give at least one value")
+    return values
+
+
+def _default_shares(kind: str) -> dict[int, int]:
+    fewest, most = {"bound": (1, 6), "dominance": (2, 6)}.get(kind, (1, 7))
+    return {n: share for n, share in JOB_SHARES.items() if fewest <= n <= most}
+
+
+def _reference_cases(kind: str, family: str | None, sizes: list[int], domain: Domain) -> list[Case]:
+    if kind not in SEQUENCING:
+        raise InputError(f"the reference set checks an exact solver or a heuristic, not a {kind}")
+    if domain.rates or domain.fixed:
+        raise InputError("reference instances are fixed; leave out rates, objective and no-wait")
+    cases = [
+        Case(entry.instance, entry.sequence)
+        for entry in reference_set(family)
+        if (not sizes or entry.instance.num_jobs in sizes)
+        and (not domain.machines or entry.instance.num_machines in domain.machines)
+    ]
+    if not cases:
+        raise InputError("the reference set has no instance with these jobs and machines")
+    return sorted(cases, key=lambda case: case.instance.num_jobs)

@@ -1,0 +1,117 @@
+"""The instances that an algorithm is tried on: a family's recipe, and its awkward corners."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.random import RandomState
+
+from learnsched.problem.generators import PATTERNS, generate
+from learnsched.problem.instance import Instance
+
+# Shares by number of jobs. Most faults show at four or five, and each job more costs n times.
+JOB_SHARES = {1: 1, 2: 3, 3: 8, 4: 14, 5: 10, 6: 3, 7: 1}
+MACHINES = (1, 2, 2, 2, 3, 3, 3, 4, 5)
+PAPER_RATES = (0.9, 0.8, 0.7)
+EXTREME_RATES = (1.0, 0.99, 0.5, 0.3)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A family, narrowed by what the user named. `fixed` holds keys that every instance has."""
+
+    family: str
+    machines: Sequence[int] = ()
+    rates: Sequence[float] = ()
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def curve_key(self) -> str:
+        return "setup_learning" if self.family == "nowait" else "learning"
+
+    def instances(self, shares: Mapping[int, int], count: int, seed: int) -> Iterator[Instance]:
+        """`count` instances, fewest jobs first, so that the first failure is a small one."""
+        rng = RandomState(np.random.MT19937(seed))
+        sizes = [n for n in sorted(shares) for _ in range(shares[n])]
+        for i in range(count):
+            # The last instance has the largest size, however few there are.
+            yield self._draw(rng, sizes[((i + 1) * len(sizes) - 1) // count])
+
+    def _draw(self, rng: RandomState, n: int) -> Instance:
+        family = self.family
+        m = int(rng.choice(self.machines or ((1,) if family == "release" else MACHINES)))
+        awkward = rng.rand() < 0.65
+        recipe = generate(
+            family,
+            n,
+            m,
+            seed=int(rng.randint(2**31)),
+            index=self._index(rng, awkward),
+            **_parameters(rng, family, awkward),
+        )
+        data = recipe.to_dict() | {"name": ""}
+        if family == "bicriteria":  # always an index per machine, as in its recipe
+            data["learning"] = {"index": np.broadcast_to(data["learning"]["index"], m)}
+        elif family == "nowait":
+            curve = data["setup_learning"]
+            curve["index"] = np.broadcast_to(curve["index"], m)
+            if awkward and rng.rand() < 0.5:
+                curve["floor"] = rng.choice([0, 0.5, 0.9, 1], m)
+        if awkward and family != "mixed":
+            _bend(rng, data, recipe)
+        if "objective" in self.fixed and recipe.due is None and family == "mixed":
+            data["due"] = rng.randint(0, int(recipe.processing.sum() / m) + 2, n)
+        return Instance.from_dict(data | dict(self.fixed))
+
+    def _index(self, rng: RandomState, awkward: bool) -> float | None:
+        if self.rates:
+            return math.log2(rng.choice(self.rates))
+        if awkward and rng.rand() < 0.3:
+            return round(math.log2(rng.choice(EXTREME_RATES)), 3)
+        if self.family in ("bicriteria", "nowait", "mixed"):
+            return None  # their recipes draw a curve per machine
+        return round(math.log2(rng.choice(PAPER_RATES)), 3)
+
+
+def _parameters(rng: RandomState, family: str, awkward: bool) -> dict[str, Any]:
+    def pick(usual: list[float], extreme: list[float]) -> float:
+        return float(rng.choice(usual + extreme if awkward else usual))
+
+    if family == "release":
+        return {"spread": pick([0.2, 0.4, 0.6, 0.8, 1.0], [0, 0.05, 3])}
+    if family == "tardiness":
+        tau, due_range = pick([0.25, 0.5], [0, 0.75, 1]), pick([0.2, 0.5, 0.8], [0, 1.5])
+        return {"tau": tau, "due_range": due_range}
+    if family == "bicriteria":
+        return {"alpha": pick([0.25, 0.5, 0.75], [0, 1]), "pattern": str(rng.choice(PATTERNS))}
+    return {}
+
+
+def _bend(rng: RandomState, data: dict[str, Any], recipe: Instance) -> None:
+    """Redraw the times in one of four styles, keep the dates in proportion, and copy jobs."""
+    style = rng.randint(4)
+    data["processing"] = times = _times(rng, style, recipe.processing)
+    scale = times.sum() / recipe.processing.sum()
+    for key in ("release", "due"):
+        if key in data:
+            data[key] = np.maximum(0, np.round(np.array(data[key]) * scale))
+    if recipe.setup is not None:
+        data["setup"] = _times(rng, rng.choice([style, rng.randint(4)]), recipe.setup)
+    if rng.rand() < 0.3:
+        original = rng.randint(recipe.num_jobs)
+        copies = rng.rand(recipe.num_jobs) < rng.choice([0.4, 1.0], p=[0.8, 0.2])
+        for key in ("processing", "release", "due"):
+            if key in data and (key == "processing" or rng.rand() < 0.6):
+                data[key][copies] = data[key][original]
+
+
+def _times(rng: RandomState, style: int, usual: np.ndarray) -> np.ndarray:
+    if style == 0:
+        return usual.copy()
+    if style == 1:  # many ties
+        return rng.randint(1, rng.choice([3, 5, 10]), usual.shape)
+    if style == 2:  # nearly equal, so that the best sequences differ by little
+        return rng.randint(96, 101, usual.shape)
+    return np.round(100 ** rng.random_sample(usual.shape))  # very unequal

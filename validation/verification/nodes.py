@@ -1,0 +1,61 @@
+"""The prefixes, and the pairs of prefixes, that are tried on an instance.
+
+They depend on the number of jobs alone, so that a replay tries the same ones.
+"""
+
+import functools
+import itertools
+import math
+import random
+
+from learnsched.validation.verification.isolation import Call
+
+MOST_PREFIXES_A_DEPTH = 720  # all of them, up to six jobs
+MOST_PAIRS_A_DEPTH = 280  # all of them, up to four jobs
+
+
+@functools.cache
+def prefixes(n: int) -> list[Call]:
+    """From the empty prefix to complete sequences, shortest first."""
+    return [(prefix,) for depth in range(n + 1) for prefix in _prefixes(n, depth)]
+
+
+@functools.cache
+def pairs(n: int) -> list[Call]:
+    """Two orders of the same jobs; entries 2i and 2i + 1 are each other's reverse."""
+    calls: list[Call] = []
+    for depth in range(2, n + 1):
+        for first, second in _pairs(n, depth):
+            calls += [(first, second), (second, first)]
+    return calls
+
+
+def _prefixes(n: int, depth: int) -> list[tuple[int, ...]]:
+    every = list(itertools.permutations(range(n), depth))
+    if len(every) <= MOST_PREFIXES_A_DEPTH:
+        return every
+    return sorted(random.Random(depth).sample(every, MOST_PREFIXES_A_DEPTH))
+
+
+def _pairs(n: int, depth: int) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+    orders = _prefixes(n, depth)
+    if math.perm(n, depth) * (math.factorial(depth) - 1) <= 2 * MOST_PAIRS_A_DEPTH:
+        return [(a, b) for a in orders for b in itertools.permutations(a) if a < b]
+    # Published rules swap the last two jobs, swap any two, or move one. Ours compare any orders.
+    rng = random.Random(depth)
+    found: set[tuple[tuple[int, ...], tuple[int, ...]]] = set()
+    while len(found) < MOST_PAIRS_A_DEPTH:
+        order = rng.choice(orders)
+        other, (i, j) = list(order), rng.sample(range(depth), 2)
+        move = rng.choice(["last two", "last two", "swap", "move", "any"])
+        if move == "last two":
+            other[-2:] = order[-1], order[-2]
+        elif move == "swap":
+            other[i], other[j] = other[j], other[i]
+        elif move == "move":
+            other.insert(i, other.pop(j))
+        else:
+            rng.shuffle(other)
+        if order != tuple(other):
+            found.add((min(order, tuple(other)), max(order, tuple(other))))
+    return sorted(found)
