@@ -25,7 +25,9 @@ def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[fl
         digits = Decimal(text.strip())
         value = number(float(digits), "--claimed")
     except (InvalidOperation, ValueError):
-        raise InputError(f"--claimed is {show(text)}; it must be a number, such as 285.65") from None
+        raise InputError(
+            f"--claimed is {show(text)}; it must be a number, such as 285.65"
+        ) from None
     if allowed is None:
         allowed = min(0.5 * 10.0 ** min(0, int(digits.as_tuple().exponent)), 0.01 * abs(value))
     return value, allowed + 1e-3 * tolerance(instance, abs(value))
@@ -67,10 +69,15 @@ def _from_csv(text: str, instance: Instance) -> list[dict[str, Any]]:
     first, *rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     words = [re.sub(r"[ -]", "_", re.sub(r"[(\[].*", "", x).strip().lower()) for x in first]
     words = [word.removesuffix("_time") for word in words]
-    keys = [word if _OTHER_HEADINGS.get(word) in words else _OTHER_HEADINGS.get(word, word) for word in words]
+    keys = [
+        word if _OTHER_HEADINGS.get(word) in words else _OTHER_HEADINGS.get(word, word)
+        for word in words
+    ]
     for key in ("job", "machine", "start", "end"):
         if keys.count(key) != 1:
-            raise InputError(f'the first row needs one heading "{key}"; it is {show(",".join(first))}')
+            raise InputError(
+                f'the first row needs one heading "{key}"; it is {show(",".join(first))}'
+            )
     names = {*instance.jobs, *instance.machines}
     operations = []
     for line, row in enumerate(rows, start=2):
@@ -87,6 +94,8 @@ def _from_csv(text: str, instance: Instance) -> list[dict[str, Any]]:
                 try:
                     record[key] = float(cell if delimiter == "," else cell.replace(",", "."))
                 except ValueError:
-                    raise InputError(f"row {line}: {key} is {show(cell)}; it must be a number") from None
+                    raise InputError(
+                        f"row {line}: {key} is {show(cell)}; it must be a number"
+                    ) from None
         operations.append(record)
     return operations

@@ -51,7 +51,7 @@ class Domain:
             index=self._index(rng, awkward),
             **_parameters(rng, family, awkward),
         )
-        data = recipe.to_dict() | {"name": ""}
+        data: dict[str, Any] = recipe.to_dict() | {"name": ""}
         if family == "bicriteria":  # always an index per machine, as in its recipe
             data["learning"] = {"index": np.broadcast_to(data["learning"]["index"], m)}
         elif family == "nowait":

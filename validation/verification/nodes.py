@@ -5,13 +5,12 @@ They depend on the number of jobs alone, so that a replay tries the same ones.
 
 import functools
 import itertools
-import math
 import random
 
 from learnsched.validation.verification.isolation import Call
 
 MOST_PREFIXES_A_DEPTH = 720  # all of them, up to six jobs
-MOST_PAIRS_A_DEPTH = 280  # all of them, up to four jobs
+PAIRS_A_DEPTH = 100  # past four jobs; up to four, all of them
 
 
 @functools.cache
@@ -39,12 +38,12 @@ def _prefixes(n: int, depth: int) -> list[tuple[int, ...]]:
 
 def _pairs(n: int, depth: int) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
     orders = _prefixes(n, depth)
-    if math.perm(n, depth) * (math.factorial(depth) - 1) <= 2 * MOST_PAIRS_A_DEPTH:
+    if n <= 4 or depth == 2:
         return [(a, b) for a in orders for b in itertools.permutations(a) if a < b]
     # Published rules swap the last two jobs, swap any two, or move one. Ours compare any orders.
     rng = random.Random(depth)
     found: set[tuple[tuple[int, ...], tuple[int, ...]]] = set()
-    while len(found) < MOST_PAIRS_A_DEPTH:
+    while len(found) < PAIRS_A_DEPTH:
         order = rng.choice(orders)
         other, (i, j) = list(order), rng.sample(range(depth), 2)
         move = rng.choice(["last two", "last two", "swap", "move", "any"])

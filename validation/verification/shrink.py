@@ -131,8 +131,8 @@ def _smaller_entry(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _least(key: str, domain: Domain) -> int:
-    """The papers' processing times are positive."""
-    return int(key == "processing" and domain.family != "mixed")
+    """The papers' processing times are positive, and the plainest weight is 1."""
+    return int(key == "weight" or (key == "processing" and domain.family != "mixed"))
 
 
 def _whole(values: Any, key: str, domain: Domain) -> Any:

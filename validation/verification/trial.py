@@ -4,8 +4,8 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from learnsched.problem.instance import Instance
 from learnsched.io.reading import count
+from learnsched.problem.instance import Instance
 from learnsched.validation.verification.checks import CHECKS, Case, Verdict
 from learnsched.validation.verification.completions import MOST_JOBS
 from learnsched.validation.verification.domain import Domain

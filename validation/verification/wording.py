@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from learnsched.io.reading import count, printable
 from learnsched.problem.assumptions import has_releases
 from learnsched.problem.instance import Instance
-from learnsched.io.reading import count, printable
 from learnsched.validation.text import table
 from learnsched.validation.verification.report import Failure, Verification
 
@@ -44,7 +44,9 @@ def _passed(report: Verification) -> Iterator[str]:
             ("absolute", "absolute, where the optimum is 0", "{:.6g}"),
         ):
             if row := errors[key]:
-                rows.append([label, row["instances"], *map(form.format, (row["mean"], row["worst"]))])
+                rows.append(
+                    [label, row["instances"], *map(form.format, (row["mean"], row["worst"]))]
+                )
         yield table(["error", "instances", "mean", "worst"], rows)
         yield f"It was optimal on {errors['optimal']} of {len(report._values)}."
     if levels := report.tightness:
@@ -98,7 +100,9 @@ def _instance(instance: Instance) -> Iterator[str]:
     for machine, setup in zip(instance.machines, _setups(instance), strict=False):
         rows = [["first", *map(_numbers, setup.diagonal())]]
         for i in range(n if n > 1 else 0):
-            rows.append([f"after {i}", *("-" if i == j else _numbers(setup[i, j]) for j in range(n))])
+            rows.append(
+                [f"after {i}", *("-" if i == j else _numbers(setup[i, j]) for j in range(n))]
+            )
         yield table([f"setup on {machine}", *(f"job {j}" for j in range(n))], rows)
 
 

@@ -51,7 +51,12 @@ def command(
                 show(f"{file.name}  {method} {line}")
 
             report = validate(
-                instance, names, time_limit=time_limit, seed=seed, threads=threads, on_progress=follow
+                instance,
+                names,
+                time_limit=time_limit,
+                seed=seed,
+                threads=threads,
+                on_progress=follow,
             )
         done.append((file, report))
         if report.interrupted:
@@ -82,7 +87,9 @@ def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
         print(printable(f"\n{file}: {count(n, 'job')}, {count(m, 'machine')}"))
         for _ in rows:
             print(next(lines))
-        notes = [f"{name} skipped: {why}" for name, why in report.skipped.items() if why != "interrupted"]
+        notes = [
+            f"{name} skipped: {why}" for name, why in report.skipped.items() if why != "interrupted"
+        ]
         for text in (*notes, *_verdict(report)):
             print(textwrap.fill(printable(text), 80, subsequent_indent="  "))
     if num_files > 1:

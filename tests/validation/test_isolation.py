@@ -1,0 +1,129 @@
+import ctypes
+import os
+import shlex
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+import learnsched as ls
+from learnsched.validation import verify
+from learnsched.validation.verification import isolation
+from learnsched.validation.verification.program import as_text, read_sequence
+from tests.support import AZIZI
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and a POSIX shell")
+TWO_JOBS = ls.Instance([[1, 2], [2, 1]])
+
+
+def from_three_jobs(action):
+    return lambda instance: action() if instance.num_jobs >= 3 else range(instance.num_jobs)
+
+
+@pytest.mark.parametrize(
+    ("action", "fault", "message"),
+    [
+        (lambda: 1 / 0, "crash", "ZeroDivisionError: division by zero (test_isolation.py, line"),
+        (lambda: sys.exit(0), "crash", "SystemExit"),
+        (lambda: os._exit(0), "crash", "exited with status 0"),
+        (lambda: ctypes.string_at(0), "crash", "signal 11"),
+        (lambda: None, "unreadable", "its answer is None"),
+        (lambda: [1, 2, 3], "unreadable", "job indices run from 0 to 2"),
+        (lambda: iter(int, 1), "unreadable", "job index 0 twice"),
+    ],
+)
+def test_misbehaviour_is_a_finding_with_a_shrunk_instance(action, fault, message):
+    failure = verify(from_three_jobs(action), "heuristic", family="makespan", instances=20).failure
+    assert failure.fault == fault and message in failure.message
+    assert failure.instance.processing.tolist() == [[1], [1], [1]]
+
+
+def test_a_hang_is_a_finding_and_leaves_no_process(tmp_path):
+    pulse = tmp_path / "pulse"
+
+    def hang():
+        subprocess.run(["sh", "-c", 'while :; do echo >> "$0"; sleep 0.02; done', pulse])
+
+    report = verify(from_three_jobs(hang), "heuristic", family="release", jobs=3, time_limit=0.5)
+    assert (report.failure.fault, report.failure.instance.num_jobs) == ("hang", 3)
+    size = pulse.stat().st_size
+    time.sleep(0.2)
+    assert pulse.stat().st_size == size
+
+
+def test_the_time_limit_holds_for_each_call_not_for_all_together():
+    slow = verify(lambda *_: time.sleep(0.1) or 0, "bound", on=AZIZI, time_limit=1)
+    assert slow.passed and slow.nodes == 16
+
+
+def test_a_crash_names_the_call_and_keeps_what_was_printed(capfd):
+    lock = threading.Lock()  # no pickle could carry this closure
+
+    def bound(instance, prefix):
+        with lock:
+            print("at", prefix)
+            os.write(2, b"from C\n")
+        return os._exit(3) if prefix == [1] else 0
+
+    failure = verify(bound, "bound", on=TWO_JOBS).failure
+    assert failure.arguments == ((1,),) and failure.printed.endswith("at [1]\nfrom C")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("kind", "answer"), [("bound", float("nan")), ("dominance", "no")])
+def test_an_answer_of_the_wrong_type_is_unreadable(kind, answer):
+    assert verify(lambda *_: answer, kind, on=TWO_JOBS).failure.fault == "unreadable"
+
+
+def test_a_file_that_dies_while_loading_is_bad_input(tmp_path):
+    (tmp_path / "dies.py").write_text("import os\nos._exit(4)")
+    with pytest.raises(ls.InputError, match="could not be loaded: it exited with status 4"):
+        verify(f"{tmp_path}/dies.py:f", "exact", on=TWO_JOBS)
+
+
+def test_a_system_without_fork_runs_a_file_and_refuses_a_lambda(tmp_path, monkeypatch):
+    monkeypatch.setattr(isolation, "START_METHOD", "spawn")
+    (tmp_path / "mine.py").write_text("f = lambda instance: [1, 0]")
+    assert verify(f"{tmp_path}/mine.py:f", "exact", on=TWO_JOBS).failure.actual == 5
+    with pytest.raises(ls.InputError, match="top level"):
+        verify(lambda instance: [0, 1], "exact", on=TWO_JOBS)
+
+
+@pytest.mark.parametrize(
+    ("command", "fault"),
+    [
+        ("echo 1 2", None),
+        ("echo 2 1", "not_optimal"),
+        ("echo 2 1 ; echo 1 2", "unreadable"),  # no shell
+        ("sh -c 'echo 1 2; exit 3'", "crash"),
+        ("yes", "unreadable"),
+        ("sleep 60", "hang"),
+    ],
+)
+def test_a_program_is_judged_like_a_function(command, fault):
+    limit = 0.3 if fault == "hang" else 30
+    failure = verify(None, "exact", command=command, on=TWO_JOBS, time_limit=limit).failure
+    assert (failure and failure.fault) == fault
+
+
+def test_a_program_gets_the_instance_as_a_file_or_on_its_input(tmp_path):
+    copy = tmp_path / "a copy"
+    verify(None, "exact", command=f"cp {{instance}} {shlex.quote(str(copy))}", on=AZIZI)
+    assert ls.read(copy) == AZIZI
+    verify(None, "exact", command=f"tee {shlex.quote(str(copy))}", command_format="text", on=AZIZI)
+    assert copy.read_text() == as_text(AZIZI)
+
+
+def test_the_text_layout_is_fixed():
+    instance = ls.Instance([[4], [7]], due=[5, 6], learning={"rate": 0.5}, setup=[[[1, 2], [3, 4]]])
+    lines = "2 1|4|7|1|0.5|0 0|5 6|1 1|1 0 0|0|1 2|3 4|1|1"
+    assert as_text(instance).splitlines() == lines.split("|")
+
+
+@pytest.mark.parametrize(
+    "output", ["3 1 2", "2,0,1\n", "[2, 0, 1]", "3\r\n1\r\n2", "cost 9\n3 1 2", '{"sequence": [3,1,2]}']
+)
+def test_a_sequence_is_read_in_the_usual_spellings(output):
+    assert read_sequence(AZIZI, output) == [2, 0, 1]

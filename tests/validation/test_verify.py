@@ -1,0 +1,163 @@
+import itertools
+import json
+
+import numpy as np
+import pytest
+
+import learnsched as ls
+from learnsched.problem import assumptions as holds
+from learnsched.validation import assert_verified, verify
+from learnsched.validation.verification import nodes
+from learnsched.validation.verification.completions import Completions
+from learnsched.validation.verification.domain import JOB_SHARES, Domain
+from learnsched.validation.verification.shrink import shrink
+from tests.support import best_completions, mixed
+from tests.validation.planted import FAULTS, johnson, machine_bound, rule, solver
+
+PLAIN = [holds.NO_SETUPS, holds.WAITING, holds.FALLING_FACTORS, holds.UNIT_WEIGHTS]
+ASSUMPTIONS = {
+    "release": [*PLAIN, holds.ONE_MACHINE, holds.MAKESPAN],
+    "makespan": [*PLAIN, holds.NO_RELEASES, holds.ONE_CURVE, holds.MAKESPAN],
+    "bicriteria": [*PLAIN, holds.NO_RELEASES, holds.NO_TARDINESS],
+    "tardiness": [*PLAIN, holds.NO_RELEASES, holds.ONE_CURVE, holds.TARDINESS],
+    "nowait": [holds.NO_WAIT, holds.NO_RELEASES, holds.MAKESPAN, holds.UNIT_WEIGHTS],
+}
+
+
+def in_order(instance):
+    return list(range(instance.num_jobs))
+
+
+def test_the_tree_holds_the_best_completion_of_every_prefix():
+    for seed in range(100):
+        instance = mixed(seed, most_jobs=4)
+        tree = Completions(instance)
+        for prefix, best in best_completions(instance).items():
+            sequence = tree.best_sequence(prefix)
+            assert tuple(sequence[: len(prefix)]) == prefix
+            values = [tree.best(prefix), ls.evaluate(instance, sequence).objective]
+            assert values == pytest.approx([best, best], rel=1e-9)
+
+
+@pytest.mark.parametrize(("kind", "family", "algorithm", "fault"), FAULTS)
+def test_a_planted_fault_gets_a_small_true_counterexample(kind, family, algorithm, fault):
+    failure = verify(algorithm(fault), kind, family=family).failure
+    instance = failure.instance
+    assert instance.num_jobs <= 5
+    assert (instance.processing == instance.processing.round()).all()
+    assert instance.processing.max() <= 20
+    assert ls.evaluate(instance, failure.sequence).objective == failure.expected < failure.actual
+    replay = verify(algorithm(fault), kind, on=instance).failure
+    assert (replay.fault, replay.actual) == (failure.fault, failure.actual)
+
+
+@pytest.mark.parametrize(
+    ("kind", "family", "algorithm"),
+    [("exact", "mixed", solver), ("bound", "makespan", machine_bound), ("dominance", "mixed", rule)],
+)
+def test_the_same_algorithms_pass_without_their_faults(kind, family, algorithm):
+    report = verify(algorithm(), kind, family=family, jobs=range(2, 5), instances=45)
+    assert report.passed and not report.warnings
+    assert (report.instances, report.sizes) == (45, (2, 4))
+    assert report.nodes == 15 * {"exact": 3, "bound": 5 + 16 + 65, "dominance": 2 + 36 + 684}[kind]
+
+
+def test_pairs_are_two_orders_of_the_same_jobs_in_both_directions():
+    for n in range(2, 8):
+        calls = nodes.pairs(n)
+        assert len(set(calls)) == len(calls)
+        assert all(a != b and sorted(a) == sorted(b) for a, b in calls)
+        assert calls[::2] == [call[::-1] for call in calls[1::2]]
+
+
+@pytest.mark.parametrize("family", ASSUMPTIONS)
+def test_draws_and_every_step_of_shrinking_stay_inside_the_family(family):
+    domain, seen = Domain(family), []
+    drawn = list(domain.instances(JOB_SHARES, 120, seed=1))
+    for instance in drawn[40::30]:
+        coin = itertools.cycle([False] * 6 + [True])
+        shrink(instance, domain, lambda x, coin=coin: seen.append(x) or next(coin), 60)
+    for instance in drawn + seen:
+        assert all(assumption.holds(instance) for assumption in ASSUMPTIONS[family])
+        assert instance.processing.min() >= 1
+        assert (np.diff(instance.setup_factor, axis=0) <= 0).all()
+    assert any(x.num_jobs == 1 for x in drawn) and any(x.num_machines == 1 for x in drawn)
+    assert any(x.num_jobs > 3 and (x.processing == x.processing[0]).all() for x in drawn)
+
+
+def test_named_machines_and_rates_hold_through_shrinking():
+    assert verify(johnson, "exact", family="makespan", machines=2, rates=1, instances=60).passed
+    failure = verify(johnson, "exact", family="makespan", jobs=7, machines=2, rates=0.8).failure
+    assert failure.fault == "not_optimal" and failure.instance.num_jobs <= 3
+    assert failure.instance.processing_factor[1] == pytest.approx([0.8, 0.8])
+
+
+def test_one_seed_gives_one_run_even_for_a_random_function():
+    def shuffle(instance):
+        return np.random.permutation(instance.num_jobs)  # noqa: NPY002
+
+    first, again, other = (
+        verify(shuffle, "heuristic", family="mixed", instances=20, seed=seed).to_dict()
+        for seed in (3, 3, 4)
+    )
+    assert first == again and first["errors"] != other["errors"]
+
+
+def test_a_heuristics_error_is_relative_unless_the_optimum_is_zero():
+    instance = ls.Instance([[3], [1]], due=[4, 1], objective="total_tardiness")
+    errors = verify(in_order, "heuristic", on=instance).errors
+    assert errors["relative"] is None and errors["absolute"]["worst"] == 3
+    errors = verify(in_order, "heuristic", on=instance, objective="total_completion").errors
+    assert errors["relative"]["mean"] == pytest.approx(7 / 5 - 1)
+
+
+def test_a_fault_counts_only_beyond_the_tolerance():
+    def bound(instance, prefix):
+        return 100.01
+
+    one_job = ls.Instance([[100]])
+    assert verify(bound, "bound", on=one_job).failure.fault == "bound_too_high"
+    assert verify(bound, "bound", on=one_job, tolerance=1e-3).passed
+
+
+def test_rules_that_drop_both_prefixes_or_none_get_a_warning():
+    with pytest.warns(UserWarning, match="drop each other"):
+        assert_verified(rule("ties"), "dominance", family="makespan", jobs=2, instances=50)
+    report = verify(lambda *_: False, "dominance", family="makespan", jobs=3, instances=2)
+    assert report.passed and "never dropped" in report.warnings[0]
+
+
+def test_the_assertion_shows_and_saves_the_counterexample(tmp_path):
+    path = tmp_path / "case.json"
+    with pytest.raises(AssertionError, match="expected at most") as caught:
+        assert_verified(in_order, "exact", family="release", counterexample=path)
+    shown = json.loads(str(caught.value).rpartition("file: ")[2])
+    assert ls.read(path) == ls.Instance(**shown)
+    assert not verify(in_order, "exact", on=path)
+
+
+def test_an_interrupt_is_not_a_pass():
+    def interrupt(text):
+        if text.startswith("instance 4"):
+            raise KeyboardInterrupt
+
+    report = verify(in_order, "heuristic", family="makespan", on_progress=interrupt)
+    assert (report.interrupted, report.passed, report.instances) == (True, False, 3)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"family": None}, "name the family"),
+        ({"kind": "bounds"}, 'did you mean "bound"'),
+        ({"kind": "bound", "jobs": 12}, "9 jobs at most"),
+        ({"family": "release", "machines": 2}, "has one machine"),
+        ({"rates": 80}, "rate is 80"),
+        ({"instances": 0}, "instances is 0"),
+        ({"command": "true"}, "either a function"),
+        ({"kind": "bound", "reference": True}, "exact solver or a heuristic"),
+    ],
+)
+def test_bad_arguments_are_refused(keywords, message):
+    with pytest.raises(ls.InputError, match=message):
+        verify(in_order, **{"kind": "exact", "family": "makespan"} | keywords)
