@@ -123,7 +123,8 @@ def test_the_text_layout_is_fixed():
 
 
 @pytest.mark.parametrize(
-    "output", ["3 1 2", "2,0,1\n", "[2, 0, 1]", "3\r\n1\r\n2", "cost 9\n3 1 2", '{"sequence": [3,1,2]}']
+    "output",
+    ["3 1 2", "2,0,1\n", "[2, 0, 1]", "3\r\n1\r\n2", "cost 9\n3 1 2", '{"sequence": [3,1,2]}'],
 )
 def test_a_sequence_is_read_in_the_usual_spellings(output):
     assert read_sequence(AZIZI, output) == [2, 0, 1]

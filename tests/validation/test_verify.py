@@ -53,7 +53,11 @@ def test_a_planted_fault_gets_a_small_true_counterexample(kind, family, algorith
 
 @pytest.mark.parametrize(
     ("kind", "family", "algorithm"),
-    [("exact", "mixed", solver), ("bound", "makespan", machine_bound), ("dominance", "mixed", rule)],
+    [
+        ("exact", "mixed", solver),
+        ("bound", "makespan", machine_bound),
+        ("dominance", "mixed", rule),
+    ],
 )
 def test_the_same_algorithms_pass_without_their_faults(kind, family, algorithm):
     report = verify(algorithm(), kind, family=family, jobs=range(2, 5), instances=45)
