@@ -24,6 +24,8 @@ from learnsched.cli.shared import (
 )
 from learnsched.io.sequences import job_indices
 from learnsched.io.writer import check_output, write
+from learnsched.plots.figures import check_picture, new_axes, save
+from learnsched.plots.gantt_chart import gantt, gantt_size
 from learnsched.solve import find_method, solve
 
 
@@ -53,6 +55,10 @@ def command(
         Path | None,
         typer.Option("--output", metavar="OUT", help="Save as .json, .csv, .xlsx or .html."),
     ] = None,
+    picture: Annotated[
+        Path | None,
+        typer.Option("--gantt", metavar="PICTURE", help="Draw a chart: .png, .svg or .pdf."),
+    ] = None,
 ) -> None:
     """Find the best sequence for an instance."""
     find_method(method)
@@ -60,6 +66,8 @@ def command(
     options |= {key: value for key, value in (("solver", solver), ("trace", trace)) if value}
     if output is not None:
         check_output(output, "a result", [file])
+    if picture is not None:
+        check_picture(picture, [file])
     instance = flags.read_aloud(file, err=as_json)
     with warnings.catch_warnings(record=True) as caught, live_progress() as on_improvement:
         result = solve(
@@ -86,5 +94,8 @@ def command(
         if output is not None:
             write(result, output)
             notice(f"wrote {output}")
+        if picture is not None:
+            save(gantt(result, new_axes(gantt_size(result.schedule), pyplot=False)), picture)
+            notice(f"wrote {picture}")
     if result.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)

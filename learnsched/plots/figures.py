@@ -1,0 +1,92 @@
+"""Making and saving figures, and putting names in them."""
+
+from __future__ import annotations
+
+import functools
+import io
+import logging
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from learnsched.io.files import check_writable, suffix_among, write_atomically
+from learnsched.io.reading import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_WIDER_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
+
+logger = logging.getLogger(__name__)
+
+
+def new_axes(size: tuple[float, float], *, pyplot: bool = True) -> Axes:
+    """Axes in a new figure. Without `pyplot` it needs no display, and no notebook shows it."""
+    if pyplot:
+        from matplotlib.pyplot import figure
+
+        return figure(figsize=size, layout="constrained").add_subplot()
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout="constrained").add_subplot()
+
+
+def check_picture(path: str | Path, inputs: Iterable[str | Path] = ()) -> str:
+    """Refuse now what `save` would refuse later. Returns the suffix."""
+    check_writable(path, inputs)
+    return suffix_among(path, SUFFIXES, "a picture")
+
+
+def save(figure: Figure | Axes, path: str | Path) -> None:
+    """Save a figure, or the figure of some axes, as .png, .svg or .pdf, in one step."""
+    write_atomically(path, render(figure, check_picture(path)))
+
+
+def render(figure: Any, suffix: str) -> bytes:
+    """The content of a picture file. It holds no date, so one figure gives one file."""
+    import matplotlib
+
+    undated = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "learnsched", "pdf.fonttype": 42}
+    buffer = io.BytesIO()
+    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.figure.savefig(buffer, format=suffix[1:], dpi=150, metadata=undated.get(suffix))
+    if suffix != ".svg" and any("Glyph" in str(warning.message) for warning in caught):
+        logger.warning(
+            "no installed font has every letter of the names; an .svg picture keeps them"
+        )
+    return buffer.getvalue()
+
+
+def literal() -> dict[str, Any]:
+    """Text properties under which a name such as ``$x_1$`` is drawn as it is written."""
+    import matplotlib
+
+    family = [*matplotlib.rcParams["font.family"], *_installed_wider_fonts()]
+    return {"parse_math": False, "usetex": False, "fontfamily": family}
+
+
+def shortened(name: str, most: int) -> str:
+    """At most `most` letters, cut in the middle: names often differ only at the end."""
+    name = printable(name)
+    if len(name) <= most:
+        return name
+    return f"{name[: most // 2]}\u2026{name[len(name) - (most - 1) // 2 :]}"
+
+
+@functools.cache
+def _installed_wider_fonts() -> list[str]:
+    from matplotlib.font_manager import fontManager
+
+    return [name for name in _WIDER_FONTS if name in fontManager.get_font_names()]
