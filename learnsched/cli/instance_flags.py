@@ -10,7 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from learnsched.cli.report import print_reading
-from learnsched.io.reader import FORMATS, load, read
+from learnsched.io.reader import load, read
+from learnsched.io.recognition import FORMATS
 from learnsched.problem.instance import Instance
 
 Text = str | None

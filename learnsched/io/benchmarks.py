@@ -31,9 +31,8 @@ _OPENINGS = (
 # fmt: on
 
 
-def read_benchmark(text: str, hints: Hints) -> Reading:
+def read_benchmark(lines: Lines, hints: Hints) -> Reading:
     hints.allow_only("transpose", kind="a file that starts with its size")
-    lines = Lines(text)
     readings: list[Reading] = []
     openings = []
     while True:

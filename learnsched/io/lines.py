@@ -24,20 +24,20 @@ class Lines:
     """A cursor over the lines that are not blank."""
 
     def __init__(self, text: str) -> None:
-        self._lines = list(_split(text))
+        self.all = list(_split(text))
         self._at = 0
 
     @property
     def next(self) -> Line | None:
-        return self._lines[self._at] if self._at < len(self._lines) else None
+        return self.all[self._at] if self._at < len(self.all) else None
 
     def take(self) -> Line:
         self._at += 1
-        return self._lines[self._at - 1]
+        return self.all[self._at - 1]
 
     def widths(self, most: int) -> list[int]:
         """How many numbers each of the next lines holds; 0 for text."""
-        ahead = self._lines[self._at : self._at + most]
+        ahead = self.all[self._at : self._at + most]
         return [0 if line.values is None else len(line.values) for line in ahead]
 
     def holds(self, height: int, width: int) -> bool:

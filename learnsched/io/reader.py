@@ -7,17 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from learnsched.io import overrides
-from learnsched.io.benchmarks import LAYOUTS, read_benchmark
-from learnsched.io.files import read_bytes
-from learnsched.io.json_files import read_json
 from learnsched.io.reading import Hints, Reading
-from learnsched.io.text import decode
-from learnsched.problem.errors import InputError, unknown
+from learnsched.io.recognition import read_file, read_frame
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.frames import is_frame
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import PerMachine
 from learnsched.problem.objective import Objective
-
-FORMATS = ("json", *LAYOUTS)
 
 logger = logging.getLogger(__name__)
 
@@ -85,6 +81,10 @@ def load(
     **hints: Any,
 ) -> tuple[Instance, Reading]:
     """What `read` returns, and how it was read."""
+    if not _is_path(path) and not is_frame(path):
+        raise InputError(
+            f"cannot read {show(path)}; pass a path or a DataFrame, or give arrays to Instance"
+        )
     changes = {
         "learning": overrides.curve(learning_rate, learning_index),
         "setup_learning": overrides.curve(setup_learning_rate, None, "--setup-learning"),
@@ -92,7 +92,8 @@ def load(
         "no_wait": no_wait,
     }
     try:
-        reading = _read(path, Hints(**hints))
+        told = Hints(**hints)
+        reading = read_frame(path, told) if is_frame(path) else read_file(Path(path), told)
         keys = reading.keys | {key: x for key, x in changes.items() if x is not None}
         if setup_learning_rate is not None and keys.get("setup") is None:
             raise InputError("--setup-learning-rate does not apply: there are no setups")
@@ -103,13 +104,3 @@ def load(
 
 def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
-
-
-def _read(source: Any, hints: Hints) -> Reading:
-    if hints.format is not None and hints.format not in FORMATS:
-        raise unknown("format", hints.format, FORMATS)
-    notes: list[str] = []
-    text = decode(read_bytes(Path(source)), hints.encoding, notes)
-    if hints.format == "json" or (hints.format is None and text.lstrip().startswith(("{", "["))):
-        return read_json(text, hints)
-    return read_benchmark(text, hints)

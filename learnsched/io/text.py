@@ -5,6 +5,16 @@ import re
 
 from learnsched.io.limits import MOST_LINES, check_count
 from learnsched.problem.errors import InputError, show
+from learnsched.problem.headings import words
+from learnsched.problem.vocabulary import WORDS
+
+# Western, Central European, Cyrillic, Turkish, Japanese, Chinese, Korean; the first wins a tie.
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949")
+# A symbol inside a word, a run of accented letters, or two scripts in one word.
+_UNLIKELY = re.compile(
+    "[a-zA-Z][\xa3\xa5\xaf\xb3\xb9\xbf]|[\xa3\xaf\xb3\xb9][a-z]|[\xc0-\u017f]{4}"
+    "|[a-zA-Z][\u0400-\uffff](?<![\u2000-\u2122])|[\u0400-\u04ff][a-zA-Z]"
+)
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -51,4 +61,14 @@ def _encoding(data: bytes, notes: list[str]) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    """The one that gives the most known headings, and then the fewest unlikely letters."""
+    scores = {"latin-1": (-1, 0)}
+    for name in _CODE_PAGES:
+        try:
+            text = data.decode(name)[:20_000]
+        except UnicodeDecodeError:
+            continue
+        foreign = {word for word in re.findall(r"\w+", text) if not word.isascii()}
+        known = sum(len(part) > 1 and part in WORDS for word in foreign for part in words(word))
+        scores[name] = (known, -len(_UNLIKELY.findall(text)))
+    return max(scores, key=scores.__getitem__)

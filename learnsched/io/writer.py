@@ -26,6 +26,19 @@ def write(item: Instance | Result, path: str | Path) -> None:
     if not isinstance(item, Instance | Result):
         raise InputError(f"cannot write {show(item)}; pass an Instance or a Result, then the path")
     check_output(path, "an instance" if isinstance(item, Instance) else "a result")
-    write_atomically(
-        path, dumps(item.to_dict() if isinstance(item, Instance) else saved_result(item))
-    )
+    write_atomically(path, _content(item, Path(path).suffix.lower()))
+
+
+def _content(item: Instance | Result, suffix: str) -> bytes | str:
+    if suffix == ".json":
+        return dumps(item.to_dict() if isinstance(item, Instance) else saved_result(item))
+    # Imported here, to keep them off the path of a plain solve.
+    from learnsched.io.page import result_page
+    from learnsched.io.spreadsheets import result_csv, result_workbook
+    from learnsched.io.workbooks.writer import instance_workbook
+
+    if isinstance(item, Instance):
+        return instance_workbook(item)
+    if suffix == ".xlsx":
+        return result_workbook(item)
+    return result_csv(item) if suffix == ".csv" else result_page(item)

@@ -17,6 +17,7 @@ from learnsched.problem.arrays import (
     plain,
 )
 from learnsched.problem.errors import InputError, show, unknown
+from learnsched.problem.frames import frame_names, in_row_order, is_frame
 from learnsched.problem.learning import Learning, as_learning
 from learnsched.problem.objective import Objective, as_objective
 
@@ -92,6 +93,11 @@ class Instance:
         if not isinstance(no_wait, bool | np.bool_):
             raise InputError(f"no_wait is {show(no_wait)}; it must be true or false")
         n, m = _shape(processing)
+        if is_frame(processing):
+            jobs, machines = frame_names(processing, jobs, machines)
+            release = in_row_order(release, processing, "release")
+            due = in_row_order(due, processing, "due")
+            weight = in_row_order(weight, processing, "weight")
         job = Axis("job", name_list(jobs, "jobs", n, ""))
         machine = Axis("machine", name_list(machines, "machines", m, "M"), "on")
         changeover = [machine, job._replace(preposition="from"), job._replace(preposition="to")]

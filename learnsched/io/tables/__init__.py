@@ -1,0 +1,1 @@
+"""Job tables as people keep them: in CSV, in a workbook, or in a DataFrame."""

@@ -1,0 +1,71 @@
+"""What one cell holds. A cell is text, or a number that a workbook or a DataFrame stored as one."""
+
+import datetime
+import math
+import re
+from decimal import Decimal
+from functools import lru_cache
+from numbers import Real
+from typing import cast
+
+Cell = str | float
+
+DIGITS = r"[-+]?[0-9.,][0-9.,' ]*+(?:[eE][-+]?[0-9]++)?"
+CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T]\d.*)?|\d\d?[-. ]+[^\W\d]{3,9}\.?[- ]\d{2,4}"
+    r"|[^\W\d]{3,9} \d\d?, \d{4}|\d\d?:\d\d(:\d\d)? ?[ap]m",
+    re.IGNORECASE,
+)
+# Includes what only stands for a number, so that it is refused rather than taken for a label.
+_NUMERIC = re.compile(
+    rf"[~<>$€£(]?(?=\D?\D?\d){DIGITS}(?:[%)€]|(?<= )[^\W\d]+\.?|min|h|s|sec|hrs?|[-/]\d+)?"
+    r"|[-+]?(?:nan|inf|infinity)|#[A-Z/0]{3,}[!?]?|=[A-Z(].*\d.*",
+    re.IGNORECASE,
+)
+_LOOKALIKES = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'"} | {
+    0xFF10 + digit: str(digit) for digit in range(10)
+}
+
+
+def as_cell(value: object) -> Cell:
+    """A value from a workbook or a DataFrame. Times and dates become text, never serial numbers."""
+    if value is None:
+        return ""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return float(value) if abs(cast(float, value)) < 2**53 else str(value)
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+        return clock.removesuffix(".000")
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return clean(str(value))
+
+
+def clean(text: str) -> str:
+    return text.strip() if text.isascii() else text.strip().strip("\ufeff\u200b").strip()
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if math.isfinite(cell) and cell.is_integer() else repr(cell)
+
+
+def plain_digits(text: str) -> str:
+    return text if text.isascii() else text.translate(_LOOKALIKES)
+
+
+@lru_cache(maxsize=65536)
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, str) and _DATE.fullmatch(cell[:40]) is not None
+
+
+@lru_cache(maxsize=65536)
+def is_numeric(cell: Cell) -> bool:
+    """Whether a cell is meant as a number or a length of time, valid or not."""
+    if not isinstance(cell, str):
+        return True
+    text = plain_digits(cell[:400])
+    return not is_date(text) and bool(_NUMERIC.fullmatch(text) or CLOCK.fullmatch(text))

@@ -1,0 +1,72 @@
+"""From CSV and its relatives to rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from learnsched.io.limits import MOST_CELLS, check_count
+from learnsched.io.tables.cells import clean, is_numeric
+from learnsched.io.tables.table import Row
+from learnsched.problem.errors import InputError
+
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+def split_rows(text: str) -> tuple[list[Row], str]:
+    """The rows that are not empty, and the delimiter."""
+    if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*\n', text, re.IGNORECASE):
+        text, delimiter = "\n" + text[declared.end() :], declared[1]
+    else:
+        delimiter = _delimiter(text[:200_000])
+    if delimiter == " ":
+        text = re.sub(r"[ \t]+", " ", text).replace(" \n", "\n")
+    check_count(text.count(delimiter) + text.count("\n"), MOST_CELLS, "cells")
+    # A rule of dashes, as under the headings of a Markdown table, is not a row.
+    rows = _rows(text, delimiter)
+    return [
+        row for row in rows if not all(re.fullmatch(r":?---+:?|", str(c)) for c in row.cells)
+    ], delimiter
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any("\n" in cell and cell.count(delimiter) > 1 for cell in cells) and _unclosed(
+                cells
+            ):
+                raise InputError(f"row {line} opens a quotation mark that it does not close")
+            if any(cleaned := [clean(cell) for cell in cells]):
+                yield Row(line, [*cleaned])
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {line} is not valid CSV ({error})") from None
+
+
+def _unclosed(cells: list[str]) -> bool:
+    """Whether a quoted cell has swallowed lines that end in numbers, as rows of jobs do."""
+    return any(re.search(r"[\t;|, ]\d+\n", cell) for cell in cells)
+
+
+def _delimiter(sample: str) -> str:
+    """The one that leaves the most digits in cells that are numbers: 1,5;2,5 splits at ";"."""
+    scores = {}
+    for delimiter in "\t;|,":
+        try:
+            rows = list(islice(_rows(sample, delimiter), 100))
+        except InputError:
+            scores[delimiter] = sample.count(delimiter) // 2
+            continue
+        split = [row for row in rows if len(row.cells) > 1]
+        with_digits = [row for row in rows if re.search(r"\d", "".join(map(str, row.cells)))]
+        if split and 3 * len(split) >= len(with_digits):
+            cells = (str(cell) for row in split for cell in row.cells)
+            scores[delimiter] = sum(len(cell) for cell in cells if is_numeric(cell))
+    if scores:
+        return max(scores, key=scores.__getitem__)
+    lines = [line.split() for line in sample.split("\n", 100)[:100]]
+    spaced = sum(len(line) > 1 and is_numeric(line[-1]) for line in lines)
+    return " " if 2 * spaced >= sum(map(bool, lines)) else ","

@@ -1,0 +1,140 @@
+"""From a table of jobs to the keys of an instance."""
+
+from typing import Any
+
+import numpy as np
+
+from learnsched.io.limits import MOST_JOBS, check_count, check_size
+from learnsched.io.reading import Hints, Reading
+from learnsched.io.tables.columns import Columns, assign
+from learnsched.io.tables.long_form import key_columns, widened
+from learnsched.io.tables.orientation import rows_are_machines, turned
+from learnsched.io.tables.quantities import Quantities
+from learnsched.io.tables.table import Table
+from learnsched.io.tables.totals import without_totals
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.headings import per_piece, roles, split_unit, words
+from learnsched.problem.vocabulary import WORDS
+
+_PLURALS = {"due": "due dates", "release": "release times", "weight": "weights"}
+
+
+def read_table(table: Table, hints: Hints, notes: list[str]) -> tuple[Reading, str | None]:
+    """The reading, and the unit of its times if the table gives one."""
+    quantities = Quantities(table, hints.decimal, notes)
+    layout, known = "a row per job", None
+    if not hints.transpose and (keys := key_columns(table, hints)):
+        _check_quantities(table, hints)
+        table = without_totals(table, quantities, notes, by_name_only=True)
+        table, known = widened(table, *keys, hints, quantities, notes)
+        layout = "a row per operation"
+    else:
+        reason = rows_are_machines(table) if hints.transpose is None else None
+        if reason or hints.transpose:
+            table, layout = turned(table), "a row per machine"
+            notes += [f"the rows are machines: {reason} (see --no-transpose)"] if reason else []
+        elif not any(table.headings) and hints.transpose is None:
+            notes.append("no headings; the rows are taken to be jobs (see --transpose)")
+        check_count(table.height, MOST_JOBS + 100, "jobs")
+        _check_quantities(table, hints)
+        table = without_totals(table, quantities, notes)
+    columns = assign(table, hints, quantities, known)
+    return Reading(instance_keys(table, columns, quantities, notes), layout, notes), quantities.unit
+
+
+def instance_keys(
+    table: Table, columns: Columns, quantities: Quantities, notes: list[str]
+) -> dict[str, Any]:
+    check_size(table.height, len(columns.machines), bool(columns.setups))
+    machines = _machine_names(table, columns.machines)
+    setups = _setup_columns(table, columns, machines)
+    kinds = dict.fromkeys(columns.machines, "processing times")
+    kinds |= dict.fromkeys(setups.values(), "setup times")
+    kinds |= {c: _PLURALS[key] for key, c in columns.per_job.items() if key != "weight"}
+    values = quantities.times(table, kinds)
+    if (weight := columns.per_job.get("weight")) is not None:
+        values[weight] = quantities.numbers(table, weight, "weights")
+    keys: dict[str, Any] = {key: values[c] for key, c in columns.per_job.items()}
+    keys |= {"machines": machines, "processing": np.array([values[c] for c in columns.machines]).T}
+    if setups:
+        keys["setup"] = np.zeros((len(machines), table.height, table.height))
+        for k, c in setups.items():
+            keys["setup"][k] = values[c]
+
+    said = {c: f"gives the {_PLURALS[key]}" for key, c in columns.per_job.items()}
+    said |= {c: f"gives each job's setup on {show(machines[k])}" for k, c in setups.items()}
+    said |= {c: f"is not used: {reason}" for c, reason in columns.unused.items()}
+    if columns.job is not None:
+        keys["jobs"] = _job_names(table, columns.job)
+        said[columns.job] = "names the jobs"
+    notes += [f"{table.label(c)} {text}" for c, text in sorted(said.items())]
+    return keys
+
+
+def _check_quantities(table: Table, hints: Hints) -> None:
+    kinds = roles(table.headings)
+    each = next((c for c, heading in enumerate(table.headings) if per_piece(heading)), None)
+    if each is None or kinds[each] in ("other", "quantity") or hints.machines is not None:
+        return
+    if "quantity" in kinds:
+        raise InputError(
+            f"{table.label(each)} is per piece, and {table.label(kinds.index('quantity'))} gives "
+            "quantities; a time must be for the whole job, so multiply them in the table, "
+            "or take the times as they are with --machines"
+        )
+
+
+def _job_names(table: Table, column: int) -> list[str]:
+    seen: dict[str, int] = {}
+    for r, name in enumerate(table.texts(column)):
+        if not name:
+            raise table.refusal(r, column, "every job needs a name (or use --job-column none)")
+        if seen.setdefault(name, r) != r:
+            rule = f"so is {table.row_places[seen[name]]}, and job names must differ"
+            raise table.refusal(r, column, f"{rule} (or use --job-column none)")
+    return list(seen)
+
+
+def _machine_names(table: Table, columns: list[int]) -> list[str]:
+    seen: dict[str, int] = {}
+    for k, c in enumerate(columns, start=1):
+        name = split_unit(table.headings[c])[0] or f"M{k}"
+        if seen.setdefault(name, c) != c:
+            raise InputError(
+                f"{table.column_places[seen[name]]} and {table.column_places[c]} are both headed "
+                f"{show(name)}; machine names must differ"
+            )
+    return list(seen)
+
+
+def _setup_columns(table: Table, columns: Columns, machines: list[str]) -> dict[int, int]:
+    """By machine, the column such as "Setup weld" whose times do not depend on the job before."""
+    found: dict[int, int] = {}
+    for c in columns.setups:
+        k = machine_named(table.headings[c], machines)
+        k = 0 if len(machines) == 1 and not significant_words(table.headings[c]) else k
+        if k is None or found.setdefault(k, c) != c:
+            raise InputError(
+                f"{table.label(c)} holds setups, but not for one machine of its own; head it like "
+                f"{show('setup ' + machines[0])}, or list the machines with --machines to leave it "
+                "out or to make it one"
+            )
+    return found
+
+
+def machine_named(title: str, machines: list[str]) -> int | None:
+    """The machine that a title such as "Setup times weld" or "Setup #2" is about."""
+    wanted = significant_words(title)
+    if wanted[:1] != ("#",):
+        matches = [k for k, name in enumerate(machines) if significant_words(name) == wanted]
+        if wanted and len(matches) == 1:
+            return matches[0]
+    numbers = [word for word in wanted if word != "#" and WORDS.get(word) != "machine"]
+    positions = [str(k) for k in range(1, len(machines) + 1)]
+    return positions.index(numbers[0]) if len(numbers) == 1 and numbers[0] in positions else None
+
+
+def significant_words(title: str) -> tuple[str, ...]:
+    parts = words(split_unit(title)[0])
+    plain = ("setup", "time", "filler")
+    return tuple(w for w in parts if len(w) == 1 or (WORDS.get(w) not in plain and w != "matrix"))

@@ -1,0 +1,73 @@
+"""Tables with a row per machine."""
+
+import re
+from collections.abc import Iterable
+
+from learnsched.io.tables.cells import is_numeric
+from learnsched.io.tables.table import Table
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.headings import numbered_job, role, roles
+
+
+def rows_are_machines(table: Table) -> str | None:
+    """Why the rows must be machines; None if they are jobs."""
+    if len(table.columns) < 2:
+        return None
+    corner, *across = table.headings
+    down = table.texts(0)[:200]
+    if _most([role(x) in ("numbered", "work") for x in across]) or _most(map(numbered_job, down)):
+        return None
+    first = re.split(r"[\\/|]", corner)[0].strip()
+    if role(first) in ("machine", "step"):
+        if first != corner and "\\" not in corner and not _plainly_turned(across, down):
+            raise _unclear(f"the corner {show(corner)} does not say whether")
+        return f"the corner says {show(corner)}"
+    if _most(map(numbered_job, across)):
+        return "the headings name jobs"
+    by_machine = _most(role(x) == "numbered" and not re.match(r"[pt]\W?\d", x, re.I) for x in down)
+    if by_machine and (role(corner) != "job" or all(map(is_numeric, across))):
+        return "their names are those of machines"
+    kinds = roles(down)
+    if {"time", "due", "release"} & set(kinds) and not {"time", "due"} & set(roles(across)):
+        return "their names are those of times"
+    named_after_work = len(down) > 1 and all(kind in ("work", "total") for kind in kinds)
+    if by_machine or (named_after_work and role(corner) != "job"):
+        raise _unclear("the rows are named like machines, so it is unclear whether")
+    if not any(table.headings) and len(table.columns) >= max(10, 2 * table.height):
+        size = f"{table.height} rows of {len(table.columns)} cells have no headings to say whether"
+        raise _unclear(size)
+    return None
+
+
+def turned(table: Table) -> Table:
+    """Rows as columns. The first column, if it holds names, becomes the headings."""
+    named = any(table.headings) or not all(map(is_numeric, table.columns[0]))
+    if any(table.headings) and all(map(is_numeric, table.columns[0])):
+        named = role(table.headings[0]) in ("machine", "step", "id") or not table.headings[0]
+        named = named or role(re.split(r"[\\/|]", table.headings[0])[0]) in ("machine", "job")
+    skip = int(named)
+    headings = table.texts(0) if named else [""] * table.height
+    columns = [list(row) for row in zip(*table.columns[skip:], strict=True)]
+    places = table.row_places
+    if not columns:
+        raise InputError("the table has only names; it needs a column of times for each job")
+    if any(table.headings):
+        headings, places = ["job", *headings], ["row 0", *places]
+        columns.insert(0, [*table.headings[skip:]])
+    return Table(headings, columns, table.column_places[skip:], places, table.delimiter)
+
+
+def _plainly_turned(across: list[str], down: list[str]) -> bool:
+    return _most(map(numbered_job, across)) or _most(role(x) in ("numbered", "work") for x in down)
+
+
+def _most(truths: Iterable[bool]) -> bool:
+    listed = list(truths)
+    return 2 * sum(listed) > len(listed)
+
+
+def _unclear(cause: str) -> InputError:
+    return InputError(
+        f"{cause} the rows are jobs or machines; use --transpose if they are machines, "
+        "and --no-transpose if they are jobs"
+    )

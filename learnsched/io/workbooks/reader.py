@@ -1,0 +1,122 @@
+"""An instance from a workbook: a sheet of jobs, and perhaps sheets of settings, curves, setups."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from learnsched.io.reading import Hints, Reading, choose, listing
+from learnsched.io.tables.cells import Cell, text_of
+from learnsched.io.tables.columns import PER_JOB, Columns
+from learnsched.io.tables.jobs import instance_keys, read_table
+from learnsched.io.tables.layout import find_table
+from learnsched.io.tables.quantities import Quantities
+from learnsched.io.tables.table import Row
+from learnsched.io.workbooks.curves import read_curve
+from learnsched.io.workbooks.settings import read_settings
+from learnsched.io.workbooks.setups import Setups
+from learnsched.io.workbooks.sheets import plain_table
+from learnsched.io.workbooks.xlsx import Sheets, load_sheets
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.headings import role, words
+from learnsched.problem.learning import as_learning
+
+
+def read_workbook(data: bytes, hints: Hints) -> Reading:
+    sheets = load_sheets(data)
+    if not sheets:
+        raise InputError("the workbook is empty")
+    kinds = {title: _kind(title) if len(sheets) > 1 else None for title in sheets}
+    settings: dict[str, Any] = {}
+    for title in [title for title in sheets if kinds[title] == "settings"]:
+        with _within(title):
+            settings |= read_settings(sheets[title])
+    exact = settings.pop("exact_machines", None)
+    if exact is not None:
+        sheets = {title: [*map(_unquoted, rows)] for title, rows in sheets.items()}
+        settings |= {"name": _literal(settings["name"])} if "name" in settings else {}
+
+    main = _jobs_sheet(sheets, kinds, hints)
+    notes: list[str] = []
+    with _within(main):
+        if exact is None:
+            table = find_table(sheets[main], "", hints.header, notes)
+            reading, unit = read_table(table, hints, notes)
+        else:
+            hints.allow_only("sheet", kind="a workbook with the setting exact machines")
+            reading, unit = _exactly(sheets[main], exact, notes), None
+    keys = reading.keys | settings
+    jobs = keys.get("jobs") or [str(j) for j in range(1, len(keys["processing"]) + 1)]
+    setups = Setups(jobs, keys["machines"], keys.get("setup"), unit, hints.decimal, notes)
+    for title, rows in sheets.items():
+        with _within(title):
+            if title == main:
+                continue
+            if kinds[title] == "setup":
+                setups.read(title, rows)
+            elif (key := kinds[title]) in ("learning", "setup_learning"):
+                curve = read_curve(rows, keys["machines"], hints.decimal)
+                if twice := set(curve) & set(keys.get(key, {})):
+                    raise InputError(f"the {key} {twice.pop()} is also given on another sheet")
+                keys[key] = keys.get(key, {}) | curve
+                as_learning(keys[key])
+    keys["setup"] = setups.result()
+    if unused := [show(title) for title in sheets if title != main and kinds[title] is None]:
+        notes.append(f"sheets not used: {listing(unused)}")
+    return Reading(keys, f"sheet {show(main)}, {reading.layout}", notes)
+
+
+@contextmanager
+def _within(title: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"sheet {show(title)}: {error}") from None
+
+
+def _kind(title: str) -> str | None:
+    parts = words(title)
+    if parts == ("settings",):
+        return "settings"
+    if "learning" in parts and set(parts) <= {"learning", "setup", "curve", "curves", "rates"}:
+        return "setup_learning" if "setup" in parts else "learning"
+    return "setup" if role(title) == "setup" else None
+
+
+def _jobs_sheet(sheets: Sheets, kinds: dict[str, str | None], hints: Hints) -> str:
+    titles = list(sheets)
+    if hints.sheet is not None:
+        return titles[choose(titles, hints.sheet, "sheet")]
+    plain = [title for title in titles if kinds[title] is None]
+    named = [title for title in plain if words(title) == ("jobs",)]
+    tables = [title for title in plain if sum(row.numbers > 0 for row in sheets[title][:99]) > 1]
+    candidates = named or tables or plain
+    return candidates[0] if len(candidates) == 1 else titles[choose(titles, None, "sheet")]
+
+
+def _exactly(rows: list[Row], machines: int, notes: list[str]) -> Reading:
+    """Names, then the machines, then columns known by heading: nothing is guessed."""
+    table = plain_table(rows)
+    extra = {heading: c for c, heading in enumerate(table.headings) if c > machines}
+    if len(table.headings) != 1 + machines + len(extra) or not set(extra) <= set(PER_JOB):
+        raise InputError(
+            f"the setting exact machines asks for the job, {machines} machines, "
+            "and then only release, due and weight"
+        )
+    names = table.headings[1 : machines + 1]
+    table.headings[1 : machines + 1] = [""] * machines
+    columns = Columns(list(range(1, machines + 1)), 0, extra)
+    keys = instance_keys(table, columns, Quantities(table, None, notes), notes)
+    return Reading(keys | {"machines": names}, "a row per job")
+
+
+def _unquoted(row: Row) -> Row:
+    return Row(row.number, [_literal(cell) for cell in row.cells])
+
+
+def _literal(cell: Cell) -> Cell:
+    """A name that a cell cannot hold as it is stands in quotation marks, as in JSON."""
+    try:
+        return json.loads(cell) if text_of(cell).startswith('"') and isinstance(cell, str) else cell
+    except ValueError:
+        return cell

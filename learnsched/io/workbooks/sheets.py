@@ -1,0 +1,48 @@
+"""What the small sheets of a workbook share."""
+
+from collections.abc import Sequence
+
+from learnsched.io.limits import MOST_CELLS, check_count
+from learnsched.io.reading import listing
+from learnsched.io.tables.cells import text_of
+from learnsched.io.tables.table import Row, Table
+from learnsched.problem.errors import InputError, show
+
+
+def plain_table(rows: list[Row]) -> Table:
+    """The first row as headings, after any title that stands alone in its row."""
+    top = next((i for i, row in enumerate(rows) if row.filled > 1 or row.cells[0] == ""), 0)
+    head, *body = rows[top:]
+    if not body:
+        raise InputError("there are headings, but no rows under them")
+    width = max(len(row.cells) for row in rows[top:])
+    check_count(width * len(body), MOST_CELLS, "cells")
+    padded = [row.cells + [""] * (width - len(row.cells)) for row in rows[top:]]
+    used = [c for c in range(width) if any(cells[c] != "" for cells in padded)]
+    return Table(
+        [text_of(head.cells[c]) if c < len(head.cells) else "" for c in used],
+        [[cells[c] for cells in padded[1:]] for c in used],
+        [f"row {row.number}" for row in body],
+        [f"column {c + 1}" for c in used],
+    )
+
+
+def indices(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]:
+    """Where each label stands among `names`, in any letter case."""
+    index = {name.casefold(): i for i, name in enumerate(names)}
+    index |= {name: i for i, name in enumerate(names)}
+    for label in labels:
+        if label not in index and label.casefold() not in index:
+            raise InputError(f"{show(label)} is not a {noun}; the {noun}s are {listing(names)}")
+    return [index[label if label in index else label.casefold()] for label in labels]
+
+
+def order(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]:
+    """For each name, where it stands among `labels`, which must hold each exactly once."""
+    places: dict[int, int] = {}
+    for place, i in enumerate(indices(labels, names, noun)):
+        if places.setdefault(i, place) != place:
+            raise InputError(f"{noun} {show(names[i])} comes twice; each must come once")
+    if missing := [name for i, name in enumerate(names) if i not in places]:
+        raise InputError(f"{noun} {show(missing[0])} is missing; each must come once")
+    return [places[i] for i in range(len(names))]

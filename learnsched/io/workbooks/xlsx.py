@@ -1,0 +1,119 @@
+"""Sheets of cells from an xlsx file and into one. The only module that uses openpyxl."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from learnsched.io.limits import MOST_CELLS, MOST_LINES, MOST_UNPACKED_BYTES, check_count
+from learnsched.io.reading import printable
+from learnsched.io.tables.cells import Cell, as_cell
+from learnsched.io.tables.table import Row
+from learnsched.problem.errors import InputError, show
+
+Sheets = dict[str, list[Row]]
+
+
+def load_sheets(data: bytes) -> Sheets:
+    """The visible sheets that are not empty. A formula gives its saved value, or else its text."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            formulas = _scan(archive)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _load(data, formulas)
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file raises errors of a dozen kinds in openpyxl.
+        raise InputError(
+            f"not a readable xlsx workbook ({show(str(error))}); save it as .xlsx or .csv"
+        ) from None
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """A workbook whose first rows are headings. Text stays text, even if it starts with "="."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any, heading: bool) -> Any:
+        if isinstance(value, str):
+            made = WriteOnlyCell(sheet, printable(value))
+            made.data_type = "s"
+        elif isinstance(value, float) and float(f"{value:.16g}") != value:
+            # openpyxl writes 16 digits, and this number needs 17.
+            made = WriteOnlyCell(sheet, repr(value))
+            made.data_type = "n"
+        else:
+            return value
+        if heading:
+            made.font = Font(bold=True)
+        return made
+
+    book = Workbook(write_only=True)
+    for title, rows in sheets.items():
+        check_count(len(rows), 1_048_576, f"rows for sheet {title}")
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for c in range(len(rows[0])):
+            texts = [row[c] for row in rows[:200] if c < len(row) and isinstance(row[c], str)]
+            width = min(70, max([10, *(len(text) + 2 for text in texts)]))
+            sheet.column_dimensions[get_column_letter(c + 1)].width = width
+        for r, row in enumerate(rows):
+            sheet.append([cell(sheet, value, r == 0) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _scan(archive: zipfile.ZipFile) -> bool:
+    """Check the limits before any XML is parsed. Returns whether a sheet may hold a formula."""
+    unpacked = sum(part.file_size for part in archive.infolist())
+    check_count(unpacked, MOST_UNPACKED_BYTES, "bytes in the unpacked workbook")
+    formulas, tags, cells = False, 0, 0
+    for part in archive.infolist():
+        if not part.filename.endswith((".xml", ".rels")):
+            continue
+        content = archive.read(part)
+        if b"<!DOCTYPE" in content:
+            raise InputError("the workbook declares XML entities, which no spreadsheet writes")
+        tags += content.count(b"<")
+        cells += content.count(b"<c ") + content.count(b"<c>") + content.count(b"<c/")
+        check_count(cells, MOST_CELLS, "cells")
+        check_count(tags, 8 * MOST_CELLS, "XML tags")
+        formulas = formulas or any(tag in content for tag in (b"<f>", b"<f ", b":f>", b":f "))
+    return formulas
+
+
+def _load(data: bytes, formulas: bool) -> Sheets:
+    from openpyxl import load_workbook
+
+    books = [
+        load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+        for values in ([True, False] if formulas else [True])
+    ]
+    sheets: Sheets = {}
+    total = 0
+    for views in zip(*(book.worksheets for book in books), strict=True):
+        if views[0].sheet_state != "visible":
+            continue
+        for view in views:
+            view.reset_dimensions()
+        for number, row in enumerate(zip(*(view.iter_rows() for view in views), strict=True), 1):
+            total += len(row[0])
+            check_count(number, MOST_LINES, "rows")
+            check_count(total, MOST_CELLS, "cells")
+            cells = list(_cells(row[0], row[-1]))
+            if cells.count("") < len(cells):
+                sheets.setdefault(views[0].title, []).append(Row(number, cells))
+    return sheets
+
+
+def _cells(saved: Iterable[Any], written: Iterable[Any]) -> Iterable[Cell]:
+    for value, source in zip(saved, written, strict=True):
+        # A formula whose saved value is empty text has the type "str".
+        unsaved = value.value is None and source.data_type == "f" and value.data_type != "str"
+        yield f"=formula in {source.coordinate}" if unsaved else as_cell(value.value)

@@ -1,0 +1,117 @@
+"""What a column's heading says about it.
+
+A role is taken only from a heading whose every word is known: "Order no." names the jobs, but
+"Order picking" is a machine. A heading that is only partly known is doubtful.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from learnsched.problem.vocabulary import BEGINNINGS, ENDINGS, UNITS, WORDS, WORK
+
+# Where a heading holds words of several kinds, as "order quantity" does, the first here wins.
+_PRECEDENCE = ("curve", "due", "release", "priority", "weight", "quantity", "total", "other")
+_LETTERS = {"d": "due", "r": "release", "w": "weight", "j": "job", "n": "id", "q": "quantity"}
+_UNIT = re.compile(r"(.*?) ?(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:_|, ?| in | ?/ ?| )(\w{1,8}))")
+_PER_PIECE = re.compile(r"(/|\bper |\bpro |\bpar |\bpor |\bje )(unit|piece|pc|part|item|st|pieza)")
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """The words and numbers of a heading, without accents: "dueDate_2" gives due, date, 2."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).replace("°", "o").casefold()
+    text = text.translate({ord("ł"): "l", 0x131: "i", ord("ø"): "o"})
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    bare = re.sub(r"\bset[ _-]up", "setup", unicodedata.normalize("NFC", bare))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|#", bare))
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """ "Weld (min)" gives "Weld" and "min"."""
+    match = _UNIT.fullmatch(heading) if len(heading) < 200 else None
+    if match is None:
+        return heading, None
+    text = (match[2] or match[3]).casefold().strip(" .")
+    unit = UNITS.get(text.split("/")[0].split(" per ")[0].strip())
+    # Outside brackets, the "D" of "Machine D" is no unit.
+    if unit is None or (match[3] and len(text) < 2 and not heading.endswith(("_h", "_s", "in h"))):
+        return heading, None
+    return match[1].strip(), unit
+
+
+def per_piece(heading: str) -> bool:
+    text = heading.casefold().replace("_", " ")
+    return bool(_PER_PIECE.search(text)) or bool({"each", "unit", "cycle"} & set(words(text)))
+
+
+def roles(headings: Sequence[str]) -> list[str | None]:
+    """The role of each heading. The "D" of A, B, C, D is a machine; alone, it is a due date."""
+    found = [role(heading) for heading in headings]
+    names = [split_unit(heading)[0].casefold() for heading in headings]
+    letters = {name for name in names if len(name) == 1 and "a" <= name <= "z"}
+    for i, name in enumerate(names):
+        if name not in _LETTERS:
+            continue
+        if {chr(ord(name) - 1), chr(ord(name) + 1)} & letters - {*_LETTERS, "p"}:
+            found[i] = None
+        else:
+            found[i] = "doubtful" if letters - {*_LETTERS, "p"} else _LETTERS[name]
+    return found
+
+
+@lru_cache(maxsize=4096)
+def role(heading: str) -> str | None:
+    """A kind of `WORDS`; or "numbered" for M1, "work" for Welding, "doubtful", or None.
+
+    "machine" and "step" are for a bare "Machine" or "Operation", which head a column of names.
+    """
+    name, unit = split_unit(heading)
+    parts = words(name)
+    kinds = [_kind(word) for word in parts]
+    known = set(kinds) - {"filler"}
+    if unit == "other":
+        return "other"
+    if "setup" in known:
+        return "setup"
+    if known & {"machine", "step"} and not known & {"job", *_PRECEDENCE}:
+        lettered = len(parts) > 1 and len(parts[-1]) == 1 and parts[-1].isalpha()
+        if "number" in known or lettered:
+            return "numbered"
+    if known == {"time", "number"}:
+        return "numbered"
+    if "work" in known:
+        doubt = known & {"id", "due", "quantity", "total", "curve", "priority", "other"}
+        return "doubtful" if doubt else "work"
+    if known & {None, "number"} and not {"unnamed", "level"} & set(parts[:1]):
+        if "id" in (kinds[0], kinds[-1]) and "number" not in known:
+            return "id"
+        return "doubtful" if known - {None, "number", "time", "machine", "step", "job"} else None
+    for kind in _PRECEDENCE:
+        if kind in known:
+            # "Finish" and "Batch" may be steps of the work.
+            return "doubtful" if parts in (("finish",), ("batch",), ("color",)) else kind
+    if "vague" in known:
+        return "due" if "date" in known else "doubtful"
+    order = ("date", "time", "machine", "step", "job", "id")
+    return next((kind for kind in order if kind in known), None)
+
+
+def numbered_job(name: str) -> bool:
+    """Whether `name` is like J1 or "Order 7"."""
+    parts = words(name)
+    stem = len(parts) == 2 and (parts[0] == "j" or WORDS.get(parts[0]) == "job")
+    return stem and (parts[1].isdecimal() or len(parts[1]) == 1)
+
+
+def _kind(word: str) -> str | None:
+    if word in WORDS:
+        return WORDS[word]
+    if word.isdecimal():
+        return "number"
+    if word in WORK:
+        return "work"
+    ending = (kind for kind, endings in ENDINGS.items() if word.endswith(endings))
+    beginning = (kind for kind, beginnings in BEGINNINGS.items() if word.startswith(beginnings))
+    return next(ending, None) or next(beginning, None)

@@ -1,0 +1,127 @@
+"""Columns of numbers that are not machines, told by their values where the heading is no help."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.arrays import Floats
+from learnsched.problem.headings import split_unit
+
+
+class Finding(NamedTuple):
+    """`role` is "id" or "total" where a person would see that at once, and else "doubtful"."""
+
+    role: str
+    reason: str
+
+
+def find_lookalikes(
+    headings: Sequence[str], roles: Sequence[str | None], values: Floats, *, named: bool
+) -> dict[int, Finding]:
+    """By column of `values`, those that should not be taken for machines without a word.
+
+    `named` says that the jobs' names stand further left, so that an id is less likely.
+    """
+    found: dict[int, Finding] = {}
+    left = list(range(len(headings)))
+    unsure = {c for c in left if roles[c] not in ("numbered", "work")}
+
+    def settle(column: int, finding: Finding | None) -> None:
+        if finding is not None:
+            found[column] = finding
+            left.remove(column)
+
+    while len(left) > 1 and left[0] in unsure and (first := left[0]) < 3:
+        settle(first, _id(values[:, first], named or bool(found)))
+        if first in left or found[first].role != "id":
+            break
+    # A mean may follow a sum, so each column is also compared with those before it alone.
+    for c in [c for c in left if c in unsure][-3:] + [c for c in left[:1] if c in unsure]:
+        if c in left:
+            others = ([k for k in left if k < c], [k for k in left if k != c])
+            settle(c, _total(values, c, others[0]) or _total(values, c, others[1]))
+    if len(left) > 1:
+        odd = _odd_headings(headings, roles, left)
+        for c in [c for c in left if c in unsure]:
+            reason = odd.get(c)
+            if reason is None and c in (left[0], left[-1]) and len(left) > 1:
+                reason = _odd_values(values[:, c], values[:, [k for k in left if k != c]])
+            settle(c, None if reason is None else Finding("doubtful", reason))
+    return found
+
+
+def counts(values: Floats) -> bool:
+    """Whether the values go up in steps of 1."""
+    return len(values) > 1 and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
+
+
+def agrees(values: Floats, exact: Floats) -> NDArray[np.bool_]:
+    """Which `values` are `exact`, allowing for decimals that were rounded for display."""
+    decimals = next((d for d in range(7) if np.allclose(values, values.round(d), 1e-12, 0)), 12)
+    slack = 1.01 * 10.0**-decimals if decimals else 0
+    return np.abs(values - exact) <= np.minimum(slack, 0.02 * np.abs(exact)) + 1e-9 * np.abs(exact)
+
+
+def _id(column: Floats, named: bool) -> Finding | None:
+    n = len(column)
+    if n < 2 or (column % 1 != 0).any() or len(np.unique(column)) < n:
+        return None
+    steps = np.diff(column)
+    if counts(column):
+        if n >= 5 or column[0] >= 100 or (n >= 3 and column[0] in (0, 1) and not named):
+            return Finding("id", "it counts the rows")
+        if column[0] in (0, 1) or (n == 4 and not named):
+            return None if named and n == 2 else Finding("doubtful", "it counts the rows")
+    if n >= (8 if named else 5) and (steps > 0).all():
+        return Finding("doubtful", "its whole numbers only rise, like ids")
+    if n >= (8 if named else 6) and np.ptp(column) < 1.25 * n:
+        return Finding("doubtful", "it holds each number of a range once, like ids")
+    if not named and n >= 3 and column.min() >= 100 and np.ptp(column) < 0.1 * column.min():
+        return Finding("doubtful", "its whole numbers all differ and lie close, like ids")
+    if not named and n >= 4 and np.ptp(steps) == 0:
+        return Finding("doubtful", "its whole numbers go in equal steps, like ids")
+    return None
+
+
+def _total(values: Floats, column: int, others: list[int]) -> Finding | None:
+    if len(others) < 2 or len(values) < 2 or not values[:, column].any():
+        return None
+    sums = values[:, others].sum(axis=1)
+    matches = agrees(values[:, column], sums)
+    if matches.all():
+        return Finding("total", "it is the sum of the machines")
+    if matches.sum() >= 3 and matches.mean() > 0.6:
+        return Finding("doubtful", "in most rows it is the sum of the other columns")
+    if len(values) > 2 and np.ptp(sums) and agrees(values[:, column], sums / len(others)).all():
+        same = all(np.array_equal(values[:, column], values[:, k]) for k in others)
+        return None if same else Finding("total", "it is the mean of the machines")
+    return None
+
+
+def _odd_headings(
+    headings: Sequence[str], roles: Sequence[str | None], columns: list[int]
+) -> dict[int, str]:
+    plain = [c for c in columns if roles[c] != "numbered"]
+    if len(columns) - len(plain) >= 2 or any(roles[c] == "time" for c in columns):
+        plain = [c for c in plain if roles[c] != "time"]
+        return dict.fromkeys(plain, "its heading is unlike those of the machines")
+    bare = [c for c in columns if split_unit(headings[c])[1] is None]
+    if len(columns) - len(bare) >= max(2, len(bare)):
+        return dict.fromkeys(bare, "the machines' headings give a unit, and this one does not")
+    return {}
+
+
+def _odd_values(column: Floats, others: Floats) -> str | None:
+    sums, typical = others.sum(axis=1), np.median(others, axis=0)
+    middle = np.median(column)
+    if middle > 1.2 * np.median(sums) > 0 and middle > (2.5 if len(typical) > 1 else 6) * max(
+        typical
+    ):
+        return "its numbers are far larger than the other times, like due dates or ids"
+    if len(column) >= 6 and len(typical) > 1 and (column >= sums).all():
+        return "in every row it exceeds the sum of the other times, like a due date"
+    if len(column) >= 4 and np.isin(column, range(11)).all() and 0 < 8 * middle <= min(typical):
+        return "its numbers are whole and far smaller than the other times, like priorities"
+    return None

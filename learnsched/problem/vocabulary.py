@@ -1,0 +1,90 @@
+"""Words that head the columns of job tables, without accents and in lower case.
+
+English, German, French, Spanish, Portuguese, Italian, Dutch, Polish, Czech, Turkish, Indonesian,
+the Nordic languages, Russian, Chinese, Japanese and Korean, as far as each is commonly met.
+"""
+
+_WORDS = {
+    "job": """job jobs order orders task tasks part parts item items product products lot name
+        workorder wo po sku article model workpiece project auftrag auftrage teil artikel produkt
+        aufgabe bezeichnung werkstuck tache taches commande produit nom travail piece trabajo
+        trabajos tarea tareas pedido orden producto pieza nombre tarefa tarefas ordem produto peca
+        nome trabalho lavoro ordine commessa prodotto articolo opdracht taak naam zadanie zadania
+        zlecenie nazwa czesci czesc zakazka uloha nazev is isler siparis urun parca pekerjaan produk
+        nama jobb ordre namn navn tyo tilaus nimi заказ работа задание задача деталь изделие
+        название наименование 工件 作业 订单 任务 产品 名称 ジョブ 品名 製品 작업 제품""",
+    "id": """id ids no nr num number # code ref reference index idx key serial row unnamed sn sl
+        nummer lfd numero nro nº codigo codice lp numer kod cislo sira nomor kode sorszam stt номер
+        код пп 编号 序号 工单号 订单号 番号 번호""",
+    "due": """due duedate duedates deadline deadlines dd dj termin termine frist fallig
+        falligkeit falligkeitsdatum lieferdatum echeance limite entrega vencimiento vencimento plazo
+        prazo scadenza consegna leverdatum teslim tenggat leveransdatum срок дедлайн 交货期 交期
+        截止时间 納期 납기""",
+    "release": """release releases released releasedate releasetime ready arrival available
+        availability earliest rj ri freigabe freigabetermin ankunft starttermin disponibilite
+        arrivee liberacion llegada liberacao chegada rilascio arrivo gotowosci поступление
+        поступления 释放时间 到达时间""",
+    "weight": """weight weights wj wi gewicht gewichtung poids peso ponderacion waga vaha agirlik
+        bobot vikt вес 权重 重み 가중치""",
+    "priority": """priority prio rank importance urgency penalty prioritat priorite prioridad
+        prioridade priorita prioriteit priorytet oncelik prioritas prioritet приоритет 优先级 優先度
+        우선순위""",
+    "quantity": """quantity qty quantities units pieces pcs count amount demand size volume menge
+        anzahl stuck stuckzahl stk losgroße losgrosse quantite qte cantidad unidades quantidade qtd
+        qtde quantita aantal ilosc liczba sztuk mnozstvi pocet miktar adet jumlah antal maara
+        количество кол 数量 수량""",
+    "total": """total totals sum subtotal overall average avg mean median gesamt summe insgesamt
+        durchschnitt mittelwert somme totaux moyenne suma totales promedio soma totale somma totaal
+        razem celkem soucet toplam summa totalt yhteensa итого всего сумма 合计 总计 合計 합계""",
+    "other": """note notes comment comments remark remarks description customer client status cost
+        costs price value profit revenue type category family group colour color material year
+        month week shift length width height thickness diameter temperature start end finish
+        completion tardiness lateness slack makespan position pos batch bemerkung kommentar kunde
+        preis kosten prix cout cliente precio costo coste preco custo prezzo uwagi klient cena""",
+    "curve": "learning rate floor lernrate",
+    "setup": """setup setups changeover changeovers rusten rustzeit rustzeiten ruestzeit reglage
+        przezbrojenie przezbrojenia переналадка""",
+    "machine": """machine machines m mc mach stage stages station stations workstation workcenter
+        workcentre center centre resource wc maschine maschinen arbeitsplatz stufe poste maquina
+        maquinas maq estacion etapa macchina macchine maszyna maszyny stanowisko stroj makine makina
+        mesin maskin kone станок машина 机器 设备 機械 기계""",
+    "step": """operation operations op step steps process seq sequence arbeitsgang vorgang schritt
+        etape operacion operacao operazione fase operacja операция 工序 工程 공정""",
+    "time": """time times duration processing proc p pj pi pt t run runtime cycle minutes hours
+        seconds zeit dauer bearbeitungszeit temps duree tiempo duracion tempo duracao durata tijd
+        czas cas sure waktu tid aika время длительность 时间 加工时间 時間 시간""",
+    "date": "date dates day datum fecha data tarih tanggal дата 日期",
+    "vague": "delivery target lead delai livraison lieferzeit lieferung promised required",
+    "filler": "of on at in by for the per de du del di do da la le en j i work shop production",
+}
+WORDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
+
+# Languages that join words: "Auftragsnummer" ends like an id, "Gesamtzeit" starts like a total.
+ENDINGS = {
+    "id": ("nummer", "nr", "numero", "szam", "编号", "番号", "번호"),
+    "due": ("termin", "frist"),
+    "quantity": ("menge", "anzahl"),
+    "date": ("datum",),
+}
+BEGINNINGS = {"total": ("gesamt", "总")}
+
+# Stems of work that machines do. Such a heading is a machine whatever its numbers look like.
+_WORK = """anneal assembl bak bend bor cast clean coat cool cur cut deburr drill dry fold forg
+    furnace grind heat inspect kiln label lathe machining mill mix mold mould oven pack packag paint
+    pick polish prep press print punch qc rins sand saw sew solder stamp test trim turn wash weld"""
+WORK = frozenset(
+    stem + ending
+    for stem in _WORK.split()
+    for ending in ("", "e", "er", "ing", "ion", "y", stem[-1] + "ing", stem[-1] + "er")
+)
+
+_UNITS = {
+    "s": "s sec secs second seconds sek sekunden seg segundos secondes сек 秒",
+    "min": "min mins minute minutes minuten minutos minuti minuty dk menit мин 分 分钟",
+    "h": "h hr hrs hour hours std stunden heures horas ore uur godz saat jam ч 小时",
+    "days": "d day days tage jours dias giorni dagen dni weeks wochen",
+    "h:mm": "h:mm hh:mm h:mm:ss hh:mm:ss",
+    "m:ss": "m:ss mm:ss",
+    "other": "kg g lb lbs t tons mm cm m m2 m3 l pcs % $ € £ eur usd °c",
+}
+UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
