@@ -24,7 +24,8 @@ from learnsched.problem.run import Run
 Heuristic = Callable[[Run], list[int]]
 
 WORK_PER_SLICE = 20_000_000
-MOST_SPANS = 20_000_000
+# Sorting more would hold up a time limit.
+MOST_SPANS = 5_000_000
 
 
 def branch_and_bound(

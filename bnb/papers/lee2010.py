@@ -5,6 +5,7 @@ as that rule describes and the search would remove `dropped`.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated
 
 from annotated_types import Ge, Le
@@ -13,7 +14,7 @@ from learnsched.bnb.papers import codes, probe
 from learnsched.bnb.papers.driver import branch_and_bound, fixed_by_property1
 from learnsched.bnb.papers.methods import LEE2010
 from learnsched.bnb.papers.paper import Names, Paper
-from learnsched.heuristics.starts import quick_sequence
+from learnsched.heuristics.constructive import lee2010 as three_stages
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.method import Count
@@ -63,7 +64,7 @@ def solve(
     on = PAPER.switched_on(only, without)
     if prefix_cost and not on & codes.bits([codes.LB1]):
         on |= codes.bits([codes.PREFIX_COST])
-    branch_and_bound(run, PAPER, on, [quick_sequence], node_limit, trace)
+    branch_and_bound(run, PAPER, on, [partial(three_stages, stages=stages)], node_limit, trace)
 
 
 def property1(instance: Instance, sequence: Sequence[int]) -> int:

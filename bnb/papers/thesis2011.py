@@ -10,7 +10,7 @@ from learnsched.bnb.papers.codes import THESIS_BOUND, THESIS_RULE
 from learnsched.bnb.papers.driver import branch_and_bound
 from learnsched.bnb.papers.methods import THESIS2011
 from learnsched.bnb.papers.paper import Names, Paper
-from learnsched.heuristics.starts import quick_sequence
+from learnsched.heuristics.constructive import fl_best, neh_best
 from learnsched.problem.instance import Instance
 from learnsched.problem.method import Count
 from learnsched.problem.run import Run
@@ -36,7 +36,7 @@ def solve(
     trace          Tell what becomes of each node.
     """
     on = PAPER.switched_on(only, without)
-    branch_and_bound(run, PAPER, on, [quick_sequence], node_limit, trace)
+    branch_and_bound(run, PAPER, on, [neh_best, fl_best], node_limit, trace)
 
 
 def theorem4_1(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:

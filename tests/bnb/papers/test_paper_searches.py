@@ -162,3 +162,23 @@ def test_a_bound_equal_to_the_incumbent_ends_the_search():
 def test_a_search_refuses_what_it_cannot_prove(paper, instance, need):
     with pytest.raises(ls.InputError, match=need):
         search(paper, instance)
+
+
+@pytest.mark.parametrize("stages", [1, 2, 3])
+def test_lee2010_starts_from_the_stage_asked_for(stages):
+    instance = ls.generate("release", 15, seed=3)
+    start = ls.solve(instance, "neh:lee2010", options={"stages": stages}).objective
+    assert search("lee2010", instance, stages=stages).stats["start_objective"] == start
+
+
+@pytest.mark.parametrize(
+    ("paper", "heuristics"),
+    [
+        ("chung2011", ["neh", "rz", "wy", "fl"]),
+        ("thesis2011", ["neh:best", "fl:best"]),
+        ("tardiness2012", ["neh:wsneh"]),
+    ],
+)
+def test_a_search_starts_from_the_best_of_its_paper_s_heuristics(paper, heuristics):
+    start = min(ls.solve(HARD[paper], name).objective for name in heuristics)
+    assert search(paper, HARD[paper], node_limit=1).stats["start_objective"] == start
