@@ -1,0 +1,143 @@
+"""Tables, tests and pictures, on runs whose figures can be worked out by hand."""
+
+import math
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from learnsched.validation.studies import schema
+from learnsched.validation.studies.figures import make_picture, profile_ratios
+from learnsched.validation.studies.formats import as_html, as_latex, as_markdown, shown
+from learnsched.validation.studies.measures import Observation
+from learnsched.validation.studies.significance import make_test
+from learnsched.validation.studies.summaries import select
+from learnsched.validation.studies.tables import make_table
+
+ANY_VARIANT = SimpleNamespace()
+
+
+def run(method="A", replication=1, *, objective=100, optimum=None, unproven=False, stats=None, **factors):
+    result = {"objective": objective, "seconds": 1.0, "gap": None, "stats": stats or {}}
+    instance, factors = f"{replication} {factors}", factors | {"method": method, "replication": replication}
+    return Observation(instance, factors, "done", result, unproven, optimum, 1e-9)
+
+
+def chosen(entry, runs):
+    return select(entry, [(ANY_VARIANT, one) for one in runs])
+
+
+def table(runs, values, rows="method", **keys):
+    entry = schema.TableEntry(name="t", rows=rows, values=values, **keys)
+    return make_table(entry, chosen(entry, runs))
+
+
+def significance(runs, kind="anova", **keys):
+    entry = schema.TestEntry(name="t", kind=kind, measure="objective", **keys)
+    return make_test(entry, chosen(entry, runs))
+
+
+def test_quartiles_outliers_and_their_removal():
+    runs = [run(replication=i, stats={"nodes": x}) for i, x in enumerate([1, 2, 3, 4, 90])]
+    values = [f"{s} nodes" for s in ("mean", "sd", "q1", "median", "q3", "max", "outliers")]
+    assert table(runs, values).rows == [["A", 20, pytest.approx(math.sqrt(1532.5)), 2, 3, 4, 90, 1]]
+    assert table(runs, "mean nodes", drop_outliers="nodes").rows == [["A", 2.5]]
+
+
+def test_a_time_out_is_counted_unasked_and_marks_the_figures_that_it_could_change():
+    runs = [run(replication=x, stats={"nodes": x}, unproven=x == 9) for x in (1, 2, 9)]
+    made = table(runs, ["mean nodes", "median nodes", "max nodes"])
+    assert [shown(cell) for cell in made.rows[0]] == ["A", "≥4", "2", "≥9", "1"]
+    assert made.headings[-1] == ("", "unproven")
+
+
+def test_error_is_in_per_cent_and_counts_what_it_must_leave_out():
+    pairs = [(102, 100), (100, 100), (5, 0), (0, 0), (7, None)]
+    runs = [run(replication=i, objective=x, optimum=best) for i, (x, best) in enumerate(pairs)]
+    made = table(runs, ["mean error", "optimal"])
+    assert [name for _, name in made.headings[3:]] == ["no optimum", "zero misses"]
+    assert made.rows == [["A", pytest.approx(2 / 3), 2, 1, 1]]
+
+
+def test_rpd_imp_and_ratio():
+    runs = [
+        run("A", objective=110, stats={"initial_objective": 200, "nodes": 8}),
+        run("B", objective=100, stats={"initial_objective": 100, "nodes": 2}),
+    ]
+    made = table(runs, ["mean rpd", "mean imp", "ratio nodes"])
+    assert made.rows == [["A", 10, 45, 1], ["B", 0, 0, 0.25]]
+
+
+def test_rpd_can_compare_the_levels_of_a_factor():
+    runs = [run(pattern="inc", objective=60), run(pattern="sl", objective=50)]
+    assert table(runs, "mean rpd", "pattern", best_of="pattern").rows == [["inc", 20], ["sl", 0]]
+
+
+def test_main_effects_average_over_the_other_options():
+    levels = [(1, 5, 10), (1, 6, 20), (2, 5, 30), (2, 6, 80)]
+    runs = [run(objective=y, **{"options.a": a, "options.b": b}) for a, b, y in levels]
+    rows = table(runs, "mean objective", ["option", "level"]).rows
+    assert rows == [["a", "1", 15], ["a", "2", 55], ["b", "5", 20], ["b", "6", 50]]
+
+
+GROUPS = [run(m, i, objective=x + i) for m, x in (("A", 1), ("B", 2), ("C", 6)) for i in range(3)]
+
+
+def test_one_way_anova():
+    effect, error, total = significance(GROUPS).rows
+    # With 2 and 6 degrees of freedom, P(F > f) = (1 + f / 3) ** -3.
+    assert effect[1:] == pytest.approx([2, 42, 21, 21, 8**-3])
+    assert error[1:4] == pytest.approx([6, 6, 1]) and total[1:3] == pytest.approx([8, 48])
+
+
+def test_tukeys_intervals():
+    half = 4.339 / math.sqrt(3)  # The studentised range for 3 groups and 6 degrees of freedom.
+    pair, *figures, p = significance(GROUPS, "tukey").rows[1]
+    assert pair == "C - A" and p < 0.05
+    assert figures == pytest.approx([5, 5 - half, 5 + half], abs=1e-3)
+
+
+CROSSED = [
+    run(m, i, objective=x + 2 * i, rate=rate)
+    for m, rate, x in (("A", 1, 0), ("A", 2, 2), ("B", 1, 4), ("B", 2, 10))
+    for i in range(2)
+]
+
+
+def test_two_way_anova():
+    pytest.importorskip("statsmodels")
+    rows = significance(CROSSED, factors=["method", "rate"]).rows
+    assert [row[2] for row in rows] == pytest.approx([72, 32, 8, 8, 120])
+    assert [row[4] for row in rows[:3]] == pytest.approx([36, 16, 4])
+
+
+def test_a_test_on_cell_means_has_their_degrees_of_freedom():
+    assert [row[1] for row in significance(CROSSED, cells="rate").rows] == [1, 2, 3]
+
+
+def test_a_test_that_cannot_be_made_says_why(monkeypatch):
+    monkeypatch.setitem(sys.modules, "statsmodels.formula.api", None)
+    assert "learnsched[stats]" in significance(CROSSED, factors=["method", "rate"]).notes[1]
+    assert "fewer than two levels" in significance(GROUPS[:3]).notes[1]
+    assert "do not vary" in significance([run(m, i) for m in "AB" for i in (1, 2)]).notes[1]
+
+
+def test_a_profile_never_counts_an_unproven_run_as_solved():
+    nodes = [("A", 1, 10, False), ("B", 1, 30, False), ("A", 2, 1, True), ("B", 2, 50, False)]
+    runs = [run(m, i, stats={"nodes": x}, unproven=cut) for m, i, x, cut in nodes]
+    assert list(profile_ratios(runs, "nodes").values()) == [1, 3, 1]
+    picture = make_picture(schema.PlotEntry(name="p", kind="profile", measure="nodes"), runs)
+    assert [line.get_ydata()[-1] for line in picture.figure.axes[0].lines] == [50, 100]
+
+
+def test_a_trend_draws_the_means():
+    entry = schema.PlotEntry(name="p", kind="trend", measure="objective", x="rate")
+    lines = make_picture(entry, CROSSED).figure.axes[0].lines
+    assert [x.get_xydata().tolist() for x in lines[::2]] == [[[1, 1], [2, 3]], [[1, 5], [2, 11]]]
+
+
+def test_labels_stay_text_in_every_format():
+    made = table([run("<b>&_|%")], "runs")
+    assert "&lt;b&gt;&amp;_|%" in as_html(made)
+    assert r"| \<b\>\&\_\|% | 1 |" in as_markdown(made)
+    assert r"\textless{}b\textgreater{}\&\_\textbar{}\% & 1 \\" in as_latex(made)

@@ -1,0 +1,47 @@
+"""The built-in studies. Each answers to the name of every table and figure that it makes."""
+
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+from learnsched.problem.errors import InputError, unknown
+
+_FOLDER = Path(__file__).with_name("builtin")
+
+
+class Builtin(NamedTuple):
+    path: Path
+    title: str
+    names: list[str]
+
+
+def builtin_studies() -> list[Builtin]:
+    studies = []
+    for path in sorted(_FOLDER.glob("*.toml")):
+        data = tomllib.loads(path.read_text(encoding="utf-8"))
+        paper = path.stem.split("-")[0]
+        summaries = [s["name"] for kind in ("tables", "tests", "plots") for s in data.get(kind, [])]
+        # The summaries table4 and table4-errors are both parts of the paper's Table 4.
+        parts = [name.split("-")[0] for name in summaries if name.startswith(("table", "figure"))]
+        names = [path.stem, *(f"{paper}-{part}" for part in parts)]
+        studies.append(Builtin(path, data["title"], list(dict.fromkeys(names))))
+    return studies
+
+
+def find_study(study: str | Path) -> Path:
+    """The file of a built-in study's name, or of a path."""
+    names = {name: builtin.path for builtin in builtin_studies() for name in builtin.names}
+    if isinstance(study, str) and study in names:
+        return names[study]
+    path = Path(study)
+    if path.exists():
+        return path
+    if path.suffix == ".toml" or path.name != str(study):
+        raise InputError(f"{path}: there is no such file")
+    raise unknown("study", study, names)
+
+
+def builtin_text(name: str) -> str:
+    if (path := find_study(name)).parent != _FOLDER:
+        raise InputError(f"{name} is a file of yours, not the name of a built-in study")
+    return path.read_text(encoding="utf-8")

@@ -1,0 +1,122 @@
+"""The instances of a study: a cell for each point of its grids."""
+
+import glob
+import hashlib
+import inspect
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from learnsched.io import read
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.problem.generators import FAMILIES, family_parameters, generate
+from learnsched.problem.instance import Instance
+from learnsched.validation.studies.grids import Factors, as_text, full_grid
+
+_COMMON_KEYS = ("rate", "index", "objective", "no_wait", "group", "cases")
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One experimental condition. `sample` shows its sizes; a file's cell has no other instance."""
+
+    name: str
+    factors: Factors
+    sample: Instance
+
+    def seed(self, study_seed: int, replication: int) -> int:
+        """It depends on nothing else, so cells of one size share their processing times."""
+        text = f"{study_seed} {self.sample.num_jobs} {self.sample.num_machines} {replication}"
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) >> 1
+
+    def instance(self, seed: int) -> Instance:
+        return self.sample if "file" in self.factors else _generated(self.factors, seed)
+
+    def digest(self) -> str:
+        """Tells when a file, or a family's recipe, is no longer what a study's runs were made on."""
+        return hashlib.sha256(json.dumps(self.sample.to_dict()).encode()).hexdigest()[:16]
+
+
+def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Cell]:
+    """The cells of one ``[[instances]]`` block. Paths are relative to `folder`."""
+    if ("family" in block) == ("files" in block):
+        raise InputError('give either family, such as "makespan", or files')
+    if "family" in block:
+        for point in full_grid(block):
+            yield _cell(point, _generated(point, seed=0))
+        return
+    points = full_grid({key: x for key, x in block.items() if key not in ("files", "read")})
+    hints = _reading_hints(block.get("read", {}))
+    for name in _file_names(block["files"], folder):
+        for point in points:
+            _check_keys(point, ["files", "read", "instance"])
+            instance = read(folder / name, **{"instance": point.get("instance")} | hints)
+            if curve := {key: point[key] for key in ("rate", "index") if key in point}:
+                yield _cell({"file": name} | point, _adjusted(instance, point, learning=curve))
+            else:
+                yield _cell({"file": name} | point, _adjusted(instance, point))
+
+
+def _cell(point: Factors, sample: Instance) -> Cell:
+    source = "file" if "file" in point else "family"
+    factors = point | {"jobs": sample.num_jobs, "machines": sample.num_machines}
+    keys = [] if source == "file" else ["jobs", "machines"]
+    keys += sorted(point.keys() - {source, *keys})
+    name = " ".join([point[source], *(f"{key}={as_text(factors[key])}" for key in keys)])
+    return Cell(name, factors, sample)
+
+
+def _generated(point: Factors, seed: int) -> Instance:
+    family = point["family"]
+    if not isinstance(family, str) or family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    own = ["jobs", "machines", "rate", "index", *family_parameters(family)]
+    _check_keys(point, ["family", *own])
+    if "jobs" not in point:
+        raise InputError("jobs is missing; give one size or a list of sizes")
+    return _adjusted(generate(family, seed=seed, **{k: point[k] for k in own if k in point}), point)
+
+
+def _adjusted(instance: Instance, point: Factors, **changes: Any) -> Instance:
+    changes |= {key: point[key] for key in ("objective", "no_wait") if key in point}
+    return instance.replace(**changes) if changes else instance
+
+
+def _check_keys(point: Factors, own: list[str]) -> None:
+    for key in point:
+        if key not in own and key not in _COMMON_KEYS:
+            raise unknown("key", key, dict.fromkeys([*own, *_COMMON_KEYS]))
+
+
+def _reading_hints(hints: Any) -> dict[str, Any]:
+    if not isinstance(hints, dict):
+        raise InputError(f'read is {show(hints)}; write it like {{due_column = "due"}}')
+    known = list(inspect.signature(read).parameters)[1:]
+    for key in (key for key in hints if key not in known):
+        raise unknown("key of read", key, known)
+    return hints
+
+
+def _file_names(files: Any, folder: Path) -> list[str]:
+    patterns = files if isinstance(files, list) else [files]
+    if not patterns or not all(isinstance(pattern, str) for pattern in patterns):
+        raise InputError(f"files is {show(files)}; give a folder, a file or a pattern, or a list")
+    return list(dict.fromkeys(name for pattern in patterns for name in _matching(pattern, folder)))
+
+
+def _matching(pattern: str, folder: Path) -> list[str]:
+    if (folder / pattern).is_file():
+        return [Path(pattern).as_posix()]
+    if is_folder := (folder / pattern).is_dir():
+        found = glob.glob(str(Path(glob.escape(pattern), "*")), root_dir=folder)
+    else:
+        found = glob.glob(pattern, root_dir=folder, recursive=True)
+    # A folder may also hold its notes, the study and the user's code.
+    others = (".md", ".toml", ".py") if is_folder else ()
+    paths = [Path(name) for name in found if (folder / name).is_file()]
+    names = sorted(path.as_posix() for path in paths if path.suffix not in others)
+    if not names:
+        raise InputError(f"files is {show(pattern)}; no file in {folder} matches it")
+    return names

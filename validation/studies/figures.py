@@ -1,0 +1,182 @@
+"""A study's pictures: box plots, trends, intervals and performance profiles."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from scipy import stats
+
+from learnsched.validation.studies.measures import EFFORT, Observation, measure_title, readings
+from learnsched.validation.studies.schema import PlotEntry
+from learnsched.validation.studies.summaries import Levels, caveats, describe, group
+
+MOST_IN_LEGEND = 20
+_MARKERS = "osD^v<>"
+
+
+class Picture(NamedTuple):
+    name: str
+    title: str
+    figure: Figure
+    notes: list[str]
+
+
+class _Series(NamedTuple):
+    """One colour in one panel. `shift` sets it beside the other series at the same place."""
+
+    runs: list[Observation]
+    style: dict[str, Any]
+    shift: float
+    width: float
+
+
+def make_picture(entry: PlotEntry, observations: list[Observation]) -> Picture:
+    by = entry.series
+    if by is None or entry.kind == "profile":
+        named = {"method", "option"} & {*entry.x, *entry.panels}
+        by = [] if named and entry.kind != "profile" else ["method"]
+    styles = {
+        levels: {"color": f"C{i % 10}", "marker": _MARKERS[i % len(_MARKERS)]}
+        for i, levels in enumerate(group(observations, by))
+    }
+    panels = group(observations, entry.panels)
+    across = min(len(panels), 2 if len(panels) == 4 else 3)
+    down = math.ceil(len(panels) / across)
+    figure = Figure(figsize=(min(10, 3 + 4 * across), 1 + 2.9 * down), layout="constrained")
+    for number, (levels, runs) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(down, across, number)
+        axes.set_title(describe(entry.panels, levels), fontsize="medium")
+        axes.grid(alpha=0.3)
+        axes.spines[["top", "right"]].set_visible(False)
+        width = 0.8 / len(styles)
+        series = [
+            _Series(members, styles[key], (list(styles).index(key) + 0.5) * width - 0.4, width)
+            for key, members in group(runs, by).items()
+        ]
+        if entry.kind == "profile":
+            _profile(axes, entry.measure, runs, series)
+        else:
+            _along_x(axes, entry, runs, series)
+    if by and len(styles) <= MOST_IN_LEGEND:
+        lines = [Line2D([], [], **style) for style in styles.values()]
+        labels = [describe(by, levels) for levels in styles]
+        columns = max(1, min(6, int(9 * figure.get_figwidth()) // (6 + max(map(len, labels)))))
+        figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
+    notes = [_LEGENDS[entry.kind], *caveats(observations, entry.measure)]
+    if entry.kind != "profile" and any(o.unproven for o in observations):
+        notes.append("A black cross marks figures that include them.")
+    return Picture(entry.name, entry.title, figure, notes)
+
+
+def _along_x(axes: Axes, entry: PlotEntry, runs: list[Observation], series: list[_Series]) -> None:
+    groups = group(runs, entry.x)
+    levels = [members[0].factors.get(entry.x[0]) for members in groups.values()]
+    numeric = all(type(x) in (int, float) for x in levels)
+    places: dict[Levels, Any]
+    if entry.kind == "trend" and len(entry.x) == 1 and numeric:
+        places = dict(zip(groups, levels, strict=True))
+        if len(places) <= 6:
+            axes.set_xticks(list(places.values()), [text for (text,) in places])
+    else:
+        places = {key: i for i, key in enumerate(groups)}
+        labels = [", ".join(key) for key in groups]
+        crowded = len(labels) * max(map(len, labels)) > (30 if entry.panels else 70)
+        slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
+        axes.set_xticks(range(len(labels)), labels, **slant)
+        axes.set_xlim(-0.6, len(labels) - 0.4)
+    for one in series:
+        cells = {places[key]: members for key, members in group(one.runs, entry.x).items()}
+        _DRAW[entry.kind](axes, one, cells, entry.measure)
+    axes.set_xlabel(", ".join(entry.x))
+    axes.set_ylabel(("" if entry.kind == "box" else "mean ") + measure_title(entry.measure))
+    if entry.log and len(values := readings(runs, entry.measure)) and values.max() > 0:
+        if values.min() > 0:
+            axes.set_yscale("log")
+        else:  # A plain logarithm would hide the zeros.
+            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min())))
+            axes.set_ylim(bottom=min(0, values.min()))
+
+
+def _box(axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str) -> None:
+    colour = one.style["color"]
+    for x, runs in cells.items():
+        if len(values := readings(runs, measure)):
+            axes.boxplot(
+                values,
+                positions=[x + one.shift],
+                widths=0.8 * one.width,
+                manage_ticks=False,
+                patch_artist=True,
+                boxprops={"facecolor": colour, "alpha": 0.6},
+                medianprops={"color": "black"},
+                flierprops={"markersize": 3, "markeredgecolor": colour},
+            )
+            for value in readings([o for o in runs if o.unproven], measure):
+                axes.plot(x + one.shift, value, "kx")
+
+
+def _means(cells: dict[float, list[Observation]], measure: str) -> tuple[Any, ...]:
+    """Places, means, half-widths of their 95 % intervals, and which include unproven runs."""
+    rows = []
+    for x, runs in cells.items():
+        values = readings(runs, measure)
+        half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else 0
+        rows.append((x, values.mean() if len(values) else np.nan, half, any(o.unproven for o in runs)))
+    return tuple(np.array(column) for column in zip(*rows, strict=True))
+
+
+def _trend(axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str) -> None:
+    x, mean, _, cut = _means(cells, measure)
+    axes.plot(x, mean, markersize=4 if len(x) < 30 else 2, **one.style)
+    axes.plot(x[cut], mean[cut], "kx")
+
+
+def _interval(axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str) -> None:
+    x, mean, half, cut = _means(cells, measure)
+    axes.errorbar(x + one.shift, mean, half, linestyle="", capsize=5, **one.style)
+    axes.plot(x[cut] + one.shift, mean[cut], "kx")
+
+
+def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str], float]:
+    """By (instance, method): a reading over the best on its instance. Unsolved runs have none."""
+    solved = {
+        (o.instance, o.factors["method"]): value
+        for o in runs
+        if (value := o.value(measure)) is not None and not (o.unproven and measure in EFFORT)
+    }
+    best: dict[str, float] = {}
+    for (instance, _), value in solved.items():
+        best[instance] = min(value, best.get(instance, value))
+    return {
+        key: value / best[key[0]] if best[key[0]] > 0 else 1.0
+        for key, value in solved.items()
+        if best[key[0]] > 0 or value == best[key[0]]
+    }
+
+
+def _profile(axes: Axes, measure: str, runs: list[Observation], series: list[_Series]) -> None:
+    ratios = profile_ratios(runs, measure)
+    widest = max(ratios.values(), default=1.0)
+    end = widest**1.05 if widest > 1 else 2.0
+    for one in series:
+        keys = ((o.instance, o.factors["method"]) for o in one.runs)
+        own = sorted(ratios[key] for key in keys if key in ratios)
+        share = 100 * np.array([*range(len(own) + 1), len(own)]) / len(one.runs)
+        axes.step([1, *own, end], share, where="post", markevery=[-1], **one.style)
+    axes.set_xscale("log" if widest > 10 else "linear")
+    axes.set(xlabel=f"{measure_title(measure)}, as a multiple of the best", ylabel="instances %")
+    axes.set_ylim(-2, 102)
+
+
+_DRAW: dict[str, Callable[..., None]] = {"box": _box, "trend": _trend, "interval": _interval}
+_LEGENDS = {
+    "box": "Boxes span the quartiles; circles lie more than 1.5 box heights beyond them.",
+    "trend": "Each point is a mean.",
+    "interval": "Means with their 95 % confidence intervals.",
+    "profile": "The share of instances on which a method is within a multiple of the best one. "
+    "In seconds or nodes, a run without its proof is never within it.",
+}

@@ -1,0 +1,140 @@
+"""What can be read off a run, and how many such readings become one figure."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.validation.studies.grids import Factors
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """A recorded run, beside what the other runs on its instance showed.
+
+    Attributes
+    ----------
+    result
+        None when the run failed, or the cross-check found it wrong.
+    optimum
+        Proven by a built-in method, and contradicted by none.
+    best
+        The best objective among the runs that a summary compares this one with.
+    """
+
+    instance: str
+    factors: Factors
+    outcome: str
+    result: dict[str, Any] | None
+    unproven: bool
+    optimum: float | None
+    tolerance: float
+    best: float | None = None
+
+    def with_factors(self, **more: Any) -> "Observation":
+        return replace(self, factors=self.factors | more)
+
+    def excess(self, reference: float | None) -> float | None:
+        """Per cent above `reference`; infinite when that is 0 and this run missed it."""
+        if self.result is None or reference is None:
+            return None
+        if (excess := self.result["objective"] - reference) <= self.tolerance:
+            return 0.0
+        return 100 * excess / reference if reference > self.tolerance else math.inf
+
+    def value(self, measure: str) -> float | None:
+        """None where the measure is not defined for this run."""
+        if self.result is None:
+            return None
+        stats = self.result["stats"]
+        value: object
+        if measure in ("error", "rpd"):
+            value = self.excess(self.optimum if measure == "error" else self.best)
+        elif measure == "imp":
+            start, end = stats.get("initial_objective"), self.result["objective"]
+            value = None if start is None else 100 * (start - end) / start if start else 0.0
+        elif measure == "gap":
+            value = None if self.result["gap"] is None else 100 * self.result["gap"]
+        elif measure in ("objective", "seconds"):
+            value = self.result[measure]
+        else:
+            value = stats.get(measure.removeprefix("stats."))
+        return float(value) if isinstance(value, int | float) and math.isfinite(value) else None
+
+
+MEASURES = {
+    "objective": "objective",
+    "seconds": "seconds",
+    "nodes": "nodes",
+    "error": "error %",
+    "rpd": "RPD %",
+    "imp": "IMP %",
+    "gap": "gap %",
+}
+EFFORT = ("seconds", "nodes")
+
+
+def outlier_fence(values: Floats) -> float:
+    first, third = np.percentile(values, [25, 75])
+    return third + 1.5 * (third - first)
+
+
+def _signal_to_noise(values: Floats) -> float | None:
+    """Taguchi's ratio for a response that should be small, in decibels."""
+    return -10 * math.log10(power) if (power := float(np.mean(values**2))) else None
+
+
+STATISTICS: dict[str, Callable[[Floats], Any]] = {
+    "mean": np.mean,
+    "sd": lambda values: np.std(values, ddof=1) if len(values) > 1 else None,
+    "min": np.min,
+    "q1": lambda values: np.percentile(values, 25),
+    "median": np.median,
+    "q3": lambda values: np.percentile(values, 75),
+    "max": np.max,
+    "outliers": lambda values: int((values > outlier_fence(values)).sum()),
+    "sn": _signal_to_noise,
+    "ratio": np.mean,  # A table divides it by the mean of its first method.
+}
+
+COUNTS: dict[str, Callable[[Observation], bool]] = {
+    "runs": lambda o: True,
+    "optimal": lambda o: o.excess(o.optimum) == 0,
+    "unproven": lambda o: o.unproven,
+    "failed": lambda o: o.result is None and o.outcome != "refused",
+    "refused": lambda o: o.outcome == "refused",
+    "no_optimum": lambda o: o.result is not None and o.optimum is None,
+    "zero_misses": lambda o: math.inf in (o.excess(o.optimum), o.excess(o.best)),
+}
+
+
+def readings(observations: list[Observation], measure: str) -> Floats:
+    return np.array([x for o in observations if (x := o.value(measure)) is not None], dtype=float)
+
+
+def check_measure(measure: str) -> None:
+    if measure not in MEASURES and not measure.startswith("stats."):
+        raise unknown("measure", measure, [*MEASURES, "stats.KEY"])
+
+
+def parse_value(text: str) -> tuple[str, str]:
+    """``"mean nodes"`` as (statistic, measure); a count has no measure."""
+    statistic, _, measure = text.strip().partition(" ")
+    if not (measure := measure.strip()):
+        if statistic in MEASURES:
+            raise InputError(f'value {show(text)} needs a statistic, as in "mean {statistic}"')
+        if statistic not in COUNTS:
+            raise unknown("count", statistic, COUNTS)
+    elif statistic not in STATISTICS:
+        raise unknown("statistic", statistic, STATISTICS)
+    else:
+        check_measure(measure)
+    return statistic, measure
+
+
+def measure_title(measure: str) -> str:
+    return MEASURES.get(measure, measure.removeprefix("stats."))

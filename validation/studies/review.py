@@ -1,0 +1,102 @@
+"""Reads a study's runs instance by instance: cross-checks them, and settles each optimum."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from learnsched.problem.evaluator import evaluate
+from learnsched.problem.result import Result
+from learnsched.validation.cross_check import cross_check
+from learnsched.validation.studies.journal import Key, Record
+from learnsched.validation.studies.measures import Observation
+from learnsched.validation.studies.plan import Plan, Trial
+from learnsched.validation.studies.variants import Variant
+
+
+class Incident(NamedTuple):
+    """A failed run, or a disagreement between runs."""
+
+    trial: Trial
+    method: str
+    message: str
+
+
+@dataclass
+class Review:
+    """`runs` holds whole replications only, so that every cell rests on as many instances.
+
+    Before the first replication is whole, it holds the instances that every method has finished.
+    """
+
+    replications: int = 0
+    recorded: int = 0
+    runs: list[tuple[Variant, Observation]] = field(default_factory=list)
+    failures: list[Incident] = field(default_factory=list)
+    disagreements: list[Incident] = field(default_factory=list)
+
+
+def review(plan: Plan, records: dict[Key, Record]) -> Review:
+    found = Review()
+    begun = {record.get("replication", 1) for record in records.values()}
+    first_part = []
+    for replication in sorted(r for r in begun if r <= plan.replications):
+        runs = []
+        for trial in plan.trials(replication):
+            own = {v: records[trial.name, v.name] for v in trial.variants if (trial.name, v.name) in records}
+            found.recorded += len(own)
+            observations = _observe(trial, own, found)
+            if len(own) == len(trial.variants):
+                runs += zip(own, observations, strict=True)
+        if len(runs) == plan.runs_per_replication:
+            found.replications += 1
+            found.runs += runs
+        elif replication == 1:
+            first_part = runs
+    found.runs = found.runs or first_part
+    return found
+
+
+def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> list[Observation]:
+    done = {v: record for v, record in records.items() if record["outcome"] == "done"}
+    faults = [Incident(trial, v.name, text) for v, r in done.items() for text in r["findings"]]
+    faults += _contradictions(trial, done)
+    found.disagreements += faults
+    sound = {v: r["result"] for v, r in done.items() if all(v.name != f.method for f in faults)}
+    # A user's claim of an optimum is checked, but is no proof.
+    proven = any(r["status"] == "optimal" and not v.setting.digest for v, r in sound.items())
+    optimum = min(result["objective"] for result in sound.values()) if proven else None
+    tolerance = min((record["tolerance"] for record in done.values()), default=0.0)
+    observations = []
+    for variant, record in records.items():
+        if record["outcome"] in ("crashed", "overran"):
+            message = f"{record['outcome']}: {record['error']}"
+            found.failures.append(Incident(trial, variant.name, message))
+        result, unproven = sound.get(variant), False
+        if result and variant.method.exact:
+            blind = variant.setting.ignore_learning
+            unproven = result["stopped_by"] != "finished" if blind else result["status"] != "optimal"
+        factors = trial.cell.factors | {"replication": trial.replication, "method": variant.label}
+        factors |= {f"options.{key}": level for key, level in variant.tuned.items()}
+        observations.append(
+            Observation(trial.name, factors, record["outcome"], result, unproven, optimum, tolerance)
+        )
+    return observations
+
+
+def _contradictions(trial: Trial, records: dict[Variant, Record]) -> list[Incident]:
+    """Each run was checked alone when it ended; here its claims meet the others' schedules."""
+    results = [record["result"] for record in records.values()]
+    claims = [r["objective" if r["status"] == "optimal" else "lower_bound"] or 0 for r in results]
+    # Rebuilding timetables is slow, and needless unless some claim lies above some schedule.
+    if not records or max(claims) <= min(r["result"]["objective"] + r["tolerance"] / 2 for r in records.values()):
+        return []
+    instance = trial.cell.instance(trial.seed)
+    index = {name: job for job, name in enumerate(instance.jobs)}
+    rebuilt = [
+        Result(
+            schedule=evaluate(instance, [index[name] for name in result["sequence"]]),
+            method=variant.name,
+            **{key: result[key] for key in ("lower_bound", "seed", "seconds", "stopped_by")},
+        )
+        for variant, result in zip(records, results, strict=True)
+    ]
+    return [Incident(trial, f.methods[0], f.message) for f in cross_check(rebuilt)]

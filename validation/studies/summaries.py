@@ -1,0 +1,118 @@
+"""What tables, tests and plots share: choosing their runs, and grouping them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.validation.studies.grids import as_text, matches
+from learnsched.validation.studies.measures import COUNTS, Observation, check_measure, parse_value
+from learnsched.validation.studies.schema import PlotEntry, Summary, TableEntry, TestEntry
+from learnsched.validation.studies.variants import Variant
+
+Levels = tuple[str, ...]
+
+
+def factors_of(summary: Summary) -> list[str]:
+    if isinstance(summary, TableEntry):
+        return summary.rows + (summary.columns or [])
+    if isinstance(summary, TestEntry):
+        return summary.factors + summary.cells + summary.per
+    assert isinstance(summary, PlotEntry)
+    return summary.x + (summary.series or []) + summary.panels
+
+
+def check_summary(summary: Summary, instance_factors: list[str], variants: list[Variant]) -> None:
+    for name in summary.methods:
+        if not any(variant.answers_to([name]) for variant in variants):
+            known = (v.entry.label or v.entry.method for v in variants)
+            raise unknown("method", name, dict.fromkeys(known))
+    factors = ["method", "replication", *instance_factors]
+    if tuned := dict.fromkeys(key for variant in variants for key in variant.tuned):
+        factors += ["option", "level", *(f"options.{key}" for key in tuned)]
+    for factor in factors_of(summary):
+        if factor not in factors:
+            raise unknown("factor", factor, factors)
+    if summary.best_of not in ["method", *instance_factors]:
+        raise unknown("factor", summary.best_of, ["method", *instance_factors])
+    if isinstance(summary, TableEntry):
+        for value in summary.values:
+            parse_value(value)
+        check_measure(summary.drop_outliers or "nodes")
+    elif isinstance(summary, TestEntry | PlotEntry):
+        check_measure(summary.measure)
+    if isinstance(summary, TestEntry):
+        if summary.kind == "tukey" and len(summary.factors) > 1:
+            raise InputError(f"factors is {show(summary.factors)}; Tukey's test takes one")
+        if len(set(named := summary.factors + summary.per)) < len(named):
+            raise InputError(f"factors and per are {show(named)}; name each factor once")
+
+
+def select(summary: Summary, runs: Iterable[tuple[Variant, Observation]]) -> list[Observation]:
+    """The summary's runs, each with the best objective among those that it is compared with."""
+    chosen = [
+        observation
+        for variant, observation in runs
+        if matches(observation.factors, summary.where)
+        and (not summary.methods or variant.answers_to(summary.methods))
+    ]
+    peers = [_peers(observation, summary.best_of) for observation in chosen]
+    best: dict[object, float] = {}
+    for key, observation in zip(peers, chosen, strict=True):
+        if (objective := observation.value("objective")) is not None:
+            best[key] = min(objective, best.get(key, objective))
+    chosen = [replace(o, best=best.get(key)) for key, o in zip(peers, chosen, strict=True)]
+    if {"option", "level"}.isdisjoint(factors_of(summary)):
+        return chosen
+    # Main effects: a run counts once for each option that was tuned.
+    return [
+        observation.with_factors(option=key.removeprefix("options."), level=level)
+        for observation in chosen
+        for key, level in observation.factors.items()
+        if key.startswith("options.")
+    ]
+
+
+def group(
+    observations: Iterable[Observation], factors: Sequence[str]
+) -> dict[Levels, list[Observation]]:
+    """By their levels of `factors`: numbers rising, anything else in the study's order."""
+    groups: dict[Levels, list[Observation]] = {}
+    for observation in observations:
+        levels = tuple(as_text(observation.factors.get(factor, "")) for factor in factors)
+        groups.setdefault(levels, []).append(observation)
+    seen = [_ranks(levels[i] for levels in groups) for i in range(len(factors))]
+
+    def order(levels: Levels) -> list[tuple[bool, float]]:
+        values = (groups[levels][0].factors.get(factor) for factor in factors)
+        return [
+            (False, value) if isinstance(value, int | float) else (True, ranks[text])
+            for value, text, ranks in zip(values, levels, seen, strict=True)
+        ]
+
+    return {levels: groups[levels] for levels in sorted(groups, key=order)}
+
+
+def describe(factors: Sequence[str], levels: Levels) -> str:
+    pairs = zip(factors, levels, strict=True)
+    return ", ".join(x if f in ("method", "option") else f"{f} {x}" for f, x in pairs)
+
+
+def caveats(observations: list[Observation], measure: str) -> list[str]:
+    """What a test or a plot must say of the runs that it cannot show as they are."""
+    notes = []
+    if count := sum(o.unproven for o in observations):
+        notes.append(f"{count} of {len(observations)} runs stopped at a limit without a proof.")
+    if count := sum(o.value(measure) is None for o in observations):
+        failed = sum(map(COUNTS["failed"], observations))
+        notes.append(f"{count} of {len(observations)} runs have no {measure}; {failed} of them failed.")
+    return notes
+
+
+def _peers(observation: Observation, best_of: str) -> object:
+    if best_of == "method":
+        return observation.instance
+    return tuple((key, as_text(x)) for key, x in observation.factors.items() if key != best_of)
+
+
+def _ranks(texts: Iterable[str]) -> dict[str, int]:
+    return {text: rank for rank, text in enumerate(dict.fromkeys(texts))}
