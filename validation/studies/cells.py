@@ -35,7 +35,7 @@ class Cell:
         return self.sample if "file" in self.factors else _generated(self.factors, seed)
 
     def digest(self) -> str:
-        """Tells when a file, or a family's recipe, is no longer what a study's runs were made on."""
+        """Tells when a file or a family's recipe has changed since a study began."""
         return hashlib.sha256(json.dumps(self.sample.to_dict()).encode()).hexdigest()[:16]
 
 

@@ -39,7 +39,7 @@ def make_picture(entry: PlotEntry, observations: list[Observation]) -> Picture:
     if by is None or entry.kind == "profile":
         named = {"method", "option"} & {*entry.x, *entry.panels}
         by = [] if named and entry.kind != "profile" else ["method"]
-    styles = {
+    styles: dict[Levels, dict[str, Any]] = {
         levels: {"color": f"C{i % 10}", "marker": _MARKERS[i % len(_MARKERS)]}
         for i, levels in enumerate(group(observations, by))
     }
@@ -125,7 +125,9 @@ def _means(cells: dict[float, list[Observation]], measure: str) -> tuple[Any, ..
     for x, runs in cells.items():
         values = readings(runs, measure)
         half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else 0
-        rows.append((x, values.mean() if len(values) else np.nan, half, any(o.unproven for o in runs)))
+        rows.append(
+            (x, values.mean() if len(values) else np.nan, half, any(o.unproven for o in runs))
+        )
     return tuple(np.array(column) for column in zip(*rows, strict=True))
 
 
@@ -135,7 +137,9 @@ def _trend(axes: Axes, one: _Series, cells: dict[float, list[Observation]], meas
     axes.plot(x[cut], mean[cut], "kx")
 
 
-def _interval(axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str) -> None:
+def _interval(
+    axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str
+) -> None:
     x, mean, half, cut = _means(cells, measure)
     axes.errorbar(x + one.shift, mean, half, linestyle="", capsize=5, **one.style)
     axes.plot(x[cut] + one.shift, mean[cut], "kx")

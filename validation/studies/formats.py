@@ -49,7 +49,10 @@ def as_markdown(table: Table) -> str:
 
     rule = ["---" if i < table.labels else "---:" for i in range(len(table.headings))]
     grid = "\n".join(map(line, [flat_headings(table), rule, *table.rows]))
-    return "\n\n".join([f"**{plain(table.title or table.name)}**", grid, *map(plain, table.notes)]) + "\n"
+    return (
+        "\n\n".join([f"**{plain(table.title or table.name)}**", grid, *map(plain, table.notes)])
+        + "\n"
+    )
 
 
 def as_latex(table: Table) -> str:
@@ -59,11 +62,12 @@ def as_latex(table: Table) -> str:
     def line(cells: list[Any]) -> str:
         return " & ".join(plain(shown(cell)) for cell in cells) + r" \\"
 
+    caption = " ".join([(table.title or table.name).rstrip(".") + ".", *table.notes])
     spans = [rf"\multicolumn{{{width}}}{{c}}{{{plain(text)}}}" for text, width in _spans(table)]
     lines = [
         r"\begin{table}",
         r"\centering",
-        rf"\caption{{{plain(' '.join([(table.title or table.name).rstrip('.') + '.', *table.notes]))}}}",
+        rf"\caption{{{plain(caption)}}}",
         rf"\begin{{tabular}}{{{'l' * table.labels}{'r' * (len(table.headings) - table.labels)}}}",
         r"\hline",
         *([" & ".join(spans) + r" \\"] if spans else []),

@@ -57,10 +57,10 @@ class Plan:
         for cell, variants in self.cells.items():
             for variant in variants:
                 setting = variant.setting
-                about = {"source": setting.digest, "time_limit": str(setting.time_limit), "on": []}
-                methods.setdefault(variant.name, about)["on"].append(cell.name)
-        for about in methods.values():
-            about["on"] = "all" if len(about["on"]) == len(self.cells) else sorted(about["on"])
+                about = {"source": setting.digest, "time_limit": str(setting.time_limit)}
+                methods.setdefault(variant.name, about | {"on": []})["on"].append(cell.name)
+        for kept in methods.values():
+            kept["on"] = "all" if len(kept["on"]) == len(self.cells) else sorted(kept["on"])
         instances = {cell.name: cell.digest() for cell in self.cells}
         return {
             "quick": self.quick,
@@ -99,7 +99,9 @@ def make_plan(path: Path, *, quick: bool = False, replications: int | None = Non
         with _place("quick"):
             fewer = _select(cells, file.quick.where)
     if replications is None:
-        replications = min(file.replications, file.quick.replications) if quick else file.replications
+        replications = (
+            min(file.replications, file.quick.replications) if quick else file.replications
+        )
     table = {cell: table[cell] for cell in (fewer if quick else cells) if table[cell]}
     if not table:
         raise InputError(f"{path}: quick: where leaves no instance that any method runs on")

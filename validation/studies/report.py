@@ -123,7 +123,11 @@ def _section(folder: Path, summary: Summary, found: Review) -> str:
         body = f'<img width="{width}" alt="{escape(summary.title or summary.name)}" src="{source}">'
     else:
         assert isinstance(summary, TableEntry | TestEntry)
-        table = make_table(summary, observations) if isinstance(summary, TableEntry) else make_test(summary, observations)
+        table = (
+            make_table(summary, observations)
+            if isinstance(summary, TableEntry)
+            else make_test(summary, observations)
+        )
         text = _csv([flat_headings(table), *table.rows])
         files = {"csv": text, "md": as_markdown(table), "tex": as_latex(table)}
         kind, body, notes = "tables", as_html(table), table.notes

@@ -39,9 +39,13 @@ def review(plan: Plan, records: dict[Key, Record]) -> Review:
     begun = {record.get("replication", 1) for record in records.values()}
     first_part = []
     for replication in sorted(r for r in begun if r <= plan.replications):
-        runs = []
+        runs: list[tuple[Variant, Observation]] = []
         for trial in plan.trials(replication):
-            own = {v: records[trial.name, v.name] for v in trial.variants if (trial.name, v.name) in records}
+            own = {
+                v: records[trial.name, v.name]
+                for v in trial.variants
+                if (trial.name, v.name) in records
+            }
             found.recorded += len(own)
             observations = _observe(trial, own, found)
             if len(own) == len(trial.variants):
@@ -73,11 +77,15 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
         result, unproven = sound.get(variant), False
         if result and variant.method.exact:
             blind = variant.setting.ignore_learning
-            unproven = result["stopped_by"] != "finished" if blind else result["status"] != "optimal"
+            unproven = (
+                result["stopped_by"] != "finished" if blind else result["status"] != "optimal"
+            )
         factors = trial.cell.factors | {"replication": trial.replication, "method": variant.label}
         factors |= {f"options.{key}": level for key, level in variant.tuned.items()}
         observations.append(
-            Observation(trial.name, factors, record["outcome"], result, unproven, optimum, tolerance)
+            Observation(
+                trial.name, factors, record["outcome"], result, unproven, optimum, tolerance
+            )
         )
     return observations
 
@@ -87,7 +95,9 @@ def _contradictions(trial: Trial, records: dict[Variant, Record]) -> list[Incide
     results = [record["result"] for record in records.values()]
     claims = [r["objective" if r["status"] == "optimal" else "lower_bound"] or 0 for r in results]
     # Rebuilding timetables is slow, and needless unless some claim lies above some schedule.
-    if not records or max(claims) <= min(r["result"]["objective"] + r["tolerance"] / 2 for r in records.values()):
+    if not records or max(claims) <= min(
+        r["result"]["objective"] + r["tolerance"] / 2 for r in records.values()
+    ):
         return []
     instance = trial.cell.instance(trial.seed)
     index = {name: job for job, name in enumerate(instance.jobs)}

@@ -26,7 +26,6 @@ POLL_SECONDS = 0.1
 StopReason = Literal["finished", "time_budget", "interrupt"]
 
 
-
 class StudyProgress(NamedTuple):
     """Runs recorded, runs in all, and an estimate of the time left once there is one."""
 
@@ -127,7 +126,9 @@ def _make_runs(
     on_progress: Callable[[StudyProgress], object] | None,
 ) -> StopReason:
     started = time.monotonic()
-    done = before = sum(r.get("replication", 1) <= plan.replications for r in journal.records.values())
+    done = before = sum(
+        r.get("replication", 1) <= plan.replications for r in journal.records.values()
+    )
     missing = _missing(plan, journal)
     running: dict[Future[dict[str, Any]], Record] = {}
     while True:

@@ -46,7 +46,9 @@ class Setting(NamedTuple):
         try:
             signature.bind(None, **dict.fromkeys(offered) | self.options)
         except TypeError as error:
-            raise InputError(f"{self.target} cannot take an instance and its options: {error}") from None
+            raise InputError(
+                f"{self.target} cannot take an instance and its options: {error}"
+            ) from None
 
         def call(run: Run) -> None:
             # So that a function that draws from the global generators is repeatable too.
@@ -85,7 +87,9 @@ class Setting(NamedTuple):
     @property
     def allowed_seconds(self) -> float:
         """A limit holds to within a second or a tenth; a run that takes longer has overrun."""
-        return math.inf if self.time_limit is None else max(self.time_limit + 1, 1.1 * self.time_limit)
+        return (
+            math.inf if self.time_limit is None else max(self.time_limit + 1, 1.1 * self.time_limit)
+        )
 
 
 def source_digest(target: str) -> str:

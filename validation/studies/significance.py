@@ -71,14 +71,17 @@ def _one_way(samples: Samples, factors: list[str]) -> list[list[Any]]:
 
 def _two_way(samples: Samples, factors: list[str]) -> list[list[Any]]:
     try:
+        from pandas import DataFrame
         from statsmodels.formula.api import ols
         from statsmodels.stats.anova import anova_lm
     except ImportError:
         raise _Undefined(
             'it needs statsmodels; pip install "learnsched[stats]", then run the same command'
         ) from None
-    a, b, y = zip(*((*levels, x) for levels, xs in samples.items() for x in xs), strict=True)
-    table = anova_lm(ols("y ~ C(a) * C(b)", {"a": list(a), "b": list(b), "y": list(y)}).fit(), typ=2)
+    data = [(*levels, x) for levels, sample in samples.items() for x in sample]
+    table = anova_lm(
+        ols("y ~ C(a) * C(b)", DataFrame(data, columns=["a", "b", "y"])).fit(), typ=2
+    )
     effects = table[["df", "sum_sq", "F", "PR(>F)"]].to_numpy()
     names = [*factors, "interaction"]
     return _with_error([(name, *row) for name, row in zip(names, effects, strict=False)], samples)

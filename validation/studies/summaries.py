@@ -104,7 +104,9 @@ def caveats(observations: list[Observation], measure: str) -> list[str]:
         notes.append(f"{count} of {len(observations)} runs stopped at a limit without a proof.")
     if count := sum(o.value(measure) is None for o in observations):
         failed = sum(map(COUNTS["failed"], observations))
-        notes.append(f"{count} of {len(observations)} runs have no {measure}; {failed} of them failed.")
+        notes.append(
+            f"{count} of {len(observations)} runs have no {measure}; {failed} of them failed."
+        )
     return notes
 
 

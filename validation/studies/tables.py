@@ -36,7 +36,7 @@ class Table(NamedTuple):
 _NOTES = {
     "unproven": "unproven: exact runs that stopped at a limit. They count with the nodes and "
     "seconds that they had used, so a figure marked ≥ is a lower bound.",
-    "failed": "failed: runs that crashed, overran or were found wrong. They are in no other figure.",
+    "failed": "failed: runs that crashed, overran or were found wrong; no other figure has them.",
     "refused": "refused: instances that the method does not fit.",
     "no_optimum": "no optimum: runs left out of the error, since no method proved their optimum.",
     "zero_misses": "zero misses: runs above a reference of 0. They have no percentage, so the true "
@@ -83,7 +83,9 @@ def make_table(entry: TableEntry, observations: list[Observation]) -> Table:
     shown = {statistic for _, statistic, _ in columns}
     notes = [n for c, n in _NOTES.items() if c in shown and any(map(COUNTS[c], observations))]
     if entry.drop_outliers:
-        notes.append(f"Statistics leave out runs with {entry.drop_outliers} above Q3 + 1.5 (Q3 - Q1).")
+        notes.append(
+            f"Statistics leave out runs with {entry.drop_outliers} above Q3 + 1.5 (Q3 - Q1)."
+        )
     if "ratio" in shown:
         notes.append(f"ratio: the mean, divided by that of {first}.")
     return Table(entry.name, entry.title, headings, len(entry.rows), body, notes)

@@ -50,7 +50,9 @@ def expand_method(
         points = orthogonal_array(entry.design, entry.levels)
     for tuned in points:
         options = dict(sorted((entry.options | tuned).items()))
-        setting = Setting(target, digest, options, limit, entry.threads, entry.exact, entry.ignore_learning)
+        setting = Setting(
+            target, digest, options, limit, entry.threads, entry.exact, entry.ignore_learning
+        )
         extras = {
             "time_limit": None if given is None else limit,
             "threads": None if entry.threads == 1 else entry.threads,
@@ -60,7 +62,9 @@ def expand_method(
         name = _spelt(entry.method, options | extras)
         if entry.time_limit is None:
             extras["time_limit"] = None
-        label = _spelt(entry.label, tuned) if entry.label else _spelt(entry.method, options | extras)
+        label = (
+            _spelt(entry.label, tuned) if entry.label else _spelt(entry.method, options | extras)
+        )
         yield Variant(name, label, entry, tuned, setting.method(), setting)
 
 

@@ -61,7 +61,15 @@ def command(
             print(f"{builtin.names[0]:<22}{builtin.title}")
             if others := ", ".join(builtin.names[1:]):
                 indent = " " * 22
-                print(textwrap.fill(f"also {others}", 80, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False))
+                print(
+                    textwrap.fill(
+                        f"also {others}",
+                        80,
+                        initial_indent=indent,
+                        subsequent_indent=indent,
+                        break_on_hyphens=False,
+                    )
+                )
         return
     if show:
         return print(builtin_text(study), end="")

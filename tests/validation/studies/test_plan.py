@@ -39,7 +39,7 @@ def test_designs_are_paired_and_seeds_ignore_the_rest_of_the_grid(scratch):
     assert all(np.array_equal(t.cell.instance(t.seed).processing, times) for t in five)
     assert not np.array_equal(first.cell.instance(first.seed).processing, times)
     # Pinned: another value would change every study's instances, and break every resume.
-    assert second.seed == SEED
+    assert second.seed == 163750350
 
 
 def test_a_folder_of_files_is_crossed_with_the_axes(scratch):
@@ -65,7 +65,9 @@ def test_a_methods_name_holds_its_options_and_limits(scratch):
         time_limit = 5
     """
     variants = make_plan(scratch.write(methods)).variants
-    assert [v.name for v in variants] == [f"mine.py:shuffled[tries={i}, time_limit=5]" for i in (1, 2)]
+    assert [v.name for v in variants] == [
+        f"mine.py:shuffled[tries={i}, time_limit=5]" for i in (1, 2)
+    ]
     assert [v.label for v in variants] == ["mine[tries=1]", "mine[tries=2]"]
 
 

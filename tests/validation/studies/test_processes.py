@@ -94,7 +94,10 @@ def test_a_cluster_finishes_the_study_though_a_worker_is_killed(scratch):
         address = cluster.scheduler_address
         flags = ["--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"]
         flags += ["--dashboard-address", "127.0.0.1:0", "--local-directory", scratch.folder]
-        workers = [stack.enter_context(started("distributed.cli.dask_worker", address, *flags)) for _ in range(2)]
+        workers = [
+            stack.enter_context(started("distributed.cli.dask_worker", address, *flags))
+            for _ in range(2)
+        ]
         wait_until(lambda: len(cluster.scheduler.workers) == 2)
         pool = stack.enter_context(ThreadPoolExecutor())
         stack.callback((scratch.folder / "open").touch)

@@ -25,7 +25,9 @@ def test_results_depend_on_neither_workers_nor_how_replications_were_added(scrat
 
 
 def test_errors_are_measured_on_the_instance_that_the_seed_generates(scratch):
-    methods = 'methods = ["enumerate", "mine.py:as_listed", {method = "enumerate", ignore_learning = true}]'
+    methods = """methods = [
+        "enumerate", "mine.py:as_listed", {method = "enumerate", ignore_learning = true},
+    ]"""
     run_study(scratch.write(methods), scratch.output, workers=1)
     record = scratch.records()[0]
     instance = ls.generate("makespan", 4, 2, seed=record["seed"])

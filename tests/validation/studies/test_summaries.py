@@ -17,9 +17,14 @@ from learnsched.validation.studies.tables import make_table
 ANY_VARIANT = SimpleNamespace()
 
 
-def run(method="A", replication=1, *, objective=100, optimum=None, unproven=False, stats=None, **factors):
+def run(
+    method="A", replication=1, *, objective=100, optimum=None, unproven=False, stats=None, **factors
+):
     result = {"objective": objective, "seconds": 1.0, "gap": None, "stats": stats or {}}
-    instance, factors = f"{replication} {factors}", factors | {"method": method, "replication": replication}
+    instance, factors = (
+        f"{replication} {factors}",
+        factors | {"method": method, "replication": replication},
+    )
     return Observation(instance, factors, "done", result, unproven, optimum, 1e-9)
 
 
