@@ -1,10 +1,12 @@
 """The instances of a study: a cell for each point of its grids."""
 
+import functools
 import glob
 import hashlib
 import inspect
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,16 +49,31 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Cell]:
         for point in full_grid(block):
             yield _cell(point, _generated(point, seed=0))
         return
-    points = full_grid({key: x for key, x in block.items() if key not in ("files", "read")})
+    axes = {key: x for key, x in block.items() if key not in ("files", "read")}
     hints = _reading_hints(block.get("read", {}))
     for name in _file_names(block["files"], folder):
-        for point in points:
+        stored = functools.cache(functools.partial(read, folder / name, **hints))
+        numbers = {} if "instance" in axes else _every_instance(stored)
+        for point in full_grid(numbers | axes):
             _check_keys(point, ["files", "read", "instance"])
-            instance = read(folder / name, **{"instance": point.get("instance")} | hints)
-            if curve := {key: point[key] for key in ("rate", "index") if key in point}:
-                yield _cell({"file": name} | point, _adjusted(instance, point, learning=curve))
-            else:
-                yield _cell({"file": name} | point, _adjusted(instance, point))
+            if not isinstance(chosen := point.get("instance"), str | int | None):
+                raise InputError(f"instance is {show(chosen)}; give a name or a number")
+            curve = {key: point[key] for key in ("rate", "index") if key in point}
+            changes = {"learning": curve} if curve else {}
+            yield _cell(
+                {"file": name} | point, _adjusted(stored(instance=chosen), point, **changes)
+            )
+
+
+def _every_instance(stored: Callable[..., Instance]) -> dict[str, Any]:
+    """An axis over the instances of a file that holds several, which `read` counts in refusing."""
+    try:
+        stored(instance=None)
+    except InputError as error:
+        if held := re.search(r"the file holds ([\d,]+) instances", str(error)):
+            return {"instance": list(range(1, int(held[1].replace(",", "")) + 1))}
+        raise
+    return {}
 
 
 def _cell(point: Factors, sample: Instance) -> Cell:
@@ -93,7 +110,7 @@ def _check_keys(point: Factors, own: list[str]) -> None:
 def _reading_hints(hints: Any) -> dict[str, Any]:
     if not isinstance(hints, dict):
         raise InputError(f'read is {show(hints)}; write it like {{due_column = "due"}}')
-    known = list(inspect.signature(read).parameters)[1:]
+    known = [key for key in inspect.signature(read).parameters if key not in ("path", "instance")]
     for key in (key for key in hints if key not in known):
         raise unknown("key of read", key, known)
     return hints

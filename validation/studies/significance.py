@@ -79,9 +79,7 @@ def _two_way(samples: Samples, factors: list[str]) -> list[list[Any]]:
             'it needs statsmodels; pip install "learnsched[stats]", then run the same command'
         ) from None
     data = [(*levels, x) for levels, sample in samples.items() for x in sample]
-    table = anova_lm(
-        ols("y ~ C(a) * C(b)", DataFrame(data, columns=["a", "b", "y"])).fit(), typ=2
-    )
+    table = anova_lm(ols("y ~ C(a) * C(b)", DataFrame(data, columns=["a", "b", "y"])).fit(), typ=2)
     effects = table[["df", "sum_sq", "F", "PR(>F)"]].to_numpy()
     names = [*factors, "interaction"]
     return _with_error([(name, *row) for name, row in zip(names, effects, strict=False)], samples)

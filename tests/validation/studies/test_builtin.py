@@ -7,11 +7,11 @@ import pytest
 
 import learnsched as ls
 from learnsched.validation.studies import runner, worker
+from learnsched.validation.studies.catalog import builtin_studies, find_study
 from learnsched.validation.studies.measures import parse_value, readings
+from learnsched.validation.studies.plan import make_plan
 from learnsched.validation.studies.review import review
 from learnsched.validation.studies.summaries import select
-from learnsched.validation.studies.catalog import builtin_studies, find_study
-from learnsched.validation.studies.plan import make_plan
 from tests.support import run_cli
 
 STUDIES = [pytest.param(study.path, id=study.path.stem) for study in builtin_studies()]
@@ -80,7 +80,16 @@ def test_the_command_lists_shows_and_runs_a_built_in_study(tmp_path):
     copy = tmp_path / "copy.toml"
     copy.write_text(run_cli("experiment", "lee2010-table2", "--show").stdout)
     assert make_plan(copy).design() == make_plan(find_study("lee2010-table2")).design()
-    done = run_cli("experiment", "lee2010-table2", "--output", tmp_path / "out", "--replications", 1, "--workers", 1)
+    done = run_cli(
+        "experiment",
+        "lee2010-table2",
+        "--output",
+        tmp_path / "out",
+        "--replications",
+        1,
+        "--workers",
+        1,
+    )
     assert done.returncode == 0 and "0 of 5 runs" in done.stderr and "5 of 5 runs" in done.stdout
     with (tmp_path / "out" / "tables" / "table2.csv").open(encoding="utf-8-sig") as file:
         assert [row["method"] for row in csv.DictReader(file)][:2] == ["None", "Property 7"]

@@ -56,6 +56,15 @@ def test_a_folder_of_files_is_crossed_with_the_axes(scratch):
     assert make_plan(path).design() != plan.design()
 
 
+def test_a_file_with_several_instances_gives_them_all(scratch):
+    head = "number of jobs, number of machines, initial seed, upper bound and lower bound :"
+    blocks = [f"{head}\n3 2 1 20 10\nprocessing times :\n{x} 2 3\n4 5 6\n" for x in (7, 8)]
+    (scratch.folder / "two.txt").write_text("".join(blocks))
+    for choice, firsts in [("", [7, 8]), ("instance = 2", [8])]:
+        plan = make_plan(scratch.write(ENUMERATE, f'[instances]\nfiles = "two.txt"\n{choice}'))
+        assert [cell.sample.processing[0, 0] for cell in plan.cells] == firsts
+
+
 def test_a_methods_name_holds_its_options_and_limits(scratch):
     methods = """
         [[methods]]
