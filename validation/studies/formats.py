@@ -1,13 +1,17 @@
 """A table as CSV, Markdown, LaTeX and HTML."""
 
+import csv
+import io
 import itertools
 import math
 import re
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 from learnsched.validation.studies.tables import AtLeast, Table
 
+_FORMULA = re.compile(r"\s*[=+@-](?![\d.e-]+$)")
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -38,6 +42,15 @@ def shown(value: Any) -> str:
 
 def flat_headings(table: Table) -> list[str]:
     return [f"{above}: {name}" if above else name for above, name in table.headings]
+
+
+def as_csv(rows: Iterable[list[Any]]) -> str:
+    """Unrounded. A label that a spreadsheet would run gets an apostrophe; "-0.3" is a number."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [f"'{x}" if isinstance(x, str) and _FORMULA.match(x) else x for x in row] for row in rows
+    )
+    return buffer.getvalue()
 
 
 def as_markdown(table: Table) -> str:

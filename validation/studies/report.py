@@ -1,9 +1,7 @@
 """Writes a study's report: one page, and each of its tables and pictures as files."""
 
 import base64
-import csv
-import io
-from collections.abc import Iterable
+from collections.abc import Callable
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -15,9 +13,15 @@ from learnsched.io.files import write_atomically
 from learnsched.io.reading import count
 from learnsched.plots.figures import literal, render
 from learnsched.validation.studies.figures import make_picture
-from learnsched.validation.studies.formats import as_html, as_latex, as_markdown, flat_headings
+from learnsched.validation.studies.formats import (
+    as_csv,
+    as_html,
+    as_latex,
+    as_markdown,
+    flat_headings,
+)
 from learnsched.validation.studies.grids import as_text
-from learnsched.validation.studies.journal import Key, Record
+from learnsched.validation.studies.journal import FOLDER_FORMAT, Key, Record
 from learnsched.validation.studies.measures import MEASURES
 from learnsched.validation.studies.plan import Plan
 from learnsched.validation.studies.review import Incident, Review
@@ -48,6 +52,8 @@ def _page(title: str, body: str) -> str:
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title>'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta name="format" content="{FOLDER_FORMAT}">'
         f"<style>{style}</style><h1>{escape(title)}</h1>\n{body}</html>\n"
     )
 
@@ -97,7 +103,7 @@ def _disagreements(folder: Path, incidents: list[Incident]) -> list[str]:
     return _listing("Disagreements", incidents, line)
 
 
-def _listing(title: str, incidents: list[Incident], line: Any) -> list[str]:
+def _listing(title: str, incidents: list[Incident], line: Callable[[Incident], str]) -> list[str]:
     items = [f"{i.trial.name}: {line(i)}" for i in incidents[:MOST_LISTED]]
     if len(incidents) > MOST_LISTED:
         items.append(f"and {len(incidents) - MOST_LISTED:,} more")
@@ -128,7 +134,7 @@ def _section(folder: Path, summary: Summary, found: Review) -> str:
             if isinstance(summary, TableEntry)
             else make_test(summary, observations)
         )
-        text = _csv([flat_headings(table), *table.rows])
+        text = as_csv([flat_headings(table), *table.rows])
         files = {"csv": text, "md": as_markdown(table), "tex": as_latex(table)}
         kind, body, notes = "tables", as_html(table), table.notes
     (folder / kind).mkdir(exist_ok=True)
@@ -157,13 +163,7 @@ def _every_run(found: Review) -> str:
         + [o.value(measure) for measure in MEASURES]
         for o in observations
     )
-    return _csv([["instance", *factors, "outcome", "status", "stopped_by", *MEASURES], *rows])
-
-
-def _csv(rows: Iterable[list[Any]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(rows)
-    return buffer.getvalue()
+    return as_csv([["instance", *factors, "outcome", "status", "stopped_by", *MEASURES], *rows])
 
 
 def _paragraphs(texts: list[str], kind: str = "") -> str:

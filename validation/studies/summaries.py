@@ -17,8 +17,9 @@ def factors_of(summary: Summary) -> list[str]:
         return summary.rows + (summary.columns or [])
     if isinstance(summary, TestEntry):
         return summary.factors + summary.cells + summary.per
-    assert isinstance(summary, PlotEntry)
-    return summary.x + (summary.series or []) + summary.panels
+    if isinstance(summary, PlotEntry):
+        return summary.x + (summary.series or []) + summary.panels
+    return []
 
 
 def check_summary(summary: Summary, instance_factors: list[str], variants: list[Variant]) -> None:

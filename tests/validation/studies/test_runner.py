@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import pytest
 
@@ -40,6 +41,14 @@ def test_errors_are_measured_on_the_instance_that_the_seed_generates(scratch):
     assert [float(row["error"]) for row in rows] == pytest.approx(errors) and errors[1] > 0
     assert [row["status"] for row in rows] == ["optimal", "feasible", "feasible"]
     assert record["versions"]["learnsched"] == ls.__version__
+
+
+def test_a_study_without_summaries_gets_tables_and_pictures(scratch):
+    path = scratch.write('title = "<i>"\n' + TWO_METHODS, summaries="")
+    page = run_study(path, scratch.output, workers=1).report.read_text()
+    assert page.count("data:image/png") == 2 and "<h1>&lt;i&gt;</h1>" in page
+    links = re.findall(r'href="([^#].*?)"', page)
+    assert len(links) == 10 and all((scratch.output / link).stat().st_size for link in links)
 
 
 def test_crashes_and_overruns_are_recorded_and_the_rest_go_on(scratch):

@@ -8,7 +8,7 @@ import pytest
 
 from learnsched.validation.studies import schema
 from learnsched.validation.studies.figures import make_picture, profile_ratios
-from learnsched.validation.studies.formats import as_html, as_latex, as_markdown, shown
+from learnsched.validation.studies.formats import as_csv, as_html, as_latex, as_markdown, shown
 from learnsched.validation.studies.measures import Observation
 from learnsched.validation.studies.significance import make_test
 from learnsched.validation.studies.summaries import select
@@ -143,6 +143,7 @@ def test_a_trend_draws_the_means():
 
 def test_labels_stay_text_in_every_format():
     made = table([run("<b>&_|%")], "runs")
+    assert as_csv([["=A1", "-0.3", 1 / 3]]) == f"'=A1,-0.3,{1 / 3}\n"
     assert "&lt;b&gt;&amp;_|%" in as_html(made)
     assert r"| \<b\>\&\_\|% | 1 |" in as_markdown(made)
     assert r"\textless{}b\textgreater{}\&\_\textbar{}\% & 1 \\" in as_latex(made)
