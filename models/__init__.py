@@ -4,27 +4,37 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from learnsched.models.changed import solve_model
     from learnsched.models.cpsat.arcs import cpsat_arcs
     from learnsched.models.cpsat.circuit import cpsat_circuit
     from learnsched.models.cpsat.interval import cpsat_interval
     from learnsched.models.cpsat.positional import cpsat_positional
+    from learnsched.models.exporting import export
     from learnsched.models.milp.arcs import milp_arcs
     from learnsched.models.milp.azizi2016 import milp_azizi2016
     from learnsched.models.milp.disjunctive import milp_disjunctive
     from learnsched.models.milp.positional import milp_positional
+    from learnsched.models.result import ModelResult
 
 __all__ = [
+    "ModelResult",
     "cpsat_arcs",
     "cpsat_circuit",
     "cpsat_interval",
     "cpsat_positional",
+    "export",
     "milp_arcs",
     "milp_azizi2016",
     "milp_disjunctive",
     "milp_positional",
+    "solve_model",
 ]
 
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "ModelResult": "result",
+    "export": "exporting",
+    "solve_model": "changed",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,7 @@ def cpsat_circuit(
     horizon: float | None = None,
     lean: bool = False,
 ) -> Model:
-    """A CP-SAT model over ``arc[i, j]``: job j comes straight after job i, or is first if i = j.
+    """A CP-SAT model over ``arc[i, j]``: job j comes straight after job i (first, if i = j).
 
     `scale` is the number of ticks in a unit of time. No job ends after `horizon`.
     A `lean` model leaves out what only added constraints need.

@@ -13,8 +13,6 @@ from learnsched.problem.clock import CLOCK
 from learnsched.problem.result import tolerance
 from learnsched.problem.run import Run
 
-SETTINGS: dict = {"linearization_level": 2}
-
 
 def solve(run: Run, formulation: Formulation, scale: float | None, warm_start: bool) -> None:
     with CLOCK.paused():
@@ -33,7 +31,7 @@ def solve(run: Run, formulation: Formulation, scale: float | None, warm_start: b
         run.stats = cpsat.size(model) | run.stats | {"scale": model.scale}
         if this.start is not None:
             cpsat.hint(model, this.start, run)
-        outcome = cpsat.solve(model, run, SETTINGS, run.offer, this.prove)
+        outcome = cpsat.solve(model, run, {}, run.offer, this.prove)
         run.stats["nodes"] = run.stats.get("nodes", 0) + outcome.solver.num_branches
         if outcome.infeasible:
             this.prove_empty()

@@ -38,6 +38,7 @@ class Model(cp_model.CpModel):
     makespan: Any
     cost: Any  # the objective, in whole numbers of cost_unit
     cost_unit: float
+    objective_text: str
     cost_error: float  # the most by which rounding lowers the objective
 
     def __init__(
@@ -72,6 +73,10 @@ class Model(cp_model.CpModel):
     def up(self, time: ArrayLike) -> Any:
         """A time, or an array of times, in ticks, rounded up."""
         return (-rounding.round_down(np.multiply(time, -self.scale))).astype(np.int64).tolist()
+
+    def keeps_objective(self) -> bool:
+        """Whether the objective is still the instance's. Another one is in its author's units."""
+        return self.proto.has_objective() and str(self.proto.objective) == self.objective_text
 
     def new_time(self, name: str, latest: float | None = None) -> cp_model.IntVar:
         return self.new_int_var(0, self.horizon if latest is None else self.up(latest), name)
@@ -137,6 +142,7 @@ def _minimise(m: Model, ends: list[Any], dues: list[Any]) -> None:
     m.cost_error = sum(weights) * m.error_bound + lost_weight * latest / m.scale
     m.minimize(m.cost)
     m.proto.objective.scaling_factor = m.cost_unit  # so that the solver reports in user's units
+    m.objective_text = str(m.proto.objective)
 
 
 def _default_scale(times: Times) -> float:

@@ -45,6 +45,8 @@ def solve(
         "random_seed": run.seed % 2**31,
         "absolute_gap_limit": 0.0,
         "relative_gap_limit": 0.0,
+        # The full relaxation: with less, a lone worker can descend one tick at a time.
+        "linearization_level": 2,
         "catch_sigint_signal": False,
         # Inclusion presolve gives wrong optima when a row's coefficients total over 2^31.
         "presolve_inclusion_work_limit": 0,

@@ -1,0 +1,74 @@
+"""`learnsched compare`."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
+from learnsched.cli.shared import INTERRUPTED, AsJson, File, Seed, Threads, notice, print_json
+from learnsched.problem.result import Result
+from learnsched.solve import DEFAULT_TIME_LIMIT, solve
+
+_COLUMNS = {
+    "method": ("formulation", ""),
+    "variables": ("vars", ","),
+    "constraints": ("rows", ","),
+    "lp_bound": ("LP bound", ".6g"),
+    "lp_gap": ("LP gap", ".1%"),
+    "nodes": ("nodes", ","),
+    "seconds": ("time", ".2f"),
+    "objective": ("objective", ".6g"),
+    "status": ("status", ""),
+}
+
+
+@with_instance_flags
+def command(
+    file: File,
+    flags: InstanceFlags,
+    methods: Annotated[
+        str | None,
+        typer.Option("--methods", metavar="A,B", help="Formulations; by default all that fit."),
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option("--time-limit", metavar="S", help="Seconds for each formulation.")
+    ] = DEFAULT_TIME_LIMIT,
+    solver: Annotated[
+        str, typer.Option("--solver", metavar="NAME", help="The solver of the milp formulations.")
+    ] = "highs",
+    seed: Seed = 0,
+    threads: Threads = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Compare the formulations: size, LP bound, nodes and time."""
+    instance = flags.read(file)
+    from learnsched.models.comparison import compare
+
+    def solve_one(name: str) -> Result:
+        if sys.stderr.isatty():
+            notice(f"solving {name} ...")
+        options = {"solver": solver} if name.startswith("milp") else {}
+        return solve(
+            instance, name, time_limit=time_limit, seed=seed, threads=threads, options=options
+        )
+
+    names = None if methods is None else [name.strip() for name in methods.split(",")]
+    report = compare(instance, solve_one, names, time_limit)
+    (print_json if as_json else _print_table)(report)
+    if report["interrupted"]:
+        raise typer.Exit(INTERRUPTED)
+
+
+def _print_table(report: dict[str, Any]) -> None:
+    table = [[title for title, _ in _COLUMNS.values()]] + [
+        ["-" if row[key] is None else format(row[key], spec) for key, (_, spec) in _COLUMNS.items()]
+        for row in report["formulations"]
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for name, *cells in table:
+        print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+    target = "the optimum" if report["proven"] else "the best value found, which is not proven"
+    print(f"\nTimes are in seconds. LP gaps are to {target}: {report['best']:.10g}.")
+    for reason in report["skipped"].values():
+        print(f"Skipped: {reason.removeprefix('method ')}.")

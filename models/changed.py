@@ -1,0 +1,102 @@
+"""Solves a model that a user has built and perhaps changed."""
+
+import importlib
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from learnsched.models.result import Answer, ModelResult, Status
+from learnsched.models.times import Times
+from learnsched.models.worker import Stopped
+from learnsched.problem.arrays import number, whole_number
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.evaluator import as_permutation
+from learnsched.problem.result import tolerance
+from learnsched.problem.run import Run
+
+
+def solve_model(
+    model: Any,
+    *,
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    threads: int = 1,
+    gap: float = 0.0,
+    initial: Iterable[int] | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+) -> ModelResult:
+    """Solve what a build function returned, with whatever has been added to it.
+
+    There is no fallback schedule, since only the model knows what is allowed: the status may be
+    "infeasible" or "unknown". A Pyomo model's variables hold the solution afterwards.
+
+    Parameters
+    ----------
+    solver
+        For a Pyomo model: "highs" (the default), "scip", "cbc", "glpk", or any that Pyomo knows.
+    initial
+        A sequence of job indices to start from. It is ignored if the model rules it out.
+    solver_options
+        Passed to the solver under its own names.
+    """
+    family = family_of(model)
+    if time_limit != math.inf and number(time_limit, "time limit") < 0:
+        raise InputError(f"time limit is {show(time_limit)}; it must be 0 seconds or more")
+    if not 0 <= number(gap, "gap") <= 1:
+        raise InputError(f"gap is {show(gap)}; it is a fraction from 0 to 1 (0.01 for 1 %)")
+    back_end = importlib.import_module(f"learnsched.models.{family}.changed")
+    run = Run(
+        model.instance,
+        time_limit=time_limit,
+        seed=whole_number(seed, "seed", 0),
+        threads=whole_number(threads, "threads", 1),
+        gap=gap,
+        initial=None if initial is None else as_permutation(model.instance, initial, "initial"),
+    )
+    run.stats["horizon"] = model.times.horizon
+    answer = Answer()
+    with suppress(Stopped):
+        answer = back_end.solve(model, run, solver, solver_options or {})
+
+    status = _status(answer, run)
+    if not answer.finished:
+        run.stop("time_limit")
+    elif status == "feasible" and gap:
+        run.stop("gap")
+    bound = None if answer.maximises else answer.bound
+    if bound is not None and answer.objective is not None:
+        bound = min(bound, answer.objective)
+    return ModelResult(
+        instance=run.instance,
+        status=status,
+        schedule=answer.schedule,
+        objective=answer.objective,
+        lower_bound=bound,
+        method=model.name.strip("'"),
+        seed=run.seed,
+        seconds=run.elapsed,
+        stopped_by=run.stopped_by or "finished",
+        scale=model.scale if family == "cpsat" else None,
+        error_bound=model.error_bound if family == "cpsat" else 0.0,
+        stats=run.stats,
+    )
+
+
+def family_of(model: Any) -> str:
+    if not isinstance(getattr(model, "times", None), Times):
+        raise InputError(
+            f"model is {show(model)}; pass what a build function such as milp_positional returns"
+        )
+    return "milp" if hasattr(model, "component_objects") else "cpsat"
+
+
+def _status(answer: Answer, run: Run) -> Status:
+    if answer.objective is None:
+        return "infeasible" if answer.infeasible else "unknown"
+    if answer.bound is None:
+        return "feasible"
+    left = abs(answer.objective - answer.bound) + answer.shortfall
+    allowed = tolerance(run.instance, abs(answer.objective))
+    return "optimal" if left <= allowed else "feasible"
