@@ -57,8 +57,11 @@ def solve_model(
     )
     run.stats["horizon"] = model.times.horizon
     answer = Answer()
-    with suppress(Stopped):
-        answer = back_end.solve(model, run, solver, solver_options or {})
+    try:
+        with suppress(Stopped):
+            answer = back_end.solve(model, run, solver, solver_options or {})
+    except KeyboardInterrupt:
+        run.stop("interrupt")
 
     status = _status(answer, run)
     if not answer.finished:

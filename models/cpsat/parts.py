@@ -155,7 +155,7 @@ def _default_scale(times: Times) -> float:
 
 
 def _checked(scale: float, times: Times) -> float:
-    most = rounding.MOST_TICKS / max(times.horizon, -times.due.min(), 1e-290)
+    most = rounding.finest_scale(times)
     if not 0 < number(scale, "scale") <= most:
         raise InputError(f"scale is {show(scale)}; here it must be above 0 and at most {most:.3g}")
     return float(scale)

@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from learnsched.models.times import Times
-from learnsched.problem.arrays import Floats
+from learnsched.models.times import Times, latest_ends
+from learnsched.problem.arrays import LARGEST, Floats
 
 MOST_TICKS = 2**40  # the sum of all variables' domains must fit in 64 bits
 MOST_COST = 2**60
@@ -37,10 +37,14 @@ def roundings(times: Times) -> int:
     return 3 * n + 1 if times.no_wait else 2 * n + m + 1
 
 
+def finest_scale(times: Times) -> float:
+    span = max(times.horizon, float(latest_ends(times.instance).max()), -float(times.due.min()))
+    return min(MOST_TICKS / (span or 1), LARGEST)
+
+
 def choose_scale(times: Times, error: float) -> float:
     """The least power of ten that is exact, or that keeps every end time within `error`."""
-    span = max(times.horizon, float(times.duration.max()), -float(times.due.min()), 1e-290)
-    finest = math.floor(math.log10(MOST_TICKS / span))
+    finest = math.floor(math.log10(finest_scale(times)))
     for power in range(finest - 12, finest):
         scale = 10.0**power
         if roundings(times) <= error * scale or is_exact(times, scale):

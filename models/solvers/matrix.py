@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.environ import UnitInterval
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
@@ -80,15 +81,18 @@ def to_matrix(model: Any) -> Matrix:
     integer = np.array([not variable.is_continuous() for variable in form.columns], dtype=bool)
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
     lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
+    is_time = ~integer & np.array([v.domain is not UnitInterval for v in form.columns], dtype=bool)
     horizon = model.times.horizon
-    column_unit = np.where(integer, 1.0, 1.0 if 2**7 <= horizon <= 2**14 else _unit(horizon, 2**11))
+    column_unit = np.where(
+        ~is_time, 1.0, 1.0 if 2**7 <= horizon <= 2**14 else _unit(horizon, 2**11)
+    )
     rows = sparse.csr_array(form.A * column_unit)
     rows.eliminate_zeros()
 
-    # A row of times is scaled by its continuous variables, and a row of integers by all of them.
+    # A row of times is scaled by its time variables, and a row that only counts by all of them.
     largest = np.zeros((2, rows.shape[0]))
     entries = rows.tocoo()
-    np.maximum.at(largest, (integer[entries.col].astype(int), entries.row), np.abs(entries.data))
+    np.maximum.at(largest, (1 - is_time[entries.col], entries.row), np.abs(entries.data))
     row_unit = np.array([_unit(times or counts, 1) for times, counts in largest.T])
     sense = np.array([row.bound_type for row in form.rows], dtype=int)
     limit = np.asarray(form.rhs, dtype=float) / row_unit
