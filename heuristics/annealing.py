@@ -8,7 +8,7 @@ from annotated_types import Ge, Le
 
 from learnsched.heuristics.chance import below, uniform
 from learnsched.heuristics.descent import ITERATIONS, VALUE, Walk, keep_if_best, lift
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion import compiled_best_slot
 from learnsched.heuristics.line import Line, beats, move
 from learnsched.heuristics.operators import two_positions
 from learnsched.heuristics.search import Search, run_search
@@ -48,18 +48,20 @@ def solve(
     run: Run,
     *,
     iterations: Count | None = None,
-    first_acceptance: Acceptance = 0.3,
-    last_acceptance: Acceptance = 0.03,
+    first_acceptance: Acceptance | None = None,
+    last_acceptance: Acceptance | None = None,
     swap_share: Fraction = 0.3,
 ) -> None:
     """Move a job to its best other slot, or swap two; cool in rounds that grow longer.
 
     iterations: stop after this many moves, in place of the default budget.
     first_acceptance, last_acceptance: the share of worsening moves to accept as a round begins
-    and ends. The temperature follows from them.
+    and ends; the temperature follows. The defaults are 10 / jobs, within 0.05 to 0.6, and an
+    eighth of the first.
     swap_share: the share of moves that are swaps.
     """
-    settings = first_acceptance, last_acceptance, swap_share
+    first = first_acceptance or min(max(10 / run.instance.num_jobs, 0.05), 0.6)
+    settings = first, last_acceptance or first / 8, swap_share
     run_search(run, lambda stream: _Annealing(run, stream, *settings), iterations)
 
 
@@ -78,7 +80,7 @@ def _anneal(
         else:
             origin, size, _ = lift(walk)
         favoured = below(walk.stream, size + 1)
-        slot, value = best_slot(line, order, size, n, favoured, origin if size else n)
+        slot, value = compiled_best_slot(line, order, size, n, favoured, origin if size else n)
         accepted = True
         if beats(walk.values[VALUE], value):
             progress = _progress(cooling.values, line.steps[0], horizon)
@@ -97,7 +99,8 @@ def _progress(values: Floats, step: int, horizon: float) -> float:
     length, left = values[_ROUND_LENGTH], max(1.0, horizon - values[_ROUND_START])
     progress = (step - values[_ROUND_START]) / (left if left < 3 * length else length)
     if progress >= 1 and left >= 3 * length:
-        values[_ROUND_START], values[_ROUND_LENGTH] = step, 2 * length
+        values[_ROUND_START], values[_ROUND_LENGTH] = step, 1.3 * length
+        values[_TEMPERATURE] *= 10  # a brief melt, to leave a deep valley
     return min(progress, 1.0)
 
 

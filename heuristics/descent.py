@@ -10,6 +10,7 @@ import numpy as np
 
 from learnsched.heuristics.chance import Stream, below, make_stream, uniform
 from learnsched.heuristics.line import beats, copy, move
+from learnsched.heuristics.operators import two_positions
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.compiled import inline, subroutine
 
@@ -88,6 +89,19 @@ def keep_if_best(walk: Walk) -> None:
     if beats(walk.values[VALUE], walk.values[BEST]):
         walk.values[BEST] = walk.values[VALUE]
         copy(walk.order, walk.best_order)
+
+
+@inline
+def perturb(walk: Walk, removals: int) -> None:
+    """Take out `removals` jobs or, now and then, swap a few blindly and take out one.
+
+    Greedy insertion alone cannot reach a sequence whose parts all look bad.
+    """
+    while uniform(walk.stream) < 0.25:
+        a, b = two_positions(walk.stream, len(walk.order))
+        walk.order[a], walk.order[b] = walk.order[b], walk.order[a]
+        removals = 1
+    unplace(walk, removals)
 
 
 @subroutine

@@ -6,8 +6,17 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from learnsched.heuristics.chance import below
-from learnsched.heuristics.descent import ITERATIONS, VALUE, Walk, drop, lift, settled, unplace
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.descent import (
+    ITERATIONS,
+    VALUE,
+    Walk,
+    drop,
+    lift,
+    perturb,
+    settled,
+    unplace,
+)
+from learnsched.heuristics.insertion import compiled_best_slot
 from learnsched.heuristics.line import Line, beats, copy
 from learnsched.heuristics.operators import cross_two_point
 from learnsched.heuristics.search import Search, run_search
@@ -70,7 +79,7 @@ def _evolve(
     while line.steps[0] < last_step and walk.counts[ITERATIONS] < most_iterations:
         origin, size, end = lift(walk)
         favoured = below(walk.stream, size + 1)
-        slot, value = best_slot(line, walk.order, size, end, favoured, end)
+        slot, value = compiled_best_slot(line, walk.order, size, end, favoured, end)
         drop(walk, origin, size, end, slot, value)
         if settled(walk):
             walk.counts[ITERATIONS] += 1
@@ -111,4 +120,4 @@ def _breed(population: _Population, walk: Walk) -> None:
     mother = below(walk.stream, alive)
     father = (mother + 1 + below(walk.stream, alive - 1)) % alive
     cross_two_point(members[mother], members[father], walk.order, population.marks, walk.stream)
-    unplace(walk, population.mutation)
+    perturb(walk, population.mutation)

@@ -5,6 +5,7 @@ block takes, the jobs before it keep their positions and those after it all move
 So learning does not stop the slots from sharing their work.
 """
 
+import numba
 import numpy as np
 
 from learnsched.heuristics.line import TIE, Line, beats
@@ -13,7 +14,6 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.compiled import inline, kernel, subroutine
 
 
-@kernel
 def best_slot(
     line: Line, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
@@ -22,14 +22,18 @@ def best_slot(
     A tie goes to the first slot from `favoured` on, wrapping round.
     """
     if len(line.gap):
-        line.steps[0] += 4 * end + 20
+        line.steps[0] += (size + 1) * (end - size + 3) + 20
         return _by_gaps(line.gap, order, size, end, banned)
     if line.makespan_only:
         return _by_tails(line, order, size, end, favoured, banned)
     return _by_candidates(line, order, size, end, favoured, banned)
 
 
-@subroutine
+# For kernels. It is pasted into its caller: a level of its own would compile all three ways again.
+compiled_best_slot = numba.njit(inline="always")(best_slot)
+
+
+@kernel
 def _by_gaps(gap: Floats, order: Ints, size: int, end: int, banned: int) -> tuple[int, float]:
     """No-wait makespan in O(n): it is a sum of gaps."""
     last, length = len(gap) - 1, end - size
@@ -52,14 +56,14 @@ def _by_gaps(gap: Floats, order: Ints, size: int, end: int, banned: int) -> tupl
     return best, least + shifted
 
 
-@subroutine
+@kernel
 def _by_tails(
     line: Line, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
     """Makespan in O(nm), after Taillard (1990): the longest path is a head plus a tail."""
     shop, tails = line.shop, line.tails
     m, length = shop.processing.shape[1], end - size
-    line.steps[0] += (2 + length) * end * m + 20
+    line.steps[0] += (2 * size + (size + 1) * length) * (m + 2) + 20
     _fill_tails(line, order, size, length)
     head, ends = line.heads[0, :m], line.heads[1, :m]
     for k in range(m):
@@ -108,7 +112,7 @@ def _fill_tails(line: Line, order: Ints, size: int, shift: int) -> None:
                 path -= shop.processing[job, machine] * shop.factor[position, machine]
 
 
-@subroutine
+@kernel
 def _by_candidates(
     line: Line, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:

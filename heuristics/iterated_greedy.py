@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.heuristics.chance import below, uniform
-from learnsched.heuristics.descent import ITERATIONS, VALUE, Walk, drop, lift, settled, unplace
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.descent import ITERATIONS, VALUE, Walk, drop, lift, perturb, settled
+from learnsched.heuristics.insertion import compiled_best_slot
 from learnsched.heuristics.line import Line, beats, copy
 from learnsched.heuristics.search import Search, run_search
 from learnsched.problem.arrays import Floats, Ints
@@ -29,6 +29,8 @@ class _State(NamedTuple):
 
 
 class IteratedGreedy(Search):
+    """With no sequence to adopt from the run, it builds its first one as NEH does."""
+
     def __init__(
         self,
         run: Run,
@@ -64,12 +66,12 @@ def _iterate(line: Line, walk: Walk, state: _State, last_step: int, most_iterati
     while line.steps[0] < last_step and walk.counts[ITERATIONS] < most_iterations:
         origin, size, end = lift(walk)
         favoured = below(walk.stream, size + 1)
-        slot, value = best_slot(line, walk.order, size, end, favoured, end)
+        slot, value = compiled_best_slot(line, walk.order, size, end, favoured, end)
         drop(walk, origin, size, end, slot, value)
         if settled(walk):
             walk.counts[ITERATIONS] += 1
             _accept_or_go_back(walk, state)
-            unplace(walk, min(2 + below(walk.stream, state.removals - 1), state.removals))
+            perturb(walk, min(2 + below(walk.stream, state.removals - 1), state.removals))
 
 
 @inline

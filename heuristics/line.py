@@ -12,6 +12,7 @@ from learnsched.problem.instance import Instance
 # Objectives this close, relatively, are a tie: rounding must not decide between them.
 TIE = 1e-11
 _MOST_CANDIDATES = 48
+_MOST_EXACT_STEPS = 50_000_000
 _MOST_GAP_TERMS = 8_000_000
 
 
@@ -28,7 +29,8 @@ class Line(NamedTuple):
 
 
 def make_line(instance: Instance, *, exact: bool = False) -> Line:
-    """With `exact`, insertion never gives up a slot to save time."""
+    """With `exact`, insertion gives up no slot that could win, unless that would make one
+    insertion too long to wait for: never below 1,500 jobs x 20 machines."""
     shop = make_shop(instance)
     n, m = shop.processing.shape
     makespan_only = not (shop.completion_weight.any() or shop.tardiness_weight.any())
@@ -38,7 +40,7 @@ def make_line(instance: Instance, *, exact: bool = False) -> Line:
         np.zeros((n + 2, m + 2)),
         np.zeros((n + 2, m + 2)),
         np.zeros(1, dtype=np.int64),
-        n if exact else _MOST_CANDIDATES,
+        max(_MOST_CANDIDATES, _MOST_EXACT_STEPS // (n * m) if exact else 0),
         makespan_only,
     )
 

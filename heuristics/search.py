@@ -1,9 +1,10 @@
 """What the general metaheuristics share: working in slices, offering, budgets and threads."""
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from learnsched.heuristics.descent import BEST, ITERATIONS, PLACED, UNTRIED, VALUE, make_walk
 from learnsched.heuristics.line import TIE, make_line, with_gaps
@@ -103,7 +104,7 @@ def is_timed(run: Run) -> bool:
 
 def default_steps(run: Run) -> int:
     n, m = run.instance.processing.shape
-    return min(2000 * n**3 * (m + 2), 2_000_000_000)
+    return min(2000 * n**3 * (m + 2), 1_000_000_000)
 
 
 def run_search(run: Run, make_search: Callable[[int], Search], iterations: int | None) -> None:
@@ -121,12 +122,14 @@ def run_search(run: Run, make_search: Callable[[int], Search], iterations: int |
         search.search(math.inf, search.budget)
         return search.iterations
 
-    if run.threads == 1 or not is_timed(run):
+    threads = min(run.threads, os.cpu_count() or 1) if is_timed(run) else 1
+    if threads == 1:
         run.stats["iterations"] = search_stream(0)
         return
-    with ThreadPoolExecutor(run.threads) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         try:
-            run.stats["iterations"] = sum(pool.map(search_stream, range(run.threads)))
+            searches = as_completed(pool.submit(search_stream, i) for i in range(threads))
+            run.stats["iterations"] = sum(search.result() for search in searches)
         except BaseException:
-            run.stop("interrupt")
+            run.stop("interrupt")  # or the pool would wait for the time limit
             raise

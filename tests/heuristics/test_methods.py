@@ -1,0 +1,42 @@
+"""What holds for every heuristic."""
+
+import pytest
+
+import learnsched as ls
+from learnsched.heuristics.methods import METHODS
+from learnsched.problem.run import Run
+
+every_method = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+LARGE = ls.generate("tardiness", 1500, 20, tau=0.9)
+SMALL = ls.generate("tardiness", 8, tau=0.8)
+
+
+@every_method
+def test_a_time_limit_holds_on_a_large_instance(method):
+    result = ls.solve(LARGE, method, time_limit=0.05)
+    assert result.seconds < 3
+    assert "fallback" not in result.stats
+
+
+@every_method
+def test_an_interrupt_leaves_a_schedule(method):
+    run = Run(LARGE)
+    run.stop("interrupt")
+    method.load()(run)
+    assert sorted(run.best.sequence) == list(range(1500))
+    assert run.elapsed < 3
+
+
+@every_method
+def test_the_result_is_no_worse_than_the_initial_sequence_and_claims_no_proof(method):
+    best = ls.solve(SMALL, "enumerate")
+    result = ls.solve(SMALL, method, initial=best.sequence, time_limit=0)
+    assert result.objective == pytest.approx(best.objective)
+    assert (result.status, result.lower_bound) == ("feasible", None)
+
+
+@every_method
+def test_the_documentation_explains_each_option(method):
+    explained = method.load().__doc__
+    assert explained
+    assert [option for option in method.options() if option not in explained] == []
