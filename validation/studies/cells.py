@@ -77,6 +77,8 @@ def _every_instance(stored: Callable[..., Instance]) -> dict[str, Any]:
 
 
 def _cell(point: Factors, sample: Instance) -> Cell:
+    if not isinstance(point.get("group", ""), str):
+        raise InputError(f"group is {show(point['group'])}; it must be text")
     source = "file" if "file" in point else "family"
     factors = point | {"jobs": sample.num_jobs, "machines": sample.num_machines}
     keys = [] if source == "file" else ["jobs", "machines"]

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy import stats
 
+from learnsched.plots.figures import literal
+from learnsched.problem.arrays import Floats
 from learnsched.validation.studies.measures import EFFORT, Observation, measure_title, readings
 from learnsched.validation.studies.schema import PlotEntry
 from learnsched.validation.studies.summaries import Levels, caveats, describe, group
@@ -48,8 +50,8 @@ def make_picture(entry: PlotEntry, observations: list[Observation]) -> Picture:
     down = math.ceil(len(panels) / across)
     figure = Figure(figsize=(min(10, 3 + 4 * across), 1 + 2.9 * down), layout="constrained")
     for number, (levels, runs) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(down, across, number)
-        axes.set_title(describe(entry.panels, levels), fontsize="medium")
+        axes = figure.add_subplot(down, across, number, sharey=next(iter(figure.axes), None))
+        axes.set_title(describe(entry.panels, levels), fontsize="medium", **literal())
         axes.grid(alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
         width = 0.8 / len(styles)
@@ -61,11 +63,19 @@ def make_picture(entry: PlotEntry, observations: list[Observation]) -> Picture:
             _profile(axes, entry.measure, runs, series)
         else:
             _along_x(axes, entry, runs, series)
+    if (
+        entry.log
+        and entry.kind != "profile"
+        and len(values := readings(observations, entry.measure))
+    ):
+        _logarithmic(figure.axes[0], values)
     if by and len(styles) <= MOST_IN_LEGEND:
         lines = [Line2D([], [], **style) for style in styles.values()]
         labels = [describe(by, levels) for levels in styles]
         columns = max(1, min(6, int(9 * figure.get_figwidth()) // (6 + max(map(len, labels)))))
-        figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
+        legend = figure.legend(lines, labels, loc="outside lower center", ncols=columns)
+        for text in legend.get_texts():
+            text.set(**literal())
     notes = [_LEGENDS[entry.kind], *caveats(observations, entry.measure)]
     if entry.kind != "profile" and any(o.unproven for o in observations):
         notes.append("A black cross marks figures that include them.")
@@ -86,19 +96,21 @@ def _along_x(axes: Axes, entry: PlotEntry, runs: list[Observation], series: list
         labels = [", ".join(key) for key in groups]
         crowded = len(labels) * max(map(len, labels)) > (30 if entry.panels else 70)
         slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
-        axes.set_xticks(range(len(labels)), labels, **slant)
+        axes.set_xticks(range(len(labels)), labels, **slant, **literal())
         axes.set_xlim(-0.6, len(labels) - 0.4)
     for one in series:
         cells = {places[key]: members for key, members in group(one.runs, entry.x).items()}
         _DRAW[entry.kind](axes, one, cells, entry.measure)
     axes.set_xlabel(", ".join(entry.x))
     axes.set_ylabel(("" if entry.kind == "box" else "mean ") + measure_title(entry.measure))
-    if entry.log and len(values := readings(runs, entry.measure)) and values.max() > 0:
-        if values.min() > 0:
-            axes.set_yscale("log")
-        else:  # A plain logarithm would hide the zeros.
-            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min())))
-            axes.set_ylim(bottom=min(0, values.min()))
+
+
+def _logarithmic(axes: Axes, values: Floats) -> None:
+    if len(positive := values[values > 0]) == len(values):
+        axes.set_yscale("log")
+    elif len(positive):  # A plain logarithm would hide the zeros.
+        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(positive.min())))
+        axes.set_ylim(min(0, values.min()), 2 * positive.max())
 
 
 def _box(axes: Axes, one: _Series, cells: dict[float, list[Observation]], measure: str) -> None:

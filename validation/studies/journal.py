@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -72,6 +73,7 @@ class Journal:
     def _keep(self, record: Record) -> None:
         if record["format"] != RUN_FORMAT:
             raise _other_format(self.path, record["format"], RUN_FORMAT)
+        record = _shared(record)
         self.records.setdefault((record["instance"], record["method"]), record)
 
 
@@ -134,6 +136,15 @@ def _difference(stored: dict[str, Any], design: dict[str, Any]) -> str:
     name = next(name for name in [*new, *old] if name not in old or old[name] != new.get(name))
     change = "is new" if name not in old else "is gone" if name not in new else "has changed"
     return f'among its {key}, "{name}" {change}'
+
+
+def _shared(value: Any) -> Any:
+    """Runs repeat the same few words; one copy of each halves the memory of a large study."""
+    if isinstance(value, dict):
+        return {sys.intern(key): _shared(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_shared(entry) for entry in value]
+    return sys.intern(value) if isinstance(value, str) else value
 
 
 def _parse(line: bytes) -> Record | None:

@@ -4,14 +4,11 @@ import base64
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
-from typing import Any
-
-import matplotlib
 
 from learnsched.io import write
 from learnsched.io.files import write_atomically
 from learnsched.io.reading import count
-from learnsched.plots.figures import literal, render
+from learnsched.plots.figures import render
 from learnsched.validation.studies.figures import make_picture
 from learnsched.validation.studies.formats import (
     as_csv,
@@ -119,10 +116,8 @@ def _section(folder: Path, summary: Summary, found: Review) -> str:
         return heading + _paragraphs(["No runs."], "note")
     files: dict[str, str | bytes]
     if isinstance(summary, PlotEntry):
-        settings: Any = {"text.parse_math": False, "font.family": literal()["fontfamily"]}
-        with matplotlib.rc_context(settings):
-            picture = make_picture(summary, observations)
-            png, pdf = render(picture.figure, ".png"), render(picture.figure, ".pdf")
+        picture = make_picture(summary, observations)
+        png, pdf = render(picture.figure, ".png"), render(picture.figure, ".pdf")
         kind, files, notes = "figures", {"png": png, "pdf": pdf}, picture.notes
         source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
         width = int(96 * picture.figure.get_figwidth())

@@ -28,6 +28,7 @@ from learnsched.validation.studies.setting import Setting
 from learnsched.validation.user_function import describe_error
 
 HEARTBEAT_SECONDS = 0.25
+WARM_UP_SECONDS = 0.02
 
 
 class Task(NamedTuple):
@@ -85,6 +86,7 @@ class _Parent:
 def serve() -> None:
     warnings.simplefilter("ignore", SolverFaultWarning)  # The cross-check reports it.
     parent = _Parent()
+    warm: set[str] = set()
     while True:
         task = parent.tasks.get()
         try:
@@ -94,6 +96,11 @@ def serve() -> None:
             continue
         if "numba" in sys.modules:  # Stops the clock while a user's own kernels compile, too.
             importlib.import_module("learnsched.problem.compiled")
+        # A method's first run in a process is slower, which would distort one condition's times.
+        if task.setting.digest is None and task.setting.target not in warm:
+            warm.add(task.setting.target)
+            brief = task.setting._replace(time_limit=WARM_UP_SECONDS)
+            _attempt(task._replace(setting=brief), method, parent)
         parent.send("done", _attempt(task, method, parent))
 
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from learnsched.plots.figures import render
 from learnsched.validation.studies import schema
 from learnsched.validation.studies.figures import make_picture, profile_ratios
 from learnsched.validation.studies.formats import as_csv, as_html, as_latex, as_markdown, shown
@@ -139,6 +140,15 @@ def test_a_trend_draws_the_means():
     entry = schema.PlotEntry(name="p", kind="trend", measure="objective", x="rate")
     lines = make_picture(entry, CROSSED).figure.axes[0].lines
     assert [x.get_xydata().tolist() for x in lines[::2]] == [[[1, 1], [2, 3]], [[1, 5], [2, 11]]]
+
+
+def test_a_logarithmic_plot_keeps_its_zeros_and_draws_names_as_written():
+    runs = [run(r"$\nonsense$", i, stats={"nodes": x}) for i, x in enumerate([0, 10, 5000])]
+    entry = schema.PlotEntry(name="p", kind="box", measure="nodes", log=True)
+    figure = make_picture(entry, runs).figure
+    picture = render(figure, ".svg").decode()
+    assert figure.axes[0].get_ylim()[0] == 0 and r">$\nonsense$<" in picture
+    assert "mathdefault{10^{3}}$<" not in picture
 
 
 def test_labels_stay_text_in_every_format():
