@@ -2,4 +2,9 @@
 
 from learnsched.problem.method import Method
 
-METHODS: tuple[Method, ...] = ()
+METHODS = (
+    Method(
+        "auto", "the best schedule and proof in the time", "learnsched.bnb.solver:auto", exact=True
+    ),
+    Method("bnb", "our branch-and-bound", "learnsched.bnb.solver:bnb", exact=True),
+)

@@ -1,0 +1,50 @@
+"""Maximising a concave function from subgradients, by Shor's r-algorithm.
+
+It stretches space along the difference of successive subgradients, and so crosses the narrow
+ridges on which plain subgradient steps zigzag. A step costs n x n, so it suits the root alone.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from learnsched.problem.arrays import Floats
+
+_STRETCH = 3.0
+
+
+def ascend(
+    function: Callable[[Floats], tuple[float, Floats]], point: Floats, step: float, target: float
+) -> Iterator[Floats]:
+    """Yield the best point after each call of `function`, until `target` or no progress."""
+    size = len(point)
+    values: list[float] = []
+    best_point = point
+    for value, tried in _trials(function, point, step):
+        if not values or value > values[-1]:
+            best_point = tried
+        values.append(max([value, *values[-1:]]))
+        yield best_point
+        gain = values[-1] - values[-2 * size] if len(values) > 4 * size else np.inf
+        if values[-1] >= target or gain < 0.03 * (target - values[-1]) or len(values) > 20 * size:
+            return
+
+
+def _trials(
+    function: Callable[[Floats], tuple[float, Floats]], point: Floats, step: float
+) -> Iterator[tuple[float, Floats]]:
+    value, gradient = function(point)
+    yield value, point
+    metric = np.eye(len(point))
+    while (length := np.linalg.norm(scaled := gradient @ metric)) > 1e-12:
+        direction = metric @ scaled / length
+        before, moves = gradient, 0
+        while moves == 0 or direction @ gradient > 0:
+            point = point + step * direction
+            value, gradient = function(point)
+            yield value, point
+            moves += 1
+            step *= 1.2 if moves >= 3 else 1.0
+        step *= 0.9 if moves == 1 else 1.0
+        across = (gradient - before) @ metric
+        metric += (1 / _STRETCH - 1) / (across @ across) * np.outer(metric @ across, across)

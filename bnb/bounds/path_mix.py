@@ -1,0 +1,131 @@
+"""The path-mix bound, for any instance: a Lagrangian relaxation that leaves an assignment problem.
+
+Give the completion time C of each open position a weight t. A job there costs
+``t * C + (cost(C) - t * C)``. The first part is at least the length of a mix of paths (see `flow`),
+which is linear in the assignment of jobs to positions. The second is at least its minimum over
+all C from the job's earliest completion there. So one assignment problem bounds the objective.
+A few subgradient steps at each node improve the mix and the weights that its parent left.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from learnsched.bnb.bounds.assignment import assign
+from learnsched.bnb.bounds.base import Bound, Pace
+from learnsched.bnb.bounds.earliest import find_earliest
+from learnsched.bnb.bounds.flow import find_exit_gains, find_gains, move_shares
+from learnsched.bnb.bounds.free_jobs import gather, gather_spans
+from learnsched.bnb.bounds.notes import ROOT_SLOT, Notes, make_notes, slot_to_read, slot_to_write
+from learnsched.bnb.bounds.pairs import (
+    Pairs,
+    fill_costs,
+    find_weight_gains,
+    make_pairs,
+    note_rows,
+    raise_pair_bounds,
+    read_note,
+    write_note,
+)
+from learnsched.bnb.nodes import COST, FLOW_NOTE, FRONT, HEAD, NONE, Batch, Layout
+from learnsched.heuristics.shop import Shop
+from learnsched.problem.compiled import kernel
+
+_WEIGHT_PACE = 0.3
+_LINEAR_PACE = Pace(10, 1.0, 0.7)
+# With due dates the cutoff lies far above the bound, and more steps seldom reach it.
+_GENERAL_PACE = Pace(3, 0.5, 0.5)
+
+
+class PathMixBound(Bound):
+    def __init__(self, shop: Shop, layout: Layout, threads: int, memory: int) -> None:
+        n, m = shop.processing.shape
+        self._shop, self._layout = shop, layout
+        self._pairs = [make_pairs(shop) for _ in range(threads)]
+        self._notes = make_notes(FLOW_NOTE, (n + 2) * (m + 2), n * n, threads, memory)
+        start = note_rows(self._notes, ROOT_SLOT, n)
+        start[:, :m], start[:n, 0], start[:, m] = 0.8, 1.0, shop.completion_weight.min()
+        self._pace = _LINEAR_PACE if self._pairs[0].linear else _GENERAL_PACE
+
+    def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
+        return self._rate(batch, cutoff, thread, self._pace)
+
+    def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
+        steps, total = max(2, min(20, 50_000_000 // root.free**3)), min(240, 12 * root.free)
+        for done in range(0, total, steps):
+            yield self._rate(root, cutoff, 0, Pace(steps, 0.03 ** (done / total), 0.3))
+
+    def _rate(self, batch: Batch, cutoff: float, thread: int, pace: Pace) -> int:
+        if batch.free < 2:
+            return 0
+        pairs = self._pairs[thread]
+        return _rate(self._shop, self._layout, pairs, self._notes, thread, batch, pace, cutoff)
+
+
+@kernel
+def _rate(
+    shop: Shop,
+    layout: Layout,
+    pairs: Pairs,
+    notes: Notes,
+    thread: int,
+    batch: Batch,
+    pace: Pace,
+    cutoff: float,
+) -> int:
+    nodes, free, batch_start, steps = batch.nodes, batch.free, notes.written[thread, 0], 0
+    jobs, flow, place_in = pairs.jobs, pairs.flow, pairs.assignment.column_of
+    rows = free - 1 if layout.two_ended else free
+    for node in range(len(nodes.bound)):
+        if nodes.bound[node] >= cutoff:
+            continue
+        values, order, head = nodes.values[node], nodes.order[node], nodes.words[node, HEAD]
+        gather(shop, jobs, order, values[FRONT : layout.back], head, free)
+        if layout.two_ended:
+            gather_spans(shop, jobs, order, values[layout.back : layout.key], head, free)
+        if not pairs.linear:
+            find_earliest(shop, jobs, pairs.earliest, head, free)
+        read_note(pairs, notes, slot_to_read(notes, nodes.words[node]), order, head, free)
+        # A weight above some job's steepest slope would let that job gain from being late.
+        lightest = heaviest = np.inf
+        for place in range(free):
+            lightest = min(lightest, jobs.completion_weight[place])
+            heaviest = min(heaviest, jobs.completion_weight[place] + jobs.tardiness_weight[place])
+        weight_pace = _WEIGHT_PACE * (heaviest - lightest)
+
+        boldness, best, length = pace.boldness, -np.inf, 0.0
+        for step in range(pace.steps):
+            steps += 1
+            for row in range(free):
+                weight = flow.weight[row] + length * weight_pace * flow.weight_gain[row]
+                flow.weight[row] = min(heaviest, max(lightest, weight))
+            fill_costs(shop, pairs, head, free, rows, cutoff)
+            value = assign(pairs.assignment, free) + (0.0 if layout.two_ended else values[COST])
+            nodes.bound[node] = max(nodes.bound[node], value)
+            if value >= cutoff:
+                break
+            raise_pair_bounds(pairs, value, free)
+            if step + 1 == pace.steps:
+                break
+            boldness, best = boldness * (0.7 if value < best else 1.0), max(best, value)
+            fresh = pace.fresh if step else 1.0
+            slope = find_gains(shop, jobs, flow, place_in, head, rows, fresh)
+            if layout.two_ended:
+                slope += shop.makespan_weight * find_exit_gains(jobs, flow, place_in[rows], fresh)
+            if weight_pace:
+                slope += weight_pace * find_weight_gains(pairs, free, fresh, lightest, heaviest)
+            if slope < 1e-280:
+                break
+            length = min(boldness * (cutoff - value) / slope, 1e100)
+            move_shares(flow, rows, length)
+
+        if nodes.bound[node] >= cutoff:
+            continue
+        for end in range(batch.child_bound.shape[1]):
+            children, found = batch.child_bound[node, end], pairs.bound[end * (free - 1)]
+            for place in range(free):
+                children[place] = max(children[place], found[place])
+        slot = slot_to_write(notes, nodes.words[node], free == len(order), thread, batch_start)
+        if slot != NONE:
+            write_note(pairs, notes, slot, order, head, free, cutoff)
+    return steps * free * (10 * len(flow.exit) + 4 * free + free * free // 16)

@@ -1,0 +1,131 @@
+"""The cheapest walks of the timed-walk bound, on a grid of times.
+
+The cost of the cheapest walk never falls as its start is delayed, and its slope has known limits.
+So the values at the two grid points around a time each give a bound for that time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from learnsched.bnb.lanes import LANES, if_equal, if_less, lane_numbers, load, padded, spread, store
+from learnsched.bnb.nodes import NONE
+from learnsched.heuristics.shop import Shop, job_cost
+from learnsched.problem.arrays import Floats
+from learnsched.problem.compiled import inline, kernel
+
+
+class Grid(NamedTuple):
+    best: Floats  # [position, time]: for a machine that is free then
+    best_job: Floats
+    second: Floats  # the cheapest that starts with another job
+    release: Floats  # [position, job]: on this machine
+    duration: Floats
+    tail: Floats
+    price: Floats
+    steepest: Floats  # [position]: the most that a unit of delay adds to a walk from there
+    spacing: float
+    points: int
+
+
+def make_grid(shop: Shop, k: int, cutoff: float, points: int) -> Grid:
+    """The grid passes every release. It need not pass every completion, but is weaker if not."""
+    n, times, factor = len(shop.release), shop.processing, shop.factor
+    release = shop.release + factor[:, :k] @ times[:, :k].T
+    duration, tail = np.outer(factor[:, k], times[:, k]), factor[:, k + 1 :] @ times[:, k + 1 :].T
+    longest = float(np.sort(times[:, k]) @ np.sort(factor[:, k]))
+    end = release.max() + longest
+    if shop.makespan_weight:
+        end = min(end, cutoff / shop.makespan_weight)
+    spacing = max(end, release.max(), duration.max(), 1e-200) / (points - 1)
+    if spacing < 1 and (duration % 1 == 0).all() and (release % 1 == 0).all():
+        spacing, points = 1.0, int(spacing * points) + 2  # then the grid is exact
+    weight = (shop.completion_weight + shop.tardiness_weight).max()
+    steepest = shop.makespan_weight + weight * np.arange(n, -1, -1.0)
+    width = padded(points) + int(duration.max() / spacing) + 2 * LANES
+    best, best_job, second = np.zeros((3, n + 1, width))
+    return Grid(
+        best,
+        best_job,
+        second,
+        release,
+        duration,
+        tail,
+        np.zeros(n),
+        steepest,
+        float(spacing),
+        points,
+    )
+
+
+@inline
+def walk_cost(shop: Shop, grid: Grid, position: int, job: int, end: float) -> float:
+    """A bound on the walks from `position` whose job there ends on this machine at `end`."""
+    completion = end + grid.tail[position, job]
+    cost = job_cost(shop, job, completion) - grid.price[job]
+    if position == len(shop.release) - 1:
+        return cost + shop.makespan_weight * completion
+    row, left = position + 1, int(min(end / grid.spacing, grid.points - 1))
+    before = (grid.second if grid.best_job[row, left] == job else grid.best)[row, left]
+    after = (grid.second if grid.best_job[row, left + 1] == job else grid.best)[row, left + 1]
+    return cost + max(
+        before, after - grid.steepest[row] * max(0.0, (left + 1) * grid.spacing - end)
+    )
+
+
+@kernel
+def fill_grid(shop: Shop, grid: Grid) -> None:
+    """`walk_cost` for every position, job and grid point, from the last position back."""
+    n = len(shop.release)
+    for position in range(n - 1, -1, -1):
+        best, second, best_job = grid.best[position], grid.second[position], grid.best_job[position]
+        later_best, later_second = grid.best[position + 1], grid.second[position + 1]
+        later_job = grid.best_job[position + 1]
+        for at in range(0, grid.points, LANES):
+            store(best, at, spread(np.inf))
+            store(second, at, spread(np.inf))
+        for job in range(n):
+            duration, name = grid.duration[position, job], float(job)
+            shift, lead = int(duration / grid.spacing), duration + grid.tail[position, job]
+            drop = grid.steepest[position + 1] * ((shift + 1) * grid.spacing - duration)
+            released = walk_cost(shop, grid, position, job, grid.release[position, job] + duration)
+            weight = shop.completion_weight[job] + shop.makespan_weight * (position == n - 1)
+            lateness_weight, due, price = shop.tardiness_weight[job], shop.due[job], grid.price[job]
+            for at in range(0, grid.points, LANES):
+                left, right = at + shift, at + shift + 1
+                before = if_equal(
+                    load(later_job, left), name, load(later_second, left), load(later_best, left)
+                )
+                after = if_equal(
+                    load(later_job, right), name, load(later_second, right), load(later_best, right)
+                )
+                completion = lane_numbers(at) * grid.spacing + lead
+                cost = completion * weight + max(completion - due, 0.0) * lateness_weight - price
+                cost = max(cost + max(before, after - drop), released)
+                known = load(best, at)
+                store(best_job, at, if_less(cost, known, name, load(best_job, at)))
+                store(second, at, min(load(second, at), max(cost, known)))
+                store(best, at, min(cost, known))
+        # Past the grid no release is pending, so at least the makespan follows the clock.
+        for at in range(grid.points, len(best)):
+            best[at] = best[at - 1] + shop.makespan_weight * grid.spacing
+            second[at] = second[at - 1] + shop.makespan_weight * grid.spacing
+            best_job[at] = best_job[at - 1]
+
+
+@kernel
+def follow_walk(shop: Shop, grid: Grid, visits: Floats) -> None:
+    """Count how often the cheapest walk from the start takes each job."""
+    n = len(visits)
+    for job in range(n):
+        visits[job] = 0.0
+    time, previous = 0.0, NONE
+    for position in range(n):
+        cheapest, chosen, chosen_end = np.inf, 0, 0.0
+        for job in range(n):
+            end = max(time, grid.release[position, job]) + grid.duration[position, job]
+            cost = walk_cost(shop, grid, position, job, end)
+            if cost < cheapest and job != previous:
+                cheapest, chosen, chosen_end = cost, job, end
+        visits[chosen] += 1.0
+        time, previous = chosen_end, chosen

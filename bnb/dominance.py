@@ -1,0 +1,68 @@
+"""When one node makes another with the same key needless.
+
+A job's position is the number of jobs before it, so both nodes face the same factors, and any
+order of the free jobs completes both. It is enough to compare how they enter that order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from learnsched.bnb.nodes import COST, FRONT, Layout
+from learnsched.problem.arrays import Floats
+from learnsched.problem.compiled import inline
+
+
+class Slopes(NamedTuple):
+    """The most that a unit of delay will cost, and the least that a unit's lead will save."""
+
+    late: float
+    early: float
+
+
+@inline
+def delays(a: Floats, b: Floats, start: int, count: int) -> tuple[float, float]:
+    """The most by which `a` is later than `b` on any machine, and `b` later than `a`."""
+    most, least = -np.inf, np.inf
+    for column in range(start, start + count):
+        difference = a[column] - b[column]
+        most, least = max(most, difference), min(least, difference)
+    return most, -least
+
+
+@inline
+def prefix_dominates(extra_cost: float, delay: float, slopes: Slopes) -> bool:
+    """Whether a prefix that costs `extra_cost` more and is at most `delay` later is no worse.
+
+    Every later end is a maximum of sums that each hold one machine's front or one release, with
+    or without waiting. So it moves by at most `delay`, and each job pays at most its weight for it.
+    """
+    return extra_cost + delay * (slopes.late if delay > 0 else slopes.early) <= 0
+
+
+@inline
+def ends_dominate(layout: Layout, front_delay: float, back_delay: float) -> bool:
+    """Whether a prefix and suffix that are at most so much later and longer are no worse.
+
+    A path through the free jobs leaves the front on one machine and enters the back on another,
+    so a lead at one end makes up for a delay at the other. A path from a release skips the front.
+    """
+    return (max(front_delay, 0.0) if layout.has_releases else front_delay) + back_delay <= 0
+
+
+@inline
+def compare(
+    layout: Layout, new: Floats, new_bound: float, old: Floats, old_bound: float, slopes: Slopes
+) -> int:
+    """-1 when `old` dominates `new`, else 1 when `new` dominates `old`, else 0."""
+    m = layout.back - FRONT
+    new_delay, old_delay = delays(new, old, FRONT, m)
+    if layout.two_ended:
+        # A makespan forced by the suffix's releases is harmless up to the other node's bound.
+        new_longer, old_longer = delays(new, old, layout.back, m)
+        if old[COST] <= new_bound and ends_dominate(layout, old_delay, old_longer):
+            return -1
+        return 1 if new[COST] <= old_bound and ends_dominate(layout, new_delay, new_longer) else 0
+    if prefix_dominates(old[COST] - new[COST], old_delay, slopes):
+        return -1
+    return 1 if prefix_dominates(new[COST] - old[COST], new_delay, slopes) else 0
