@@ -84,7 +84,7 @@ def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
     print(next(lines))
     for (file, report), rows in zip(done, groups, strict=True):
         n, m = report.instance.processing.shape
-        print(printable(f"\n{file}: {count(n, 'job')}, {count(m, 'machine')}"))
+        print(f"\n{printable(str(file))}: {count(n, 'job')}, {count(m, 'machine')}")
         for _ in rows:
             print(next(lines))
         notes = [
