@@ -86,7 +86,7 @@ def test_validate_says_when_nothing_was_proved(cli):
 def test_validate_prints_what_it_has_after_ctrl_c(cli, monkeypatch):
     plant(monkeypatch, lambda run: signal.raise_signal(signal.SIGINT))
     status, text = cli("validate chung.json chung.json --methods enumerate,planted,neh")
-    assert status == 130 and text.count("285.65") >= 1 and "Interrupted" in text
+    assert status == 130 and "proved 285.6" in text and "Interrupted" in text
 
 
 def test_verify_saves_a_counterexample_that_replays_and_keeps_its_json_clean(cli):
