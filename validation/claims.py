@@ -1,15 +1,19 @@
 """What someone else published: a value, or a timetable in a file, both rounded for print."""
 
-import csv
-import io
 import re
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
 from learnsched.io.files import read_bytes
 from learnsched.io.json_files import parse
+from learnsched.io.reading import printable
+from learnsched.io.tables.cells import text_of
+from learnsched.io.tables.delimited import split_rows
+from learnsched.io.tables.table import Row
 from learnsched.io.text import decode
+from learnsched.io.workbooks.xlsx import load_sheets
 from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance
@@ -45,11 +49,16 @@ def rounding(operations: list[dict[str, Any]]) -> float:
 
 
 def read_timetable(path: Path, instance: Instance) -> list[dict[str, Any]]:
-    """The operations in a result file, a JSON list of records, or a CSV file with headings."""
+    """The operations in a result file, a JSON list of records, or a table with headings."""
     try:
-        text = decode(read_bytes(path), None, []).strip()
-        return _from_json(text) if text.startswith(("{", "[")) else _from_csv(text, instance)
-    except (InputError, csv.Error) as error:
+        data = read_bytes(path)
+        if data.startswith(b"PK\x03\x04"):
+            return _from_tables(load_sheets(data).values(), instance)
+        text = decode(data, None, [])
+        if text.lstrip().startswith(("{", "[")):
+            return _from_json(text.strip())
+        return _from_tables([split_rows(text)[0]], instance)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
@@ -64,38 +73,43 @@ def _from_json(text: str) -> list[dict[str, Any]]:
     return records
 
 
-def _from_csv(text: str, instance: Instance) -> list[dict[str, Any]]:
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    first, *rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    words = [re.sub(r"[ -]", "_", re.sub(r"[(\[].*", "", x).strip().lower()) for x in first]
-    words = [word.removesuffix("_time") for word in words]
-    keys = [
-        word if _OTHER_HEADINGS.get(word) in words else _OTHER_HEADINGS.get(word, word)
-        for word in words
-    ]
-    for key in ("job", "machine", "start", "end"):
-        if keys.count(key) != 1:
-            raise InputError(
-                f'the first row needs one heading "{key}"; it is {show(",".join(first))}'
-            )
-    names = {*instance.jobs, *instance.machines}
-    operations = []
-    for line, row in enumerate(rows, start=2):
-        if not "".join(row).strip():
-            continue
-        if len(row) != len(keys):
-            raise InputError(f"row {line} has {len(row)} cells; the headings have {len(keys)}")
-        record: dict[str, Any] = {}
-        for key, cell in zip(keys, row, strict=True):
-            if key in ("job", "machine"):
-                # A leading apostrophe keeps a spreadsheet from reading a name as a formula.
-                record[key] = cell if cell in names else cell.strip().removeprefix("'")
-            elif key in NUMBER_KEYS and cell.strip():
-                try:
-                    record[key] = float(cell if delimiter == "," else cell.replace(",", "."))
-                except ValueError:
-                    raise InputError(
-                        f"row {line}: {key} is {show(cell)}; it must be a number"
-                    ) from None
-        operations.append(record)
-    return operations
+def _from_tables(tables: Iterable[list[Row]], instance: Instance) -> list[dict[str, Any]]:
+    """The rows under the first one that has the four headings."""
+    for rows in tables:
+        for top, row in enumerate(rows[:20]):
+            keys = _keys(row)
+            if all(keys.count(key) == 1 for key in ("job", "machine", "start", "end")):
+                names = {"job": _spellings(instance.jobs), "machine": _spellings(instance.machines)}
+                return [_operation(keys, below, names) for below in rows[top + 1 :]]
+    raise InputError("no row has the headings job, machine, start and end, each once")
+
+
+def _keys(headings: Row) -> list[str]:
+    bare = [re.sub(r"[(\[].*", "", text_of(cell)).strip().lower() for cell in headings.cells]
+    keys = [re.sub(r"[ -]", "_", word).removesuffix("_time") for word in bare]
+    for other, key in _OTHER_HEADINGS.items():
+        if key not in keys and other in keys:
+            keys[keys.index(other)] = key
+    return keys
+
+
+def _spellings(names: Sequence[str]) -> dict[str, str]:
+    """A cell loses its outer spaces, and may gain an apostrophe so as not to be a formula."""
+    changed = {f"{mark}{printable(name)}".strip(): name for name in names for mark in ("", "'")}
+    return changed | {name: name for name in names}
+
+
+def _operation(keys: list[str], row: Row, names: dict[str, dict[str, str]]) -> dict[str, Any]:
+    if any(cell != "" for cell in row.cells[len(keys) :]):
+        raise InputError(f"row {row.number} has more cells than there are headings ({len(keys)})")
+    record: dict[str, Any] = {}
+    for key, text in zip(keys, map(text_of, row.cells), strict=False):
+        if key in names and text:
+            record[key] = names[key].get(text, text)
+        elif key in NUMBER_KEYS and text:
+            try:
+                record[key] = float(text.replace(",", "."))
+            except ValueError:
+                place = f"row {row.number}: {key}"
+                raise InputError(f"{place} is {show(text)}; it must be a number") from None
+    return record

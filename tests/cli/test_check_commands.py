@@ -60,10 +60,12 @@ def test_a_rounded_timetable_passes_and_a_wrong_one_lists_its_violations(cli):
     assert status == 1 and {x["rule"] for x in data["violations"]} == {"no_wait"}
 
 
-def test_a_saved_result_is_a_timetable(cli):
-    write(AZIZI, "azizi.json")
-    write(ls.solve(AZIZI, "enumerate"), "result.json")
-    assert cli("evaluate azizi.json --timetable result.json --claimed 216.694")[0] == 0
+@pytest.mark.parametrize("name", ["result.json", "result.csv", "result.xlsx"])
+def test_a_saved_result_is_a_timetable(cli, name):
+    instance = AZIZI.replace(jobs=["=1+1", "007", " Maß, lang "])
+    write(instance, "azizi.json")
+    write(ls.solve(instance, "enumerate"), name)
+    assert cli(f"evaluate azizi.json --timetable {name} --claimed 216.694")[0] == 0
 
 
 def test_validate_proves_by_default_with_four_exact_methods(cli):
@@ -99,7 +101,11 @@ def test_verify_saves_a_counterexample_that_replays_and_keeps_its_json_clean(cli
     status, replay = cli("verify mine.py:f --as exact --on counterexample-2.json --json")
     assert (status, replay["failure"]) == (1, found["failure"])
     status, text = cli("verify mine.py:f --as heuristic --family makespan --jobs 2-4 --instances 9")
-    assert status == 0 and "9 instances of 2 to 4 jobs" in text and "not proof" in " ".join(text.split())
+    assert (
+        status == 0
+        and "9 instances of 2 to 4 jobs" in text
+        and "not proof" in " ".join(text.split())
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,14 @@
 import ctypes
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import learnsched as ls
@@ -75,6 +78,35 @@ def test_a_crash_names_the_call_and_keeps_what_was_printed(capfd):
 @pytest.mark.parametrize(("kind", "answer"), [("bound", float("nan")), ("dominance", "no")])
 def test_an_answer_of_the_wrong_type_is_unreadable(kind, answer):
     assert verify(lambda *_: answer, kind, on=TWO_JOBS).failure.fault == "unreadable"
+
+
+def test_a_solver_whose_threads_the_test_suite_has_started_does_not_hang():
+    import highspy
+
+    def knapsack(instance):
+        model, rng = highspy.Highs(), np.random.default_rng(0)
+        model.silent()
+        model.setOptionValue("threads", 4)
+        x = model.addBinaries(15)
+        for _ in range(4):
+            model.addConstr((x * rng.integers(1, 99, 15)).sum() <= 300)
+        model.maximize((x * rng.integers(1, 99, 15)).sum())
+        return [0, 1]
+
+    def suite():
+        knapsack(TWO_JOBS)
+        return verify(knapsack, "exact", on=TWO_JOBS)
+
+    with ThreadPoolExecutor(1) as thread:  # so that the pool ends with this test
+        assert thread.submit(suite).result().passed
+
+
+def test_a_function_may_use_signals_as_in_a_main_thread():
+    def with_alarm(instance):
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        return [0, 1]
+
+    assert verify(with_alarm, "exact", on=TWO_JOBS).passed
 
 
 def test_a_file_that_dies_while_loading_is_bad_input(tmp_path):

@@ -13,6 +13,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -91,13 +92,16 @@ class Isolated:
         self._pipe, childs_end = self._context.Pipe()
         process = self._context.Process(target=_serve, args=(childs_end, *self._setup))
         try:
-            with warnings.catch_warnings():
+            # HiGHS and OpenMP keep a pool of workers per thread. A child of a thread that has one
+            # would wait for ever on workers that were not forked, so a new thread does the forking.
+            with warnings.catch_warnings(), ThreadPoolExecutor(1) as fresh:
                 warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside threads
-                process.start()
+                fresh.submit(process.start).result()
         except (pickle.PicklingError, AttributeError):
             raise InputError("on this system the function must be defined at top level") from None
-        self._process = process
-        childs_end.close()
+        finally:
+            self._process = process if process.pid else None
+            childs_end.close()
         try:
             self._receive(time_limit)
         except Misbehaviour as error:

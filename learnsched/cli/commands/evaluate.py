@@ -28,7 +28,7 @@ def command(
     ] = None,
     timetable: Annotated[
         Path | None,
-        typer.Option("--timetable", metavar="FILE", help="Check these times (.csv or .json)."),
+        typer.Option("--timetable", metavar="FILE", help="Check these times (CSV, xlsx, JSON)."),
     ] = None,
     claimed: Annotated[
         str | None, typer.Option("--claimed", metavar="VALUE", help="Check this objective value.")
