@@ -61,6 +61,7 @@ def check_timetable(
         raise InputError(f"tolerance is {show(tolerance)}; it must be 0 or more")
     grid, violations = _read(instance, operations)
     sequence = _sequence(instance, grid)
+    tolerance += 1e-9 * instance.processing.max()
     for k, machine in enumerate(instance.machines):
         for job, rule, message in _on_machine(instance, grid, sequence, k, tolerance):
             violations.append(Violation(rule, instance.jobs[job], machine, message))
@@ -118,7 +119,7 @@ def _on_machine(
         if (op := grid.get((job, k))) is None:
             continue
         start, end = op["start"], op["end"]
-        slack = tolerance + 1e-9 * max(abs(start), abs(end))
+        slack = tolerance + 1e-12 * max(abs(start), abs(end))
         if op.get("position", r + 1) != r + 1:
             yield job, "position", f"has position {op['position']:g}, but runs in position {r + 1}"
         needed = instance.processing[job, k] * instance.processing_factor[r, k]

@@ -24,6 +24,8 @@ def load_function(target: str, folder: Path | None = None) -> Callable[..., Any]
     is_module = not source.endswith(".py") and all(map(str.isidentifier, source.split(".")))
     if not is_module and not path.is_file():
         raise InputError(f"{path}: there is no such file")
+    if is_module and (here := str((folder or Path()).resolve())) not in sys.path:
+        sys.path.append(here)
     try:
         with redirect_stdout(sys.stderr):
             found: Any = importlib.import_module(source) if is_module else _run(path.resolve())

@@ -77,6 +77,11 @@ def test_rounded_times_pass_only_within_the_tolerance():
     assert rules(CHUNG, rounded, tolerance=0.01) == []
 
 
+def test_clock_times_in_the_billions_hide_no_violation():
+    late = ls.Instance([[5]], release=[1.8e9])
+    assert rules(late, [{"job": 1, "machine": "M1", "start": 1.8e9, "end": 1.8e9 + 4}]) == ["duration"]
+
+
 def test_a_time_that_is_no_number_is_bad_input():
     with pytest.raises(ls.InputError, match="end of operation 1 is nan"):
         check_timetable(SHOP, rows((1, float("nan"))))

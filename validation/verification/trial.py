@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from learnsched.io.reading import count
 from learnsched.problem.instance import Instance
+from learnsched.problem.result import tolerance
 from learnsched.validation.verification.checks import CHECKS, Case, Verdict
 from learnsched.validation.verification.completions import MOST_JOBS
 from learnsched.validation.verification.domain import Domain
@@ -40,7 +41,13 @@ class Trial:
             report.nodes += len(CHECKS[report.kind].calls(n))
             report._samples += verdict.samples
             if verdict.values:
-                report._values.append((case.instance, *verdict.values))
+                best, value = verdict.values
+                report._values.append((case.instance, best, value))
+                if value < best - tolerance(case.instance, best):
+                    report.warnings.append(
+                        f"it reached {value:.10g}, below our optimum {best:.10g}. That is a fault "
+                        f"of learnsched; please report it: {json.dumps(case.instance.to_dict())}"
+                    )
             elif report.kind in ("exact", "heuristic"):
                 unproven += 1
             drops += verdict.drops

@@ -109,6 +109,10 @@ def _check_claim(
     from learnsched.validation.claims import read_claim
 
     value, slack = read_claim(instance, claimed, tolerance)
+    # The objective of a rounded timetable carries the rounding of every job's end.
+    c = instance.objective
+    ends = c.makespan + (c.total_completion + c.total_tardiness) * float(instance.weight.sum())
+    slack += 0.0 if tolerance is not None else ends * data.get("tolerance", 0.0) / 2
     actual = data["objective"]
     holds = actual is not None and abs(actual - value) <= slack
     data |= {"claimed": value, "claim_holds": holds}
