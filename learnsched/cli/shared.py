@@ -43,5 +43,11 @@ def notice(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def print_text(text: str) -> None:
+    """Print, spelling out any character that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
 def print_json(data: Any) -> None:
     print(json.dumps(data, allow_nan=False))

@@ -79,7 +79,9 @@ def test_rounded_times_pass_only_within_the_tolerance():
 
 def test_clock_times_in_the_billions_hide_no_violation():
     late = ls.Instance([[5]], release=[1.8e9])
-    assert rules(late, [{"job": 1, "machine": "M1", "start": 1.8e9, "end": 1.8e9 + 4}]) == ["duration"]
+    assert rules(late, [{"job": 1, "machine": "M1", "start": 1.8e9, "end": 1.8e9 + 4}]) == [
+        "duration"
+    ]
 
 
 def test_a_time_that_is_no_number_is_bad_input():

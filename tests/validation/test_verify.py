@@ -165,3 +165,13 @@ def test_an_interrupt_is_not_a_pass():
 def test_bad_arguments_are_refused(keywords, message):
     with pytest.raises(ls.InputError, match=message):
         verify(in_order, **{"kind": "exact", "family": "makespan"} | keywords)
+
+
+def test_tightness_is_the_share_of_the_best_completion_beside_ours():
+    def half(instance, prefix):
+        return Completions(instance).best(prefix) / 2
+
+    report = verify(half, "bound", family="bicriteria", jobs=3, instances=10)
+    assert [(row["depth"], row["nodes"]) for row in report.tightness] == [(0, 10), (1, 10), (2, 10)]
+    assert all(row["yours"] == 0.5 < row["ours"] <= 1 + 1e-6 for row in report.tightness)
+    assert "50.0%" in str(report)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from learnsched.io.files import check_writable
+from learnsched.io.reading import count
 from learnsched.problem.errors import InputError, unknown
 from learnsched.validation.reference.optima import SHIPPED, read_rows
 from learnsched.validation.reference.rebuild import SIZES, as_row, prove_family, save
@@ -44,7 +45,7 @@ def main(
                 outcome = f"FAILED: {'; '.join(map(str, proofs.findings)) or 'not proven'}"
             print(f"{proofs.instance.name:<22} {outcome}", flush=True)
     if faults:
-        sys.exit(f"{faults} instances failed; nothing was written")
+        sys.exit(f"{count(faults, 'instance')} failed; nothing was written")
     if output is not None:
         save(rows, output)
 

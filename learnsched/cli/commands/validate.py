@@ -8,7 +8,15 @@ import typer
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import progress_line
-from learnsched.cli.shared import DISAGREEMENT, INTERRUPTED, AsJson, Seed, Threads, print_json
+from learnsched.cli.shared import (
+    DISAGREEMENT,
+    INTERRUPTED,
+    AsJson,
+    Seed,
+    Threads,
+    print_json,
+    print_text,
+)
 from learnsched.cli.status_line import status_line
 from learnsched.io.reading import count, printable
 from learnsched.io.wording import figure, percent
@@ -81,21 +89,21 @@ def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
     groups = [_rows(report) for _, report in done]
     header = ["method", "status", "objective", "bound", "above best", "seconds"]
     lines = iter(table(header, [row for rows in groups for row in rows], left=2).splitlines())
-    print(next(lines))
+    print_text(next(lines))
     for (file, report), rows in zip(done, groups, strict=True):
         n, m = report.instance.processing.shape
-        print(f"\n{printable(str(file))}: {count(n, 'job')}, {count(m, 'machine')}")
+        print_text(f"\n{printable(str(file))}: {count(n, 'job')}, {count(m, 'machine')}")
         for _ in rows:
-            print(next(lines))
+            print_text(next(lines))
         notes = [
             f"{name} skipped: {why}" for name, why in report.skipped.items() if why != "interrupted"
         ]
         for text in (*notes, *_verdict(report)):
-            print(textwrap.fill(printable(text), 80, subsequent_indent="  "))
+            print_text(textwrap.fill(printable(text), 80, subsequent_indent="  "))
     if num_files > 1:
         failed = sum(not report.passed for _, report in done)
         proven = sum(bool(report.proved_by) for _, report in done)
-        print(
+        print_text(
             f"\n{count(num_files, 'file')}: {proven} proven, "
             f"{num_files - proven - failed} not proven, {failed} failed."
         )

@@ -8,7 +8,15 @@ from typing import Annotated, Any
 
 import typer
 
-from learnsched.cli.shared import DISAGREEMENT, INTERRUPTED, AsJson, Seed, notice, print_json
+from learnsched.cli.shared import (
+    DISAGREEMENT,
+    INTERRUPTED,
+    AsJson,
+    Seed,
+    notice,
+    print_json,
+    print_text,
+)
 from learnsched.cli.status_line import status_line
 from learnsched.io import overrides, read, write
 from learnsched.io.json_files import dumps
@@ -103,9 +111,9 @@ def command(
     if as_json:
         print_json(report.to_dict() | {"counterexample": saved})
     else:
-        print(report)
+        print_text(str(report))
         if saved:
-            print(f"\nSaved as {saved}. Replay it with --on {shlex.quote(saved)}")
+            print_text(f"\nSaved as {saved}. Replay it with --on {shlex.quote(saved)}")
     if not report.passed:
         raise typer.Exit(INTERRUPTED if report.interrupted else DISAGREEMENT)
 
