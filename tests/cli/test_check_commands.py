@@ -56,7 +56,8 @@ def test_a_rounded_timetable_passes_and_a_wrong_one_lists_its_violations(cli):
         lines.append(f"{op['job']};{op['machine']};{op['start']:.2f};{op['end']:.2f}")
     Path("t.csv").write_text("\n".join(lines).replace(".", ","), encoding="utf-16")
     assert cli("evaluate chung.json --timetable t.csv --claimed 285.65")[0] == 0
-    total = f"--objective total_completion --claimed {ls.evaluate(CHUNG, [1, 2, 3, 0]).total_completion}"
+    exact = ls.evaluate(CHUNG, [1, 2, 3, 0]).total_completion
+    total = f"--objective total_completion --claimed {exact}"
     assert cli(f"evaluate chung.json --timetable t.csv {total}")[0] == 0
     status, data = cli("evaluate chung.json --timetable t.csv --no-wait --json")
     assert status == 1 and {x["rule"] for x in data["violations"]} == {"no_wait"}

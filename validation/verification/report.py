@@ -120,7 +120,7 @@ class Verification:
         """By depth, a bound's mean share of the best completion, and that of `bnb`'s bound."""
         if self.kind != "bound" or not self.passed:
             return None
-        from learnsched.bnb import prefix_bound  # type: ignore[attr-defined,unused-ignore]
+        from learnsched.bnb import prefix_bound
 
         levels: dict[int, list[Node]] = {}
         for node in self._samples:
