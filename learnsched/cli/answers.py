@@ -1,0 +1,69 @@
+"""What the four planning commands share: the flag --plot, and how an answer is handed over."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from learnsched.cli.report import _aligned, _print, _width
+from learnsched.cli.shared import INTERRUPTED, notice, print_json
+from learnsched.io.reading import printable
+from learnsched.io.wording import _STOPS, figure, percent
+from learnsched.plots.figures import check_picture, new_axes, save
+
+aligned, print_lines = _aligned, _print
+
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="PICTURE", help="Draw it: .png, .svg or .pdf.")
+]
+
+
+def check_plot(plot: Path | None, file: Path) -> None:
+    if plot is not None:
+        check_picture(plot, [file])
+
+
+def hand_over(
+    answer: Any,
+    describe: Callable[[Any], list[str]],
+    as_json: bool,
+    plot: Path | None,
+    size: tuple[float, float] = (7.0, 4.4),
+) -> None:
+    try:
+        if as_json:
+            print_json(answer.to_dict())
+        else:
+            print_lines(["", *describe(answer)])
+    finally:
+        # A closed pipe, as in `| head`, must not cost the picture.
+        if plot is not None:
+            save(answer.plot(new_axes(size, pyplot=False)), plot)
+            notice(f"wrote {plot}")
+    if answer.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    """Rows in columns. The first `left` columns are flush left, and the others flush right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        room = " " * (widths[column] - _width(cell))
+        return cell + room if column < left else room + cell
+
+    return ["  ".join(padded(*entry) for entry in enumerate(row)).rstrip() for row in cells]
+
+
+def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:
+    meaning = proven if answer.status == "optimal" else unproven
+    return "Status", f"{answer.status}: {meaning}{_STOPS[answer.stopped_by]}"
+
+
+def loss_text(objective: float, best: float) -> str:
+    """Such as "12.5 (3.10 %)"."""
+    if objective - best <= 1e-12 * objective:
+        return "0"
+    return figure(objective - best) + (f" ({percent(objective / best - 1)})" if best else "")

@@ -1,0 +1,96 @@
+"""`learnsched fit`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, print_lines, table
+from learnsched.cli.shared import AsJson, TimeLimit
+from learnsched.io.wording import figure
+
+if TYPE_CHECKING:
+    from learnsched.planning import Fit
+
+
+def _column(part: str, help: str) -> Any:
+    return typer.Option(f"--{part}-column", metavar="COLUMN", help=help)
+
+
+def command(
+    file: Annotated[
+        Path, typer.Argument(metavar="TIMES", help="A table with a row per observed time.")
+    ],
+    unit_column: Annotated[str | None, _column("unit", "Unit numbers, from 1.")] = None,
+    time_column: Annotated[str | None, _column("time", "Observed times.")] = None,
+    machine_column: Annotated[str | None, _column("machine", "A curve for each; or none.")] = None,
+    normal_column: Annotated[
+        str | None, _column("normal", "The jobs' normal times; or none.")
+    ] = None,
+    confidence: Annotated[
+        float, typer.Option("--confidence", metavar="C", help="The level of the intervals.")
+    ] = 0.95,
+    sheet: Annotated[
+        str | None, typer.Option("--sheet", metavar="NAME|NUMBER", help="The sheet with the times.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option("--decimal", metavar="point|comma", help="The decimal mark.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option("--encoding", metavar="NAME", help="A code page, such as cp1250.")
+    ] = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Estimate the learning rate from observed times."""
+    from learnsched.planning import fit
+
+    check_plot(plot, file)
+    answer = fit(
+        file,
+        unit_column=unit_column,
+        time_column=time_column,
+        machine_column=machine_column,
+        normal_column=normal_column,
+        confidence=confidence,
+        time_limit=time_limit,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    notes = answer.notes + (answer.findings if as_json else [])
+    print_lines(aligned([("Read", str(file)), *(("Note", note) for note in notes)]), as_json)
+    hand_over(answer, _describe, as_json, plot)
+
+
+def _describe(answer: "Fit") -> list[str]:
+    level = f"{100 * answer.confidence:g} % interval"
+    rows = [["machine", "times", "rate", level, "floor", "unit 1", "R2"]]
+    for curve in answer.curves:
+        low, high = curve.rate_interval
+        rows.append(
+            [
+                curve.machine or "",
+                str(len(curve.units)),
+                f"{_per_cent(curve.rate)} %",
+                f"{_per_cent(low)} to {_per_cent(high)} %",
+                f"{curve.floor:.3f}" if curve.floor else "none",
+                figure(curve.first_unit),
+                f"{curve.r_squared:.2f}",
+            ]
+        )
+    named = answer.curves[0].machine is not None
+    findings = aligned([("Finding", text) for text in answer.findings])
+    order = ", machines in the order above" if len(answer.curves) > 1 else ""
+    return [
+        *(table(rows) if named else table([row[1:] for row in rows], left=0)),
+        *(["", *findings] if findings else []),
+        f"\nFor an instance file{order}:",
+        f'"learning": {json.dumps(answer.learning.to_dict())}',
+    ]
+
+
+def _per_cent(rate: float) -> str:
+    return f"{100 * rate:.1f}" if rate < 100 else f"{100 * rate:.2g}"

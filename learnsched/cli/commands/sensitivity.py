@@ -1,0 +1,93 @@
+"""`learnsched sensitivity`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from learnsched.cli.answers import (
+    Plot,
+    aligned,
+    check_plot,
+    hand_over,
+    loss_text,
+    status_fact,
+    table,
+)
+from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
+from learnsched.cli.progress import live_progress
+from learnsched.cli.shared import AsJson, File, MethodName, Seed, Threads, TimeLimit
+from learnsched.io.wording import figure
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.result import Result
+
+if TYPE_CHECKING:
+    from learnsched.planning import Sensitivity
+
+
+@with_instance_flags
+def command(
+    file: File,
+    flags: InstanceFlags,
+    points: Annotated[
+        str,
+        typer.Option("--points", metavar="P,P,...", help="Errors in the rate, tried both ways."),
+    ] = "2,5",
+    method: MethodName = "auto",
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Show what ignoring or misjudging learning costs."""
+    from learnsched.planning import sensitivity
+
+    try:
+        errors = [float(part.strip().removesuffix("%")) for part in points.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--points is {show(points)}; list percentage points, such as 2,5"
+        ) from None
+    check_plot(plot, file)
+    instance = flags.read_aloud(file, err=as_json)
+    with live_progress():
+        answer = sensitivity(
+            instance, errors, method=method, time_limit=time_limit, seed=seed, threads=threads
+        )
+    hand_over(answer, _describe, as_json, plot)
+
+
+def _describe(answer: "Sensitivity") -> list[str]:
+    plan, blind, ignoring = answer.plan, answer.plan_without_learning, answer.ignoring_learning
+    facts = [
+        status_fact(
+            answer,
+            "every sequence is proven, so the losses are exact",
+            "not every sequence is proven optimal, so the losses are estimates",
+        ),
+        ("Plan", f"{_names(plan)}: objective {figure(plan.objective)}"),
+        (
+            "Ignoring",
+            f"a plan made as if nobody learned ({_names(blind)}) expects {figure(blind.objective)} "
+            f"and gets {figure(ignoring.objective)}; "
+            f"it loses {loss_text(ignoring.objective, plan.objective)}",
+        ),
+        ("Time", f"{answer.seconds:.2f} s"),
+    ]
+    rows = [
+        [
+            "true rate",
+            "the plan gets",
+            "best" if answer.status == "optimal" else "best found",
+            "the plan loses",
+        ]
+    ]
+    cases = {x: (o.objective, o.best.objective) for x, o in answer.rate_errors.items()}
+    for error, (got, best) in sorted((cases | {0: (plan.objective, plan.objective)}).items()):
+        label = f"{error:+g} points" if error else "as assumed"
+        rows.append([label, figure(got), figure(best), loss_text(got, best)])
+    return [*aligned(facts), "", *table(rows), "", "A higher rate means slower learning."]
+
+
+def _names(result: Result) -> str:
+    return ", ".join(result.instance.jobs[job] for job in result.sequence)

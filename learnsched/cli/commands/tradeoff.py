@@ -1,0 +1,64 @@
+"""`learnsched tradeoff`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, status_fact, table
+from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
+from learnsched.cli.progress import live_progress
+from learnsched.cli.shared import AsJson, File, MethodName, Seed, Threads, TimeLimit
+from learnsched.io.wording import figure
+from learnsched.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from learnsched.planning import Tradeoff
+
+
+@with_instance_flags
+def command(
+    file: File,
+    flags: InstanceFlags,
+    between: Annotated[
+        str,
+        typer.Option(
+            "--between", metavar="A,B", help="Two of makespan, total_completion, total_tardiness."
+        ),
+    ] = "makespan,total_completion",
+    method: MethodName = "auto",
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """List the best compromises between two objectives."""
+    from learnsched.planning import tradeoff
+
+    if flags.objective is not None:
+        raise InputError("--objective does not apply; name two objectives with --between A,B")
+    check_plot(plot, file)
+    instance = flags.read_aloud(file, err=as_json)
+    with live_progress():
+        answer = tradeoff(
+            instance, between, method=method, time_limit=time_limit, seed=seed, threads=threads
+        )
+    hand_over(answer, _describe, as_json, plot)
+
+
+def _describe(answer: "Tradeoff") -> list[str]:
+    first, second = answer.between
+    proven = "the list is exact; for every weight, one of these is best"
+    if len(answer.points) == 1:
+        proven = "one sequence is best in both, so there is no trade-off"
+    facts = [
+        status_fact(answer, proven, "the best points found; others may be missing or better"),
+        ("Weighing", f"(1 - w) x {first} + w x {second}, in place of the objective above"),
+        ("Time", f"{answer.seconds:.2f} s"),
+    ]
+    rows, sequences = [["point", first, second, "w from", "w to"]], []
+    for number, point in enumerate(answer.points, start=1):
+        rows.append([str(number), *map(figure, (point.first, point.second, *point.weights))])
+        names = ", ".join(answer.instance.jobs[job] for job in point.sequence)
+        sequences.append((f"Point {number}", names))
+    return [*aligned(facts), "", *table(rows), "", *aligned(sequences)]

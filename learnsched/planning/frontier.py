@@ -1,0 +1,163 @@
+"""`tradeoff`: the sequences that are best for some weighting of two criteria.
+
+The best weighted sum is a concave function of the weight, and the known points give a piecewise
+linear function above it. Where the two meet at every corner, they are equal: so it is enough to
+solve at the corners until none yields a new point (Aneja and Nair's dichotomic search).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from learnsched.planning.budget import Budget, check_instance
+from learnsched.planning.pictures import draw_tradeoff
+from learnsched.problem.errors import InputError, show, unknown
+from learnsched.problem.instance import Instance
+from learnsched.problem.objective import CRITERIA
+from learnsched.problem.result import Result, StopReason
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Values that differ by less than this fraction are one value, rounded in two ways.
+_SAME = 1e-10
+
+
+class Point(NamedTuple):
+    """`sequence` is best for the weights w in `weights`, under ``(1 - w) first + w second``."""
+
+    first: float
+    second: float
+    sequence: list[int]
+    weights: tuple[float, float] = (0.0, 1.0)
+
+    def at(self, weight: float) -> float:
+        return (1 - weight) * self.first + weight * self.second
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tradeoff:
+    """`points` run from the best in the first criterion to the best in the second.
+
+    `status` is ``"optimal"`` when it is proven that no supported point is missing.
+    """
+
+    instance: Instance
+    between: tuple[str, str]
+    points: list[Point]
+    status: Literal["optimal", "feasible"]
+    stopped_by: StopReason
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        points = [
+            dict(zip(self.between, (point.first, point.second), strict=True))
+            | {"weights": list(point.weights)}
+            | {"sequence": [self.instance.jobs[job] for job in point.sequence]}
+            for point in self.points
+        ]
+        return {
+            "format": "learnsched-tradeoff/1",
+            "status": self.status,
+            "between": list(self.between),
+            "points": points,
+            "seconds": self.seconds,
+            "stopped_by": self.stopped_by,
+        }
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the points, numbered from 1."""
+        return draw_tradeoff(self, ax)
+
+
+def tradeoff(
+    instance: Instance,
+    between: Sequence[str] = ("makespan", "total_completion"),
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+) -> Tradeoff:
+    """The supported trade-off points between two criteria, each with its range of weights.
+
+    The instance's own objective plays no part. `time_limit` (60 s by default) covers all solves.
+    """
+    check_instance(instance)
+    first, second = _two_criteria(between)
+    instance.replace(objective={first: 1, second: 1})  # Refuses tardiness without due dates.
+    budget = Budget(time_limit, seed, threads)
+    points: list[Point] = []
+    results: dict[float, Result] = {}
+    with budget.interruptible():
+        while not points or budget.remaining:
+            corners = _corners(points)
+            untried = [w for w in corners if w not in results]
+            cut_short = [
+                w for w in corners if w in results and results[w].stopped_by == "time_limit"
+            ]
+            if not untried and not cut_short:
+                break
+            # A first attempt leaves time for the corners that it may reveal.
+            share = budget.remaining / (len(untried) + 3 if untried else len(cut_short))
+            weight = untried[0] if untried else min(cut_short, key=lambda w: results[w].seconds)
+            start = min(points, key=lambda point: point.at(weight)).sequence if points else None
+            weighted = instance.replace(objective={first: 1 - weight, second: weight})
+            results[weight] = result = budget.solve(weighted, method, share, start)
+            values = (getattr(result.schedule, name) for name in (first, second))
+            points = _supported([*points, Point(next(values), next(values), result.sequence)])
+    unproven = [w for w in _corners(points) if w not in results or results[w].status != "optimal"]
+    reasons = [results[w].stopped_by if w in results else "time_limit" for w in unproven]
+    return Tradeoff(
+        instance=instance,
+        between=(first, second),
+        points=points,
+        status="feasible" if unproven else "optimal",
+        stopped_by=budget.stopped_by(not unproven, *reasons[:1]),
+        seconds=budget.elapsed,
+    )
+
+
+def _two_criteria(between: Sequence[str]) -> tuple[str, str]:
+    names = between.split(",") if isinstance(between, str) else list(between)
+    names = [str(name).strip().lower().replace("-", "_").replace(" ", "_") for name in names]
+    for name in names:
+        if name not in CRITERIA:
+            raise unknown("objective", name, CRITERIA)
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(
+            f"between is {show(between)}; name two different ones of {', '.join(CRITERIA)}"
+        )
+    return names[0], names[1]
+
+
+def _corners(points: list[Point]) -> list[float]:
+    return [0.0, 1.0, *(point.weights[0] for point in points[1:])]
+
+
+def _crossing(left: Point, right: Point) -> float:
+    """The weight at which two points are equally good."""
+    loss, gain = right.first - left.first, left.second - right.second
+    return loss / (loss + gain)
+
+
+def _supported(points: list[Point]) -> list[Point]:
+    """The corners of the lower left convex hull, with their ranges of weights."""
+    hull: list[Point] = []
+    for point in sorted(points, key=lambda point: (point.first, point.second)):
+        if hull and point.second >= hull[-1].second * (1 - _SAME):
+            continue
+        while hull and point.first <= hull[-1].first * (1 + _SAME):
+            hull.pop()
+        while len(hull) > 1:
+            weight = _crossing(hull[-2], point)
+            if hull[-1].at(weight) < point.at(weight) * (1 - _SAME):
+                break
+            hull.pop()
+        hull.append(point)
+    ranges = pairwise([0.0, *(_crossing(*pair) for pair in pairwise(hull)), 1.0])
+    return [point._replace(weights=ends) for point, ends in zip(hull, ranges, strict=True)]

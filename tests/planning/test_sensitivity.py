@@ -1,0 +1,60 @@
+"""`sensitivity` against enumeration under each true curve."""
+
+import numpy as np
+import pytest
+
+import learnsched as ls
+from learnsched.planning import sensitivity
+from tests.support import AZIZI, CHUNG, assert_proves, optimum
+
+
+@pytest.mark.parametrize("family", ["release", "makespan", "bicriteria", "tardiness"])
+def test_the_losses_match_enumeration(family):
+    instance = ls.generate(family, 7, seed=1).replace(learning={"rate": 0.75, "floor": 0.5})
+    answer = sensitivity(instance, [5, 10])
+    assert (answer.status, list(answer.rate_errors)) == ("optimal", [-10, -5, 5, 10])
+    assert_proves(answer.plan, optimum(instance))
+    assert_proves(answer.plan_without_learning, optimum(instance.replace(learning=None)))
+    blind = ls.evaluate(instance, answer.plan_without_learning.sequence).objective
+    assert answer.ignoring_learning.loss == pytest.approx(blind - optimum(instance), abs=1e-6)
+    for points, outcome in answer.rate_errors.items():
+        true = instance.replace(learning={"rate": 0.75 + points / 100, "floor": 0.5})
+        assert_proves(outcome.best, optimum(true))
+        assert outcome.objective == pytest.approx(ls.evaluate(true, answer.plan.sequence).objective)
+
+
+def test_learning_on_setups_counts_too():
+    answer = sensitivity(AZIZI, 5)
+    assert answer.plan_without_learning.objective == 231
+    assert round(answer.plan.objective, 3) == 216.694
+    assert answer.ignoring_learning.loss > 0
+    slower = answer.rate_errors[5].best.instance.setup_factor
+    assert slower[1] == pytest.approx(2 ** np.array([-0.6, -0.7, -0.8]) + 0.05)
+
+
+def test_a_table_of_factors_shifts_like_the_curve_that_it_lists():
+    curve = CHUNG.replace(learning={"rate": [0.7, 0.8, 0.9]})
+    listed = curve.replace(learning={"factors": curve.processing_factor})
+    first, second = (sensitivity(x, 3).rate_errors[-3].best.instance for x in (curve, listed))
+    assert first.processing_factor == pytest.approx(second.processing_factor)
+
+
+@pytest.mark.parametrize("limit", [0, 0.5])
+def test_a_time_out_gives_estimates(limit):
+    answer = sensitivity(ls.generate("bicriteria", 60, 10), time_limit=limit)
+    assert (answer.status, answer.stopped_by) == ("feasible", "time_limit")
+    assert all(o.objective >= o.best.objective for o in answer.rate_errors.values())
+    assert answer.seconds < limit + 5
+
+
+@pytest.mark.parametrize(
+    ("instance", "points", "message"),
+    [
+        (CHUNG.replace(learning=None), 5, "no learning curve"),
+        (CHUNG, 95, "rates must stay above 0"),
+        (CHUNG, [0], "above 0, such as 2,5"),
+    ],
+)
+def test_a_question_without_an_answer_is_refused(instance, points, message):
+    with pytest.raises(ls.InputError, match=message):
+        sensitivity(instance, points)
