@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from learnsched.bnb.papers.assignment import Assignment, make_assignment
 from learnsched.bnb.papers.codes import CHUNG_BOUND, TARDINESS_BOUND, THESIS_BOUND, bits
@@ -10,6 +11,9 @@ from learnsched.heuristics.shop import Shop, advance, job_cost, make_shop
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.compiled import inline
 from learnsched.problem.instance import Instance
+
+# Unsigned, so that following a link needs no check for a negative index.
+Jobs = NDArray[np.uint32]
 
 # A larger assignment problem would hold up a time limit, since a node cannot be interrupted.
 LARGEST_ASSIGNMENT = 100
@@ -24,7 +28,7 @@ class Data(NamedTuple):
 
     shop: Shop
     on: int  # a bit per rule and bound in use
-    span_job: Ints  # [first machine, machines left out at the end, rank], shortest first
+    span_job: Jobs  # [first machine, machines left out at the end, rank], shortest first
     span_time: Floats
     time_margin: float
     cost_margin: float
@@ -41,8 +45,8 @@ class Node(NamedTuple):
     end: Floats  # [jobs placed, machine]
     cost: Floats  # [jobs placed]; without the makespan
     is_open: Ints  # [job]
-    after: Ints  # [list, job]
-    before: Ints
+    after: Jobs  # [list, job]
+    before: Jobs
     rival_end: Floats  # [machine]; of another order of the same jobs
     scratch: Floats
     assignment: Assignment
@@ -52,7 +56,7 @@ def make_data(instance: Instance, on: int) -> Data:
     n, m = instance.processing.shape
     shop = make_shop(instance)
     ends = m if on & bits([CHUNG_BOUND]) else 1 if on & bits([THESIS_BOUND, TARDINESS_BOUND]) else 0
-    span_job, span_time = np.zeros((m, ends, n), dtype=np.int64), np.zeros((m, ends, n))
+    span_job, span_time = np.zeros((m, ends, n), dtype=np.uint32), np.zeros((m, ends, n))
     for first in range(m):
         spans = instance.processing[:, first:].cumsum(axis=1).T[::-1][:ends]
         span_job[first, : len(spans)] = ranks = spans.argsort(axis=1)
@@ -70,7 +74,7 @@ def make_root(shop: Shop) -> Node:
     date = shop.due if shop.tardiness_weight.any() else shop.release
     keys = np.vstack([shop.processing.T, date, np.arange(n)])
     rings = np.hstack([keys.argsort(axis=1, kind="stable"), np.full((m + 2, 1), n)])
-    after, before = np.zeros((2, m + 2, n + 1), dtype=np.int64)
+    after, before = np.zeros((2, m + 2, n + 1), dtype=np.uint32)
     np.put_along_axis(after, rings, np.roll(rings, -1, axis=1), axis=1)
     np.put_along_axis(before, rings, np.roll(rings, 1, axis=1), axis=1)
     return Node(
