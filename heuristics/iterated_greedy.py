@@ -16,7 +16,6 @@ from learnsched.problem.method import Count, Positive
 from learnsched.problem.run import Run
 
 REMOVALS = 8
-TEMPERATURE = 0.3
 
 _ACCEPTED, _TYPICAL_LOSS = range(2)
 
@@ -36,9 +35,10 @@ class IteratedGreedy(Search):
         run: Run,
         stream: int = 0,
         removals: int = REMOVALS,
-        temperature: float = TEMPERATURE,
+        temperature: float | None = None,
     ) -> None:
         super().__init__(run, stream)
+        temperature = temperature or min(max(6 / run.instance.num_jobs, 0.1), 0.3)
         self._state = _State(self.walk.order.copy(), np.array([np.inf, 0]), removals, temperature)
 
     def _advance(self, last_step: int) -> None:
@@ -50,13 +50,14 @@ def solve(
     *,
     iterations: Count | None = None,
     removals: Count = REMOVALS,
-    temperature: Positive = TEMPERATURE,
+    temperature: Positive | None = None,
 ) -> None:
     """Remove a few jobs, put each back in its best slot, and improve the result by insertion.
 
     iterations: stop after this many, in place of the default budget.
     removals: the most jobs removed at once.
-    temperature: for accepting a worse sequence, as a share of the typical loss.
+    temperature: for accepting a worse sequence, as a share of the typical loss. The default is
+    6 / jobs, within 0.1 to 0.3.
     """
     run_search(run, lambda stream: IteratedGreedy(run, stream, removals, temperature), iterations)
 

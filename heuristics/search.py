@@ -109,7 +109,8 @@ def default_steps(run: Run) -> int:
 
 def run_search(run: Run, make_search: Callable[[int], Search], iterations: int | None) -> None:
     """Run a whole method: one search a thread until the time limit, or one for a budget."""
-    run.offer(quick_sequence(run))
+    # On a large instance, finishing the construction gains more than any search would.
+    run.offer(quick_sequence(run, share=0.9))
     run.stats.update(initial_objective=run.objective, iterations=0)
 
     def search_stream(stream: int) -> int:

@@ -56,10 +56,10 @@ def objective_of(line: Line, sequence: Iterable[int]) -> float:
     return best_slot(line, order, 0, len(order), 0, -1)[1]
 
 
-def quick_sequence(run: Run) -> list[int]:
-    """A sequence like NEH's and no worse than `run.initial`, in a quarter of the time left."""
+def quick_sequence(run: Run, share: float = 0.25) -> list[int]:
+    """A sequence like NEH's and no worse than `run.initial`, in a `share` of the time left."""
     line = make_line(run.instance)
-    reserve = 0.75 * run.remaining
+    reserve = (1 - share) * run.remaining
 
     def should_stop() -> bool:
         late = run.remaining <= reserve < np.inf
