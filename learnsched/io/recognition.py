@@ -95,7 +95,7 @@ def _starts_with_size(lines: Lines, tabular: bool) -> bool:
     if 2 * sum(bool(re.search(r"[,;|] ?\d", line.text)) for line in head[first:]) > len(rows):
         return False
     if len({len(row) for row in rows}) > 1:
-        return len(rows[0]) != len(rows[1]) or len(rows[0]) == 1 or rows[0][-1] == 2
+        return len(rows[0]) != len(rows[1]) or len(rows[0]) == 1 or rows[0][-1] <= 2
     # Every line is as long as the first, which is a size only if it announces that length.
     if tabular or (first and len(rows[0]) == len(head[first - 1].text.split())):
         return False

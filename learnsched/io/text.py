@@ -8,13 +8,23 @@ from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import words
 from learnsched.problem.vocabulary import WORDS
 
-# Western, Central European, Cyrillic, Turkish, Japanese, Chinese, Korean; the first wins a tie.
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949")
-# A symbol inside a word, a run of accented letters, or two scripts in one word.
-_UNLIKELY = re.compile(
-    "[a-zA-Z][\xa3\xa5\xaf\xb3\xb9\xbf]|[\xa3\xaf\xb3\xb9][a-z]|[\xc0-\u017f]{4}"
-    "|[a-zA-Z][\u0400-\uffff](?<![\u2000-\u2122])|[\u0400-\u04ff][a-zA-Z]"
+# Windows code pages, each with what is unlikely in text that it decodes. The first wins a tie.
+_LATIN = (
+    r"[a-zA-Z][\xa3\xa5\xaf\xb3\xb9\xbf]|[\xa3\xaf\xb3\xb9][a-z]|[^\0-\x7f](?=[^\0-\x7f]{2})|\u0192"
 )
+_JOINED = r"[a-zA-Z][\u3000-\uffff]|[\u3000-\uffff][a-z]"
+_CODE_PAGES = {
+    "cp1252": _LATIN,
+    "cp1250": _LATIN,
+    "cp1251": r"[a-zA-Z\u0430-\u044f][\u0400-\u042f]|[a-zA-Z][\u0430-\u045f]"
+    r"|[\u0400-\u045f][a-zA-Z]|[^\0-\x7f\u0410-\u0451\u2116]",
+    "cp1254": _LATIN,
+    "cp949": rf"{_JOINED}|[^\0-\x7f\uac00-\ud7a3]",
+    "gbk": rf"{_JOINED}|[\ue000-\uf8ff]",
+    "cp932": rf"{_JOINED}|[\ue000-\uf8ff\uff61-\uff9f]",
+}
+# These decode nearly any bytes, but their common letters use none below 0xA1.
+_WIDE = ("cp949", "gbk")
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,10 +45,16 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             "name the right one with --encoding, such as cp1250"
         ) from None
     if "\0" in text:
-        raise InputError("the file is not text; learnsched reads JSON, CSV, xlsx and plain numbers")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"line {line} has a NUL character, so the file is not text; "
+            "learnsched reads JSON, CSV, xlsx and plain numbers"
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_count(text.count("\n"), MOST_LINES, "lines")
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.strip():
         raise InputError("the file is empty")
     return text
@@ -53,7 +69,15 @@ def _encoding(data: bytes, notes: list[str]) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data[:200_000].decode("utf-8", "replace")
+        faults = lenient.count("\ufffd")
+        if data.startswith(codecs.BOM_UTF8) or len(re.findall("[\xc0-\u017f]", lenient)) > faults:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line} has the byte {data[error.start]:#x}, which is not UTF-8 like the "
+                "rest of the file; retype that line, or name an encoding with --encoding"
+            ) from None
         name = _code_page(data)
         notes.append(f"not UTF-8, so read as {name}; if names look wrong, use --encoding")
         return name
@@ -63,12 +87,14 @@ def _encoding(data: bytes, notes: list[str]) -> str:
 def _code_page(data: bytes) -> str:
     """The one that gives the most known headings, and then the fewest unlikely letters."""
     scores = {"latin-1": (-1, 0)}
-    for name in _CODE_PAGES:
+    for name, unlikely in _CODE_PAGES.items():
         try:
             text = data.decode(name)[:20_000]
         except UnicodeDecodeError:
             continue
         foreign = {word for word in re.findall(r"\w+", text) if not word.isascii()}
-        known = sum(len(part) > 1 and part in WORDS for word in foreign for part in words(word))
-        scores[name] = (known, -len(_UNLIKELY.findall(text)))
+        known = sum(len(word) > 1 and "".join(words(word)) in WORDS for word in foreign)
+        letters = re.findall(r"[^\0-\x7f]", text) if name in _WIDE else []
+        rare = sum(min(letter.encode(name)) < 0xA1 for letter in letters)
+        scores[name] = (known, -rare - len(re.findall(unlikely, text)))
     return max(scores, key=scores.__getitem__)

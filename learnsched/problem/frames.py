@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.headings import numbered_job, role, roles
+from learnsched.problem.headings import numbered_job, numbered_machine, role, roles
 from learnsched.problem.lookalikes import find_lookalikes
 
 _MACHINES = (None, "numbered", "work", "time", "machine", "step")
@@ -47,7 +47,9 @@ def in_row_order(values: Any, frame: Any, key: str) -> Any:
 
 
 def _check_columns(frame: Any, headings: list[str]) -> None:
-    if all(map(numbered_job, headings)) or all(role(str(x)) == "numbered" for x in frame.index):
+    if all(map(numbered_job, headings)) or (
+        all(numbered_machine(str(name)) for name in frame.index)
+    ):
         raise InputError("the rows of processing look like machines, not jobs; pass frame.T")
     kinds = roles(headings)
     for heading, kind in zip(headings, kinds, strict=True):

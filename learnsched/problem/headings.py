@@ -15,6 +15,7 @@ from learnsched.problem.vocabulary import BEGINNINGS, ENDINGS, UNITS, WORDS, WOR
 _PRECEDENCE = ("curve", "due", "release", "priority", "weight", "quantity", "total", "other")
 _LETTERS = {"d": "due", "r": "release", "w": "weight", "j": "job", "n": "id", "q": "quantity"}
 _UNIT = re.compile(r"(.*?) ?(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:_|, ?| in | ?/ ?| )(\w{1,8}))")
+_BRACKETS = {0xFF08: "(", 0xFF09: ")", 0x3010: "[", 0x3011: "]"}
 _PER_PIECE = re.compile(r"(/|\bper |\bpro |\bpar |\bpor |\bje )(unit|piece|pc|part|item|st|pieza)")
 
 
@@ -29,8 +30,8 @@ def words(heading: str) -> tuple[str, ...]:
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
-    """ "Weld (min)" gives "Weld" and "min"."""
-    match = _UNIT.fullmatch(heading) if len(heading) < 200 else None
+    """The name and the unit: "Weld (min)" gives Weld and min."""
+    match = _UNIT.fullmatch(heading.translate(_BRACKETS)) if len(heading) < 200 else None
     if match is None:
         return heading, None
     text = (match[2] or match[3]).casefold().strip(" .")
@@ -50,6 +51,7 @@ def roles(headings: Sequence[str]) -> list[str | None]:
     """The role of each heading. The "D" of A, B, C, D is a machine; alone, it is a due date."""
     found = [role(heading) for heading in headings]
     names = [split_unit(heading)[0].casefold() for heading in headings]
+    names = [re.sub(r"^([a-z])[_( ][ij]\)?$", r"\1", name) for name in names]
     letters = {name for name in names if len(name) == 1 and "a" <= name <= "z"}
     for i, name in enumerate(names):
         if name not in _LETTERS:
@@ -103,6 +105,11 @@ def numbered_job(name: str) -> bool:
     parts = words(name)
     stem = len(parts) == 2 and (parts[0] == "j" or WORDS.get(parts[0]) == "job")
     return stem and (parts[1].isdecimal() or len(parts[1]) == 1)
+
+
+def numbered_machine(name: str) -> bool:
+    """Whether `name` is like M1 or "Stage 2". As a row's name, P1 or T1 is a part or a task."""
+    return role(name) == "numbered" and not re.match(r"[pt]\W?\d", name, re.IGNORECASE)
 
 
 def _kind(word: str) -> str | None:

@@ -81,7 +81,8 @@ class Learning:
                 f"the factor in position {num_positions} must stay below {LARGEST:g}"
             )
         positions = np.arange(1.0, num_positions + 1)[:, None]
-        return frozen(np.maximum(positions**index, _spread(self.floor or 0, "floor", num_machines)))
+        floor = _spread(0 if self.floor is None else self.floor, "floor", num_machines)
+        return frozen(np.maximum(positions**index, floor))
 
     def to_dict(self) -> dict[str, Any]:
         """The curve as it stands in an instance file."""

@@ -1,5 +1,7 @@
 """Columns of numbers that are not machines, told by their values where the heading is no help."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -103,11 +105,22 @@ def _total(values: Floats, column: int, others: list[int]) -> Finding | None:
 def _odd_headings(
     headings: Sequence[str], roles: Sequence[str | None], columns: list[int]
 ) -> dict[int, str]:
-    plain = [c for c in columns if roles[c] != "numbered"]
-    if len(columns) - len(plain) >= 2 or any(roles[c] == "time" for c in columns):
-        plain = [c for c in plain if roles[c] != "time"]
+    stems = Counter(re.sub(r"\d+", "0", headings[c]) for c in columns)
+    stem, alike = stems.most_common(1)[0]
+    series = "0" in stem and alike >= max(3, len(columns) - 2)
+    numbered = [
+        c
+        for c in columns
+        if roles[c] == "numbered" or (series and re.sub(r"\d+", "0", headings[c]) == stem)
+    ]
+    if len(numbered) >= 2 or any(roles[c] == "time" for c in columns):
+        plain = [c for c in columns if c not in numbered and roles[c] != "time"]
         return dict.fromkeys(plain, "its heading is unlike those of the machines")
-    bare = [c for c in columns if split_unit(headings[c])[1] is None]
+    units = {c: split_unit(headings[c])[1] for c in columns}
+    days = [c for c in columns if units[c] == "days"]
+    if 0 < len(days) < len(columns):
+        return dict.fromkeys(days, "it is in days, and the other times are not")
+    bare = [c for c in columns if units[c] is None]
     if len(columns) - len(bare) >= max(2, len(bare)):
         return dict.fromkeys(bare, "the machines' headings give a unit, and this one does not")
     return {}

@@ -35,7 +35,7 @@ _WORDS = {
         количество кол 数量 수량""",
     "total": """total totals sum subtotal overall average avg mean median gesamt summe insgesamt
         durchschnitt mittelwert somme totaux moyenne suma totales promedio soma totale somma totaal
-        razem celkem soucet toplam summa totalt yhteensa итого всего сумма 合计 总计 合計 합계""",
+        razem celkem soucet toplam summa totalt yhteensa \u03c3 итого всего сумма 合计 总计 合計 합계""",
     "other": """note notes comment comments remark remarks description customer client status cost
         costs price value profit revenue type category family group colour color material year
         month week shift length width height thickness diameter temperature start end finish
@@ -54,8 +54,9 @@ _WORDS = {
         seconds zeit dauer bearbeitungszeit temps duree tiempo duracion tempo duracao durata tijd
         czas cas sure waktu tid aika время длительность 时间 加工时间 時間 시간""",
     "date": "date dates day datum fecha data tarih tanggal дата 日期",
-    "vague": "delivery target lead delai livraison lieferzeit lieferung promised required",
-    "filler": "of on at in by for the per de du del di do da la le en j i work shop production",
+    "vague": "delivery ship target lead delai livraison lieferzeit lieferung promised required",
+    "filler": """grand of on at in by for the per de du del di do da la le en j i work shop
+        production""",
 }
 WORDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 

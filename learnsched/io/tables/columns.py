@@ -114,6 +114,14 @@ def _kinds(table: Table) -> list[str | None]:
             kinds[c] = "id"
         elif kinds[c] not in _UNUSED:
             leading = False
+    likely = [c for c, kind in enumerate(kinds) if kind in (None, "numbered", "work", "time")]
+    for c in range(likely[0] + 1, len(kinds)) if likely else []:
+        # In "Design, Code, Test" the word "code" does not stand for an id.
+        column = table.columns[c]
+        label = kinds[c] in ("job", "id") and (c < likely[-1] or len(set(column)) < len(column))
+        between = kinds[c] == "other" and c < likely[-1]
+        if (label or between) and all(map(is_numeric, column)):
+            kinds[c] = "doubtful"
     return kinds
 
 

@@ -26,7 +26,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     # A rule of dashes, as under the headings of a Markdown table, is not a row.
     rows = _rows(text, delimiter)
     return [
-        row for row in rows if not all(re.fullmatch(r":?---+:?|", str(c)) for c in row.cells)
+        row for row in rows if not all(re.fullmatch(r":?--+:?|", str(c)) for c in row.cells)
     ], delimiter
 
 

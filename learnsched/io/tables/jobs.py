@@ -25,7 +25,6 @@ def read_table(table: Table, hints: Hints, notes: list[str]) -> tuple[Reading, s
     layout, known = "a row per job", None
     if not hints.transpose and (keys := key_columns(table, hints)):
         _check_quantities(table, hints)
-        table = without_totals(table, quantities, notes, by_name_only=True)
         table, known = widened(table, *keys, hints, quantities, notes)
         layout = "a row per operation"
     else:

@@ -10,7 +10,7 @@ from learnsched.io.limits import MOST_CELLS, check_count
 from learnsched.io.tables.cells import Cell, is_numeric, text_of
 from learnsched.io.tables.table import Row, Table
 from learnsched.problem.errors import InputError
-from learnsched.problem.headings import role, split_unit, words
+from learnsched.problem.headings import role, roles, split_unit, words
 from learnsched.problem.lookalikes import counts
 
 MOST_TITLE_ROWS = 50
@@ -85,7 +85,9 @@ def _are_headings(row: Row, below: list[Row]) -> bool:
     start = min(next(i for i, cell in enumerate(r.cells) if cell != "") for r in [row, *below])
     corner, *rest = [text_of(cell) for cell in row.cells[start:]]
     under = [text_of(r.cells[start]) if start < len(r.cells) else "" for r in below]
-    if role(corner) in _CORNERS and not is_numeric(corner) and role(under[0]) != role(corner):
+    kind, kind_under = roles([corner])[0], roles(under[:1])[0]
+    lettered = len(corner) == len(under[0]) == 1 and kind_under is None and under[0].isalpha()
+    if kind in _CORNERS and kind != kind_under and not lettered and not is_numeric(corner):
         return True
     texts = sum(
         cell != ""
@@ -96,8 +98,10 @@ def _are_headings(row: Row, below: list[Row]) -> bool:
     )
     digits = [float(x) for x in [corner, *rest] if x.isascii() and x.isdecimal() and len(x) < 10]
     counting = len(digits) == row.numbers and counts(np.array(digits))
-    if texts > row.numbers or (not corner and all(under)) or (texts and counting):
+    if texts > row.numbers or (counting and (texts or not corner)):
         return True
+    if not corner and not any(map(is_numeric, under)):
+        raise _unclear(row)
     if not counting or digits[0] > 1:
         return False
     if is_numeric(corner) and digits[0] == 0 and len(digits) > 2:
@@ -105,7 +109,11 @@ def _are_headings(row: Row, below: list[Row]) -> bool:
     alike = not is_numeric(corner) and _shape(corner) == _shape(under[0])
     if alike or (len(digits) < 3 and is_numeric(corner) and digits[0]):
         return False
-    raise InputError(
+    raise _unclear(row)
+
+
+def _unclear(row: Row) -> InputError:
+    return InputError(
         f"row {row.number} ({row}) may number the machines, or be the first job; "
         "say which with --header or --no-header"
     )
@@ -126,12 +134,19 @@ def _merged_headings(rows: list[Row], at: int) -> tuple[list[str], int, int]:
         headings, top = [own or upper for own, upper in pairs], at - 1
     if below < len(rows) and not rows[below].numbers:
         lower = [text_of(cell) for cell in rows[below].cells]
-        units = [split_unit(f"x ({cell.strip('()[]')})")[1] for cell in lower]
-        joined = list(zip_longest(headings, lower, units, fillvalue=""))
-        if 2 * sum(map(bool, units)) > rows[below].filled:
-            return [f"{a} ({b.strip('()[]')})" if u else a for a, b, u in joined], top, below + 1
-        if not lower[0] and any(b and not a for a, b, _ in joined):
-            return [b or a for a, b, _ in joined], top, below + 1
+        joined = list(zip_longest(headings, (cell.strip("()[]") for cell in lower), fillvalue=""))
+        units = [split_unit(f"x ({cell})")[1] for _, cell in joined]
+        dashes = sum(cell in ("-", "\u2013") for cell in lower)
+        if 2 * (sum(map(bool, units)) + dashes) > rows[below].filled and (
+            any(units) or lower[0] in ("", "-")
+        ):
+            headings = [
+                f"{a} ({b})" if unit and split_unit(a)[1] != unit else a
+                for (a, b), unit in zip(joined, units, strict=True)
+            ]
+            return headings, top, below + 1
+        if not lower[0] and any(b and not a for a, b in joined):
+            return [b or a for a, b in zip_longest(headings, lower, fillvalue="")], top, below + 1
     return headings, top, below
 
 

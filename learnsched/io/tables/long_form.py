@@ -4,7 +4,7 @@ import re
 from itertools import combinations, groupby
 
 from learnsched.io.limits import check_size
-from learnsched.io.reading import Hints, listing
+from learnsched.io.reading import Hints, count, listing
 from learnsched.io.tables.cells import Cell, is_numeric
 from learnsched.io.tables.quantities import Quantities
 from learnsched.io.tables.table import Table
@@ -37,6 +37,7 @@ def widened(
     table: Table, job: int, machine: int, hints: Hints, quantities: Quantities, notes: list[str]
 ) -> tuple[Table, list[int]]:
     """The table with a row per job, and which of its columns are machines."""
+    table = _without_totals(table, job, machine, notes)
     kinds = roles(table.headings)
     named = (hints.due_column, hints.release_column, hints.weight_column)
     asked = [table.find(name, "a flag") for name in named if name not in (None, "none") and name]
@@ -94,6 +95,15 @@ def widened(
     return wide, list(range(1, len(route) + 1))
 
 
+def _without_totals(table: Table, job: int, machine: int, notes: list[str]) -> Table:
+    pairs = enumerate(zip(table.texts(job), table.texts(machine), strict=True))
+    kept = [r for r, (a, b) in pairs if role(b) != "total" and (b or role(a) != "total")]
+    if len(kept) in (0, table.height):
+        return table
+    notes.append(f"{count(table.height - len(kept), 'row')} of totals not used")
+    return table.with_rows(kept)
+
+
 def _every_pair_once(table: Table, a: int, b: int) -> bool:
     """Whether two columns of names, or of numbers from 0 or 1, hold all their pairs once."""
     first, second = set(table.texts(a)), set(table.texts(b))
@@ -114,6 +124,8 @@ def _all_numeric(table: Table, column: int) -> bool:
 def _time_column(table: Table, kinds: list[str | None], columns: list[int]) -> int:
     numeric = [c for c in columns if any(map(is_numeric, table.columns[c]))]
     times = [c for c in columns if kinds[c] == "time"] or [c for c in numeric if kinds[c] is None]
+    if not times and len(numeric) == 1 and table.headings[numeric[0]] == "value":
+        return numeric[0]  # as pandas.melt names it
     if len(times) != 1:
         found = listing([table.label(c) for c in times]) or "none"
         raise InputError(

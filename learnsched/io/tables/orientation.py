@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from learnsched.io.tables.cells import is_numeric
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.headings import numbered_job, role, roles
+from learnsched.problem.headings import numbered_job, numbered_machine, role, roles
 
 
 def rows_are_machines(table: Table) -> str | None:
@@ -24,7 +24,7 @@ def rows_are_machines(table: Table) -> str | None:
         return f"the corner says {show(corner)}"
     if _most(map(numbered_job, across)):
         return "the headings name jobs"
-    by_machine = _most(role(x) == "numbered" and not re.match(r"[pt]\W?\d", x, re.I) for x in down)
+    by_machine = _most(map(numbered_machine, down))
     if by_machine and (role(corner) != "job" or all(map(is_numeric, across))):
         return "their names are those of machines"
     kinds = roles(down)

@@ -12,47 +12,68 @@ from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import role, words
 from learnsched.problem.lookalikes import agrees, counts
 
-_EXTREMES = {"min": np.min, "minimum": np.min, "max": np.max, "maximum": np.max}
+_EXTREMES = ("min", "minimum", "max", "maximum")
 _NOT_JOBS = ("curve", "setup")
+# Summaries without a known name are looked for in this many rows at the end.
+_LAST_ROWS = 5
 
 
-def without_totals(
-    table: Table, quantities: Quantities, notes: list[str], by_name_only: bool = False
-) -> Table:
+def without_totals(table: Table, quantities: Quantities, notes: list[str]) -> Table:
     values = np.array([quantities.loosely(column) for column in table.columns]).T
     labels = [_label(table, r) for r in range(table.height)]
-    last = range(max(1, table.height - 6), table.height)
-    extremes = [r for r in last if labels[r].casefold() in _EXTREMES]
-    dropped = {r: "its name says so" for r, label in enumerate(labels) if role(label) == "total"}
-    jobs = [r for r in range(table.height) if r not in dropped and r not in extremes]
-    for r in extremes:
-        if jobs and _matching(values[r], _EXTREMES[labels[r].casefold()](values[jobs], axis=0)):
-            dropped[r] = "its name and its numbers say so"
-    for r in jobs[-1:] + jobs[:1] if len(jobs) > 2 and not dropped and not by_name_only else []:
-        others = [k for k in jobs if k != r]
-        matches = _matching(values[r], values[others].sum(axis=0))
-        if not matches or (r and _continues(labels, values, r)):
+    named = {r for r, label in enumerate(labels) if role(label) == "total"}
+    jobs = [r for r in range(table.height) if r not in named]
+    dropped: dict[int, str] = {}
+    for r in jobs[-_LAST_ROWS:] + jobs[:1]:
+        others = [k for k in jobs if k not in dropped and (k < r if r != jobs[0] else k != r)]
+        if len(others) < 2 or r in dropped or (r and _continues(labels, values, r)):
             continue
-        unnamed = not labels[r] and labels[others[0]]
-        if unnamed or (matches > 1 and matches * len(others) >= 6):
-            dropped[r] = "it is the sum of the other rows"
-            break
-        if len(others) > 3:
-            notes.append(
-                f"{table.row_places[r]} equals the sum of the others, but is read as a job"
+        if labels[r].casefold() in _EXTREMES:
+            extreme = np.min if labels[r].casefold().startswith("min") else np.max
+            if _matching(values[r], extreme(values[others], axis=0)):
+                dropped[r] = f"the {labels[r].casefold()} of the jobs"
+            continue
+        unnamed = bool(labels[others[0]]) and not labels[r]
+        sums = _matching(values[r], values[others].sum(axis=0))
+        means = _matching(values[r], values[others].mean(axis=0))
+        if sums and (unnamed or len(others) > 3 or sums * len(others) >= 6):
+            dropped[r] = "the sum of the jobs"
+        elif means and (unnamed or dropped or (means > 2 and (values[r] % 1 > 0).any())):
+            if not np.array_equal(values[r], values[others[0]], equal_nan=True):
+                dropped[r] = "the mean of the jobs"
+        elif sums:
+            notes.append(f"{table.row_places[r]} is the sum of the others, but is read as a job")
+    jobs = [r for r in jobs if r not in dropped]
+    above = -1
+    for r in sorted(named) if jobs else []:
+        place = f"{table.row_places[r]} ({show(labels[r])})"
+        if not _sums_up(values[r], values[above + 1 : r]) and not _sums_up(values[r], values[jobs]):
+            raise InputError(
+                f"{place} is named like a summary, but is not the sum or the mean of the jobs; "
+                "delete the row, or rename it if it is a job"
             )
+        dropped[r], above = "a summary", r
     for r in jobs:
-        if role(labels[r]) in _NOT_JOBS and r not in dropped:
+        if role(labels[r]) in _NOT_JOBS:
             raise InputError(
                 f"{table.row_places[r]} ({show(labels[r])}) does not look like a job; "
                 "give learning by --learning-rate and setups in a workbook, or rename the job"
             )
-    if len(dropped) in (0, table.height):
-        return table
-    for r, reason in list(dropped.items())[:10]:
+    for r, what in sorted(dropped.items())[:10]:
         name = f" ({show(labels[r])})" if labels[r] else ""
-        notes.append(f"{table.row_places[r]}{name} is a summary, not a job: {reason}")
-    return table.with_rows([r for r in range(table.height) if r not in dropped])
+        notes.append(f"{table.row_places[r]}{name} is not a job: it is {what}")
+    return table.with_rows(jobs) if dropped else table
+
+
+def _sums_up(row: Floats, rows: Floats) -> bool:
+    """Whether any cell is the sum of its column, or most are its mean; or none is a number."""
+    known = np.isfinite(row)
+    if not len(rows) or not known.any():
+        return not known.any()
+    row, rows = row[known], np.nan_to_num(rows[:, known])
+    middles = (rows.mean(axis=0), np.median(rows, axis=0))
+    rounded = any((np.abs(row - middle) <= 0.5).mean() > 0.5 for middle in middles)
+    return rounded or bool(agrees(row, rows.sum(axis=0)).any())
 
 
 def _label(table: Table, row: int) -> str:
@@ -70,8 +91,8 @@ def _matching(row: Floats, expected: Floats) -> int:
 def _continues(labels: list[str], values: Floats, row: int) -> bool:
     """Whether the row is named or numbered as the next job would be."""
     own, before = labels[row], labels[row - 1]
-    if own and len(own) == len(before) == 1:
-        return True
+    if len(own) == len(before) == 1:
+        return own.isascii() and own.isalpha()
     if own:
         return re.sub(r"\d+", "0", own) == re.sub(r"\d+", "0", before) and bool(words(own))
     return counts(values[: row + 1, 0]) and not before

@@ -1,0 +1,119 @@
+"""The commands that read and write instances."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import warnings
+
+import pytest
+from typer.testing import CliRunner
+
+import learnsched as ls
+from learnsched.cli.app import app
+from learnsched.problem.method import Method
+from learnsched.solve import METHODS
+from tests.support import ROOT, run_cli
+
+PRESS, ORDERS = ROOT / "examples/press-line.json", ROOT / "examples/orders.csv"
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_solve_says_how_it_read_a_table_in_80_columns():
+    flags = ["--method", "enumerate", "--learning-rate", "85%", "--objective", "total_tardiness"]
+    text = invoke("solve", ORDERS, *flags).stdout
+    expected = ["4: Saw, Mill, Drill, Paint", "rate 85%", "Minimise   total_tardiness"]
+    expected += ['"Total (min)" is not used', '"Due (min)" gives the due dates', "optimal"]
+    assert [part for part in expected if part not in text] == []
+    assert max(map(len, text.splitlines())) <= 80
+
+
+def test_long_names_and_control_characters_do_not_upset_the_terminal(tmp_path):
+    ls.write(
+        ls.read(PRESS).replace(jobs=[f"\x1b[31m[b]{'x' * 90}{j}" for j in range(8)]),
+        path := tmp_path / "x.json",
+    )
+    text = invoke("solve", path, "--method", "enumerate").stdout
+    assert "\x1b" not in text and "\\x1b[31m[b]" in text
+    assert max(map(len, text.splitlines())) <= 80
+
+
+def test_json_is_alone_on_standard_output_and_files_are_written(tmp_path):
+    files = ["--output", tmp_path / "r.json", "--gantt", tmp_path / "g.svg"]
+    ran = invoke("solve", PRESS, "--method", "enumerate", "--json", *files)
+    assert json.loads(ran.stdout) == ls.read_result(tmp_path / "r.json").to_dict()
+    assert "Machines   3: cut, press, weld" in ran.stderr
+    assert "bracket" in (tmp_path / "g.svg").read_text(encoding="utf-8")
+
+
+def test_options_warnings_and_a_fallback_reach_the_user(monkeypatch):
+    def idle(run, *, solver: str = "", trace: bool = False, depth: int = 0):
+        warnings.warn(f"{solver} {trace} {depth}", stacklevel=1)
+
+    monkeypatch.setitem(METHODS, "idle", Method("idle", "", idle))
+    order = "4723, 4711, 4712, 4715, 4716, 4720, 4721"
+    flags = ["--solver", "x", "--trace", "--option", "depth=3", "--initial", order]
+    ran = invoke("solve", ORDERS, "--method", "idle", *flags)
+    assert ran.stderr == "warning: x True 3\n"
+    assert "fallback" in ran.stdout and f"Sequence   {order}" in ran.stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--output", "no/such/r.json"], "there is no folder"),
+        (["--output", "r.doc"], "must end in .json, .csv, .xlsx or .html"),
+        (["--output", PRESS], "it is the input"),
+        (["--gantt", "g.bmp"], "must end in .png, .svg or .pdf"),
+        (["--initial", "hinge,hinge"], '"hinge" twice'),
+        (["--initial", "hinge"], "lacks bracket"),
+    ],
+)
+def test_a_bad_flag_is_found_before_the_solve(flags, message, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(METHODS, "never", Method("never", "", lambda run: pytest.fail("solved")))
+    with pytest.raises(ls.InputError, match=message):
+        invoke("solve", PRESS, "--method", "never", *flags)
+
+
+def test_generate_and_convert_give_the_instance_that_python_does(tmp_path):
+    flags = ["--jobs", 4, "--seed", 3, "--learning-rate", "70%", "--option", "tau=0.25"]
+    expected = ls.generate("tardiness", 4, seed=3, rate=0.7, tau=0.25)
+    assert json.loads(invoke("generate", "tardiness", *flags).stdout) == expected.to_dict()
+    invoke("generate", "tardiness", *flags, "--output", tmp_path / "a.xlsx")
+    invoke("convert", tmp_path / "a.xlsx", "--no-wait", "--output", tmp_path / "b.json")
+    assert ls.read(tmp_path / "b.json") == expected.replace(no_wait=True)
+
+
+def test_bad_input_is_one_line_and_status_2(tmp_path):
+    ran = run_cli("solve", tmp_path / "none.csv", "--method", "enumerate")
+    assert (ran.returncode, ran.stdout) == (2, "")
+    assert ran.stderr == f"error: {tmp_path}/none.csv: cannot be read: no such file or directory\n"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(tmp_path):
+    ls.write(ls.generate("makespan", 20), tmp_path / "x.json")
+    ours, theirs = os.openpty()
+    arguments = ["solve", "x.json", "--method", "enumerate", "--json", "--output", "r.json"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "learnsched", *arguments],
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(theirs)
+        seen = b""
+        while b" s  best " not in seen:
+            seen += os.read(ours, 1000)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate(timeout=60)[0])
+    os.close(ours)
+    assert (process.returncode, printed["stopped_by"]) == (130, "interrupt")
+    assert ls.read_result(tmp_path / "r.json").objective == printed["objective"]

@@ -1,0 +1,110 @@
+"""The instance file, its schema, and the overrides."""
+
+import json
+from importlib.resources import files
+
+import jsonschema
+import pytest
+
+import learnsched as ls
+from learnsched.problem.instance import KEYS
+from tests.support import ROOT, mixed
+
+SCHEMA = json.loads(files("learnsched.io").joinpath("instance.schema.json").read_text())
+VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
+SMALL = '{"processing": [[4, 7], [5, 2]], "learning": {"rate": 0.9, "floor": 0.5}}'
+
+# Every list has two entries, like the instance that they go into: a schema cannot compare lengths.
+ATOMS = [None, True, -1, 0, 0.5, 2, 80, 1e31, "", " ", "a", "makespan", "total_tardiness", [], {}]
+VALUES = [*ATOMS, "learnsched/1", "learnsched/2", ["a", "b"], [1, 2]]
+VALUES += [nest for x in ATOMS for nest in ([x, x], [[x, x]] * 2, [[[x, x]] * 2] * 2)]
+
+
+def accepted(data):
+    try:
+        ls.Instance.from_dict(data)
+    except ls.InputError:
+        return False
+    return True
+
+
+def test_the_schema_is_valid_and_has_the_keys_of_an_instance():
+    VALIDATOR.check_schema(SCHEMA)
+    assert set(SCHEMA["properties"]) == {"$schema", "format", *KEYS}
+
+
+def test_the_schema_and_instance_accept_the_same_files():
+    changes = [{key: value} for key in ("format", "extra", *KEYS) for value in VALUES]
+    for value in VALUES:
+        changes += [{"learning": {key: value}} for key in ("rate", "index", "factors", "rat")]
+        changes += [{"learning": {"rate": 0.8, key: value}} for key in ("floor", "index")]
+        changes += [{"setup_learning": {"factors": [1, 1], "floor": value}}]
+        changes += [{"objective": {key: value}} for key in ("makespan", "total_tardiness", "cost")]
+    files = [{"processing": [[4, 7], [5, 2]]} | change for change in changes]
+    assert [data for data in files if VALIDATOR.is_valid(data) != accepted(data)] == []
+    assert sum(map(accepted, files)) > 50
+
+
+def test_what_we_write_fits_the_schema_and_reads_back(tmp_path):
+    for instance in [*map(mixed, range(30)), ls.read(ROOT / "examples/press-line.json")]:
+        ls.write(instance, tmp_path / "x.json")
+        VALIDATOR.validate(json.loads((tmp_path / "x.json").read_text()))
+        assert ls.read(tmp_path / "x.json") == instance
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_json_is_recognised_in_any_encoding_and_under_any_name(read, encoding):
+    text = '\r\n{"$schema": "s.json", "name": "Fräse", "processing": [[4]]}'
+    assert read(text.encode(encoding), "data") == ls.Instance([[4]], name="Fräse")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"processing": [[4]], / }', "line 2, column 1"),
+        ('{"processing": [[4]], "due": [1], "due": [2]}', '"due" comes twice'),
+        ('{"procesing": [[4]]}', 'did you mean "processing"'),
+        ('{"format": "learnsched/2", "lines": 3}', 'format is "learnsched/2"'),
+        ('{"processing": [[NaN]]}', 'job "1" on machine "M1" is nan'),
+        ("[[4, 7]]", "one JSON object"),
+        ('{"processing": [[' + "9" * 5000 + "]]}", "at most 1e"),
+    ],
+)
+def test_a_bad_file_is_refused_by_place(read, text, message):
+    with pytest.raises(ls.InputError, match=f"x.json: .*{message}"):
+        read(text, "x.json")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "change"),
+    [
+        ({"learning_rate": "80 %"}, {"learning": {"rate": 0.8}}),
+        ({"learning_rate": "0.8,90%"}, {"learning": {"rate": [0.8, 0.9]}}),
+        ({"learning_index": "-0,3"}, {"learning": {"index": -0.3}}),
+        ({"objective": "Total-completion"}, {"objective": "total_completion"}),
+        (
+            {"objective": "makespan=2, total_completion"},
+            {"objective": {"makespan": 2, "total_completion": 1}},
+        ),
+        ({"no_wait": True}, {"no_wait": True}),
+    ],
+)
+def test_overrides_replace_what_the_file_says(read, keywords, change):
+    assert read(SMALL, **keywords) == read(SMALL).replace(**change)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"learning_rate": "80"}, "--learning-rate: rate is 80; .*0.8 for 80 %"),
+        ({"learning_rate": 0.8, "learning_index": -0.3}, "not both"),
+        ({"objective": "total_tardiness"}, "needs due dates"),
+        ({"setup_learning_rate": 0.8}, "there are no setups"),
+        ({"instance": 2}, "there is no instance 2"),
+        ({"transpose": True}, "--transpose does not apply"),
+        ({"format": "tailard"}, 'did you mean "taillard"'),
+    ],
+)
+def test_an_override_that_cannot_hold_is_refused(read, keywords, message):
+    with pytest.raises(ls.InputError, match=message):
+        read(SMALL, **keywords)

@@ -1,0 +1,91 @@
+"""Results in files: whole, inert, and never at the cost of what was there."""
+
+import base64
+import csv
+import json
+import os
+import re
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+
+import learnsched as ls
+from learnsched.io.files import check_writable, write_atomically
+from tests.support import AZIZI
+
+NAMES = ["=1+1", "<script>é</script>", "$x^$ \x1b[2J"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    instance = AZIZI.replace(jobs=NAMES, machines=["@a", "b", "c"], name="<i>", due=[99, 150, 300])
+    return ls.solve(instance, "enumerate")
+
+
+def test_a_result_loads_back_whole(result, tmp_path):
+    ls.write(result, tmp_path / "r.json")
+    loaded = ls.read_result(tmp_path / "r.json")
+    assert (loaded.to_dict(), loaded.history) == (result.to_dict(), result.history)
+    assert loaded.instance == ls.read(tmp_path / "r.json") == result.instance
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": "learnsched-result/2"}, 'format is "learnsched-result/2"'),
+        ({"sequence": NAMES}, "the sequence gives"),
+        ({"lower_bound": 1e6}, "from 0 to the objective"),
+        ({"instance": None}, "--output saves it"),
+    ],
+)
+def test_an_altered_result_is_refused(result, tmp_path, change, message):
+    ls.write(result, path := tmp_path / "r.json")
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | change))
+    with pytest.raises(ls.InputError, match=message):
+        ls.read_result(path)
+
+
+def test_csv_holds_every_operation_and_no_formula(result, tmp_path):
+    ls.write(result, tmp_path / "r.csv")
+    with (tmp_path / "r.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [float(row["end"]) for row in rows] == result.schedule.end.ravel().tolist()
+    assert (rows[6]["job"], rows[6]["machine"]) == ("'=1+1", "'@a")
+
+
+def test_a_workbook_holds_the_plan_and_no_formula(result, tmp_path):
+    ls.write(result, tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert list(book["Sequence"].values)[3][1] == "=1+1"
+    assert dict(book["Summary"].values)["objective"] == result.objective
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+
+def test_a_page_is_self_contained_and_shows_names_as_text(result, tmp_path):
+    ls.write(result, tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;é" in page and "216.694" in page
+    assert not re.search("<script|<i>|\x1b|href|http:|https:", page)
+    (chart,) = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
+    assert "=1+1" in ElementTree.fromstring(base64.b64decode(chart)).itertext()
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "plan.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(ls.InputError, match="no space left"):
+        write_atomically(path, "new")
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("plan.csv", "old")]
+
+
+def test_the_input_is_recognised_under_any_name(tmp_path):
+    (source := tmp_path / "in.json").write_text("{}")
+    (tmp_path / "soft.json").symlink_to(source)
+    (tmp_path / "hard.json").hardlink_to(source)
+    for name in ("in.json", "soft.json", "hard.json"):
+        with pytest.raises(ls.InputError, match="it is the input"):
+            check_writable(tmp_path / name, [source])
