@@ -25,7 +25,7 @@ def likely_sizes(numbers: Floats) -> list[int]:
     third, rest = divmod(len(numbers), 3)
     if rest or not third:
         return []
-    light = (numbers >= 1) & (numbers <= HEAVIEST) & (numbers % 1 == 0)
+    light = np.isin(numbers, range(1, HEAVIEST + 1))
     sizes = np.arange(1, third + 1)
     return [int(n) for n in sizes[third % sizes == 0] if light.reshape(-1, 3, n)[:, 1].all()]
 

@@ -35,7 +35,8 @@ _WORDS = {
         количество кол 数量 수량""",
     "total": """total totals sum subtotal overall average avg mean median gesamt summe insgesamt
         durchschnitt mittelwert somme totaux moyenne suma totales promedio soma totale somma totaal
-        razem celkem soucet toplam summa totalt yhteensa \u03c3 итого всего сумма 合计 总计 合計 합계""",
+        razem celkem soucet toplam summa totalt yhteensa \u03c3 итого
+        всего сумма 合计 总计 合計 합계""",
     "other": """note notes comment comments remark remarks description customer client status cost
         costs price value profit revenue type category family group colour color material year
         month week shift length width height thickness diameter temperature start end finish
