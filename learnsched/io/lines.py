@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,14 @@ class Lines:
     """A cursor over the lines that are not blank."""
 
     def __init__(self, text: str) -> None:
-        self.all = list(_split(text))
+        self._text = text
         self._at = 0
+
+    @cached_property
+    def all(self) -> list[Line]:
+        blank = np.frombuffer(f" {self._text}".encode(errors="replace"), np.uint8) <= ord(" ")
+        check_count(int((blank[:-1] > blank[1:]).sum()), 2 * MOST_NUMBERS, "numbers")
+        return list(_split(self._text))
 
     @property
     def next(self) -> Line | None:
@@ -88,15 +95,9 @@ def not_numbers(line: Line, what: str) -> InputError:
 
 
 def _split(text: str) -> Iterator[Line]:
-    total = 0
     text = text.replace("\t", " ").replace("\xa0", " ").replace("\u2212", "-")
     for number, raw in enumerate(text.split("\n"), start=1):
         line = raw.strip()
         if not line or line.startswith(("#", "//")):
             continue
-        values = None
-        if NUMBERS.fullmatch(line):
-            values = np.fromstring(line, sep=" ")
-            total += len(values)
-            check_count(total, 2 * MOST_NUMBERS, "numbers")
-        yield Line(number, line, values)
+        yield Line(number, line, np.fromstring(line, sep=" ") if NUMBERS.fullmatch(line) else None)

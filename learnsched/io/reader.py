@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from learnsched.io import overrides
-from learnsched.io.reading import Hints, Reading
+from learnsched.io.reading import Hints, Reading, printable
 from learnsched.io.recognition import read_file, read_frame
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.frames import is_frame
@@ -66,7 +66,7 @@ def read(
     """
     found, reading = load(**locals())
     for note in reading.notes:
-        logger.info("%s: %s", path if _is_path(path) else "DataFrame", note)
+        logger.info("%s: %s", _name(path), note)
     return found
 
 
@@ -81,7 +81,7 @@ def load(
     **hints: Any,
 ) -> tuple[Instance, Reading]:
     """What `read` returns, and how it was read."""
-    if not _is_path(path) and not is_frame(path):
+    if not isinstance(path, str | os.PathLike) and not is_frame(path):
         raise InputError(
             f"cannot read {show(path)}; pass a path or a DataFrame, or give arrays to Instance"
         )
@@ -98,9 +98,11 @@ def load(
         if setup_learning_rate is not None and keys.get("setup") is None:
             raise InputError("--setup-learning-rate does not apply: there are no setups")
         return Instance.from_dict(keys), reading
+    except MemoryError:
+        raise InputError(f"{_name(path)}: there is not enough memory to read it") from None
     except InputError as error:
-        raise InputError(f"{path if _is_path(path) else 'DataFrame'}: {error}") from None
+        raise InputError(f"{_name(path)}: {error}") from None
 
 
-def _is_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike)
+def _name(source: Any) -> str:
+    return "DataFrame" if is_frame(source) else printable(str(source))

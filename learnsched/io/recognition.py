@@ -15,6 +15,8 @@ from learnsched.io.text import decode
 from learnsched.problem.errors import InputError, unknown
 
 FORMATS = ("json", "table", *LAYOUTS, "orlib-wt")
+# How many letters are looked at to tell a benchmark file from a table.
+_HEAD = 1_000_000
 _OTHER_NAMES = {"csv": "table", "tsv": "table", "xlsx": "table", "orlib": "pairs", "vrf": "pairs"}
 
 
@@ -53,13 +55,16 @@ def _read_text(text: str, suffix: str, hints: Hints) -> Reading:
         return read_json(text, hints)
     if form == "table":
         return _read_delimited(text, hints)
-    lines = Lines(text)
+    lines, head = (
+        Lines(text),
+        Lines(text[:_HEAD].rpartition("\n")[0] if len(text) > _HEAD else text),
+    )
     if form in LAYOUTS:
         return read_benchmark(lines, hints)
-    if form is not None or _is_tardiness_set(lines):
+    if form is not None or (head.width > 5 and _is_tardiness_set(lines)):
         return read_tardiness_set(lines, hints)
     tabular = suffix in (".csv", ".tsv", ".tab")
-    if not _starts_with_size(lines, tabular):
+    if not _starts_with_size(head, tabular):
         return _read_delimited(text, hints)
     try:
         return read_benchmark(lines, hints)
@@ -74,7 +79,7 @@ def _read_text(text: str, suffix: str, hints: Hints) -> Reading:
 
 def _is_tardiness_set(lines: Lines) -> bool:
     """Only with OR-Library's 125 instances is the pattern beyond chance."""
-    if lines.width <= 5 or any(line.values is None for line in lines.all):
+    if any(line.values is None for line in lines.all):
         return False
     numbers = stream(lines)
     if len(numbers) % 375 or (numbers <= 10).mean() > 0.8:

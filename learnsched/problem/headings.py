@@ -52,6 +52,8 @@ def roles(headings: Sequence[str]) -> list[str | None]:
     found = [role(heading) for heading in headings]
     names = [split_unit(heading)[0].casefold() for heading in headings]
     names = [re.sub(r"^([a-z])[_( ][ij]\)?$", r"\1", name) for name in names]
+    if "start" in names and "finish" in names:
+        found[names.index("finish")] = "other"
     letters = {name for name in names if len(name) == 1 and "a" <= name <= "z"}
     for i, name in enumerate(names):
         if name not in _LETTERS:
@@ -75,6 +77,10 @@ def role(heading: str) -> str | None:
     known = set(kinds) - {"filler"}
     if unit == "other":
         return "other"
+    if "end" in known:
+        # "End time" and "End M1" come from an old plan; "Finish" and "Front end" are work.
+        planned = known & {"time", "date", "machine", "job"}
+        known = known - {"end"} | {"other" if planned or parts == ("end",) else None}
     if "setup" in known:
         return "setup"
     if known & {"machine", "step"} and not known & {"job", *_PRECEDENCE}:
@@ -92,8 +98,7 @@ def role(heading: str) -> str | None:
         return "doubtful" if known - {None, "number", "time", "machine", "step", "job"} else None
     for kind in _PRECEDENCE:
         if kind in known:
-            # "Finish" and "Batch" may be steps of the work.
-            return "doubtful" if parts in (("finish",), ("batch",), ("color",)) else kind
+            return kind
     if "vague" in known:
         return "due" if "date" in known else "doubtful"
     order = ("date", "time", "machine", "step", "job", "id")

@@ -12,6 +12,9 @@ from learnsched.problem.arrays import Floats
 from learnsched.problem.headings import split_unit
 
 
+_LARGER = "its numbers are far larger than the other times, like due dates or ids"
+
+
 class Finding(NamedTuple):
     """`role` is "id" or "total" where a person would see that at once, and else "doubtful"."""
 
@@ -45,7 +48,7 @@ def find_lookalikes(
             others = ([k for k in left if k < c], [k for k in left if k != c])
             settle(c, _total(values, c, others[0]) or _total(values, c, others[1]))
     if len(left) > 1:
-        odd = _odd_headings(headings, roles, left)
+        odd = _far_larger(values, left) | _odd_headings(headings, roles, left)
         for c in [c for c in left if c in unsure]:
             reason = odd.get(c)
             if reason is None and c in (left[0], left[-1]) and len(left) > 1:
@@ -126,13 +129,25 @@ def _odd_headings(
     return {}
 
 
+def _far_larger(values: Floats, columns: list[int]) -> dict[int, str]:
+    """Up to three columns, wherever they stand, that are an order of magnitude above the rest."""
+    middles = np.median(values, axis=0)
+    ranked = sorted(columns, key=lambda c: -middles[c])
+    for i in range(1, min(3, len(ranked) - 1) + 1):
+        if len(values) > 1 and middles[ranked[i - 1]] > 12 * middles[ranked[i]] > 0:
+            return dict.fromkeys(ranked[:i], _LARGER)
+    return {}
+
+
 def _odd_values(column: Floats, others: Floats) -> str | None:
     sums, typical = others.sum(axis=1), np.median(others, axis=0)
     middle = np.median(column)
+    if len(column) < 2:
+        return None
     if middle > 1.2 * np.median(sums) > 0 and middle > (2.5 if len(typical) > 1 else 6) * max(
         typical
     ):
-        return "its numbers are far larger than the other times, like due dates or ids"
+        return _LARGER
     if len(column) >= 6 and len(typical) > 1 and (column >= sums).all():
         return "in every row it exceeds the sum of the other times, like a due date"
     if len(column) >= 4 and np.isin(column, range(11)).all() and 0 < 8 * middle <= min(typical):

@@ -33,15 +33,17 @@ _WORDS = {
         anzahl stuck stuckzahl stk losgroße losgrosse quantite qte cantidad unidades quantidade qtd
         qtde quantita aantal ilosc liczba sztuk mnozstvi pocet miktar adet jumlah antal maara
         количество кол 数量 수량""",
-    "total": """total totals sum subtotal overall average avg mean median gesamt summe insgesamt
+    "total": """total totals sum subtotal overall capacity average
+        avg mean median gesamt summe insgesamt
         durchschnitt mittelwert somme totaux moyenne suma totales promedio soma totale somma totaal
         razem celkem soucet toplam summa totalt yhteensa \u03c3 итого
         всего сумма 合计 总计 合計 합계""",
     "other": """note notes comment comments remark remarks description customer client status cost
         costs price value profit revenue type category family group colour color material year
-        month week shift length width height thickness diameter temperature start end finish
+        month week shift length width height thickness diameter temperature start
         completion tardiness lateness slack makespan position pos batch bemerkung kommentar kunde
         preis kosten prix cout cliente precio costo coste preco custo prezzo uwagi klient cena""",
+    "end": "end finish",
     "curve": "learning rate floor lernrate",
     "setup": """setup setups changeover changeovers rusten rustzeit rustzeiten ruestzeit reglage
         przezbrojenie przezbrojenia переналадка""",
@@ -57,7 +59,7 @@ _WORDS = {
     "date": "date dates day datum fecha data tarih tanggal дата 日期",
     "vague": "delivery ship target lead delai livraison lieferzeit lieferung promised required",
     "filler": """grand of on at in by for the per de du del di do da la le en j i work shop
-        production""",
+        production am ab bis zum""",
 }
 WORDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 

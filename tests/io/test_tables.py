@@ -51,6 +51,9 @@ SAME_TIMES = [
     table("Machine/Job,M1,M2,M3", "J1 J2 J3 J4"),
     table("Job,B,C,D", "w x y z"),
     table("Job,Order picking,Labelling,Part washing", "A B C D"),
+    table("Job,Front end,Back end,Finish", "A B C D"),
+    table(",Job,M1,M2,M3 / ,,-,-,-", "0,A 1,B 2,C 3,D"),
+    table("Job,Cut,Weld,Paint,Start,Finish", "A B C D", "0,9 3,12 5,14 8,20"),
     # Ids
     *(
         table(f"{word},Sägen,Fräsen,Lack", "17 4 52 9")
@@ -109,6 +112,7 @@ SAME_TIMES = [
     " / ".join(long_form("Munka,Gép,Idő", "{j},{k},{t}")),
     " / ".join(long_form("Machine,Job,Duration (min),Due", "{name},{job},{t},{j}0")),
     " / ".join(long_form("id,Order,Step,Work center,Minutes", "{j}{k},{job},{k}0,{name},{t}")),
+    " / ".join(long_form("job,stage,machine,time", "{job},{k},{name},{t}")),
     " / ".join(long_form("", "{j},{k},{t}")),
     re.sub(r"\w(,M[23])", r"\1", " / ".join(LONG)),
     # Units and clock times
@@ -199,6 +203,8 @@ def test_numbers_are_read_as_they_were_meant(read, text, times):
         (table("Job,Cut,Weld,Paint,", "A B C D", "9 8 15 9"), "machines", "2,3,4"),
         (table("Job,Cut (min/pc),Weld,Paint,Qty", "A B C D", "9 8 5 9"), "machines", "2,3,4"),
         (table("Job,Design,Code,Test", "A B C D"), "machines", "Design,Code,Test"),
+        (table("Rend,Rajz,X,Y,Z", "5012,7781 3377,1290 8450,5532 1200,9100"), "machines", "X,Y,Z"),
+        (table("Job,X,Y,Z,Due", "A B C D", "45352 45353 45360 45355"), "due-column", "Due"),
         (table("1,2,3"), "header", True),
         (",A,B,C,D / Cut,12,25,8,17 / Weld,30,9,14,22 / Paint,7,19,21,11", "transpose", True),
         (PLAIN.replace(",", ";").replace("12", "12.000"), "decimal", "point"),
@@ -224,6 +230,9 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(read, text, flag, rem
         (PLAIN.replace(",14", ""), 'row 4, column "Paint" is empty'),
         (PLAIN.replace("12,30,7", "x,y,z"), 'row 2, column "Cut" is "x"'),
         (PLAIN + " / Total,5,6,7", "row 6 .* is named like a summary, but is not the sum"),
+        ("Job,X,Y / A,4,1h30 / B,3,2h15", 'row 2, column "Y" is "1h30"'),
+        ("Job,M1,Due (days) / A,400,2", "other times have units"),
+        ("3,2 / 4,7 / 5,2 / 9,6", "may be the table's size"),
         (PLAIN + " / E", 'row 6, column "Cut" is empty'),
         (PLAIN.replace("B", '"B'), "row 3 opens a quotation mark"),
         (PLAIN.replace("Paint", "Cut"), 'column 2 and column 4 are both headed "Cut"'),

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -20,10 +21,10 @@ _DATE = re.compile(
 # Includes what only stands for a number, so that it is refused rather than taken for a label.
 _NUMERIC = re.compile(
     rf"[~<>$€£(]?(?=\D?\D?\d){DIGITS}(?:[%)€]|(?<= )[^\W\d]+\.?|min|h|s|sec|hrs?|[-/]\d+)?"
-    r"|[-+]?(?:nan|inf|infinity)|#[A-Z/0]{3,}[!?]?|=[A-Z(].*\d.*",
+    r"|\d+ ?(?:h|m|min) ?\d+ ?(?:m|min|s)?|[-+]?(?:nan|inf|infinity)|#[A-Z/0]{3,}[!?]?|=[A-Z(].*\d.*",
     re.IGNORECASE,
 )
-_LOOKALIKES = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'"} | {
+_LOOKALIKES = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0xFF0E: "."} | {
     0xFF10 + digit: str(digit) for digit in range(10)
 }
 
@@ -44,7 +45,14 @@ def as_cell(value: object) -> Cell:
 
 
 def clean(text: str) -> str:
-    return text.strip() if text.isascii() else text.strip().strip("\ufeff\u200b").strip()
+    """Without what cannot be seen, so that a name that is typed again matches."""
+    if text.isascii():
+        return text.strip()
+    return (
+        unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
+        .replace("\xa0", " ")
+        .strip()
+    )
 
 
 def text_of(cell: Cell) -> str:

@@ -118,8 +118,8 @@ def _kinds(table: Table) -> list[str | None]:
     for c in range(likely[0] + 1, len(kinds)) if likely else []:
         # In "Design, Code, Test" the word "code" does not stand for an id.
         column = table.columns[c]
-        label = kinds[c] in ("job", "id") and (c < likely[-1] or len(set(column)) < len(column))
-        between = kinds[c] == "other" and c < likely[-1]
+        label = kinds[c] in ("job", "id") and len(set(column)) < len(column)
+        between = kinds[c] in ("id", "other") and c < likely[-1]
         if (label or between) and all(map(is_numeric, column)):
             kinds[c] = "doubtful"
     return kinds

@@ -23,11 +23,15 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     if delimiter == " ":
         text = re.sub(r"[ \t]+", " ", text).replace(" \n", "\n")
     check_count(text.count(delimiter) + text.count("\n"), MOST_CELLS, "cells")
-    # A rule of dashes, as under the headings of a Markdown table, is not a row.
     rows = _rows(text, delimiter)
-    return [
-        row for row in rows if not all(re.fullmatch(r":?--+:?|", str(c)) for c in row.cells)
-    ], delimiter
+    return [row for row in rows if not _is_rule(row)], delimiter
+
+
+def _is_rule(row: Row) -> bool:
+    """Dashes, as under the headings of a Markdown table."""
+    return "--" in str(row.cells[-1] or row.cells[:2]) and all(
+        re.fullmatch(r":?--+:?|", str(cell)) for cell in row.cells
+    )
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -35,9 +39,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if any("\n" in cell and cell.count(delimiter) > 1 for cell in cells) and _unclosed(
-                cells
-            ):
+            if reader.line_num > line and _unclosed(cells):
                 raise InputError(f"row {line} opens a quotation mark that it does not close")
             if any(cleaned := [clean(cell) for cell in cells]):
                 yield Row(line, [*cleaned])
@@ -48,7 +50,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _unclosed(cells: list[str]) -> bool:
     """Whether a quoted cell has swallowed lines that end in numbers, as rows of jobs do."""
-    return any(re.search(r"[\t;|, ]\d+\n", cell) for cell in cells)
+    return any(re.search(r"[\t;|,] ?\d+\n| \d+ \d+\n", cell) for cell in cells)
 
 
 def _delimiter(sample: str) -> str:

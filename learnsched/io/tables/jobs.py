@@ -34,11 +34,16 @@ def read_table(table: Table, hints: Hints, notes: list[str]) -> tuple[Reading, s
             notes += [f"the rows are machines: {reason} (see --no-transpose)"] if reason else []
         elif not any(table.headings) and hints.transpose is None:
             notes.append("no headings; the rows are taken to be jobs (see --transpose)")
-        check_count(table.height, MOST_JOBS + 100, "jobs")
+        if table.height > MOST_JOBS + 100:  # A few rows may be totals.
+            check_count(table.height, MOST_JOBS, "jobs")
         _check_quantities(table, hints)
         table = without_totals(table, quantities, notes)
     columns = assign(table, hints, quantities, known)
-    return Reading(instance_keys(table, columns, quantities, notes), layout, notes), quantities.unit
+    found = instance_keys(table, columns, quantities, notes)
+    for key in ("due", "release"):
+        if key in found and getattr(hints, f"{key}_column") is None:
+            _check_not_dates(table, columns.per_job[key], key, found)
+    return Reading(found, layout, notes), quantities.unit
 
 
 def instance_keys(
@@ -80,6 +85,19 @@ def _check_quantities(table: Table, hints: Hints) -> None:
             f"{table.label(each)} is per piece, and {table.label(kinds.index('quantity'))} gives "
             "quantities; a time must be for the whole job, so multiply them in the table, "
             "or take the times as they are with --machines"
+        )
+
+
+def _check_not_dates(table: Table, column: int, key: str, keys: dict[str, Any]) -> None:
+    """Saved as plain numbers, 1 March 2024 is 45352 or 20240301, far past the end of all work."""
+    first, last = keys[key].min(), keys[key].max()
+    dated = (first >= 36_526 and last <= 60_000) or (first >= 20_000_101 and last <= 20_991_231)
+    if dated and first > 2 * keys["processing"].sum():
+        raise table.refusal(
+            0,
+            column,
+            f"that looks like a calendar date, but {_PLURALS[key]} count from the plan's start; "
+            f"if it is a time after all, name the column with --{key}-column",
         )
 
 

@@ -12,6 +12,7 @@ from learnsched.io.tables.table import Row, Table
 from learnsched.problem.errors import InputError
 from learnsched.problem.headings import role, roles, split_unit, words
 from learnsched.problem.lookalikes import counts
+from learnsched.problem.vocabulary import UNITS
 
 MOST_TITLE_ROWS = 50
 _CORNERS = ("job", "id", "machine", "step", "time")
@@ -35,6 +36,17 @@ def find_table(rows: list[Row], delimiter: str, header: bool | None, notes: list
         # Under one heading, 1,5 may be one number rather than two.
         if above and (above.filled > 1 or (delimiter == "," and len(above.cells) < usual == 2)):
             at = first - 1
+    size = [str(len(rows) - first - 1), str(usual)]
+    if (
+        at is None
+        and header is None
+        and len(rows) > 3
+        and list(map(text_of, rows[first].cells)) == size
+    ):
+        raise InputError(
+            f"row {rows[first].number} ({rows[first]}) may be the table's size; "
+            "delete it if so, and use --no-header if it is a job"
+        )
     if at is None:
         headings, top, body = None, first, rows[first:]
     else:
@@ -73,7 +85,8 @@ def _text_headings(rows: list[Row], usual: int) -> int | None:
             continue
         known = sum(role(str(cell)) not in (None, "doubtful") for cell in row.cells)
         wide = 2 * row.filled > usual or (usual == 2 and row.cells[0] == "")
-        if wide and (known >= 2 or not past_data):
+        units = sum(str(cell).strip("()[]").casefold() in ("-", *UNITS) for cell in row.cells)
+        if wide and (not candidates or 2 * units <= row.filled) and (known >= 2 or not past_data):
             candidates.append((row.filled, known, -i if usual > 1 else i))
     return abs(max(candidates)[2]) if candidates else None
 

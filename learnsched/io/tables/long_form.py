@@ -21,6 +21,7 @@ def key_columns(table: Table, hints: Hints) -> tuple[int, int] | None:
     if hints.job_column not in (None, "none"):
         jobs = [table.find(str(hints.job_column), "--job-column")]
     machines = [c for kind in ("machine", "step") for c, own in enumerate(kinds) if own == kind]
+    machines.sort(key=lambda c: _all_numeric(table, c))
     if machines and jobs:
         repeated = [c for c in jobs if len(set(table.columns[c])) < table.height]
         if repeated or "time" in kinds:
@@ -45,7 +46,9 @@ def widened(
     per_job = [
         c for c in rest if c in asked or kinds[c] in ("due", "release", "weight", "quantity")
     ]
-    step = next((c for c in rest if kinds[c] == "step" and _all_numeric(table, c)), None)
+    step = next(
+        (c for c in rest if kinds[c] in ("step", "machine") and _all_numeric(table, c)), None
+    )
     time = _time_column(table, kinds, [c for c in rest if c not in per_job and c != step])
     setups = [c for c in rest if kinds[c] == "setup"][:1]
 

@@ -71,7 +71,7 @@ class Quantities:
             return {c: values for c, (values, _) in read.items()}
         unit = self.unit = self.unit or min(named, key=lambda unit: SECONDS.get(unit, 1e9))
         for c, (values, units) in read.items():
-            strict = clocks or len(named) > 1 or any(units)
+            strict = clocks or len(named) > 1 or any(units) or "days" in named
             for r, own in enumerate(units):
                 if own is None and values[r] and strict:
                     advice = f"other times have units, so give one here or in the heading: ({unit})"
@@ -80,6 +80,8 @@ class Quantities:
                     raise table.refusal(r, c, f"a working day has no set length; give it in {unit}")
                 if own is not None and len(named) > 1:
                     values[r] = values[r] * SECONDS.get(own, 60) / SECONDS.get(unit, 1)
+        if any(not any(units) and values.any() for values, units in read.values()):
+            self.notes.append(f"times without a unit are taken to be in {unit}, like the others")
         if clocks:
             self.notes.append("cells like 1:30 are lengths of time: h:mm, unless headed (mm:ss)")
         self.notes.append(f"all times are {'converted to' if len(named) > 1 else 'in'} {unit}")
@@ -103,6 +105,8 @@ class Quantities:
         plain_unit = None if heading_unit in ("h:mm", "m:ss") else heading_unit
         if not isinstance(cell, str):
             return cell, plain_unit
+        if cell.isascii() and cell.isdigit():
+            return float(cell), plain_unit
         if ":" in cell and (clock := CLOCK.fullmatch(cell)):
             first, second = int(clock[1]), int(clock[2])
             if clock[3] is None and heading_unit in ("m:ss", "min"):

@@ -6,6 +6,7 @@ from typing import Any
 
 from learnsched.io.limits import MOST_CELLS
 from learnsched.io.reading import Hints
+from learnsched.io.tables.cells import clean
 from learnsched.io.tables.jobs import machine_named
 from learnsched.io.workbooks.curves import curve_rows
 from learnsched.io.workbooks.reader import read_workbook
@@ -59,6 +60,6 @@ def _sheets(instance: Instance, exact: bool) -> dict[str, list[list[Any]]]:
 
 
 def _quoted(name: str) -> str:
-    if name == name.strip() and name.isprintable() and not re.search('^"|_x|\xa0', name):
+    if name == clean(name) and name.isprintable() and not re.search('^"|_x', name):
         return name
     return json.dumps(name).replace("_x", "\\u005fx")

@@ -1,6 +1,7 @@
 """Sheets of cells from an xlsx file and into one. The only module that uses openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -73,7 +74,7 @@ def _scan(archive: zipfile.ZipFile) -> bool:
     """Check the limits before any XML is parsed. Returns whether a sheet may hold a formula."""
     unpacked = sum(part.file_size for part in archive.infolist())
     check_count(unpacked, MOST_UNPACKED_BYTES, "bytes in the unpacked workbook")
-    formulas, tags, cells = False, 0, 0
+    formulas, tags, cells, rows = False, 0, 0, 0
     for part in archive.infolist():
         if not part.filename.endswith((".xml", ".rels")):
             continue
@@ -81,9 +82,11 @@ def _scan(archive: zipfile.ZipFile) -> bool:
         if b"<!DOCTYPE" in content:
             raise InputError("the workbook declares XML entities, which no spreadsheet writes")
         tags += content.count(b"<")
-        cells += content.count(b"<c ") + content.count(b"<c>") + content.count(b"<c/")
+        cells += sum(1 for _ in re.finditer(rb"<(?:\w{1,9}:)?c[ >/]", content))
+        rows += content.count(b"row r=")
         check_count(cells, MOST_CELLS, "cells")
-        check_count(tags, 8 * MOST_CELLS, "XML tags")
+        # A cell and its text take about ten tags; the allowance is for styles and the like.
+        check_count(tags, 10 * cells + 2 * min(rows, MOST_LINES) + 1_000_000, "XML tags")
         formulas = formulas or any(tag in content for tag in (b"<f>", b"<f ", b":f>", b":f "))
     return formulas
 
