@@ -78,11 +78,15 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         yield Executor(lambda task: pool.submit(_run_on_worker, study, task), capacity)
     finally:
+        noise = logging.getLogger("distributed.client")
+        was_disabled, noise.disabled = noise.disabled, True  # Its tracebacks bury our message.
         with suppress(Exception):  # The scheduler may be gone; children end with their worker.
             pool.shutdown(wait=False)
             if client.status == "running":
                 client.run(_release_worker, study, on_error="ignore")
-        client.close(timeout=CONNECT_SECONDS)
+        with suppress(Exception):
+            client.close(timeout=CONNECT_SECONDS)
+        noise.disabled = was_disabled
 
 
 # On a Dask worker: the child processes of each study that uses it.

@@ -176,7 +176,11 @@ def _report_of(future: Future[dict[str, Any]]) -> dict[str, Any]:
         return future.result()
     except InputError:
         raise
-    except (Exception, CancelledError) as error:
+    except CancelledError:
+        raise InputError(
+            "lost the scheduler. Finished runs are kept, and the same command resumes"
+        ) from None
+    except Exception as error:
         raise InputError(
             f"a worker could not make a run ({type(error).__name__}: {error}). "
             "Finished runs are kept, and the same command resumes"
