@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from learnsched.problem.arrays import Floats
 from learnsched.problem.headings import split_unit
 
-
 _LARGER = "its numbers are far larger than the other times, like due dates or ids"
 
 

@@ -199,7 +199,7 @@ def test_numbers_are_read_as_they_were_meant(read, text, times):
         (table("Job,X,Y,Z,Fontosság", "A B C D", "1 2 1 1"), "weight-column", "Fontosság"),
         (table("Job,X (h),Y (h),Z (h),Darab", "A B C D", "9 8 15 9"), "machines", ["X", "Y", "Z"]),
         (table("Job,Cut,Weld,Paint,Setup", "A B C D", "2 3 1 2"), "machines", "2,3,4"),
-        (table("Job,Cut,Weld,Paint,Ship by day", "A B C D", "9 8 15 9"), "due-column", "5"),
+        (table("Job,Cut,Weld,Paint,Ship by", "A B C D", "9 8 15 9"), "due-column", "5"),
         (table("Job,Cut,Weld,Paint,", "A B C D", "9 8 15 9"), "machines", "2,3,4"),
         (table("Job,Cut (min/pc),Weld,Paint,Qty", "A B C D", "9 8 5 9"), "machines", "2,3,4"),
         (table("Job,Design,Code,Test", "A B C D"), "machines", "Design,Code,Test"),

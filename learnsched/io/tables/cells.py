@@ -21,7 +21,8 @@ _DATE = re.compile(
 # Includes what only stands for a number, so that it is refused rather than taken for a label.
 _NUMERIC = re.compile(
     rf"[~<>$€£(]?(?=\D?\D?\d){DIGITS}(?:[%)€]|(?<= )[^\W\d]+\.?|min|h|s|sec|hrs?|[-/]\d+)?"
-    r"|\d+ ?(?:h|m|min) ?\d+ ?(?:m|min|s)?|[-+]?(?:nan|inf|infinity)|#[A-Z/0]{3,}[!?]?|=[A-Z(].*\d.*",
+    r"|\d+ ?(?:h|m|min) ?\d+ ?(?:m|min|s)?|"
+    r"[-+]?(?:nan|inf|infinity)|#[A-Z/0]{3,}[!?]?|=[A-Z(].*\d.*",
     re.IGNORECASE,
 )
 _LOOKALIKES = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0xFF0E: "."} | {

@@ -36,18 +36,9 @@ def find_table(rows: list[Row], delimiter: str, header: bool | None, notes: list
         # Under one heading, 1,5 may be one number rather than two.
         if above and (above.filled > 1 or (delimiter == "," and len(above.cells) < usual == 2)):
             at = first - 1
-    size = [str(len(rows) - first - 1), str(usual)]
-    if (
-        at is None
-        and header is None
-        and len(rows) > 3
-        and list(map(text_of, rows[first].cells)) == size
-    ):
-        raise InputError(
-            f"row {rows[first].number} ({rows[first]}) may be the table's size; "
-            "delete it if so, and use --no-header if it is a job"
-        )
     if at is None:
+        if header is None:
+            _check_not_size(rows[first:], usual)
         headings, top, body = None, first, rows[first:]
     else:
         headings, top, below = _merged_headings(rows, at)
@@ -57,6 +48,17 @@ def find_table(rows: list[Row], delimiter: str, header: bool | None, notes: list
     if not body:
         raise InputError("there are headings, but no rows under them")
     return _table(headings, body, delimiter)
+
+
+def _check_not_size(rows: list[Row], width: int) -> None:
+    if len(rows) > 3 and [text_of(cell) for cell in rows[0].cells] == [
+        str(len(rows) - 1),
+        str(width),
+    ]:
+        raise InputError(
+            f"row {rows[0].number} ({rows[0]}) may be the table's size; "
+            "delete it if so, and use --no-header if it is a job"
+        )
 
 
 def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
