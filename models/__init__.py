@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from learnsched.models.changed import solve_model
+    from learnsched.models.comparison import lp_bound
     from learnsched.models.cpsat.arcs import cpsat_arcs
     from learnsched.models.cpsat.circuit import cpsat_circuit
     from learnsched.models.cpsat.interval import cpsat_interval
@@ -23,6 +24,7 @@ __all__ = [
     "cpsat_interval",
     "cpsat_positional",
     "export",
+    "lp_bound",
     "milp_arcs",
     "milp_azizi2016",
     "milp_disjunctive",
@@ -33,6 +35,7 @@ __all__ = [
 _HOMES = {
     "ModelResult": "result",
     "export": "exporting",
+    "lp_bound": "comparison",
     "solve_model": "changed",
 }
 

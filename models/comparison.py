@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
+from learnsched.models.changed import family_of
 from learnsched.models.conditioning import condition
 from learnsched.models.formulations import FORMULATIONS, Formulation, choose
 from learnsched.models.search import COEFFICIENTS_PER_SECOND
@@ -51,7 +50,7 @@ def compare(
         rows.append(
             {"method": name}
             | {key: result.stats.get(key) for key in ("variables", "constraints", "nodes")}
-            | {"lp_bound": None if interrupted else _lp_bound(formulation, result, run)}
+            | {"lp_bound": None if interrupted else _timed_lp_bound(formulation, result, run)}
             | {
                 key: getattr(result, key)
                 for key in ("status", "objective", "lower_bound", "seconds")
@@ -72,7 +71,7 @@ def compare(
     }
 
 
-def _lp_bound(formulation: Formulation, result: Result, run: Run) -> float | None:
+def _timed_lp_bound(formulation: Formulation, result: Result, run: Run) -> float | None:
     """The optimum with fractional binaries, before presolve and cuts. None if time runs out."""
     too_slow = formulation.size(run.instance) > COEFFICIENTS_PER_SECOND * run.remaining
     if not formulation.is_milp or too_slow:
@@ -80,8 +79,24 @@ def _lp_bound(formulation: Formulation, result: Result, run: Run) -> float | Non
     instance, offset = condition(result.schedule)
     build = formulation.load()
     with suppress(Stopped):
-        matrix = Worker(run).wait_for(lambda: to_matrix(build(instance, lean=True)))
-        relaxed = matrix._replace(integer=np.zeros_like(matrix.integer))
-        if (bound := highs.solve(Task(relaxed, run)).bound) is not None:
-            return matrix.objective(bound) + offset
+        bound = _relax(Worker(run).wait_for(lambda: build(instance, lean=True)), run)
+        return None if bound is None else bound + offset
     return None
+
+
+def lp_bound(model: Any) -> float | None:
+    """A Pyomo model's optimum with fractional binaries. None if even that has no solution."""
+    if family_of(model) != "milp":
+        raise InputError("model is a CP-SAT model; only a Pyomo model has an LP bound")
+    run = Run(model.instance)
+    with suppress(Stopped):
+        bound = _relax(model, run)
+    if run.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return bound
+
+
+def _relax(model: Any, run: Run) -> float | None:
+    matrix = Worker(run).wait_for(lambda: to_matrix(model))
+    bound = highs.solve(Task(matrix.relaxed(), run)).bound
+    return None if bound is None else matrix.objective(bound)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.environ import UnitInterval
+from pyomo.common.errors import InvalidExpressionError
+from pyomo.environ import Objective, UnitInterval
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError
 from learnsched.problem.run import Run
 
 
@@ -18,7 +20,8 @@ class Matrix(NamedTuple):
     """Minimise ``cost @ x`` within the bounds on ``rows @ x`` and on x.
 
     The model's variables are ``x * column_unit``, and its objective ``cost_unit`` times this one
-    plus ``offset``. The units are powers of two, so scaling rounds nothing.
+    plus ``offset``. The units are powers of two, so scaling rounds nothing. Where the model
+    maximises, `cost_unit` is negative.
     """
 
     cost: Floats
@@ -40,6 +43,9 @@ class Matrix(NamedTuple):
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
         return self._replace(lower=lower, upper=upper)
+
+    def relaxed(self) -> "Matrix":
+        return self._replace(integer=np.zeros_like(self.integer))
 
     def size(self) -> dict[str, int]:
         return {
@@ -77,7 +83,15 @@ class Outcome(NamedTuple):
 
 def to_matrix(model: Any) -> Matrix:
     """Solvers' tolerances are absolute, so times are brought to a moderate range."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    objectives = list(model.component_data_objects(Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"the model has {len(objectives)} active objectives; it needs one")
+    try:
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        )
+    except (InvalidExpressionError, ValueError) as error:
+        raise InputError(f"the model must be linear: {' '.join(str(error).split())}") from None
     integer = np.array([not variable.is_continuous() for variable in form.columns], dtype=bool)
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
     lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
@@ -97,8 +111,8 @@ def to_matrix(model: Any) -> Matrix:
     sense = np.array([row.bound_type for row in form.rows], dtype=int)
     limit = np.asarray(form.rhs, dtype=float) / row_unit
 
-    cost = form.c.toarray()[0] * column_unit if form.objectives else np.zeros(len(integer))
-    cost_unit = _unit(np.abs(cost).max(initial=0.0), 2**8)
+    cost = form.c.toarray()[0] * column_unit
+    cost_unit = _unit(np.abs(cost).max(initial=0.0), 2**8) * int(objectives[0].sense)
     return Matrix(
         cost / cost_unit,
         sparse.csr_array(rows / row_unit[:, None]),
@@ -110,7 +124,7 @@ def to_matrix(model: Any) -> Matrix:
         form.columns,
         column_unit,
         cost_unit,
-        float(form.c_offset[0]) if form.objectives else 0.0,
+        float(form.c_offset[0]),
     )
 
 

@@ -1,0 +1,63 @@
+"""The manual lists the constraints that the code has, and the notebooks run."""
+
+import os
+import re
+
+import pyomo.environ as pyo
+import pytest
+
+import learnsched as ls
+from learnsched.models.formulations import FORMULATIONS
+from tests.support import ROOT
+
+NOTEBOOKS = ["1-learning", "2-positional", "3-no-wait", "4-cpsat"]
+
+
+def documented(name):
+    """The first column of the section's table, and of the sections that it says it also has."""
+    text = (ROOT / "docs/formulations.md").read_text(encoding="utf-8")
+    parts = (part.partition("\n") for part in text.split("\n## "))
+    sections = {title.lower().replace(" ", "-"): body for title, _, body in parts}
+    linked = re.findall(r"\]\(#([\w-]+)\)", sections[name].partition("It also has")[2])
+    return {
+        row for key in (name, *linked) for row in re.findall(r"(?m)^\| `(\w+)` \|", sections[key])
+    }
+
+
+def built(name):
+    """The constraints of the formulation, over instances that take every branch of its code."""
+    base, names = ls.generate("tardiness", 3, 2), set()
+    for instance in (
+        base,
+        base.replace(no_wait=True),
+        base.replace(no_wait=True, objective="makespan"),
+    ):
+        if FORMULATIONS[name].unmet(instance):
+            continue
+        model = FORMULATIONS[name].load()(instance)
+        if FORMULATIONS[name].is_milp:
+            names |= {rows.name for rows in model.component_objects(pyo.Constraint)}
+        else:
+            names |= {row.name.partition("[")[0] for row in model.proto.constraints}
+    return names
+
+
+@pytest.mark.parametrize("name", FORMULATIONS)
+def test_the_manual_names_each_constraint(name):
+    never_tardy = {"due_date", "least_tardiness"} if name == "milp:azizi2016" else set()
+    assert documented(name) - never_tardy == built(name)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_runs_draws_and_ends_in_two_exercises(name, tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    pytest.importorskip("ipykernel")
+    notebook = nbformat.read(ROOT / f"docs/notebooks/{name}.ipynb", as_version=4)
+    environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
+    client = nbclient.NotebookClient(
+        notebook, timeout=300, resources={"metadata": {"path": tmp_path}}
+    )
+    client.execute(env=environment | {"PYTHONPATH": str(ROOT)})
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert re.findall(r"(?m)^(\d)\. ", notebook.cells[-1].source) == ["1", "2"]
