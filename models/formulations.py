@@ -118,7 +118,9 @@ def choose(method: str, instance: Instance) -> Formulation:
         return positional
     ranking = [arcs, positional]
     if method == "cpsat":
-        ranking.insert(int(_depends_on_position(instance)), FORMULATIONS["cpsat:circuit"])
+        is_tour = all(a.holds(instance) for a in (NO_WAIT, MAKESPAN, NO_RELEASES))
+        first = is_tour and not _depends_on_position(instance)
+        ranking.insert(0 if first else 2, FORMULATIONS["cpsat:circuit"])
     fitting = [formulation for formulation in ranking if not formulation.unmet(instance)]
     # Beyond this size not even the first relaxation is solved within minutes.
     practical = [formulation for formulation in fitting if formulation.size(instance) < 2_000_000]

@@ -67,6 +67,7 @@ def _add_setups(m: Model) -> list:
     setups = m.instance.setup
     for k in m.machines:
         start, load = [m.new_time(f"job_start[{j},{k}]") for j in m.jobs], 0
+        setup_start = [m.new_time(f"setup_start[{j},{k}]") for j in m.jobs]
         for j in m.jobs:
             duration = m.for_job(j, m.down(m.times.duration[:, j, k]))
             m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
@@ -80,7 +81,10 @@ def _add_setups(m: Model) -> list:
             normal = 0.0 if setups is None else setups[k, i, j]
             setup = _by_position(m.down(normal * m.instance.setup_factor[:, k]), i == j)
             free = 0 if i == j else m.job_end[i, k]
-            m.require(f"machine_ready[{i},{j},{k}]", start[j] >= free + m.for_job(j, setup), chosen)
+            m.require(f"machine_free[{i},{j},{k}]", setup_start[j] >= free, chosen)
+            m.require(
+                f"set_up[{i},{j},{k}]", start[j] >= setup_start[j] + m.for_job(j, setup), chosen
+            )
             load += min(setup) * chosen
         loads.append(load)
     return loads

@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from pyomo.environ import Binary, Constraint, Expression, NonNegativeReals, Set, Var
+from pyomo.environ import Constraint, Expression, NonNegativeReals, Set, UnitInterval, Var
 
 from learnsched.models.milp.parts import (
     Model,
@@ -23,7 +23,8 @@ def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = 
     add_durations(m)
     m.pairs = Set(dimen=2, initialize=list(permutations(m.jobs, 2)))
     m.later = Set(initialize=range(1, instance.num_jobs))
-    m.arc = Var(m.pairs, m.later, domain=Binary)
+    # Whole assignments leave the flow one way to go, so the arcs need not be binary.
+    m.arc = Var(m.pairs, m.later, domain=UnitInterval)
 
     @m.Constraint(m.jobs)
     def one_position(m, j):

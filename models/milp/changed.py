@@ -50,7 +50,7 @@ def solve(model: Model, run: Run, solver: str | None, options: Mapping[str, Any]
         for variable, value in zip(matrix.variables, values * matrix.column_unit, strict=True):
             variable.set_value(float(value), skip_validation=True)
         answer.schedule = _read_schedule(model)
-        answer.objective = float(matrix.objective(matrix.cost @ values))
+        answer.objective = matrix.objective(float(matrix.cost @ values))
     return answer
 
 

@@ -47,6 +47,12 @@ def solve(
         "relative_gap_limit": 0.0,
         # The full relaxation: with less, a lone worker can descend one tick at a time.
         "linearization_level": 2,
+        "root_lp_iterations": 100_000,
+        "add_lp_constraints_lazily": model.name != "cpsat:arcs",  # its strength is all in the LP
+        # On these models, probing, symmetry and general cuts cost more time than they save.
+        "cp_model_probing_level": 0,
+        "symmetry_level": 0,
+        **{f"add_{kind}_cuts": False for kind in ("cg", "mir", "zero_half", "rlt")},
         "catch_sigint_signal": False,
         # Inclusion presolve gives wrong optima when a row's coefficients total over 2^31.
         "presolve_inclusion_work_limit": 0,

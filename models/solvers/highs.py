@@ -43,6 +43,11 @@ def solve(task: Task) -> Outcome:
         "mip_abs_gap": task.absolute_gap,
         "threads": min(run.threads, 256),
         "random_seed": run.seed % 2**31,
+        # On these models, sub-MIP heuristics and restarts cost more time than they save.
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_allow_restart": False,
     }
     _set_options(highs, {**settings, **task.options})
     if task.start is not None:

@@ -118,6 +118,19 @@ def test_whole_times_need_no_rounding():
     assert (model.scale, model.error_bound) == (1, 0)
 
 
+def test_a_relaxed_model_has_a_bound_but_no_schedule():
+    model = models.milp_positional(CHUNG)
+    assert 250 < models.lp_bound(model) < optimum(CHUNG)
+    model.assign.domain = pyo.UnitInterval
+    with pytest.raises(ls.InputError, match="lp_bound"):
+        models.solve_model(model)
+
+
+def test_nothing_is_proven_where_timestamps_drown_the_work():
+    instance = CHUNG.replace(release=[1.7e12] * 4)
+    assert models.solve_model(models.milp_positional(instance)).status in ("feasible", "unknown")
+
+
 def test_bad_models_are_refused():
     model = models.milp_positional(CHUNG)
     model.curved = pyo.Constraint(expr=model.end[0, 0] * model.end[1, 0] <= 9e9)

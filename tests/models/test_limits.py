@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+from contextlib import contextmanager
 
 import pytest
 
@@ -23,10 +24,14 @@ def _compiled():
     ls.solve(CHUNG, "milp", time_limit=0)
 
 
+@contextmanager
 def ctrl_c_after(seconds):
     timer = threading.Timer(seconds, os.kill, [os.getpid(), signal.SIGINT])
     timer.start()
-    return timer
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @pytest.mark.parametrize("method", BOTH)
@@ -56,9 +61,9 @@ def test_the_time_limit_ends_the_building(method, monkeypatch, caplog):
 @pytest.mark.parametrize("instance", [HARD, SLOW_TO_BUILD], ids=["solving", "building"])
 def test_ctrl_c_returns_the_best_schedule(method, instance):
     ls.solve(CHUNG, method)
-    timer, started = ctrl_c_after(0.7), time.monotonic()
-    result = ls.solve(instance, method, time_limit=100)
-    timer.cancel()
+    started = time.monotonic()
+    with ctrl_c_after(0.7):
+        result = ls.solve(instance, method, time_limit=100)
     assert result.stopped_by == "interrupt" and time.monotonic() - started < 10
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
@@ -66,9 +71,8 @@ def test_ctrl_c_returns_the_best_schedule(method, instance):
 def test_ctrl_c_ends_the_solve_of_a_changed_model():
     model, solve_model = models.milp_positional(HARD), models.solve_model
     solve_model(models.milp_positional(CHUNG))
-    timer = ctrl_c_after(1.0)
-    result = solve_model(model, initial=range(25))
-    timer.cancel()
+    with ctrl_c_after(1.0):
+        result = solve_model(model, initial=range(25))
     assert result.stopped_by == "interrupt"
 
 
