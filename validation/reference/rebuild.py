@@ -33,7 +33,7 @@ SETTINGS: dict[str, tuple[dict[str, Any], ...]] = {
     ),
     "tardiness": (
         {},
-        {"machines": 3, "index": -0.322, "due_range": 0.5},
+        {"machines": 3, "due_range": 0.5},
         {"index": -0.515, "tau": 0.75, "due_range": 0.5},
     ),
     "nowait": ({}, {"machines": 3}, {"machines": 9}),
