@@ -1,5 +1,6 @@
 """Instances, schedules and results on a terminal of 80 columns."""
 
+import os
 import sys
 import textwrap
 import unicodedata
@@ -29,7 +30,7 @@ def print_reading(path: Path, instance: Instance, reading: Reading, *, err: bool
 
 
 def print_result(result: Result) -> None:
-    _print(_aligned(result_facts(result)) + _sequence_and_jobs(result.schedule))
+    _print(["", *_aligned(result_facts(result)), *_sequence_and_jobs(result.schedule)])
 
 
 def print_schedule(schedule: Schedule) -> None:
@@ -77,4 +78,8 @@ def _print(lines: list[str], err: bool = False) -> None:
     stream = sys.stderr if err else sys.stdout
     encoding = stream.encoding or "utf-8"
     text = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
-    print(text, file=stream, flush=True)
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        # Nobody reads on, as after `| head`, but there may be files to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

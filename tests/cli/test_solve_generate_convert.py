@@ -95,6 +95,15 @@ def test_bad_input_is_one_line_and_status_2(tmp_path):
     assert ran.stderr == f"error: {tmp_path}/none.csv: cannot be read: no such file or directory\n"
 
 
+def test_a_closed_pipe_does_not_cost_the_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = ["solve", PRESS, "--method", "enumerate", "--output", tmp_path / "r.json"]
+    subprocess.run([sys.executable, "-m", "learnsched", *arguments], stdout=writer, check=True)
+    os.close(writer)
+    assert ls.read_result(tmp_path / "r.json").status == "optimal"
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(tmp_path):
     ls.write(ls.generate("makespan", 20), tmp_path / "x.json")

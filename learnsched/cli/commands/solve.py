@@ -87,7 +87,6 @@ def command(
         if as_json:
             print_json(result.to_dict())
         else:
-            print()
             print_result(result)
     finally:
         # A closed pipe, as in `| head`, must not cost the files.
