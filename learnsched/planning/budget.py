@@ -1,11 +1,11 @@
 """One time limit and one Ctrl-C, shared by all the solves that answer a question."""
 
-import dataclasses
 import math
 import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from types import FrameType
 from typing import Any
 
@@ -78,9 +78,10 @@ class Budget:
         finally:
             self._listen(self._on_interrupt)
         self.interrupted |= result.stopped_by == "interrupt"
-        if initial is None or (given := evaluate(instance, initial)).objective >= result.objective:
+        if initial is None or initial == result.sequence:
             return result
-        return dataclasses.replace(result, schedule=given)
+        given = evaluate(instance, initial)
+        return replace(result, schedule=given) if given.objective < result.objective else result
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

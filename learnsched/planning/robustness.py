@@ -118,10 +118,9 @@ def sensitivity(
     return Sensitivity(
         plan=plan,
         plan_without_learning=blind,
-        ignoring_learning=Outcome(evaluate(instance, blind.sequence).objective, plan),
+        ignoring_learning=_outcome(blind, plan),
         rate_errors={
-            error: Outcome(evaluate(best.instance, plan.sequence).objective, best)
-            for error, best in zip(errors, others, strict=True)
+            error: _outcome(plan, best) for error, best in zip(errors, others, strict=True)
         },
         status="feasible" if reasons else "optimal",
         stopped_by=budget.stopped_by(not reasons, *reasons[:1]),
@@ -137,6 +136,11 @@ def summary(result: Result) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "sequence": [result.instance.jobs[job] for job in result.sequence],
     }
+
+
+def _outcome(plan: Result, best: Result) -> Outcome:
+    same = plan.sequence == best.sequence
+    return Outcome((best if same else evaluate(best.instance, plan.sequence)).objective, best)
 
 
 def _both_ways(points: Any) -> list[float]:

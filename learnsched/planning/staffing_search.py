@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,16 +14,20 @@ from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
 from learnsched.problem.result import StopReason, tolerance
 
-# A rate per machine, from the heaviest machine to the lightest. In rising order: the rule of thumb.
+# A rate per machine, from the lightest machine up. The rule of thumb has them in falling order.
 Rates = tuple[float, ...]
 
 
 class _Node(NamedTuple):
-    """All assignments that start with `fixed`. Nodes that ran out of time wait for the others."""
+    """All assignments that put the slowest learners, in turn, on the machines `fixed`.
+
+    The slowest go first because they hold up the line, so the bound rises soon. A node that ran
+    out of time waits until the others have had as many attempts.
+    """
 
     attempts: int
     bound: float
-    fixed: Rates
+    fixed: tuple[int, ...]
 
 
 class StaffingSearch:
@@ -32,18 +35,22 @@ class StaffingSearch:
 
     def __init__(self, instance: Instance, rates: Sequence[float], budget: Budget) -> None:
         self.instance, self.budget = instance, budget
-        self.heaviest_first = np.argsort(-instance.processing.sum(axis=0), kind="stable")
-        self.thumb: Rates = tuple(sorted(rates))
-        self.thumb_result = budget.solve(
-            self.staffed(self.thumb), "auto", min(budget.remaining / 5, 10)
-        )
+        self.lightest_first = np.argsort(instance.processing.sum(axis=0), kind="stable")
+        self.thumb: Rates = tuple(sorted(rates, reverse=True))
+        # The root comes first, so that even an early Ctrl-C finds a bound.
+        root = budget.solve(self._relaxed(()), "bnb", budget.remaining / 5, None, {"node_limit": 1})
+        seconds = min(budget.remaining / 5, 10)
+        self.thumb_result = budget.solve(self.staffed(self.thumb), "auto", seconds, root.sequence)
         self.rates = self.thumb
         self.best = self.thumb_best = self.thumb_result.schedule
-        self.nodes = 0
+        self.nodes = 1
         self.gave_up: StopReason = "time_limit"
-        self._open = [_Node(0, 0.0, ())]
+        self._open = [_Node(0, root.lower_bound or 0.0, ())]
         self._closed_bound = math.inf
         self._slice = min(max(budget.limit / 100, 0.05), 1.0)
+        if self.thumb_result.status == "optimal":
+            # Long enough for most nodes to end at their first attempt.
+            self._slice = max(self._slice, 2 * self.thumb_result.seconds)
         self._rng = np.random.default_rng(budget.seed)
 
     @property
@@ -53,10 +60,12 @@ class StaffingSearch:
     def run(self) -> None:
         self._swap_operators(self.rates, self.best)
         searching, started = 0.0, self.budget.elapsed
+        proven = self.thumb_result.status == "optimal"
+        head_start = min(self.budget.remaining / 2, 50 * self._slice) if proven else 0.0
         while self._open and self.budget.remaining:
             before = self.budget.elapsed
-            # A proof that comes quickly is not held up by the local search.
-            if searching < (before - started - 4 * self._slice) / 2:
+            # A proof that comes within a few dozen nodes is not held up by the local search.
+            if searching < (before - started - head_start) / 2:
                 self._try_a_neighbour()
                 searching += self.budget.elapsed - before
             else:
@@ -64,32 +73,43 @@ class StaffingSearch:
 
     def staffed(self, rates: Rates) -> Instance:
         """The instance under an assignment. A floor belongs to the machine, so it stays."""
-        by_machine = np.array(rates)[np.argsort(self.heaviest_first)].tolist()
+        by_machine = np.array(rates)[np.argsort(self.lightest_first)].tolist()
         floor = self.instance.learning.floor if self.instance.learning else None
         return self.instance.replace(learning=Learning(rate=by_machine, floor=floor))
 
+    def _placed(self, fixed: tuple[int, ...], rates: Rates) -> Rates:
+        """`rates` in turn on the machines `fixed`, and then on the others from the lightest up."""
+        machines = [*fixed, *(k for k in range(len(rates)) if k not in fixed)]
+        return tuple(rates[operator] for operator in np.argsort(machines))
+
+    def _relaxed(self, fixed: tuple[int, ...]) -> Instance:
+        """Giving each free machine the fastest learner can only help, if jobs may wait."""
+        rates = self.thumb[: len(fixed)] + self.thumb[-1:] * (len(self.thumb) - len(fixed))
+        relaxed = self.staffed(self._placed(fixed, rates))
+        return (
+            relaxed.replace(no_wait=False) if relaxed.no_wait and rates != self.thumb else relaxed
+        )
+
     def _visit(self, node: _Node) -> None:
-        rest = tuple(sorted((Counter(self.thumb) - Counter(node.fixed)).elements()))
+        placed, rest = self.thumb[: len(node.fixed)], self.thumb[len(node.fixed) :]
         is_leaf, bound, stopped_by = rest[0] == rest[-1], node.bound, None
         # With two operators left, the relaxation would cost as much as it can save.
-        if not self._is_beaten(bound) and (is_leaf or len(rest) > 2 or not node.fixed):
+        if not self._is_beaten(bound) and (is_leaf or (node.fixed and len(rest) > 2)):
             self.nodes += 1
-            # Giving each open machine the fastest open learner can only help, if jobs may wait.
-            relaxed = self.staffed(node.fixed + rest[:1] * len(rest))
-            if relaxed.no_wait and not is_leaf:
-                relaxed = relaxed.replace(no_wait=False)
-            seconds = self._slice * 4**node.attempts if self._open or not is_leaf else math.inf
-            options = {"cutoff": self.best.objective}
+            seconds = math.inf if is_leaf and not self._open else self._slice * 4**node.attempts
+            relaxed, options = self._relaxed(node.fixed), {"cutoff": self.best.objective}
             result = self.budget.solve(relaxed, "bnb", seconds, self.best.sequence, options)
             bound, stopped_by = max(bound, result.lower_bound or 0.0), result.stopped_by
             if result.objective < self.best.objective:
-                rates = node.fixed + rest
+                rates = self._placed(node.fixed, self.thumb)
                 self._offer(rates, evaluate(self.staffed(rates), result.sequence))
         if self._is_beaten(bound):
             self._closed_bound = min(self._closed_bound, bound)
         elif not is_leaf:
-            for rate in dict.fromkeys(rest):
-                heapq.heappush(self._open, _Node(0, bound, (*node.fixed, rate)))
+            for k in set(range(len(self.thumb))) - set(node.fixed):
+                # Operators with equal rates are interchangeable, so one order of them is enough.
+                if placed[-1:] != rest[:1] or k > node.fixed[-1]:
+                    heapq.heappush(self._open, _Node(0, bound, (*node.fixed, k)))
         elif stopped_by in ("time_limit", "interrupt"):
             heapq.heappush(self._open, _Node(node.attempts + 1, bound, node.fixed))
         else:
@@ -108,7 +128,7 @@ class StaffingSearch:
             a, b = ranked[rank], ranked[min(rank + step, len(rates) - 1)]
             rates[a], rates[b] = rates[b], rates[a]
         staffed = self.staffed(tuple(rates))
-        result = self.budget.solve(staffed, "ig", self._slice / 2, self.best.sequence)
+        result = self.budget.solve(staffed, "ig", min(self._slice / 2, 0.5), self.best.sequence)
         self._swap_operators(tuple(rates), result.schedule)
 
     def _swap_operators(self, rates: Rates, schedule: Schedule) -> None:
