@@ -10,6 +10,7 @@ from learnsched.models.solvers import cpsat
 from learnsched.models.times import Times
 from learnsched.models.worker import Worker
 from learnsched.problem.clock import CLOCK
+from learnsched.problem.evaluator import evaluate
 from learnsched.problem.result import tolerance
 from learnsched.problem.run import Run
 
@@ -49,7 +50,9 @@ def _scale(this: Round) -> float:
     assert run.best is not None
     weight = goal.makespan + goal.total_completion * run.instance.weight.sum()
     weight += goal.total_tardiness * run.instance.weight[run.best.tardiness > 0].sum()
-    allowed = max(tolerance(run.instance, run.objective), run.gap * run.objective / 10)
+    # Without the offset: a huge one would allow ticks so coarse that all sequences tie.
+    objective = evaluate(this.instance, run.best.sequence).objective
+    allowed = max(tolerance(run.instance, objective), run.gap * objective / 10)
     # A rounding loses half a tick on average, and few paths meet the most roundings.
     error = 2 * allowed / weight if weight else math.inf
     return choose_scale(Times(this.instance), error / 10 ** min(len(this.excluded) // 3, 2))

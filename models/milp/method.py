@@ -52,7 +52,7 @@ def solve(run: Run, formulation: Formulation, solver: str, warm_start: bool) -> 
                 matrix,
                 run,
                 gap=GAP if this.excluded else max(GAP, run.gap),
-                absolute_gap=0.2 * tolerance(run.instance, this.offset) / matrix.cost_unit,
+                absolute_gap=0.2 * tolerance(run.instance, 0.0) / matrix.cost_unit,
                 start=None if this.start is None else full_start(matrix, columns, this.start, run),
                 on_solution=lambda values: run.offer(sequence_of(values)),
                 on_bound=prove,

@@ -75,6 +75,15 @@ def test_awkward_numbers_are_proven(method, case):
     assert_proves(ls.solve(AWKWARD[case], method), optimum(AWKWARD[case]))
 
 
+@pytest.mark.parametrize("method", BOTH)
+def test_a_huge_constant_does_not_make_all_sequences_look_alike(method):
+    release = np.array([5, 0, 4.9, 0, 2, 0]) * 1e12
+    instance = ls.generate("makespan", 6, 2).replace(release=release, objective="total_completion")
+    result = ls.solve(instance, method, initial=range(6))
+    assert_proves(result, optimum(instance))
+    assert result.stats["rounds"] == 1
+
+
 def test_big_m_gives_no_false_optimum_on_long_times():
     instance = CHUNG.replace(processing=CHUNG.processing * 1e6)
     assert_proves(ls.solve(instance, "milp:disjunctive", initial=[0, 1, 2, 3]), optimum(instance))
