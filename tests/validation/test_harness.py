@@ -7,7 +7,7 @@ from learnsched.problem.assumptions import NO_SETUPS
 from learnsched.problem.method import Method
 from learnsched.validation import validate
 from learnsched.validation.cross_check import cross_check
-from tests.support import AZIZI, CHUNG
+from tests.support import AZIZI, CHUNG, mixed
 
 BEST, WORSE = [1, 2, 3, 0], [3, 0, 2, 1]  # 285.65 and 300.71
 
@@ -82,3 +82,10 @@ def test_a_method_that_does_not_fit_is_skipped_with_its_reason():
 def test_a_bad_limit_is_bad_input_and_not_a_crash():
     with pytest.raises(ls.InputError, match="time limit is -1"):
         validate(CHUNG, [GOOD], time_limit=-1)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_four_exact_methods_prove_one_value_on_mixed_instances(seed):
+    exact = ["bnb", "milp", "cpsat", "enumerate"]
+    report = validate(mixed(seed, most_jobs=6), exact)
+    assert (report.findings, report.proved_by) == ([], exact)
