@@ -15,20 +15,20 @@ def cpsat_interval(
     horizon: float | None = None,
     lean: bool = False,
 ) -> Model:
-    """A CP-SAT model over intervals that end at ``job_end[job, machine]``.
+    """A CP-SAT model over intervals ``operation[job, machine]``, which end at ``job_end``.
 
     `scale` is the number of ticks in a unit of time. No job ends after `horizon`.
     A `lean` model leaves out what only added constraints need.
     """
     m = Model("cpsat:interval", instance, scale, horizon, lean)
-    m.job_end, start, operation = {}, {}, {}
+    m.job_end, start, m.operation = {}, {}, {}
     for j in m.jobs:
         for k in m.machines:
             lengths = m.down(m.times.duration[:, j, k])
             length = m.new_int_var_from_domain(Domain.from_values(lengths), f"length[{j},{k}]")
             start[j, k] = m.new_time(f"job_start[{j},{k}]")
             m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
-            operation[j, k] = m.new_interval_var(
+            m.operation[j, k] = m.new_interval_var(
                 start[j, k], length, m.job_end[j, k], f"operation[{j},{k}]"
             )
             m.require(f"learned[{j},{k}]", length == m.for_job(j, lengths))
@@ -37,7 +37,7 @@ def cpsat_interval(
         m.require(f"released[{j}]", start[j, 0] >= m.release[j])
 
     for k in m.machines:
-        m.add_no_overlap(operation[j, k] for j in m.jobs).with_name(f"no_overlap[{k}]")
+        m.add_no_overlap(m.operation[j, k] for j in m.jobs).with_name(f"no_overlap[{k}]")
 
     # No-overlap alone would let each machine choose an order of its own.
     before: dict = {}

@@ -33,6 +33,7 @@ class Model(cp_model.CpModel):
 
     end: dict[tuple[int, int], Any]
     job_end: dict[tuple[int, int], Any]
+    operation: dict[tuple[int, int], Any]
     completion: dict[int, Any]
     arc: dict[tuple[int, ...], Any]
     makespan: Any
