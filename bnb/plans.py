@@ -19,7 +19,7 @@ _MOST_JOBS_FOR_PATH_MIX = 500
 _MOST_JOBS_FOR_WALKS = 250
 _MOST_TIMED_MACHINES = 5
 _PATH_MIX_PATIENCE = 30_000_000
-_TIMED_PATIENCE = 100
+_TIMED_PATIENCE = 50
 
 
 class Plan(NamedTuple):
@@ -77,10 +77,10 @@ def _forward(shop: Shop, threads: int, memory: int) -> Plan:
             bounds.append(
                 TimedWalkBound(shop, layout, int(k), memory // min(m, _MOST_TIMED_MACHINES))
             )
-            bounds[-1].patience = (
-                0 if only_makespan(shop) and m == 1 else _TIMED_PATIENCE * m * n**4
-            )
-    if n <= _MOST_JOBS_FOR_PATH_MIX and not (only_makespan(shop) and m == 1):
+            bounds[-1].patience = 0 if m == 1 else _TIMED_PATIENCE * m * n**4
+        if m == 1 and not shop.completion_weight.any() and not len(shop.setup):
+            return Plan(layout, bounds)
+    if n <= _MOST_JOBS_FOR_PATH_MIX:
         bounds.append(PathMixBound(shop, layout, threads, memory))
     return Plan(layout, bounds)
 

@@ -34,6 +34,8 @@ class Search:
         self._shop, self._plan, self._incumbent, self._crew = shop, plan, incumbent, crew
         self._n = n = len(shop.release)
         self._root = make_batch(plan.layout, root_node(plan.layout, n), n)
+        assert incumbent.run.best is not None
+        self._root.nodes.order[0] = incumbent.run.best.sequence  # a bound may start from it
         self._tuned: list[Bound] = []
         self._batch_size = [1] * n
         self.layers = Layers(plan.layout, n, crew.size, memory)

@@ -69,25 +69,25 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
         except (OutOfRoom, MemoryError):
             if run.remaining == math.inf:
                 run.stop("memory_limit")
-        while not run.proven and not run.should_stop():
+        while not (run.proven or solver.greedy[0].finished or run.should_stop()):
             crew.each(lambda thread: solver.greedy[thread].work(0.1))
 
 
 class _Solver:
     def __init__(self, run: Run, crew: Crew, memory_mb: float, ceiling: float) -> None:
-        run.offer(quick_sequence(run))
+        run.offer(quick_sequence(run, share=0.7))
         run.prove(0.0)
         shop, memory = make_shop(run.instance), memory_mb * 1e6
         n, m = shop.processing.shape
         self.run, self.crew = run, crew
+        self.greedy = [IteratedGreedy(run, stream) for stream in range(crew.size)]
+        self.greedy[0].work_steps(min(_HEAD_START * n**3 * m, 20_000_000))
         self.incumbent = Incumbent(run, shop, ceiling)
         plans = make_plans(shop, crew.size, int(_BOUNDS_SHARE * memory))
         room = int(_NODES_SHARE * memory / len(plans))
         self.searches = [Search(shop, plan, self.incumbent, crew, room) for plan in plans]
         self.dive_bytes = n * n // 2 * node_bytes(plans[0].layout, n)
-        self.greedy = [IteratedGreedy(run, stream) for stream in range(crew.size)]
         self._greedy_steps = 0
-        self._head_start = min(_HEAD_START * n**3 * m, 20_000_000)
 
     @property
     def nodes(self) -> int:
@@ -107,7 +107,6 @@ class _Solver:
 
     def search(self, node_limit: int, improve: Callable[[], None], quietly: bool = False) -> None:
         """Take turns until a search is complete or a limit is reached."""
-        self.greedy[0].work_steps(self._head_start)
         turns = {search: search.slices() for search in self.searches}
         next_report = 0.0
         try:

@@ -11,6 +11,8 @@ import numpy as np
 from learnsched.problem.arrays import Floats
 
 _STRETCH = 3.0
+_WINDOW = 1
+_WORTHWHILE = 0.1
 
 
 def ascend(
@@ -25,8 +27,12 @@ def ascend(
             best_point = tried
         values.append(max([value, *values[-1:]]))
         yield best_point
-        gain = values[-1] - values[-2 * size] if len(values) > 4 * size else np.inf
-        if values[-1] >= target or gain < 0.03 * (target - values[-1]) or len(values) > 20 * size:
+        gain = values[-1] - values[-_WINDOW * size] if len(values) > 2 * _WINDOW * size else np.inf
+        if (
+            values[-1] >= target
+            or gain < _WORTHWHILE * (target - values[-1])
+            or len(values) > 20 * size
+        ):
             return
 
 

@@ -26,9 +26,10 @@ class Grid(NamedTuple):
     steepest: Floats  # [position]: the most that a unit of delay adds to a walk from there
     spacing: float
     points: int
+    interpolates: bool  # gives a closer estimate, which is no bound
 
 
-def make_grid(shop: Shop, k: int, cutoff: float, points: int) -> Grid:
+def make_grid(shop: Shop, k: int, cutoff: float, points: int, interpolates: bool) -> Grid:
     """The grid passes every release. It need not pass every completion, but is weaker if not."""
     n, times, factor = len(shop.release), shop.processing, shop.factor
     release = shop.release + factor[:, :k] @ times[:, :k].T
@@ -55,6 +56,7 @@ def make_grid(shop: Shop, k: int, cutoff: float, points: int) -> Grid:
         steepest,
         float(spacing),
         points,
+        interpolates,
     )
 
 
@@ -68,9 +70,9 @@ def walk_cost(shop: Shop, grid: Grid, position: int, job: int, end: float) -> fl
     row, left = position + 1, int(min(end / grid.spacing, grid.points - 1))
     before = (grid.second if grid.best_job[row, left] == job else grid.best)[row, left]
     after = (grid.second if grid.best_job[row, left + 1] == job else grid.best)[row, left + 1]
-    return cost + max(
-        before, after - grid.steepest[row] * max(0.0, (left + 1) * grid.spacing - end)
-    )
+    to_next = max(0.0, (left + 1) * grid.spacing - end)
+    before += (after - before) * (1.0 - to_next / grid.spacing) * grid.interpolates
+    return cost + max(before, after - grid.steepest[row] * to_next)
 
 
 @kernel
@@ -88,6 +90,7 @@ def fill_grid(shop: Shop, grid: Grid) -> None:
             duration, name = grid.duration[position, job], float(job)
             shift, lead = int(duration / grid.spacing), duration + grid.tail[position, job]
             drop = grid.steepest[position + 1] * ((shift + 1) * grid.spacing - duration)
+            blend = (duration / grid.spacing - shift) * grid.interpolates
             released = walk_cost(shop, grid, position, job, grid.release[position, job] + duration)
             weight = shop.completion_weight[job] + shop.makespan_weight * (position == n - 1)
             lateness_weight, due, price = shop.tardiness_weight[job], shop.due[job], grid.price[job]
@@ -101,7 +104,7 @@ def fill_grid(shop: Shop, grid: Grid) -> None:
                 )
                 completion = lane_numbers(at) * grid.spacing + lead
                 cost = completion * weight + max(completion - due, 0.0) * lateness_weight - price
-                cost = max(cost + max(before, after - drop), released)
+                cost = max(cost + max(before + (after - before) * blend, after - drop), released)
                 known = load(best, at)
                 store(best_job, at, if_less(cost, known, name, load(best_job, at)))
                 store(second, at, min(load(second, at), max(cost, known)))

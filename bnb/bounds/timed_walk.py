@@ -13,12 +13,22 @@ import numpy as np
 from learnsched.bnb.bounds.ascent import ascend
 from learnsched.bnb.bounds.base import Bound, require
 from learnsched.bnb.bounds.time_grid import Grid, fill_grid, follow_walk, make_grid, walk_cost
-from learnsched.bnb.nodes import AT_FRONT, COST, FRONT, Batch, Layout, as_int, predecessor
+from learnsched.bnb.nodes import (
+    AT_FRONT,
+    COST,
+    FRONT,
+    Batch,
+    Layout,
+    Orders,
+    as_int,
+    only_makespan,
+    predecessor,
+)
 from learnsched.heuristics.shop import Shop, advance
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import kernel
 
-_COARSE_POINTS_PER_JOB = 8
+_COARSE_POINTS_PER_JOB = 6
 _FINE_POINTS_PER_JOB = 128
 
 
@@ -34,7 +44,10 @@ class TimedWalkBound(Bound):
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         shop, k, n = self._shop, self._machine, root.free
-        grid, visits = make_grid(shop, k, cutoff, self._coarse), np.zeros(n)
+        grid, visits = (
+            make_grid(shop, k, cutoff, self._coarse, interpolates=not only_makespan(shop)),
+            np.zeros(n),
+        )
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
             grid.price[:] = price
@@ -42,12 +55,9 @@ class TimedWalkBound(Bound):
             follow_walk(shop, grid, visits)
             return float(grid.best[0, 0] + price.sum()), 1 - visits
 
-        # These prices are the best ones for the makespan when every job is released at once.
-        price, shortest_first = np.zeros(n), np.argsort(shop.processing[:, k])
-        rises = np.diff(shop.processing[shortest_first, k], prepend=0) * shop.factor[:, k]
-        price[shortest_first] = shop.makespan_weight * np.cumsum(rises)
-        self._grid = make_grid(shop, k, cutoff, self._fine)
-        for best_price in ascend(relaxation, price, 0.3 * cutoff / n, cutoff):
+        price = _first_prices(shop, grid, k, root.nodes.order[0])
+        self._grid = make_grid(shop, k, cutoff, self._fine, interpolates=False)
+        for best_price in ascend(relaxation, price, 0.2 * max(cutoff / n, price.mean()), cutoff):
             self._grid.price[:] = best_price
             yield n * n * self._coarse // 4 + 10_000
         fill_grid(shop, self._grid)
@@ -57,6 +67,24 @@ class TimedWalkBound(Bound):
         ends = np.empty(self._shop.processing.shape[1])
         _rate(self._shop, self._layout, self._grid, self._machine, batch, cutoff, ends)
         return len(batch.nodes.bound) * batch.free * (5 + len(ends))
+
+
+def _first_prices(shop: Shop, grid: Grid, k: int, order: Orders) -> Floats:
+    """What each job costs in a good sequence, and costs the jobs after it."""
+    n = len(order)
+    duration = grid.duration[np.arange(n), order]
+    completion = grid.release[0].min() + duration.cumsum() + grid.tail[np.arange(n), order]
+    lateness = np.maximum(0.0, completion - shop.due[order])
+    weight, lateness_weight = shop.completion_weight[order], shop.tardiness_weight[order]
+    slope = weight + lateness_weight * (lateness > 0)
+    price = np.zeros(n)
+    price[order] = weight * completion + lateness_weight * lateness
+    price[order] += duration * (slope.sum() - slope.cumsum())
+    # For the makespan without releases, the best prices are known.
+    shortest_first = np.argsort(shop.processing[:, k])
+    rises = np.diff(shop.processing[shortest_first, k], prepend=0) * shop.factor[:, k]
+    price[shortest_first] += shop.makespan_weight * rises.cumsum()
+    return price
 
 
 @kernel
