@@ -36,6 +36,7 @@ class Search:
         self._root = make_batch(plan.layout, root_node(plan.layout, n), n)
         assert incumbent.run.best is not None
         self._root.nodes.order[0] = incumbent.run.best.sequence  # a bound may start from it
+        self._root_is_open = True
         self._tuned: list[Bound] = []
         self._batch_size = [1] * n
         self.layers = Layers(plan.layout, n, crew.size, memory)
@@ -48,7 +49,7 @@ class Search:
 
     def lower_bound(self) -> float:
         """For the schedules below the cutoff. It reads every open node."""
-        if not self.nodes:
+        if self._root_is_open:
             return self.root_bound
         return max(self.root_bound, min(map(self.layers.least_bound, range(1, self._n + 1))))
 
@@ -62,8 +63,10 @@ class Search:
 
     def _work(self) -> Iterator[int]:
         yield from self._tune()
-        self._branch(0, [self._root], choose_ends(self._root, self._incumbent.cutoff))
         self.nodes = 1
+        yield 0
+        self._branch(0, [self._root], choose_ends(self._root, self._incumbent.cutoff))
+        self._root_is_open = False
         width = _FIRST_WIDTH
         while self._release_finished_layers():
             yield 0
@@ -74,11 +77,8 @@ class Search:
         """Bring in the bounds whose time has come."""
         for bound in self._plan.bounds:
             if bound.patience <= self.steps and bound not in self._tuned:
-                root = (
-                    make_batch(self._plan.layout, self._root.nodes, self._n)
-                    if self.nodes
-                    else self._root
-                )
+                fresh = make_batch(self._plan.layout, self._root.nodes, self._n)
+                root = self._root if self._root_is_open else fresh
                 yield from bound.tune(root, self._incumbent.cutoff)
                 self._tuned = [b for b in self._plan.bounds if b is bound or b in self._tuned]
 

@@ -11,8 +11,7 @@ import numpy as np
 from learnsched.problem.arrays import Floats
 
 _STRETCH = 3.0
-_WINDOW = 1
-_WORTHWHILE = 0.1
+_WORTHWHILE = 0.1  # of the gap, in as many calls as there are prices
 
 
 def ascend(
@@ -27,12 +26,9 @@ def ascend(
             best_point = tried
         values.append(max([value, *values[-1:]]))
         yield best_point
-        gain = values[-1] - values[-_WINDOW * size] if len(values) > 2 * _WINDOW * size else np.inf
-        if (
-            values[-1] >= target
-            or gain < _WORTHWHILE * (target - values[-1])
-            or len(values) > 20 * size
-        ):
+        gain = values[-1] - values[-size] if len(values) > 2 * size else np.inf
+        gap = target - values[-1]
+        if gap <= 0 or gain < _WORTHWHILE * gap or len(values) > 20 * size:
             return
 
 

@@ -44,10 +44,8 @@ class TimedWalkBound(Bound):
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         shop, k, n = self._shop, self._machine, root.free
-        grid, visits = (
-            make_grid(shop, k, cutoff, self._coarse, interpolates=not only_makespan(shop)),
-            np.zeros(n),
-        )
+        grid = make_grid(shop, k, cutoff, self._coarse, interpolates=not only_makespan(shop))
+        visits = np.zeros(n)
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
             grid.price[:] = price

@@ -1,0 +1,105 @@
+"""`bnb` and `auto` as a user calls them: proofs, limits and honest bounds."""
+
+import csv
+
+import pytest
+
+import learnsched as ls
+from tests.support import SHARED, WORKED_OPTIMA, assert_proves, mixed, needs_shared, optimum
+
+HARD = ls.generate("tardiness", 15, seed=1, tau=0.6)
+
+
+@pytest.fixture(scope="module")
+def hard_optimum():
+    result = ls.solve(HARD, "bnb")
+    assert result.status == "optimal"
+    return result.objective
+
+
+@pytest.mark.parametrize("method", ["bnb", "auto"])
+def test_worked_examples_and_mixed_instances(method):
+    for instance, printed, sequence in WORKED_OPTIMA:
+        result = ls.solve(instance, method)
+        assert (result.status, result.sequence) == ("optimal", sequence)
+        assert result.objective == pytest.approx(printed, abs=0.005)
+    for seed in range(500, 600):
+        result = ls.solve(mixed(seed), method)
+        assert_proves(result, optimum(mixed(seed)))
+        assert result.stopped_by == "finished"
+
+
+@pytest.mark.parametrize("limit", [1, 2, 50, 300])
+def test_a_node_limit_leaves_a_valid_bound(limit, hard_optimum):
+    result = ls.solve(HARD, "bnb", options={"node_limit": limit})
+    assert (result.status, result.stopped_by) == ("feasible", "node_limit")
+    assert result.stats["nodes"] == limit
+    assert 0 < result.lower_bound < hard_optimum
+
+
+def test_a_gap_stops_early_with_that_gap(hard_optimum):
+    result = ls.solve(HARD, "bnb", gap=0.2)
+    assert (result.status, result.stopped_by) == ("feasible", "gap")
+    assert result.gap <= 0.2
+    assert result.lower_bound <= hard_optimum
+
+
+def test_a_cutoff_below_the_optimum_becomes_the_bound(hard_optimum):
+    below = ls.solve(HARD, "bnb", options={"cutoff": 0.9 * hard_optimum})
+    assert (below.status, below.stopped_by) == ("feasible", "finished")
+    assert below.lower_bound == pytest.approx(0.9 * hard_optimum)
+    assert_proves(ls.solve(HARD, "bnb", options={"cutoff": 1.01 * hard_optimum}), hard_optimum)
+
+
+def test_little_memory_gives_the_same_proof(hard_optimum):
+    assert_proves(ls.solve(HARD, "bnb", options={"memory_mb": 1}), hard_optimum)
+
+
+def test_too_little_memory_stops_with_a_bound_and_auto_goes_on():
+    instance, options = ls.generate("makespan", 300, 10), {"memory_mb": 1}
+    result = ls.solve(instance, "bnb", options=options)
+    assert (result.status, result.stopped_by) == ("feasible", "memory_limit")
+    assert 0 < result.gap < 0.2
+    assert ls.solve(instance, time_limit=1, options=options).stopped_by == "time_limit"
+
+
+def test_two_threads_prove_the_same_optimum(hard_optimum):
+    assert_proves(ls.solve(HARD, "bnb", threads=2), hard_optimum)
+
+
+def test_one_seed_gives_one_search():
+    first, second = (ls.solve(HARD, "bnb", seed=3) for _ in range(2))
+    assert (first.sequence, first.stats) == (second.sequence, second.stats)
+
+
+@pytest.mark.parametrize("family", ["makespan", "bicriteria"])
+def test_auto_gives_a_huge_line_a_schedule_and_a_bound(family):
+    result = ls.solve(ls.generate(family, 1500, 20), time_limit=1)
+    assert result.stopped_by == "time_limit"
+    assert 0 < result.gap < 0.5
+
+
+def test_no_time_at_all_still_gives_a_schedule():
+    result = ls.solve(HARD, "bnb", time_limit=0)
+    assert (result.status, result.stopped_by) == ("feasible", "time_limit")
+
+
+@needs_shared
+def test_published_taillard_optima():
+    wanted = {"makespan": [*range(1, 11), *range(31, 41)], "no_wait_makespan": range(1, 31)}
+    with open(SHARED / "data/values.csv") as file:
+        rows = [row for row in csv.DictReader(file) if row["file"].startswith("taillard")]
+    rows = [row for row in rows if int(row["name"][2:]) in wanted.get(row["problem"], ())]
+    assert len(rows) == 50
+    for row in rows:
+        instance = ls.read(SHARED / "data" / row["file"], instance=int(row["instance"]))
+        instance = instance.replace(no_wait=row["problem"] != "makespan")
+        assert_proves(ls.solve(instance), float(row["value"]))
+
+
+@needs_shared
+def test_optima_of_an_independent_program():
+    with open(SHARED / "hard/values.csv") as file:
+        rows = [row for row in csv.DictReader(file) if row["tier"] == "paper"]
+    for row in rows[::3]:
+        assert_proves(ls.solve(ls.read(SHARED / "hard" / row["file"]), "bnb"), float(row["value"]))
