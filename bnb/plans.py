@@ -17,9 +17,8 @@ from learnsched.heuristics.shop import Shop
 
 _MOST_JOBS_FOR_PATH_MIX = 500
 _MOST_JOBS_FOR_WALKS = 250
-_MOST_TIMED_MACHINES = 5
 _PATH_MIX_PATIENCE = 30_000_000
-_TIMED_PATIENCE = 50
+_TIMED_PATIENCE = 2
 
 
 class Plan(NamedTuple):
@@ -73,11 +72,8 @@ def _forward(shop: Shop, threads: int, memory: int) -> Plan:
 
     if n <= _MOST_JOBS_FOR_WALKS and (layout.has_releases or not same_weights):
         memory //= 2
-        for k in np.argsort(-shop.processing.sum(axis=0))[:_MOST_TIMED_MACHINES]:
-            bounds.append(
-                TimedWalkBound(shop, layout, int(k), memory // min(m, _MOST_TIMED_MACHINES))
-            )
-            bounds[-1].patience = 0 if m == 1 else _TIMED_PATIENCE * m * n**4
+        bounds.append(TimedWalkBound(shop, layout, memory))
+        bounds[-1].patience = 0 if m == 1 else _TIMED_PATIENCE * m * n**4
         if m == 1 and not shop.completion_weight.any() and not len(shop.setup):
             return Plan(layout, bounds)
     if n <= _MOST_JOBS_FOR_PATH_MIX:

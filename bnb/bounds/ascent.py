@@ -11,13 +11,19 @@ import numpy as np
 from learnsched.problem.arrays import Floats
 
 _STRETCH = 3.0
-_WORTHWHILE = 0.1  # of the gap, in as many calls as there are prices
 
 
 def ascend(
-    function: Callable[[Floats], tuple[float, Floats]], point: Floats, step: float, target: float
+    function: Callable[[Floats], tuple[float, Floats]],
+    point: Floats,
+    step: float,
+    target: float,
+    worthwhile: float,
 ) -> Iterator[Floats]:
-    """Yield the best point after each call of `function`, until `target` or no progress."""
+    """Yield the best point after each call of `function`.
+
+    It ends at `target`, or when n calls close less than the share `worthwhile` of the gap to it.
+    """
     size = len(point)
     values: list[float] = []
     best_point = point
@@ -28,7 +34,7 @@ def ascend(
         yield best_point
         gain = values[-1] - values[-size] if len(values) > 2 * size else np.inf
         gap = target - values[-1]
-        if gap <= 0 or gain < _WORTHWHILE * gap or len(values) > 20 * size:
+        if gap <= 0 or gain < worthwhile * gap or len(values) > 20 * size:
             return
 
 

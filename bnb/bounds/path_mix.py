@@ -86,6 +86,12 @@ def _rate(
         if not pairs.linear:
             find_earliest(shop, jobs, pairs.earliest, head, free)
         read_note(pairs, notes, slot_to_read(notes, nodes.words[node]), order, head, free)
+        for end in range(batch.child_bound.shape[1]):  # what earlier bounds ruled out stays out
+            for place in range(free):
+                known = batch.child_bound[node, end, place]
+                pairs.bound[end * (free - 1), place] = max(
+                    pairs.bound[end * (free - 1), place], known
+                )
         # A weight above some job's steepest slope would let that job gain from being late.
         lightest = heaviest = np.inf
         for place in range(free):

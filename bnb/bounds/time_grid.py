@@ -16,6 +16,7 @@ from learnsched.problem.compiled import inline, kernel
 
 
 class Grid(NamedTuple):
+    blend: Floats  # [machine]: the clock is this mean of the machines' clocks
     best: Floats  # [position, time]: for a machine that is free then
     best_job: Floats
     second: Floats  # the cheapest that starts with another job
@@ -29,13 +30,13 @@ class Grid(NamedTuple):
     interpolates: bool  # gives a closer estimate, which is no bound
 
 
-def make_grid(shop: Shop, k: int, cutoff: float, points: int, interpolates: bool) -> Grid:
+def make_grid(shop: Shop, blend: Floats, cutoff: float, points: int, interpolates: bool) -> Grid:
     """The grid passes every release. It need not pass every completion, but is weaker if not."""
     n, times, factor = len(shop.release), shop.processing, shop.factor
-    release = shop.release + factor[:, :k] @ times[:, :k].T
-    duration, tail = np.outer(factor[:, k], times[:, k]), factor[:, k + 1 :] @ times[:, k + 1 :].T
-    longest = float(np.sort(times[:, k]) @ np.sort(factor[:, k]))
-    end = release.max() + longest
+    upstream, downstream = np.maximum(0, 1 - blend.cumsum()), blend.cumsum() - blend
+    release = shop.release + (factor * upstream) @ times.T
+    duration, tail = (factor * blend) @ times.T, (factor * downstream) @ times.T
+    end = release.max() + blend @ (np.sort(times, axis=0) * np.sort(factor, axis=0)).sum(axis=0)
     if shop.makespan_weight:
         end = min(end, cutoff / shop.makespan_weight)
     spacing = max(end, release.max(), duration.max(), 1e-200) / (points - 1)
@@ -46,6 +47,7 @@ def make_grid(shop: Shop, k: int, cutoff: float, points: int, interpolates: bool
     width = padded(points) + int(duration.max() / spacing) + 2 * LANES
     best, best_job, second = np.zeros((3, n + 1, width))
     return Grid(
+        blend,
         best,
         best_job,
         second,
@@ -90,7 +92,7 @@ def fill_grid(shop: Shop, grid: Grid) -> None:
             duration, name = grid.duration[position, job], float(job)
             shift, lead = int(duration / grid.spacing), duration + grid.tail[position, job]
             drop = grid.steepest[position + 1] * ((shift + 1) * grid.spacing - duration)
-            blend = (duration / grid.spacing - shift) * grid.interpolates
+            between = (duration / grid.spacing - shift) * grid.interpolates
             released = walk_cost(shop, grid, position, job, grid.release[position, job] + duration)
             weight = shop.completion_weight[job] + shop.makespan_weight * (position == n - 1)
             lateness_weight, due, price = shop.tardiness_weight[job], shop.due[job], grid.price[job]
@@ -104,7 +106,7 @@ def fill_grid(shop: Shop, grid: Grid) -> None:
                 )
                 completion = lane_numbers(at) * grid.spacing + lead
                 cost = completion * weight + max(completion - due, 0.0) * lateness_weight - price
-                cost = max(cost + max(before + (after - before) * blend, after - drop), released)
+                cost = max(cost + max(before + (after - before) * between, after - drop), released)
                 known = load(best, at)
                 store(best_job, at, if_less(cost, known, name, load(best_job, at)))
                 store(second, at, min(load(second, at), max(cost, known)))

@@ -6,7 +6,7 @@ Every sequence is such a walk and collects each price once. So the cheapest walk
 time), plus the prices of the free jobs, bounds the cost to come. It is a table look-up at a node.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -28,23 +28,56 @@ from learnsched.heuristics.shop import Shop, advance
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import kernel
 
+_WORTHWHILE_T = 0.1
+_MOST_MACHINES = 6
+_MOST_BLENDED = 3
+_MOST_GRIDS = 4
 _COARSE_POINTS_PER_JOB = 6
 _FINE_POINTS_PER_JOB = 128
 
 
 class TimedWalkBound(Bound):
-    """Prices are tuned on a coarse grid of times, and then used on a fine one."""
+    """It tries the busiest machines, then blends of the best of them, and keeps the useful ones.
 
-    def __init__(self, shop: Shop, layout: Layout, machine: int, memory: int) -> None:
+    Prices are tuned on a coarse grid of times, and then used on a fine one.
+    """
+
+    def __init__(self, shop: Shop, layout: Layout, memory: int) -> None:
         require(not layout.two_ended, self, "a forward search")
-        n = len(shop.release)
-        self._shop, self._layout, self._machine = shop, layout, machine
-        self._fine = max(2, min(_FINE_POINTS_PER_JOB * n, memory // (64 * n), 400_000_000 // n**2))
+        n, m = shop.processing.shape
+        self._shop, self._layout = shop, layout
+        affordable = min(memory // (64 * n * min(m, _MOST_GRIDS)), 400_000_000 // n**2)
+        self._fine = max(2, min(_FINE_POINTS_PER_JOB * n, affordable))
         self._coarse = min(_COARSE_POINTS_PER_JOB * n, self._fine)
+        self._grids: list[Grid] = []
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
-        shop, k, n = self._shop, self._machine, root.free
-        grid = make_grid(shop, k, cutoff, self._coarse, interpolates=not only_makespan(shop))
+        shop, tuned = self._shop, []
+        alone = np.eye(shop.processing.shape[1])
+        for k in np.argsort(-shop.processing.sum(axis=0))[:_MOST_MACHINES]:
+            tuned.append((yield from self._find_prices(alone[k], root, cutoff)))
+        best_first = [grid.blend for _, grid in sorted(tuned, key=lambda pair: -pair[0])]
+        for count in range(2, min(len(best_first), _MOST_BLENDED) + 1):
+            blend = np.mean(best_first[:count], axis=0)
+            tuned.append((yield from self._find_prices(blend, root, cutoff)))
+        for _, coarse in sorted(tuned, key=lambda pair: -pair[0])[:_MOST_GRIDS]:
+            grid = make_grid(shop, coarse.blend, cutoff, self._fine, interpolates=False)
+            grid.price[:] = coarse.price
+            fill_grid(shop, grid)
+            self._grids.append(grid)
+            yield root.free**2 * grid.points // 4 + self.rate(root, cutoff, 0)
+
+    def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
+        ends = np.empty(self._shop.processing.shape[1])
+        for grid in self._grids:
+            _rate(self._shop, self._layout, grid, batch, cutoff, ends)
+        return len(self._grids) * len(batch.nodes.bound) * batch.free * (2 + len(ends) // 2)
+
+    def _find_prices(
+        self, blend: Floats, root: Batch, cutoff: float
+    ) -> Generator[int, None, tuple[float, Grid]]:
+        shop, n = self._shop, root.free
+        grid = make_grid(shop, blend, cutoff, self._coarse, interpolates=not only_makespan(shop))
         visits = np.zeros(n)
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
@@ -53,21 +86,15 @@ class TimedWalkBound(Bound):
             follow_walk(shop, grid, visits)
             return float(grid.best[0, 0] + price.sum()), 1 - visits
 
-        price = _first_prices(shop, grid, k, root.nodes.order[0])
-        self._grid = make_grid(shop, k, cutoff, self._fine, interpolates=False)
-        for best_price in ascend(relaxation, price, 0.2 * max(cutoff / n, price.mean()), cutoff):
-            self._grid.price[:] = best_price
-            yield n * n * self._coarse // 4 + 10_000
-        fill_grid(shop, self._grid)
-        yield n * n * self._fine // 4 + self.rate(root, cutoff, 0)
-
-    def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
-        ends = np.empty(self._shop.processing.shape[1])
-        _rate(self._shop, self._layout, self._grid, self._machine, batch, cutoff, ends)
-        return len(batch.nodes.bound) * batch.free * (5 + len(ends))
+        price = _first_prices(shop, grid, root.nodes.order[0])
+        step = 0.2 * max(cutoff / n, price.mean())
+        for best in ascend(relaxation, price, step, cutoff, _WORTHWHILE_T):
+            price = best
+            yield n * n * grid.points // 4 + 10_000
+        return relaxation(price)[0], grid
 
 
-def _first_prices(shop: Shop, grid: Grid, k: int, order: Orders) -> Floats:
+def _first_prices(shop: Shop, grid: Grid, order: Orders) -> Floats:
     """What each job costs in a good sequence, and costs the jobs after it."""
     n = len(order)
     duration = grid.duration[np.arange(n), order]
@@ -79,15 +106,16 @@ def _first_prices(shop: Shop, grid: Grid, k: int, order: Orders) -> Floats:
     price[order] = weight * completion + lateness_weight * lateness
     price[order] += duration * (slope.sum() - slope.cumsum())
     # For the makespan without releases, the best prices are known.
-    shortest_first = np.argsort(shop.processing[:, k])
-    rises = np.diff(shop.processing[shortest_first, k], prepend=0) * shop.factor[:, k]
+    times, factors = shop.processing @ grid.blend, shop.factor @ grid.blend
+    shortest_first = np.argsort(times)
+    rises = np.diff(times[shortest_first], prepend=0) * factors
     price[shortest_first] += shop.makespan_weight * rises.cumsum()
     return price
 
 
 @kernel
 def _rate(
-    shop: Shop, layout: Layout, grid: Grid, machine: int, batch: Batch, cutoff: float, ends: Floats
+    shop: Shop, layout: Layout, grid: Grid, batch: Batch, cutoff: float, ends: Floats
 ) -> None:
     nodes, head = batch.nodes, len(shop.release) - batch.free
     for node in range(len(nodes.bound)):
@@ -102,9 +130,15 @@ def _rate(
         for job in order[head:]:
             fixed += grid.price[job] - 1e-13 * abs(grid.price[job])  # covers rounding
         for place in range(batch.free):
+            if children[place] >= cutoff:
+                best = min(best, children[place])
+                continue
             job = as_int(order[head + place])
             advance(shop, head, predecessor(order, head, job), job, front, ends)
-            bound = fixed + walk_cost(shop, grid, head, job, ends[machine])
+            end = 0.0
+            for k in range(len(ends)):
+                end += grid.blend[k] * ends[k]
+            bound = fixed + walk_cost(shop, grid, head, job, end)
             children[place] = max(children[place], bound)
             best = min(best, children[place])
         nodes.bound[node] = max(nodes.bound[node], best)

@@ -84,7 +84,7 @@ class WalkBound(Bound):
             return float(walks.value[0]), 1 - walks.visits
 
         price = self._arc[n // 2, :, :n].min(axis=1) if n > 1 else np.zeros(1)
-        for best_price in ascend(relaxation, price, 0.1 * cutoff / n, cutoff):
+        for best_price in ascend(relaxation, price, 0.1 * cutoff / n, cutoff, 0.1):
             start[:] = best_price
             yield n * n * (n // 4 + 30)
         yield self._rate(root, cutoff, 0, _ONCE)
