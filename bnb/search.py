@@ -22,6 +22,8 @@ from learnsched.problem.arrays import Ints
 
 _FIRST_WIDTH = 4
 _WIDENING = 3
+_SAMPLE_SIZE = 12
+_LEAST_BATCH_TO_SAMPLE = 64
 _STEPS_PER_BATCH = 8_000_000
 _STEPS_PER_CALL = 30_000
 _STEPS_PER_CHILD = 40
@@ -36,6 +38,7 @@ class Search:
         self._root = make_batch(plan.layout, root_node(plan.layout, n), n)
         assert incumbent.run.best is not None
         self._root.nodes.order[0] = incumbent.run.best.sequence  # a bound may start from it
+        self._next_retune = 0
         self._root_is_open = True
         self._tuned: list[Bound] = []
         self._batch_size = [1] * n
@@ -85,8 +88,7 @@ class Search:
     def _sweep(self, width: int) -> Iterator[int]:
         for depth in range(1, self._n):
             for rows in self._batches(depth, width):
-                yield self._expand(depth, rows)
-                yield from self._tune()
+                yield from self._process(depth, rows)
                 if self.layers.crowded:
                     return
 
@@ -99,10 +101,21 @@ class Search:
             if rows is None:
                 stack.pop()
                 continue
-            yield self._expand(depth, rows)
-            yield from self._tune()
+            yield from self._process(depth, rows)
             if depth + 1 < self._n:
                 stack.append((depth + 1, self._batches(depth + 1, 2**62)))
+
+    def _process(self, depth: int, rows: list[Ints]) -> Iterator[int]:
+        yield from self._tune()
+        if self.steps >= self._next_retune and len(rows[0]) >= _LEAST_BATCH_TO_SAMPLE:
+            chosen, before = rows[0][:: max(1, len(rows[0]) // _SAMPLE_SIZE)], self.steps
+            nodes = take(self.layers.tables[depth][0].nodes, chosen)
+            sample = make_batch(self._plan.layout, nodes, self._n - depth)
+            for bound in self._tuned:
+                yield from bound.retune(sample, self._incumbent.cutoff)
+            # Retuning gets half the time at first, and ever less.
+            self._next_retune = self.steps + max(self.steps - before, self.steps // 25)
+        yield self._expand(depth, rows)
 
     def _batches(self, depth: int, width: int) -> Iterator[list[Ints]]:
         """The best open nodes of a depth, as rows of each thread's table."""

@@ -98,12 +98,13 @@ class _Solver:
         return sum(search.steps for search in self.searches)
 
     def improve_a_little(self) -> None:
-        """A fifth as many steps as the search at first, and ever fewer as it goes on."""
+        """A tenth as many steps as the search at first, and ever fewer as it goes on."""
         share = min(_GREEDY_SHARE * self.steps, 2000 * math.sqrt(self.steps))
         owed = int(share) - self._greedy_steps
         if owed >= _LEAST_GREEDY_STEPS:
             self._greedy_steps += owed
-            self.greedy[0].work_steps(owed)
+            each = owed // self.crew.size
+            self.crew.each(lambda thread: self.greedy[thread].work_steps(each))
 
     def search(self, node_limit: int, improve: Callable[[], None], quietly: bool = False) -> None:
         """Take turns until a search is complete or a limit is reached."""

@@ -29,6 +29,10 @@ class Bound(ABC):
         """Prepare for `rate` and rate the root, in short rounds. Yields the steps of each."""
         yield self.rate(root, cutoff, 0)
 
+    def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
+        """Adapt to a sample of the nodes that are about to be rated, likewise."""
+        return iter(())
+
 
 class Pace(NamedTuple):
     """Subgradient steps at a node. Each aims `boldness` times the way to the cutoff, along a mean

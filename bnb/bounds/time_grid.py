@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.lanes import LANES, if_equal, if_less, lane_numbers, load, padded, spread, store
-from learnsched.bnb.nodes import NONE
+from learnsched.bnb.nodes import COST, FRONT, NONE, Batch
 from learnsched.heuristics.shop import Shop, job_cost
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import inline, kernel
@@ -78,10 +78,10 @@ def walk_cost(shop: Shop, grid: Grid, position: int, job: int, end: float) -> fl
 
 
 @kernel
-def fill_grid(shop: Shop, grid: Grid) -> None:
-    """`walk_cost` for every position, job and grid point, from the last position back."""
+def fill_grid(shop: Shop, grid: Grid, first: int) -> None:
+    """`walk_cost` for every job and grid point, from the last position back to the one after `first`."""
     n = len(shop.release)
-    for position in range(n - 1, -1, -1):
+    for position in range(n - 1, first, -1):
         best, second, best_job = grid.best[position], grid.second[position], grid.best_job[position]
         later_best, later_second = grid.best[position + 1], grid.second[position + 1]
         later_job = grid.best_job[position + 1]
@@ -119,18 +119,29 @@ def fill_grid(shop: Shop, grid: Grid) -> None:
 
 
 @kernel
-def follow_walk(shop: Shop, grid: Grid, visits: Floats) -> None:
-    """Count how often the cheapest walk from the start takes each job."""
-    n = len(visits)
+def follow_walks(shop: Shop, grid: Grid, batch: Batch, missing: Floats) -> float:
+    """The mean bound of the nodes, with its subgradient in `missing`.
+
+    That is, how much more often each job is free than the nodes' cheapest walks take it.
+    """
+    n, count, total = len(missing), len(batch.nodes.bound), 0.0
     for job in range(n):
-        visits[job] = 0.0
-    time, previous = 0.0, NONE
-    for position in range(n):
-        cheapest, chosen, chosen_end = np.inf, 0, 0.0
-        for job in range(n):
-            end = max(time, grid.release[position, job]) + grid.duration[position, job]
-            cost = walk_cost(shop, grid, position, job, end)
-            if cost < cheapest and job != previous:
-                cheapest, chosen, chosen_end = cost, job, end
-        visits[chosen] += 1.0
-        time, previous = chosen_end, chosen
+        missing[job] = 0.0
+    for node in range(count):
+        values, time, previous = batch.nodes.values[node], 0.0, NONE
+        total += values[COST]
+        for k in range(len(grid.blend)):
+            time += grid.blend[k] * values[FRONT + k]
+        for position in range(n - batch.free, n):
+            cheapest, chosen, chosen_end = np.inf, 0, 0.0
+            for job in range(n):
+                end = max(time, grid.release[position, job]) + grid.duration[position, job]
+                cost = walk_cost(shop, grid, position, job, end)
+                if cost < cheapest and job != previous:
+                    cheapest, chosen, chosen_end = cost, job, end
+            free_job = batch.nodes.order[node, position]
+            total += grid.price[free_job] + (cheapest if previous == NONE else 0.0)
+            missing[free_job] += 1.0 / count
+            missing[chosen] -= 1.0 / count
+            time, previous = chosen_end, chosen
+    return total / count

@@ -7,12 +7,13 @@ time), plus the prices of the free jobs, bounds the cost to come. It is a table 
 """
 
 from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from learnsched.bnb.bounds.ascent import ascend
 from learnsched.bnb.bounds.base import Bound, require
-from learnsched.bnb.bounds.time_grid import Grid, fill_grid, follow_walk, make_grid, walk_cost
+from learnsched.bnb.bounds.time_grid import Grid, fill_grid, follow_walks, make_grid, walk_cost
 from learnsched.bnb.nodes import (
     AT_FRONT,
     COST,
@@ -28,70 +29,102 @@ from learnsched.heuristics.shop import Shop, advance
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import kernel
 
-_WORTHWHILE_T = 0.1
-_MOST_MACHINES = 6
+_MOST_MACHINES = 4
 _MOST_BLENDED = 3
-_MOST_GRIDS = 4
-_COARSE_POINTS_PER_JOB = 6
-_FINE_POINTS_PER_JOB = 128
+_FIRST_GRIDS = 3
+_MOST_GRIDS = 10
+_COARSE_POINTS_PER_JOB = 5
+_FINE_POINTS_PER_JOB = 100
+
+
+@dataclass
+class _Priced:
+    grid: Grid
+    cuts: float = 0.0  # children that it was the first to cut off, older ones counting less
 
 
 class TimedWalkBound(Bound):
-    """It tries the busiest machines, then blends of the best of them, and keeps the useful ones.
+    """A pool of tables. Prices are tuned on a coarse grid of times, and then used on a fine one.
 
-    Prices are tuned on a coarse grid of times, and then used on a fine one.
+    Prices tuned for the root fit deep nodes badly. So the search keeps handing over samples of its
+    open nodes; each gives a new table, and the table that cuts least makes way.
     """
 
     def __init__(self, shop: Shop, layout: Layout, memory: int) -> None:
         require(not layout.two_ended, self, "a forward search")
-        n, m = shop.processing.shape
+        n = len(shop.release)
         self._shop, self._layout = shop, layout
-        affordable = min(memory // (64 * n * min(m, _MOST_GRIDS)), 400_000_000 // n**2)
+        affordable = min(memory // (48 * n * _MOST_GRIDS), 400_000_000 // n**2)
         self._fine = max(2, min(_FINE_POINTS_PER_JOB * n, affordable))
         self._coarse = min(_COARSE_POINTS_PER_JOB * n, self._fine)
-        self._grids: list[Grid] = []
+        self._candidates: list[Grid] = []
+        self._pool: list[_Priced] = []
+        self._turn = 0
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
-        shop, tuned = self._shop, []
-        alone = np.eye(shop.processing.shape[1])
+        """Try the busiest machines, then blends of the best of them."""
+        shop, values = self._shop, []
+
+        def try_blend(blend: Floats) -> Iterator[int]:
+            grid = make_grid(shop, blend, cutoff, self._coarse, not only_makespan(shop))
+            grid.price[:] = _first_prices(shop, grid, root.nodes.order[0])
+            values.append((yield from self._find_prices(grid, root, cutoff)))
+            self._candidates.append(grid)
+
         for k in np.argsort(-shop.processing.sum(axis=0))[:_MOST_MACHINES]:
-            tuned.append((yield from self._find_prices(alone[k], root, cutoff)))
-        best_first = [grid.blend for _, grid in sorted(tuned, key=lambda pair: -pair[0])]
+            yield from try_blend(np.eye(shop.processing.shape[1])[k])
+        best_first = [self._candidates[i].blend for i in np.argsort(values)[::-1]]
         for count in range(2, min(len(best_first), _MOST_BLENDED) + 1):
-            blend = np.mean(best_first[:count], axis=0)
-            tuned.append((yield from self._find_prices(blend, root, cutoff)))
-        for _, coarse in sorted(tuned, key=lambda pair: -pair[0])[:_MOST_GRIDS]:
-            grid = make_grid(shop, coarse.blend, cutoff, self._fine, interpolates=False)
-            grid.price[:] = coarse.price
-            fill_grid(shop, grid)
-            self._grids.append(grid)
-            yield root.free**2 * grid.points // 4 + self.rate(root, cutoff, 0)
+            yield from try_blend(np.mean(best_first[:count], axis=0))
+        self._candidates = [self._candidates[i] for i in np.argsort(values)[::-1]]
+        for grid in reversed(self._candidates[:_FIRST_GRIDS]):
+            yield self._add_table(grid, cutoff) + self.rate(root, cutoff, 0)
+
+    def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
+        """Mostly for the blends that cut most, and now and then for each of the others."""
+        self._turn += 1
+        self._pool.sort(key=lambda priced: -priced.cuts)
+        cycle, rank = divmod(self._turn, 3)
+        if rank:
+            blend = self._pool[min(rank, len(self._pool)) - 1].grid.blend
+            grid = next(grid for grid in self._candidates if grid.blend is blend)
+        else:
+            grid = self._candidates[cycle % len(self._candidates)]
+        yield from self._find_prices(grid, sample, cutoff)
+        del self._pool[_MOST_GRIDS - 1 :]
+        for priced in self._pool:
+            priced.cuts *= 0.7
+        yield self._add_table(grid, cutoff)
 
     def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
         ends = np.empty(self._shop.processing.shape[1])
-        for grid in self._grids:
-            _rate(self._shop, self._layout, grid, batch, cutoff, ends)
-        return len(self._grids) * len(batch.nodes.bound) * batch.free * (2 + len(ends) // 2)
+        alive = int(np.count_nonzero(batch.nodes.bound < cutoff))
+        for priced in self._pool:
+            priced.cuts += _rate(self._shop, self._layout, priced.grid, batch, cutoff, ends)
+        return len(self._pool) * (alive * batch.free * 4 + 2000)
 
-    def _find_prices(
-        self, blend: Floats, root: Batch, cutoff: float
-    ) -> Generator[int, None, tuple[float, Grid]]:
-        shop, n = self._shop, root.free
-        grid = make_grid(shop, blend, cutoff, self._coarse, interpolates=not only_makespan(shop))
-        visits = np.zeros(n)
+    def _add_table(self, coarse: Grid, cutoff: float) -> int:
+        grid = make_grid(self._shop, coarse.blend, cutoff, self._fine, False)
+        grid.price[:] = coarse.price
+        fill_grid(self._shop, grid, 0)
+        self._pool.insert(0, _Priced(grid))
+        return len(grid.price) ** 2 * grid.points // 4
+
+    def _find_prices(self, grid: Grid, nodes: Batch, cutoff: float) -> Generator[int, None, float]:
+        """Raise the nodes' mean bound from the grid's prices, and leave the best ones there."""
+        shop, n = self._shop, len(grid.price)
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
-            grid.price[:] = price
-            fill_grid(shop, grid)
-            follow_walk(shop, grid, visits)
-            return float(grid.best[0, 0] + price.sum()), 1 - visits
+            grid.price[:], missing = price, np.empty(n)
+            fill_grid(shop, grid, n - nodes.free)
+            return follow_walks(shop, grid, nodes, missing), missing
 
-        price = _first_prices(shop, grid, root.nodes.order[0])
+        price = grid.price.copy()
         step = 0.2 * max(cutoff / n, price.mean())
-        for best in ascend(relaxation, price, step, cutoff, _WORTHWHILE_T):
+        for best in ascend(relaxation, price, step, cutoff, 0.2):
             price = best
-            yield n * n * grid.points // 4 + 10_000
-        return relaxation(price)[0], grid
+            yield n * nodes.free * (grid.points // 2 + 3 * len(nodes.nodes.bound)) + 10_000
+        return relaxation(price)[0]
 
 
 def _first_prices(shop: Shop, grid: Grid, order: Orders) -> Floats:
@@ -114,10 +147,8 @@ def _first_prices(shop: Shop, grid: Grid, order: Orders) -> Floats:
 
 
 @kernel
-def _rate(
-    shop: Shop, layout: Layout, grid: Grid, batch: Batch, cutoff: float, ends: Floats
-) -> None:
-    nodes, head = batch.nodes, len(shop.release) - batch.free
+def _rate(shop: Shop, layout: Layout, grid: Grid, batch: Batch, cutoff: float, ends: Floats) -> int:
+    nodes, head, cuts = batch.nodes, len(shop.release) - batch.free, 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
             continue
@@ -140,5 +171,7 @@ def _rate(
                 end += grid.blend[k] * ends[k]
             bound = fixed + walk_cost(shop, grid, head, job, end)
             children[place] = max(children[place], bound)
+            cuts += bound >= cutoff
             best = min(best, children[place])
         nodes.bound[node] = max(nodes.bound[node], best)
+    return cuts

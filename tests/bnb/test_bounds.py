@@ -26,11 +26,6 @@ MEMORY = 1 << 20
 MAKESPAN = {"objective": "makespan", "no_wait": False}
 
 
-def timed_walk(shop, layout):
-    machine = int(shop.processing.sum(axis=0).argmin())
-    return TimedWalkBound(shop, layout, machine, MEMORY)
-
-
 # name: (how to build it, whether it searches from both ends, what the instance must have)
 BOUNDS = {
     "machine": (lambda *a: MachineBound(*a, 1), True, MAKESPAN),
@@ -39,7 +34,7 @@ BOUNDS = {
     "path mix, both ends": (lambda *a: PathMixBound(*a, 1, MEMORY), True, MAKESPAN),
     "path mix, forward": (lambda *a: PathMixBound(*a, 1, MEMORY), False, {}),
     "walk": (lambda *a: WalkBound(*a, 1, MEMORY), False, {"no_wait": True}),
-    "timed walk": (timed_walk, False, {}),
+    "timed walk": (lambda *a: TimedWalkBound(*a, MEMORY), False, {}),
     "sorted": (SortedBound, False, {}),
 }
 
@@ -77,6 +72,8 @@ def test_no_node_or_child_is_rated_above_its_best_completion(name):
         cutoff = (optimum, np.median(list(best.values())), max(best.values()))[seed % 3] + 2 * slack
         bound = build(shop, layout)
         list(bound.tune(node_at(shop, layout, []), float(cutoff)))
+        for job in range(instance.num_jobs - 1):
+            list(bound.retune(node_at(shop, layout, [job]), float(cutoff)))
         for (prefix, suffix), value in best.items():
             if len(prefix) + len(suffix) == instance.num_jobs:
                 continue
@@ -117,7 +114,7 @@ def test_bounds_refuse_what_they_do_not_hold_for():
     for build in (
         lambda: MachineBound(shop, forward, 1),
         lambda: WalkBound(shop, forward, 1, MEMORY),
-        lambda: TimedWalkBound(shop, two_ended, 0, MEMORY),
+        lambda: TimedWalkBound(shop, two_ended, MEMORY),
         lambda: SortedBound(shop, two_ended),
         lambda: ActiveRule(shop),
         lambda: ActiveRule(rising),

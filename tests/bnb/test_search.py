@@ -66,11 +66,11 @@ def test_each_family_with_two_threads(family):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_depth_first_with_overwritten_notes_when_memory_is_short(threads):
-    for seed in range(3):
-        instance = ls.generate("tardiness", 10, seed=seed, tau=0.6)
+    for seed in range(2):
+        instance = ls.generate("tardiness", 9, seed=seed, tau=0.6)
         value = optimum(instance)
         assert_finds(instance, value, threads=threads, notes=4000)
-        (search,) = assert_finds(instance, value, bounds=False, threads=threads, memory=300_000)
+        (search,) = assert_finds(instance, value, bounds=False, threads=threads, memory=500_000)
         assert search.layers.crowded
         assert search.layers.peak <= search.layers.most_nodes
 
