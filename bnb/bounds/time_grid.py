@@ -79,7 +79,7 @@ def walk_cost(shop: Shop, grid: Grid, position: int, job: int, end: float) -> fl
 
 @kernel
 def fill_grid(shop: Shop, grid: Grid, first: int) -> None:
-    """`walk_cost` for every job and grid point, from the last position back to the one after `first`."""
+    """`walk_cost` for every job and grid point, in the positions after `first`, last first."""
     n = len(shop.release)
     for position in range(n - 1, first, -1):
         best, second, best_job = grid.best[position], grid.second[position], grid.best_job[position]
