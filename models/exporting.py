@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from learnsched.io.files import check_writable, suffix_among, write_atomically
 from learnsched.models.changed import family_of
 from learnsched.problem.instance import Instance
+from learnsched.problem.saving import check_writable, suffix_among, write_atomically
 
 MODEL_FORMAT = "learnsched-model/1"
 SUFFIXES = {"milp": (".lp", ".mps"), "cpsat": (".txt", ".pbtxt")}

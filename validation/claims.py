@@ -8,13 +8,13 @@ from typing import Any
 
 from learnsched.io.files import read_bytes
 from learnsched.io.json_files import parse
-from learnsched.io.reading import printable
 from learnsched.io.tables.cells import text_of
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.table import Row
 from learnsched.io.text import decode
 from learnsched.io.workbooks.xlsx import load_sheets
 from learnsched.problem.arrays import number
+from learnsched.problem.display import printable
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import RESULT_FORMAT, tolerance

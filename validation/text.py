@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from learnsched.io.reading import printable
+from learnsched.problem.display import printable
 
 
 def table(header: Sequence[str] | None, rows: Sequence[Sequence[object]], left: int = 1) -> str:

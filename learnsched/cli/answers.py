@@ -8,9 +8,9 @@ import typer
 
 from learnsched.cli.report import _aligned, _print, _width
 from learnsched.cli.shared import INTERRUPTED, notice, print_json
-from learnsched.io.reading import printable
-from learnsched.io.wording import _STOPS, figure, percent
+from learnsched.io.wording import _STOPS
 from learnsched.plots.figures import check_picture, new_axes, save
+from learnsched.problem.display import figure, percent, printable
 
 aligned, print_lines = _aligned, _print
 

@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from learnsched.io.wording import figure, percent
 from learnsched.problem.clock import CLOCK
+from learnsched.problem.display import figure, percent
 from learnsched.problem.result import Progress
 
 REFRESH_SECONDS = 0.25

@@ -6,15 +6,9 @@ import textwrap
 import unicodedata
 from pathlib import Path
 
-from learnsched.io.reading import Reading, printable
-from learnsched.io.wording import (
-    Facts,
-    figure,
-    instance_facts,
-    job_table,
-    result_facts,
-    schedule_facts,
-)
+from learnsched.io.reading import Reading
+from learnsched.io.wording import Facts, instance_facts, job_table, result_facts, schedule_facts
+from learnsched.problem.display import figure, printable
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from learnsched.io.reading import printable
+from learnsched.problem.display import printable
 
 
 @contextmanager

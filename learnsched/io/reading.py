@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from learnsched.problem.display import count, listing
 from learnsched.problem.errors import InputError, show
 
 
@@ -54,19 +55,3 @@ def choose(names: Sequence[str], wanted: str | int | None, noun: str) -> int:
     held = f"the file holds {count(len(names), noun)}" + (f" ({named})" if named else "")
     problem = held if wanted is None else f"there is no {noun} {show(wanted)}; {held}"
     raise InputError(f"{problem}; choose one with --{noun} NAME or NUMBER (from 1)")
-
-
-def listing(names: Sequence[str], most: int = 8) -> str:
-    shown = names if len(names) <= most else [*names[: most - 2], "...", names[-1]]
-    return ", ".join(printable(name) for name in shown)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def printable(text: str) -> str:
-    """`text` with control characters spelt out, so that it cannot steer a terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else " " if c == "\xa0" else repr(c)[1:-1] for c in text)

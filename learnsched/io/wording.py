@@ -1,11 +1,10 @@
 """An instance, a schedule and a result in plain words, for the terminal, a page or a workbook."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from learnsched.io.reading import count, listing
+from learnsched.problem.display import count, figure, listing, percent
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
@@ -21,18 +20,6 @@ _STOPS = {
     "gap": "; stopped at the gap asked for",
     "interrupt": "; interrupted",
 }
-
-
-def figure(value: float) -> str:
-    """Three decimals, or four significant digits where that is more; no trailing zeros."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
-        return f"{value + 0.0:.4g}"
-    decimals = max(3, 3 - math.floor(math.log10(abs(value))))
-    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
-
-
-def percent(fraction: float) -> str:
-    return f"{100 * fraction:.2f} %" if fraction >= 1e-4 or not fraction else "under 0.01 %"
 
 
 def instance_facts(instance: Instance) -> Facts:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from learnsched.io.files import read_bytes
-from learnsched.io.reading import choose, count, listing
+from learnsched.io.reading import choose
 from learnsched.io.tables.cells import as_cell, is_numeric
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.frames import frame_table
@@ -18,6 +18,7 @@ from learnsched.io.tables.quantities import Quantities
 from learnsched.io.tables.table import Table
 from learnsched.io.text import decode
 from learnsched.problem.arrays import Floats, is_list
+from learnsched.problem.display import count, listing
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.frames import is_frame
 from learnsched.problem.headings import role, split_unit, words

@@ -28,3 +28,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
         return InputError(f'unknown {kind} {show(name)}; did you mean "{nearest[0]}"?')
     advice = f"choose from {', '.join(choices)}" if choices else "there are none"
     return InputError(f"unknown {kind} {show(name)}; {advice}")
+
+
+def reason(error: Exception) -> str:
+    """Why a file could not be opened, to end a message with."""
+    return str(getattr(error, "strerror", None) or error).lower()

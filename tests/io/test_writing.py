@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 import learnsched as ls
-from learnsched.io.files import check_writable, write_atomically
+from learnsched.problem.saving import check_writable, write_atomically
 from tests.support import AZIZI
 
 NAMES = ["=1+1", "<script>é</script>", "$x^$ \x1b[2J"]

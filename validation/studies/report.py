@@ -6,9 +6,9 @@ from html import escape
 from pathlib import Path
 
 from learnsched.io import write
-from learnsched.io.files import write_atomically
-from learnsched.io.reading import count
 from learnsched.plots.figures import render
+from learnsched.problem.display import count
+from learnsched.problem.saving import write_atomically
 from learnsched.validation.studies.figures import make_picture
 from learnsched.validation.studies.formats import (
     as_csv,

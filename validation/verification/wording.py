@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.io.reading import count, printable
 from learnsched.problem.assumptions import has_releases
+from learnsched.problem.display import count, printable
 from learnsched.problem.instance import Instance
 from learnsched.validation.text import table
 from learnsched.validation.verification.report import Failure, Verification

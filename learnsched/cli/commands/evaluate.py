@@ -8,9 +8,9 @@ import typer
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.report import print_schedule
 from learnsched.cli.shared import DISAGREEMENT, AsJson, File, print_json, print_text
-from learnsched.io.reading import count, printable
 from learnsched.io.sequences import job_indices
 from learnsched.problem.arrays import number
+from learnsched.problem.display import count, printable
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance

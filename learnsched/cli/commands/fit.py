@@ -8,7 +8,7 @@ import typer
 
 from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, print_lines, table
 from learnsched.cli.shared import AsJson, TimeLimit
-from learnsched.io.wording import figure
+from learnsched.problem.display import figure
 
 if TYPE_CHECKING:
     from learnsched.planning import Fit

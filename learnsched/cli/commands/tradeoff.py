@@ -8,7 +8,7 @@ from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, status_
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import live_progress
 from learnsched.cli.shared import AsJson, File, MethodName, Seed, Threads, TimeLimit
-from learnsched.io.wording import figure
+from learnsched.problem.display import figure
 from learnsched.problem.errors import InputError
 
 if TYPE_CHECKING:

@@ -18,8 +18,7 @@ from learnsched.cli.shared import (
     print_text,
 )
 from learnsched.cli.status_line import status_line
-from learnsched.io.reading import count, printable
-from learnsched.io.wording import figure, percent
+from learnsched.problem.display import count, figure, percent, printable
 from learnsched.problem.errors import InputError
 from learnsched.problem.result import Progress, Result, tolerance
 from learnsched.solve import find_method

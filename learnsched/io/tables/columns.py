@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from learnsched.io.limits import MOST_MACHINES, check_count
-from learnsched.io.reading import Hints, printable
+from learnsched.io.reading import Hints
 from learnsched.io.tables.cells import is_date, is_numeric
 from learnsched.io.tables.quantities import Quantities
 from learnsched.io.tables.table import Table
+from learnsched.problem.display import printable
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import roles
 from learnsched.problem.lookalikes import find_lookalikes

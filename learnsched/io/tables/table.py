@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from learnsched.io.reading import listing
 from learnsched.io.tables.cells import Cell, is_numeric, text_of
+from learnsched.problem.display import listing
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import split_unit
 

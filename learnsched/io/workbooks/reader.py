@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from learnsched.io.reading import Hints, Reading, choose, listing
+from learnsched.io.reading import Hints, Reading, choose
 from learnsched.io.tables.cells import Cell, text_of
 from learnsched.io.tables.columns import PER_JOB, Columns
 from learnsched.io.tables.jobs import instance_keys, read_table
@@ -17,6 +17,7 @@ from learnsched.io.workbooks.settings import read_settings
 from learnsched.io.workbooks.setups import Setups
 from learnsched.io.workbooks.sheets import plain_table
 from learnsched.io.workbooks.xlsx import Sheets, load_sheets
+from learnsched.problem.display import listing
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import role, words
 from learnsched.problem.learning import as_learning

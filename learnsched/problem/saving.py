@@ -1,0 +1,72 @@
+"""Getting bytes into a file without ever losing what was there."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from learnsched.problem.errors import InputError, reason
+
+
+def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse, before any long work, a path that cannot be written or is one of `inputs`."""
+    try:
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if target.exists():
+            if any(os.path.exists(source) and target.samefile(source) for source in inputs):
+                raise InputError(f"cannot write {path}: it is the input; choose another name")
+            if not os.access(target, os.W_OK):
+                raise InputError(f"cannot write {path}: it is read-only")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+        if not _is_stream(path):
+            probe = _draft(target)
+            probe.touch()
+            probe.unlink()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {reason(error)}") from None
+
+
+def write_atomically(path: str | Path, data: bytes | str) -> None:
+    """Write all of `data`, text as UTF-8, or leave the file as it was."""
+    content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
+    target = Path(os.path.realpath(path))
+    draft = _draft(target)
+    try:
+        if _is_stream(path):
+            Path(path).write_bytes(content)
+            return
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {reason(error)}") from None
+
+
+def suffix_among(path: str | Path, suffixes: Iterable[str], what: str) -> str:
+    """The path's suffix in lower case, which must be one that `what` can be written as."""
+    *others, last = choices = list(suffixes)
+    if (suffix := Path(path).suffix.lower()) not in choices:
+        raise InputError(
+            f"cannot write {path}: the name of {what} must end in {', '.join(others)} or {last}"
+        )
+    return suffix
+
+
+def _draft(target: Path) -> Path:
+    return target.parent / f".learnsched-{uuid.uuid4().hex}.tmp"
+
+
+def _is_stream(path: str | Path) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    return Path(path).is_fifo() or Path(path).is_char_device()
