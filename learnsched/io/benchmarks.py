@@ -1,6 +1,8 @@
 """The literature's flow shop files: a line with the size, then blocks of numbers."""
 
 import re
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -42,9 +44,12 @@ def read_benchmark(lines: Lines, hints: Hints) -> Reading:
         first = lines.next
         if readings and lines.width > 5:
             raise _surplus(first)
+        order = _named_order(lines)
         size = _size_line(lines)
+        if order == ["machines", "jobs"]:
+            size[:2] = size[1::-1]
         openings.append(tuple(size[:3]))
-        readings.append(_block(lines, size, first, hints))
+        readings.append(_block(lines, size, first, hints, bool(order)))
         readings[-1].keys["name"] = name
         check_count(len(readings), MOST_INSTANCES, "instances")
     if not readings:
@@ -52,11 +57,14 @@ def read_benchmark(lines: Lines, hints: Hints) -> Reading:
     if openings[0] in _OPENINGS and len(readings) in (1, 10):
         for number, reading in enumerate(readings, start=10 * _OPENINGS.index(openings[0]) + 1):
             reading.keys["name"] = f"ta{number:03}"
-    index = choose([reading.keys["name"] for reading in readings], hints.instance, "instance")
+    names = [reading.keys["name"] for reading in readings]
+    index = choose(names, hints.instance, "instance")
     chosen = readings[index]
     if len(readings) == 1:
         return chosen
-    return replace(chosen, layout=f"instance {index + 1} of {len(readings)}; {chosen.layout}")
+    return replace(
+        chosen, layout=f"instance {index + 1} of {len(readings)}; {chosen.layout}", siblings=names
+    )
 
 
 def _skip_prose(lines: Lines, after_data: bool) -> str:
@@ -69,6 +77,13 @@ def _skip_prose(lines: Lines, after_data: bool) -> str:
         if match := re.fullmatch(r"instance:? +(\S+)", line.text, re.IGNORECASE):
             name = match[1]
     return name
+
+
+def _named_order(lines: Lines) -> list[str]:
+    """The words jobs and machines in the order of a heading above the size line, if any."""
+    words = re.findall(r"[a-z]+", lines.above().casefold())
+    words = [word for word in words if word not in ("number", "no", "num", "of", "and", "n", "m")]
+    return words[:2] if sorted(words[:2]) == ["jobs", "machines"] else []
 
 
 def _size_line(lines: Lines) -> list[float]:
@@ -86,7 +101,7 @@ def _size_line(lines: Lines) -> list[float]:
     return size
 
 
-def _block(lines: Lines, size: list[float], first: Line, hints: Hints) -> Reading:
+def _block(lines: Lines, size: list[float], first: Line, hints: Hints, named: bool) -> Reading:
     n, m = int(size[0]), int(size[1])
     labelled = lines.takes_label(r"processing[ _]times? *:?")
     keys: dict[str, Any] = {}
@@ -97,7 +112,7 @@ def _block(lines: Lines, size: list[float], first: Line, hints: Hints) -> Readin
     if hints.format in (None, "job-rows") and _starts_with_due_dates(lines, n, m):
         keys["due"] = lines.rows(1, n, "due dates", signed=True)[0]
     layout = hints.format or (
-        "job-rows" if keys else _layout(lines, n, m, labelled or len(size) > 2, hints)
+        "job-rows" if keys else _layout(lines, n, m, labelled or len(size) > 2, named, hints)
     )
     if layout in ("job-rows", "machine-rows") and n != m:
         # Whichever way round the size line is, the rows' length says which number is which.
@@ -122,7 +137,7 @@ def _starts_with_due_dates(lines: Lines, n: int, m: int) -> bool:
     return widths[:2] == [n, m] and (m > 2 or widths[1 : n + 1] == [m] * n)
 
 
-def _layout(lines: Lines, n: int, m: int, taillard: bool, hints: Hints) -> str:
+def _layout(lines: Lines, n: int, m: int, taillard: bool, named: bool, hints: Hints) -> str:
     assert lines.next is not None and lines.next.values is not None
     steps = lines.next.values[::2]
     if lines.width == 2 * m and (n != 2 * m or sorted(steps - steps.min()) == list(range(m))):
@@ -142,13 +157,30 @@ def _layout(lines: Lines, n: int, m: int, taillard: bool, hints: Hints) -> str:
     if lines.width == n and taillard:
         return "taillard"
     # Some authors put the machines first, so only the larger number is safely that of the jobs.
-    if n <= m and m > 1:
+    if n <= m and m > 1 and (n == m or not named):
         height = n + m - lines.width
+        if layout := _proven_layout(copy(lines), height, lines.width):
+            return layout
         raise InputError(
             f"the {height} rows of {lines.width} times may be jobs or machines; "
             "say which with --format job-rows or --format machine-rows (the same as --transpose)"
         )
     return "job-rows" if lines.width == m else "machine-rows"
+
+
+def _proven_layout(lines: Lines, height: int, width: int) -> str | None:
+    """The layout, if the setups or dates after the times fit only one, or both come to the same."""
+    times = lines.rows(height, width, "processing times")
+    if np.array_equal(times, times.T):
+        return "job-rows"
+    fitting = []
+    for layout, n, m in (("job-rows", height, width), ("machine-rows", width, height)):
+        keys: dict[str, Any] = {}
+        with suppress(InputError):
+            _sections(rest := copy(lines), n, m, keys)
+            if keys and not rest.width:
+                fitting.append(layout)
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _pairs(lines: Lines, n: int, m: int) -> Floats:

@@ -26,7 +26,7 @@ def read_json(text: str, hints: Hints) -> Reading:
 def parse(text: str) -> dict[str, Any]:
     _check_structure(text)
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
+        data = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         found = text[error.pos : error.pos + 20].split("\n")[0]
         raise InputError(
@@ -80,7 +80,7 @@ def _nests(values: Any) -> bool:
     return any(isinstance(value, list | tuple | dict) for value in values)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:

@@ -38,6 +38,10 @@ class Lines:
     def next(self) -> Line | None:
         return self.all[self._at] if self._at < len(self.all) else None
 
+    def above(self) -> str:
+        """The text of the line last taken."""
+        return self.all[self._at - 1].text if self._at else ""
+
     def take(self) -> Line:
         self._at += 1
         return self.all[self._at - 1]

@@ -71,6 +71,16 @@ def read(
     return found
 
 
+def list_instances(path: str | os.PathLike[str], **keywords: Any) -> list[str]:
+    """The name of each instance in a file, in order; its number from 1 where it has no name.
+
+    The keywords are those of `read`.
+    """
+    keywords["instance"] = 1
+    first, reading = load(path, **keywords)
+    return [name or str(i) for i, name in enumerate(reading.siblings or [first.name], start=1)]
+
+
 def load(
     path: Any,
     *,

@@ -39,6 +39,8 @@ class Reading:
     keys: dict[str, Any]
     layout: str
     notes: list[str] = field(default_factory=list)
+    # The names of all the instances in a file that holds several.
+    siblings: Sequence[str] = ()
 
 
 def choose(names: Sequence[str], wanted: str | int | None, noun: str) -> int:

@@ -1,18 +1,21 @@
 """Loading a result that was saved as JSON."""
 
+import json
 from pathlib import Path
 from typing import Any, get_args
 
 from learnsched.io.files import read_bytes
-from learnsched.io.json_files import instance_in_result, instance_keys, parse
+from learnsched.io.json_files import instance_in_result, instance_keys, parse, without_repeats
 from learnsched.io.text import decode
 from learnsched.problem.arrays import whole_number
 from learnsched.problem.errors import InputError, show, unknown
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import Result, StopReason, tolerance
+from learnsched.problem.result import RESULT_FORMAT, Result, StopReason, tolerance
 
 _NUMBER = (int, float)
+_OPENING = f'{{\n  "format": "{RESULT_FORMAT}",\n'
+_OPERATION = '    {"job": '
 
 
 def read_result(path: str | Path) -> Result:
@@ -20,15 +23,34 @@ def read_result(path: str | Path) -> Result:
 
     The schedule is worked out again from the sequence. A file whose objective does not follow
     from its instance and sequence is refused, since its bound would be about something else.
+    The limits on input hold only for a file that another program has rewritten.
     """
     try:
-        return _result(parse(decode(read_bytes(Path(path)), None, [])))
+        data = _as_saved(Path(path))
+        return _result(data or parse(decode(read_bytes(Path(path)), None, [])), limited=not data)
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read it") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _result(data: dict[str, Any]) -> Result:
-    instance = Instance.from_dict(instance_keys(instance_in_result(data)))
+def _as_saved(path: Path) -> dict[str, Any] | None:
+    """A file just as `write` left it, of any size, less the operations that are its bulk."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open(encoding="utf-8") as file:
+            if file.read(len(_OPENING)) != _OPENING:
+                return None
+            rest = "".join(line for line in file if not line.startswith(_OPERATION))
+        return dict(json.loads(_OPENING + rest, object_pairs_hook=without_repeats))
+    except (OSError, ValueError, RecursionError):
+        return None  # The ordinary reader names the fault and its place.
+
+
+def _result(data: dict[str, Any], limited: bool) -> Result:
+    keys = instance_in_result(data)
+    instance = Instance.from_dict(instance_keys(keys) if limited else keys)
     index = {name: job for job, name in enumerate(instance.jobs)}
     names = _entry(data, "sequence", list)
     for name in names:

@@ -52,4 +52,4 @@ def read_tardiness_set(lines: Lines, hints: Hints) -> Reading:
     times, weight, due = blocks[index]
     keys = {"name": names[index], "processing": times[:, None], "weight": weight, "due": due}
     layout = f"instance {index + 1} of {len(blocks)}; times, weights, then due dates"
-    return Reading(keys | {"objective": "total_tardiness"}, layout)
+    return Reading(keys | {"objective": "total_tardiness"}, layout, siblings=names)

@@ -39,8 +39,10 @@ def gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
         raise InputError(f"cannot draw {show(schedule)}; pass what solve or evaluate returns")
     ax = ax or new_axes(gantt_size(plan))
     instance, m = plan.instance, plan.instance.num_machines
-    plain = evaluate(instance.replace(learning=None, setup_learning=None), plan.sequence)
-    latest = max(plan.makespan, plain.makespan, 0 if instance.due is None else instance.due.max())
+    plain = _unlearned(plan)
+    latest = max(plan.makespan, (plain or plan).makespan)
+    if instance.due is not None:
+        latest = max(latest, instance.due.max())
     # What lies far past the makespan is cut off, so that the schedule itself stays legible.
     reach = 1.5 if instance.num_jobs <= 30 else 1.1
     ax.set_xlim(0, 1.02 * min(latest, reach * plan.makespan) or 1)
@@ -61,7 +63,7 @@ def gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     if instance.setup is not None:
         hatched = {"facecolors": "#eeeeee", "edgecolors": "#888888", "hatch": "/////"}
         _bars(ax, plan.setup_start, plan.setup_end, -0.25, 0.15, label="setup", **hatched)
-    if not np.array_equal(plain.end, plan.end):
+    if plain is not None:
         _without_learning(ax, plan, plain)
     _dates(ax, plan, top, band)
     ax.axvline(plan.makespan, color=INK, linewidth=0.9)
@@ -84,7 +86,17 @@ def _band(plan: Schedule) -> float:
 
 
 def _colours(plan: Schedule) -> Any:
-    return np.resize(COLOURS, plan.instance.num_jobs)
+    """By position. A job keeps its colour in every sequence, so that two charts compare."""
+    return np.resize(COLOURS, plan.instance.num_jobs)[plan.sequence]
+
+
+def _unlearned(plan: Schedule) -> Schedule | None:
+    """The same sequence without learning, or None if learning makes no difference to it."""
+    plain = evaluate(plan.instance.replace(learning=None, setup_learning=None), plan.sequence)
+    # The plan itself may be later than the earliest timetable, as a changed model's can be.
+    earliest = evaluate(plan.instance, plan.sequence)
+    same = np.array_equal(plain.end, earliest.end)
+    return None if same and np.array_equal(plain.setup_end, earliest.setup_end) else plain
 
 
 def _bars(ax: Axes, start: Floats, end: Floats, top: float, bottom: float, **style: Any) -> None:

@@ -124,3 +124,26 @@ def test_public_files_have_their_documented_reading(name, shape, features):
     found = ls.read(DATA / name)
     assert found.processing.shape == shape
     assert set(found.to_dict()) - {"format", "processing", "objective"} == features
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("jobs machines / 2 3 / 4 5 9 / 7 2 6", [[4, 5, 9], [7, 2, 6]]),
+        ("machines jobs / 2 3 / 4 5 9 / 7 2 6", TIMES),
+        ("Number of machines, number of jobs / 3 2 / 4 7 / 5 2 / 9 6", [[4, 5, 9], [7, 2, 6]]),
+        ("2 3 / 4 5 9 / 7 2 6 / due dates / 20 30", [[4, 5, 9], [7, 2, 6]]),
+        (f"2 3 / 4 5 9 / 7 2 6 / {MATRICES[0]} / {MATRICES[1]}", TIMES),
+        ("3 3 / 1 2 3 / 2 4 5 / 3 5 6", [[1, 2, 3], [2, 4, 5], [3, 5, 6]]),
+    ],
+)
+def test_few_jobs_need_no_flag_where_the_file_settles_the_layout(read, text, times):
+    assert read(text, "x.txt").processing.tolist() == times
+
+
+def test_the_instances_of_a_file_are_listed(tmp_path):
+    path = tmp_path / "x.txt"
+    path.write_text(f"instance a / {PAIRS} / {PAIRS}".replace(" / ", "\n"))
+    assert ls.io.list_instances(path) == ["a", "2"]
+    path.write_text('{"name": "line", "processing": [[1]]}')
+    assert ls.io.list_instances(path) == ["line"]

@@ -89,3 +89,13 @@ def test_the_input_is_recognised_under_any_name(tmp_path):
     for name in ("in.json", "soft.json", "hard.json"):
         with pytest.raises(ls.InputError, match="it is the input"):
             check_writable(tmp_path / name, [source])
+
+
+def test_a_saved_result_loads_back_past_the_limits_on_input(result, tmp_path, monkeypatch):
+    ls.write(result, tmp_path / "r.json")
+    monkeypatch.setattr("learnsched.io.files.MOST_BYTES", 100)
+    monkeypatch.setattr("learnsched.io.limits.MOST_JOBS", 2)
+    assert ls.read_result(tmp_path / "r.json").to_dict() == result.to_dict()
+    (tmp_path / "r.json").write_text(json.dumps(json.loads((tmp_path / "r.json").read_bytes())))
+    with pytest.raises(ls.InputError, match="too large"):
+        ls.read_result(tmp_path / "r.json")

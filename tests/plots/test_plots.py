@@ -1,5 +1,7 @@
 """The pictures hold the schedule's own numbers, and names as they are written."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -56,3 +58,17 @@ def test_progress_ends_at_the_result(ax):
     result = ls.solve(CHUNG, "enumerate")
     best, bound = plots.progress(result, ax).lines
     assert (best.get_ydata()[-1], bound.get_ydata()[-1]) == (result.objective, result.lower_bound)
+
+
+def test_a_late_timetable_without_learning_has_no_second_lane(ax):
+    plan = ls.evaluate(CHUNG.replace(learning=None), range(4))
+    plots.gantt(replace(plan, start=plan.start + 5, end=plan.end + 5), ax)
+    assert not any("learning" in text.get_text() for text in ax.get_legend().get_texts())
+
+
+def test_a_job_keeps_its_colour_in_any_position():
+    def colours(sequence):
+        ax = plots.gantt(ls.evaluate(CHUNG, sequence), Figure().add_subplot())
+        return dict(zip(sequence, ax.collections[0].get_facecolor()[::3].tolist(), strict=True))
+
+    assert colours([0, 1, 2, 3]) == colours([2, 0, 3, 1])

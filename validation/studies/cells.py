@@ -5,13 +5,12 @@ import glob
 import hashlib
 import inspect
 import json
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from learnsched.io import read
+from learnsched.io import list_instances, read
 from learnsched.problem.errors import InputError, show, unknown
 from learnsched.problem.generators import FAMILIES, family_parameters, generate
 from learnsched.problem.instance import Instance
@@ -53,7 +52,8 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Cell]:
     hints = _reading_hints(block.get("read", {}))
     for name in _file_names(block["files"], folder):
         stored = functools.cache(functools.partial(read, folder / name, **hints))
-        numbers = {} if "instance" in axes else _every_instance(stored)
+        held = 1 if "instance" in axes else len(list_instances(folder / name, **hints))
+        numbers = {"instance": list(range(1, held + 1))} if held > 1 else {}
         for point in full_grid(numbers | axes):
             _check_keys(point, ["files", "read", "instance"])
             if not isinstance(chosen := point.get("instance"), str | int | None):
@@ -63,17 +63,6 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Cell]:
             yield _cell(
                 {"file": name} | point, _adjusted(stored(instance=chosen), point, **changes)
             )
-
-
-def _every_instance(stored: Callable[..., Instance]) -> dict[str, Any]:
-    """An axis over the instances of a file that holds several, which `read` counts in refusing."""
-    try:
-        stored(instance=None)
-    except InputError as error:
-        if held := re.search(r"the file holds ([\d,]+) instances", str(error)):
-            return {"instance": list(range(1, int(held[1].replace(",", "")) + 1))}
-        raise
-    return {}
 
 
 def _cell(point: Factors, sample: Instance) -> Cell:
