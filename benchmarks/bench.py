@@ -1,0 +1,110 @@
+"""Running and recording solves, and checking them against each other."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import learnsched as ls
+from benchmarks.instances import load_groups
+from learnsched.problem.method import Method
+from learnsched.problem.result import tolerance
+
+T = TypeVar("T")
+
+
+class Job(NamedTuple):
+    instance: ls.Instance
+    method: str | Method
+    time_limit: float
+    threads: int = 1
+    options: dict[str, Any] | None = None
+
+
+class Outcome(NamedTuple):
+    instance: str
+    method: str
+    threads: int
+    objective: float
+    lower_bound: float | None
+    proven: bool
+    seconds: float
+    time_limit: float
+
+    @property
+    def charged(self) -> float:
+        """A run without a proof counts as its time limit."""
+        return self.seconds if self.proven else self.time_limit
+
+
+def measure(job: Job) -> Outcome:
+    instance, method, time_limit, threads, options = job
+    r = ls.solve(instance, method, time_limit=time_limit, threads=threads, options=options)
+    proven = r.status == "optimal"
+    return Outcome(
+        instance.name, r.method, threads, r.objective, r.lower_bound, proven, r.seconds, time_limit
+    )
+
+
+class Bench:
+    def __init__(self, output: Path, instances: Path | None, workers: int, quick: bool) -> None:
+        self.output, self.workers, self.quick = output, workers, quick
+        self.groups = load_groups(instances, quick)
+        output.mkdir(parents=True, exist_ok=True)
+
+    def limit(self, seconds: float) -> float:
+        return min(seconds / 50, 0.2) if self.quick else seconds
+
+    def map(
+        self, function: Callable[[Any], T], items: Iterable[Any], alone: bool = False
+    ) -> list[T]:
+        if alone or self.workers <= 1:
+            return list(map(function, items))
+        with ProcessPoolExecutor(self.workers, get_context("spawn")) as pool:
+            return list(pool.map(function, items))
+
+    def run(self, jobs: Sequence[Job], alone: bool = False) -> list[Outcome]:
+        """Fails if any method's bound lies above another's schedule."""
+        outcomes = self.map(measure, jobs, alone)
+        self.record(outcomes)
+        best: dict[str, float] = {}
+        for outcome in outcomes:
+            best[outcome.instance] = min(best.get(outcome.instance, math.inf), outcome.objective)
+        for job, outcome in zip(jobs, outcomes, strict=True):
+            value = best[outcome.instance]
+            if (outcome.lower_bound or 0) > value + tolerance(job.instance, value):
+                raise SystemExit(f"{outcome} disagrees with a schedule of objective {value}")
+        return outcomes
+
+    def record(self, outcomes: Iterable[Outcome]) -> None:
+        with open(self.output / "runs.jsonl", "a", encoding="utf-8") as file:
+            for outcome in outcomes:
+                print(
+                    json.dumps({"format": "learnsched-benchmark/1"} | outcome._asdict()), file=file
+                )
+
+
+def select(
+    outcomes: Iterable[Outcome], instances: Iterable[ls.Instance], method: str
+) -> list[Outcome]:
+    names = {instance.name for instance in instances}
+    return [o for o in outcomes if o.instance in names and o.method == method]
+
+
+def proven(outcomes: Sequence[Outcome]) -> str:
+    return f"{sum(outcome.proven for outcome in outcomes)} of {len(outcomes)}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Markdown, with numbers to three digits."""
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(digits, line)) + " |" for line in lines)
+
+
+def digits(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -1,0 +1,101 @@
+"""How fast optima are proven: alone, beside other solvers, and beside the papers' searches."""
+
+from importlib.util import find_spec
+from statistics import fmean, geometric_mean
+
+import learnsched as ls
+from benchmarks.bench import Bench, Job, digits, proven, select, table
+from benchmarks.instances import family_of, paper_tier, taillard_instances
+from benchmarks.peers import CABS, PYJOBSHOP
+from benchmarks.sizes import draw
+from learnsched.solve import find_method
+
+_PAPERS = {
+    "release": "bnb:lee2010",
+    "makespan": "bnb:chung2011",
+    "bicriteria": "bnb:thesis2011",
+    "tardiness": "bnb:tardiness2012",
+}
+# (family, jobs, seed): draws whose proof takes one thread over 5 s.
+_LONG_PROOFS = [("makespan", 28, 0), ("bicriteria", 24, 0)]
+
+
+def proofs(bench: Bench) -> str:
+    instances = [instance for group in bench.groups.values() for instance in group]
+    outcomes = bench.run([Job(instance, "bnb", bench.limit(60)) for instance in instances])
+    rows = []
+    for name, group in bench.groups.items():
+        runs = select(outcomes, group, "bnb")
+        times = [run.charged for run in runs]
+        rows.append([name, proven(runs), fmean(times), max(times)])
+    return table(["Instances", "Proven in 60 s", "Mean, s", "Worst, s"], rows)
+
+
+def peers(bench: Bench) -> str:
+    methods = [
+        *map(find_method, ["bnb", "milp", "cpsat"]),
+        *([CABS] if find_spec("didppy") else []),
+    ]
+    groups = {name: group[:3] for name, group in paper_tier(bench.groups).items()}
+    jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
+    outcomes = bench.run([job for job in jobs if not find_method(job.method).refusal(job.instance)])
+    rows = []
+    for name, group in groups.items():
+        runs = [select(outcomes, group, method.name) for method in methods]
+        times = [geometric_mean(run.charged for run in some) if some else None for some in runs]
+        cells = [
+            f"{digits(t)} ({proven(r)})" if t else "" for t, r in zip(times, runs, strict=True)
+        ]
+        ours, *others = filter(None, times)
+        rows.append([name, *cells, min(others) / ours])
+    return table(["Instances", *(f"`{m.name}`, s" for m in methods), "Lead over the best"], rows)
+
+
+def papers(bench: Bench) -> str:
+    groups = {n: g for n, g in paper_tier(bench.groups).items() if family_of(n) in _PAPERS}
+    jobs = [
+        Job(instance, method, bench.limit(60), options={"node_limit": 2**62})
+        for name, group in groups.items()
+        for instance in group
+        for method in ("bnb", _PAPERS[family_of(name)])
+    ]
+    outcomes, rows = bench.run(jobs), []
+    for name, group in groups.items():
+        method = _PAPERS[family_of(name)]
+        ours, theirs = select(outcomes, group, "bnb"), select(outcomes, group, method)
+        our_time, their_time = (sum(run.charged for run in runs) for runs in (ours, theirs))
+        rows.append(
+            [name, f"`{method}`", proven(theirs), their_time, our_time, their_time / our_time]
+        )
+    return table(["Instances", "Paper's search", "Proven", "Total, s", "`bnb`, s", "Lead"], rows)
+
+
+def classical(bench: Bench) -> str:
+    """Taillard's 20-job instances, without learning."""
+    every = [instance for instance, _ in taillard_instances()]
+    count = 1 if bench.quick else 10
+    groups = {"ta001-ta010 (20 x 5)": every[:count], "ta011-ta020 (20 x 10)": every[10:][:count]}
+    methods = [find_method("bnb"), *([PYJOBSHOP] if find_spec("pyjobshop") else [])]
+    sums = [i.replace(objective="total_completion", name=f"{i.name}-sum") for i in every[:count]]
+    jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
+    outcomes = bench.run(jobs + [Job(instance, "bnb", bench.limit(30)) for instance in sums])
+    cases = [(name, "makespan", g, m.name) for name, g in groups.items() for m in methods]
+    rows = []
+    for name, objective, group, method in [*cases, (cases[0][0], "total completion", sums, "bnb")]:
+        runs = select(outcomes, group, method)
+        slowest = max((run.seconds for run in runs if run.proven), default="")
+        rows.append([name, objective, f"`{method}`", proven(runs), slowest])
+    return table(["Instances", "Objective", "Method", "Proven in 30 s", "Slowest proof, s"], rows)
+
+
+def threads(bench: Bench) -> str:
+    instances = [draw(*case) for case in _LONG_PROOFS]
+    if bench.quick:
+        instances = [ls.generate("makespan", 10)]
+    jobs = [Job(i, "bnb", bench.limit(60), count) for i in instances for count in (1, 2)]
+    outcomes = bench.run(jobs, alone=True)
+    rows = [
+        [one.instance, one.charged, two.charged, one.charged / two.charged]
+        for one, two in zip(outcomes[::2], outcomes[1::2], strict=True)
+    ]
+    return table(["Instance", "One thread, s", "Two threads, s", "Speed-up"], rows)

@@ -1,0 +1,74 @@
+"""The largest size at which nine of ten draws are proven, and time against size."""
+
+from pathlib import Path
+from statistics import median
+
+import learnsched as ls
+from benchmarks.bench import Bench, Job, Outcome, measure, proven, table
+from benchmarks.instances import SIZES
+
+_STEP = {"release": 12, "makespan": 2, "bicriteria": 2, "tardiness": 3, "nowait": 5}
+_MOST_JOBS = 150
+
+Ladder = dict[int, list[Outcome]]
+
+
+def draw(family: str, jobs: int, seed: int) -> ls.Instance:
+    """Learning shrinks a longer line's work but not its releases, which makes the recipe easy.
+
+    So the releases shrink with it here, to keep the balance of the paper's hardest cell.
+    """
+    first_jobs, machines = SIZES[family][0]
+    if family == "release":
+        return ls.generate(family, jobs, seed=seed, spread=0.4 * (jobs / first_jobs) ** -0.322)
+    return ls.generate(family, jobs, machines, seed=seed)
+
+
+def sizes(bench: Bench) -> str:
+    tasks = [(family, bench.limit(60), bench.quick) for family in SIZES]
+    ladders = dict(zip(SIZES, bench.map(_climb, tasks), strict=True))
+    rows = []
+    for family, ladder in ladders.items():
+        bench.record(run for runs in ladder.values() for run in runs)
+        if passed := [jobs for jobs, runs in ladder.items() if _passes(runs)]:
+            runs, (first_jobs, machines) = ladder[passed[-1]], SIZES[family][0]
+            seconds = median(run.charged for run in runs)
+            size = f"{passed[-1]} x {machines}"
+            rows.append([family, first_jobs, size, proven(runs), seconds, _STEP[family]])
+    _plot(ladders, bench.output / "sizes.png")
+    return table(["Family", "Start", "Largest size", "Proven", "Median, s", "Step in jobs"], rows)
+
+
+def _passes(runs: list[Outcome]) -> bool:
+    return sum(not run.proven for run in runs) < 2
+
+
+def _climb(task: tuple[str, float, bool]) -> Ladder:
+    """Ten draws a size, up to the second draw of a size that is not proven."""
+    family, time_limit, quick = task
+    ladder: Ladder = {}
+    for jobs in (5, 7) if quick else range(SIZES[family][0][0], _MOST_JOBS, _STEP[family]):
+        runs = ladder[jobs] = []
+        for seed in range(1 if quick else 10):
+            runs.append(measure(Job(draw(family, jobs, seed), "bnb", time_limit)))
+            if not _passes(runs):
+                return ladder
+    return ladder
+
+
+def _plot(ladders: dict[str, Ladder], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    ax = figure.subplots()
+    for family, ladder in ladders.items():
+        times = {n: [run.charged for run in runs] for n, runs in ladder.items() if _passes(runs)}
+        label = f"{family}, m = {SIZES[family][0][1]}"
+        (line,) = ax.plot(list(times), list(map(median, times.values())), "o-", label=label)
+        low, high = list(map(min, times.values())), list(map(max, times.values()))
+        ax.fill_between(list(times), low, high, color=line.get_color(), alpha=0.12, linewidth=0)
+    ax.set(xlabel="jobs", ylabel="seconds to prove the optimum", yscale="log")
+    ax.set_title("bnb on one thread: median and range of the draws")
+    ax.grid(alpha=0.3)
+    ax.legend(loc="lower right")
+    figure.savefig(path, dpi=110)
