@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from learnsched.problem.vocabulary import BEGINNINGS, ENDINGS, UNITS, WORDS, WORK
+from learnsched.problem.vocabulary import BEGINNINGS, ENDINGS, PHRASES, SUSPECT, UNITS, WORDS, WORK
 
 # Where a heading holds words of several kinds, as "order quantity" does, the first here wins.
 _PRECEDENCE = ("curve", "due", "release", "priority", "weight", "quantity", "total", "other")
@@ -77,6 +77,13 @@ def role(heading: str) -> str | None:
     known = set(kinds) - {"filler"}
     if unit == "other":
         return "other"
+    for phrase_kind, phrases in PHRASES.items():
+        if " ".join(parts) in phrases.split(", "):
+            return phrase_kind
+    plain = ("filler", "time", "date")
+    rest = {w for w, k in zip(parts, kinds, strict=True) if k not in plain and w != "days"}
+    if rest and rest <= SUSPECT:
+        return "doubtful"
     if "end" in known:
         # "End time" and "End M1" come from an old plan; "Finish" and "Front end" are work.
         planned = known & {"time", "date", "machine", "job"}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from learnsched.problem.arrays import Floats
-from learnsched.problem.headings import split_unit
+from learnsched.problem.headings import split_unit, words
 
 _LARGER = "its numbers are far larger than the other times, like due dates or ids"
 
@@ -46,6 +46,14 @@ def find_lookalikes(
         if c in left:
             others = ([k for k in left if k < c], [k for k in left if k != c])
             settle(c, _total(values, c, others[0]) or _total(values, c, others[1]))
+    for c, why in _paired_headings(headings).items():
+        if c in left:
+            settle(c, Finding("doubtful", why))
+    middles = np.median(values, axis=0)
+    for c in [c for c in left if c in unsure and headings[c]]:
+        rest = [k for k in left if k != c]
+        if rest and (coded := _coded(values[:, c], float(np.median(middles[rest])))):
+            settle(c, Finding("doubtful", coded))
     if len(left) > 1:
         odd = _far_larger(values, left) | _odd_headings(headings, roles, left)
         for c in [c for c in left if c in unsure]:
@@ -101,6 +109,51 @@ def _total(values: Floats, column: int, others: list[int]) -> Finding | None:
     if len(values) > 2 and np.ptp(sums) and agrees(values[:, column], sums / len(others)).all():
         same = all(np.array_equal(values[:, column], values[:, k]) for k in others)
         return None if same else Finding("total", "it is the mean of the machines")
+    return _derived(values[:, column], values[:, others]) if len(values) >= 5 else None
+
+
+def _derived(column: Floats, others: Floats) -> Finding | None:
+    """A column worked out from the others, unless a single one of them explains it as well."""
+
+    def follows(source: Floats) -> bool:
+        return bool(source.any() and agrees(column, source * column.sum() / source.sum()).all())
+
+    if len(np.unique(column)) < 4:
+        return None
+    if np.array_equal(column, others.max(axis=1)):
+        reason = "in every row it is the largest of the other times"
+    elif follows(others.sum(axis=1)):
+        reason = "it is in proportion to the sum of the other times, like a total or a share"
+    else:
+        return None
+    return None if any(map(follows, others.T)) else Finding("doubtful", reason)
+
+
+def _paired_headings(headings: Sequence[str]) -> dict[int, str]:
+    """Two columns for each machine, of which at most one holds its times."""
+    parts = [words(heading) for heading in headings]
+    for marks in (("out", "exit"), ("actual", "ist", "real")):
+        marked = [c for c, own in enumerate(parts) if len(own) > 1 and {own[0], own[-1]} & {*marks}]
+        if len(marked) > 1 and 2 * len(marked) <= len(parts):
+            return dict.fromkeys(marked, "each machine seems to have two columns")
+    timed = {own[1:] for own in parts if len(own) > 1 and own[0] in ("time", "duration")}
+    routes = [c for c, own in enumerate(parts) if own[:1] == ("machine",) and own[1:] in timed]
+    return dict.fromkeys(routes, "it seems to number a machine whose time has its own column")
+
+
+def _coded(column: Floats, typical: float) -> str | None:
+    """Patterns that times seldom have. `typical` is a middling time of the other columns."""
+    n, kinds = len(column), np.unique(column)
+    if n < 5 or len(kinds) < 2:
+        return None
+    if np.ptp(np.diff(column)) == 0 and column[0] in (0, column[1] - column[0]):
+        # Made-up times run 1, 2, 3 too, but then beside others as small.
+        return "it goes in equal steps, like ids" if typical > n or column[1] >= 10 else None
+    if kinds[0] in (0, 1) and counts(kinds) and n >= 6:
+        if len(kinds) == n and typical > 2 * n:
+            return "it holds each number of a range once, like ranks"
+        if len(kinds) <= 5 and typical >= max(8, 3 * kinds[-1]):
+            return "it holds only a few small whole numbers, like priorities or marks"
     return None
 
 

@@ -63,6 +63,26 @@ _WORDS = {
 }
 WORDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 
+# Words that seldom name a machine alone, though "Line 2" or "Tool room" may. They raise a doubt.
+_SUSPECT = """pallets boxes cartons sheets copies pages operators workers crew staff headcount
+    margin sales scrap yield oee efficiency utilisation utilization stock inventory backlog wip age
+    score rating level class zone line plant area location version rev revision drawing ticket
+    invoice case patient sample tool mass depth speed late left eta etd sla tat takt idle flow
+    throughput content workload budget sold fee kw wk cw urgent rush tot ttl all max maximum min
+    minimum std dev stdev deviation variance dlv rdd edd avail wt wgt pri
+    los stuckpreis colis lote piezas cant pezzi darab mennyiseg hatarido cantitate termen maaraaika
+    ποσοτητα кількість термін الكمية כמות"""
+SUSPECT = frozenset(_SUSPECT.split())
+PHRASES = {
+    "due": "need by, needed by, complete by, finish by, done by, deliver by, han chot",
+    "release": "not before, start after",
+    "quantity": "q ta, so luong",
+}
+# Rows under the jobs that describe the machines.
+_MACHINE_FACTS = """operators workers crew staff headcount available availability efficiency
+    utilisation utilization oee rate cost hourly hour hours per count std dev stdev deviation"""
+MACHINE_FACTS = frozenset(_MACHINE_FACTS.split())
+
 # Languages that join words: "Auftragsnummer" ends like an id, "Gesamtzeit" starts like a total.
 ENDINGS = {
     "id": ("nummer", "nr", "numero", "szam", "编号", "番号", "번호"),

@@ -30,6 +30,10 @@ _LOOKALIKES = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0x
 }
 
 
+class Amount(float):
+    """A number that a workbook shows as money, a percentage or a count of pieces."""
+
+
 def as_cell(value: object) -> Cell:
     """A value from a workbook or a DataFrame. Times and dates become text, never serial numbers."""
     if value is None:

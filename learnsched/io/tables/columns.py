@@ -8,7 +8,7 @@ import numpy as np
 
 from learnsched.io.limits import MOST_MACHINES, check_count
 from learnsched.io.reading import Hints
-from learnsched.io.tables.cells import is_date, is_numeric
+from learnsched.io.tables.cells import Amount, is_date, is_numeric
 from learnsched.io.tables.quantities import Quantities
 from learnsched.io.tables.table import Table
 from learnsched.problem.display import printable
@@ -143,6 +143,9 @@ def _machines(
     if not columns:
         raise InputError("no column holds processing times; name those that do with --machines")
     doubts = {c: "its heading suggests otherwise" for c in columns if kinds[c] == "doubtful"}
+    for c in columns:
+        if kinds[c] is None and all(isinstance(cell, Amount) for cell in table.columns[c]):
+            doubts[c] = "its cells are formatted as money, percentages or pieces"
     if any(table.headings):
         doubts |= {c: "it has no heading" for c in columns if not table.headings[c]}
     values = np.array([quantities.loosely(table.columns[c]) for c in columns]).T

@@ -1,5 +1,6 @@
 """From a table of jobs to the keys of an instance."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import per_piece, roles, split_unit, words
 from learnsched.problem.vocabulary import WORDS
 
+_DAY_MONTH = re.compile(r"[0-3]\d\.[01]\d")
 _PLURALS = {"due": "due dates", "release": "release times", "weight": "weights"}
 
 
@@ -92,7 +94,9 @@ def _check_not_dates(table: Table, column: int, key: str, keys: dict[str, Any]) 
     """Saved as plain numbers, 1 March 2024 is 45352 or 20240301, far past the end of all work."""
     first, last = keys[key].min(), keys[key].max()
     dated = (first >= 36_526 and last <= 60_000) or (first >= 20_000_101 and last <= 20_991_231)
-    if dated and first > 2 * keys["processing"].sum():
+    texts = table.texts(column)
+    day_month = all(map(_DAY_MONTH.fullmatch, texts)) and any(x[0] == "0" for x in texts)
+    if day_month or (dated and first > 2 * keys["processing"].sum()):
         raise table.refusal(
             0,
             column,

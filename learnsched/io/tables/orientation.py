@@ -31,7 +31,7 @@ def rows_are_machines(table: Table) -> str | None:
     if {"time", "due", "release"} & set(kinds) and not {"time", "due"} & set(roles(across)):
         return "their names are those of times"
     named_after_work = len(down) > 1 and all(kind in ("work", "total") for kind in kinds)
-    if by_machine or (named_after_work and role(corner) != "job"):
+    if by_machine or (named_after_work and (role(corner) != "job" or len(across) > len(down))):
         raise _unclear("the rows are named like machines, so it is unclear whether")
     if not any(table.headings) and len(table.columns) >= max(10, 2 * table.height):
         size = f"{table.height} rows of {len(table.columns)} cells have no headings to say whether"

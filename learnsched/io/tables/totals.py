@@ -11,6 +11,7 @@ from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import role, words
 from learnsched.problem.lookalikes import agrees, counts
+from learnsched.problem.vocabulary import MACHINE_FACTS
 
 _EXTREMES = ("min", "minimum", "max", "maximum")
 _NOT_JOBS = ("curve", "setup")
@@ -23,7 +24,7 @@ def without_totals(table: Table, quantities: Quantities, notes: list[str]) -> Ta
     labels = [_label(table, r) for r in range(table.height)]
     named = {r for r, label in enumerate(labels) if role(label) == "total"}
     jobs = [r for r in range(table.height) if r not in named]
-    dropped: dict[int, str] = {}
+    dropped = dict.fromkeys(_subtotals(values, labels, jobs), "the sum of the jobs above it")
     for r in jobs[-_LAST_ROWS:] + jobs[:1]:
         others = [k for k in jobs if k not in dropped and (k < r if r != jobs[0] else k != r)]
         if len(others) < 2 or r in dropped or (r and _continues(labels, values, r)):
@@ -59,10 +60,31 @@ def without_totals(table: Table, quantities: Quantities, notes: list[str]) -> Ta
                 f"{table.row_places[r]} ({show(labels[r])}) does not look like a job; "
                 "give learning by --learning-rate and setups in a workbook, or rename the job"
             )
+    for r in jobs[:1] + jobs[-_LAST_ROWS:]:
+        if (parts := set(words(labels[r]))) and parts <= MACHINE_FACTS:
+            raise InputError(
+                f"{table.row_places[r]} ({show(labels[r])}) seems to describe the machines; "
+                "delete the row, or rename it if it is a job"
+            )
     for r, what in sorted(dropped.items())[:10]:
         name = f" ({show(labels[r])})" if labels[r] else ""
         notes.append(f"{table.row_places[r]}{name} is not a job: it is {what}")
     return table.with_rows(jobs) if dropped else table
+
+
+def _subtotals(values: Floats, labels: list[str], rows: list[int]) -> list[int]:
+    """Rows such as "Week 1" that each sum a group of jobs, if the whole table is such groups."""
+    found, sums, size = [], np.zeros(values.shape[1]), 0
+    if not any(labels):
+        return []
+    for r in rows:
+        summed = size > 0 and ((values[r] == sums) & (sums > 0)).sum() > 1
+        if summed and _matching(values[r], sums) and not _continues(labels, values, r):
+            found.append(r)
+            sums, size = np.zeros_like(sums), 0
+        else:
+            sums, size = sums + values[r], size + 1
+    return found if 1 < len(found) < len(rows) / 2 and not size else []
 
 
 def _sums_up(row: Floats, rows: Floats) -> bool:

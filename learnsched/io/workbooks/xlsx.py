@@ -8,12 +8,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from learnsched.io.limits import MOST_CELLS, MOST_LINES, MOST_UNPACKED_BYTES, check_count
-from learnsched.io.tables.cells import Cell, as_cell
+from learnsched.io.tables.cells import Amount, Cell, as_cell
 from learnsched.io.tables.table import Row
 from learnsched.problem.display import printable
 from learnsched.problem.errors import InputError, show
 
 Sheets = dict[str, list[Row]]
+
+# In a number format, "[$-409]" is a locale and "_€" a space as wide as that sign.
+_AMOUNT = re.compile(r"(?i)(?<!_)[€£¥₹%]|(?<![\[_])\$|\[\$[^-\]]|pcs|stk|kg")
 
 
 def load_sheets(data: bytes) -> Sheets:
@@ -119,4 +122,6 @@ def _cells(saved: Iterable[Any], written: Iterable[Any]) -> Iterable[Cell]:
     for value, source in zip(saved, written, strict=True):
         # A formula whose saved value is empty text has the type "str".
         unsaved = value.value is None and source.data_type == "f" and value.data_type != "str"
-        yield f"=formula in {source.coordinate}" if unsaved else as_cell(value.value)
+        cell = f"=formula in {source.coordinate}" if unsaved else as_cell(value.value)
+        styled = isinstance(cell, float) and value.has_style
+        yield Amount(cell) if styled and _AMOUNT.search(value.number_format) else cell
