@@ -62,7 +62,9 @@ def instance_in_result(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def saved_result(result: Result) -> dict[str, Any]:
-    return result.to_dict() | {"history": result.history, "instance": result.instance.to_dict()}
+    # A subclass, such as an assignment, is saved as a result with more keys, so that it loads.
+    keys = result.to_dict() | {"format": RESULT_FORMAT}
+    return keys | {"history": result.history, "instance": result.instance.to_dict()}
 
 
 def dumps(value: Any, indent: str = "") -> str:

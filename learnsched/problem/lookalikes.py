@@ -50,7 +50,7 @@ def find_lookalikes(
         if c in left:
             settle(c, Finding("doubtful", why))
     middles = np.median(values, axis=0)
-    for c in [c for c in left if c in unsure and headings[c]]:
+    for c in [c for c in left if c in unsure]:
         rest = [k for k in left if k != c]
         if rest and (coded := _coded(values[:, c], float(np.median(middles[rest])))):
             settle(c, Finding("doubtful", coded))

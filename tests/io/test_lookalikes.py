@@ -57,6 +57,10 @@ def test_a_phrase_names_the_due_dates(read):
         ("Job,A,B,C,D / Saw,4,9,5,7 / Drill,5,8,8,3", "--transpose"),
         (text([HEAD, *ROWS, ["Hourly rate", 60, 75, 40]]), "describe the machines"),
         ("Job,Saw,Due / A,4,05.01 / B,7,16.02", "calendar date"),
+        ("Job,Saw,Due week / A,4,12 / B,7,14", "calendar date"),
+        ("Job,Saw,Drill,Unit / A,4,9,min / B,2,1,h", "differ in their unit"),
+        ("Job,Foo,Bar / A,-,9 / B,-,3 / C,5,4", 'column "Foo" is "-"'),
+        (text([*row, r] for r, row in enumerate(TIMES, start=1)), "equal steps"),
     ],
 )
 def test_other_layouts_are_refused(read, content, message):

@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 
 import learnsched as ls
+from learnsched.planning import assign
 from learnsched.problem.saving import check_writable, write_atomically
 from tests.support import AZIZI
 
@@ -99,3 +100,10 @@ def test_a_saved_result_loads_back_past_the_limits_on_input(result, tmp_path, mo
     (tmp_path / "r.json").write_text(json.dumps(json.loads((tmp_path / "r.json").read_bytes())))
     with pytest.raises(ls.InputError, match="too large"):
         ls.read_result(tmp_path / "r.json")
+
+
+def test_a_saved_assignment_loads_back_as_a_result(tmp_path):
+    staffing = assign(ls.Instance([[4, 7], [5, 2], [9, 6]]), [0.7, 0.9])
+    ls.write(staffing, tmp_path / "a.json")
+    loaded = ls.read_result(tmp_path / "a.json")
+    assert (loaded.objective, loaded.instance) == (staffing.objective, staffing.instance)

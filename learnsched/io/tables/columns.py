@@ -8,7 +8,7 @@ import numpy as np
 
 from learnsched.io.limits import MOST_MACHINES, check_count
 from learnsched.io.reading import Hints
-from learnsched.io.tables.cells import Amount, is_date, is_numeric
+from learnsched.io.tables.cells import Amount, Cell, is_date, is_numeric
 from learnsched.io.tables.quantities import Quantities
 from learnsched.io.tables.table import Table
 from learnsched.problem.display import printable
@@ -17,6 +17,7 @@ from learnsched.problem.headings import roles
 from learnsched.problem.lookalikes import find_lookalikes
 
 PER_JOB = ("due", "release", "weight")
+_SKIPPED = ("-", "--", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "skip", "tbd")
 _UNUSED = {
     "total": "it is a summary",
     "quantity": "times are taken to be for the whole job, not per piece",
@@ -109,7 +110,7 @@ def _kinds(table: Table) -> list[str | None]:
         elif all(map(is_date, filled)):
             between = not leading and kinds[c] is None and c + 1 < len(kinds)
             kinds[c] = None if between and is_numeric(table.columns[c + 1][0]) else "date"
-        elif not numbers or (leading and 2 * numbers <= len(filled)):
+        elif not numbers or (leading and numbers <= sum(map(_is_name, filled))):
             kinds[c] = "text"
         elif leading and kinds[c] is None and (corner or any(map(_zero_padded, filled))):
             kinds[c] = "id"
@@ -124,6 +125,11 @@ def _kinds(table: Table) -> list[str | None]:
         if (label or between) and all(map(is_numeric, column)):
             kinds[c] = "doubtful"
     return kinds
+
+
+def _is_name(cell: Cell) -> bool:
+    """A dash where a job skips a machine does not make a column one of names."""
+    return not is_numeric(cell) and str(cell).casefold() not in _SKIPPED
 
 
 def _zero_padded(cell: object) -> bool:

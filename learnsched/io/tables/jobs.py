@@ -7,6 +7,7 @@ import numpy as np
 
 from learnsched.io.limits import MOST_JOBS, check_count, check_size
 from learnsched.io.reading import Hints, Reading
+from learnsched.io.tables.cells import is_numeric
 from learnsched.io.tables.columns import Columns, assign
 from learnsched.io.tables.long_form import key_columns, widened
 from learnsched.io.tables.orientation import rows_are_machines, turned
@@ -15,7 +16,7 @@ from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import without_totals
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.headings import per_piece, roles, split_unit, words
-from learnsched.problem.vocabulary import WORDS
+from learnsched.problem.vocabulary import UNITS, WORDS
 
 _DAY_MONTH = re.compile(r"[0-3]\d\.[01]\d")
 _PLURALS = {"due": "due dates", "release": "release times", "weight": "weights"}
@@ -24,6 +25,7 @@ _PLURALS = {"due": "due dates", "release": "release times", "weight": "weights"}
 def read_table(table: Table, hints: Hints, notes: list[str]) -> tuple[Reading, str | None]:
     """The reading, and the unit of its times if the table gives one."""
     quantities = Quantities(table, hints.decimal, notes)
+    _check_unit_column(table)
     layout, known = "a row per job", None
     if not hints.transpose and (keys := key_columns(table, hints)):
         _check_quantities(table, hints)
@@ -90,13 +92,28 @@ def _check_quantities(table: Table, hints: Hints) -> None:
         )
 
 
+def _check_unit_column(table: Table) -> None:
+    """A column that gives each row its own unit would be passed over as text."""
+    for c, column in enumerate(table.columns):
+        if len(column) < 2 or is_numeric(column[0]) or len(set(column)) == len(column) > 3:
+            continue
+        units = [UNITS.get(str(cell).casefold().strip(".")) for cell in column]
+        if len(set(units)) > 1 and set(units) <= {"s", "min", "h", "days"}:
+            row = next(r for r, unit in enumerate(units) if unit != units[0])
+            rule = "the rows differ in their unit; use one unit, or put it in each cell, as in 2 h"
+            # Alone, the letters D, H and S are more likely to be names.
+            if any(len(str(cell)) > 1 for cell in column):
+                raise table.refusal(row, c, rule)
+
+
 def _check_not_dates(table: Table, column: int, key: str, keys: dict[str, Any]) -> None:
     """Saved as plain numbers, 1 March 2024 is 45352 or 20240301, far past the end of all work."""
     first, last = keys[key].min(), keys[key].max()
     dated = (first >= 36_526 and last <= 60_000) or (first >= 20_000_101 and last <= 20_991_231)
     texts = table.texts(column)
     day_month = all(map(_DAY_MONTH.fullmatch, texts)) and any(x[0] == "0" for x in texts)
-    if day_month or (dated and first > 2 * keys["processing"].sum()):
+    calendar = {"week", "month", "year"} & set(words(table.headings[column]))
+    if calendar or day_month or (dated and first > 2 * keys["processing"].sum()):
         raise table.refusal(
             0,
             column,
