@@ -126,3 +126,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(tmp_path):
     os.close(ours)
     assert (process.returncode, printed["stopped_by"]) == (130, "interrupt")
     assert ls.read_result(tmp_path / "r.json").objective == printed["objective"]
+
+
+@pytest.mark.parametrize("flags", [["--trace"], ["--solver", "cbc"]])
+def test_a_flag_of_another_method_names_one_that_has_it(flags):
+    with pytest.raises(ls.InputError, match=f"has no {flags[0]}; try --method"):
+        invoke("solve", PRESS, "--method", "enumerate", *flags)

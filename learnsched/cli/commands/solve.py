@@ -26,6 +26,7 @@ from learnsched.io.sequences import job_indices
 from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt, gantt_size
+from learnsched.problem.errors import InputError
 from learnsched.solve import find_method, solve
 
 
@@ -61,7 +62,10 @@ def command(
     ] = None,
 ) -> None:
     """Find the best sequence for an instance."""
-    find_method(method)
+    chosen = find_method(method)
+    for flag, given, fitting in (("solver", solver, "milp"), ("trace", trace, "bnb:chung2011")):
+        if given and flag not in chosen.options():
+            raise InputError(f"method {method} has no --{flag}; try --method {fitting}")
     options: dict[str, object] = dict(key_values(option))
     options |= {key: value for key, value in (("solver", solver), ("trace", trace)) if value}
     if output is not None:
