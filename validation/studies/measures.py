@@ -59,6 +59,8 @@ class Observation:
             value = None if start is None else 100 * (start - end) / start if start else 0.0
         elif measure == "gap":
             value = None if self.result["gap"] is None else 100 * self.result["gap"]
+        elif measure == "branched":
+            value = stats.get("branched", stats.get("nodes"))
         elif measure in ("objective", "seconds"):
             value = self.result[measure]
         else:
@@ -74,8 +76,9 @@ MEASURES = {
     "rpd": "RPD %",
     "imp": "IMP %",
     "gap": "gap %",
+    "branched": "branched nodes",
 }
-EFFORT = ("seconds", "nodes")
+EFFORT = ("seconds", "nodes", "branched")
 
 
 def outlier_fence(values: Floats) -> float:

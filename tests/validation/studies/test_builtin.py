@@ -75,6 +75,11 @@ def test_a_tiny_part_of_each_study_runs_and_fills_its_summaries(path):
             assert len(readings(runs, measure)), (summary.name, measure)
 
 
+@pytest.mark.parametrize("path", STUDIES)
+def test_nodes_are_counted_as_the_papers_count_them(path):
+    assert 'nodes"' not in path.read_text(encoding="utf-8")
+
+
 def test_the_command_lists_shows_and_runs_a_built_in_study(tmp_path):
     assert "chung2011-figure2" in run_cli("experiment").stdout
     copy = tmp_path / "copy.toml"

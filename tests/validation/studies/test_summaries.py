@@ -157,3 +157,8 @@ def test_labels_stay_text_in_every_format():
     assert "&lt;b&gt;&amp;_|%" in as_html(made)
     assert r"| \<b\>\&\_\|% | 1 |" in as_markdown(made)
     assert r"\textless{}b\textgreater{}\&\_\textbar{}\% & 1 \\" in as_latex(made)
+
+
+def test_branched_nodes_fall_back_on_nodes():
+    runs = [run("A", stats={"nodes": 9, "branched": 0}), run("B", stats={"nodes": 24})]
+    assert table(runs, "mean branched").rows == [["A", 0], ["B", 24]]
