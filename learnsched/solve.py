@@ -1,6 +1,5 @@
 """The method table, and the one function that runs any method."""
 
-import math
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,13 +10,11 @@ from learnsched.bnb.methods import METHODS as BNB_METHODS
 from learnsched.bnb.papers.methods import METHODS as PAPER_BNB_METHODS
 from learnsched.heuristics.methods import METHODS as HEURISTIC_METHODS
 from learnsched.models.methods import METHODS as MODEL_METHODS
-from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.errors import InputError, show, unknown
-from learnsched.problem.evaluator import as_permutation
 from learnsched.problem.instance import Instance
 from learnsched.problem.method import Method
 from learnsched.problem.result import Progress, Result
-from learnsched.problem.run import Run
+from learnsched.problem.run import Run, checked_run
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -77,19 +74,15 @@ def solve(
         raise InputError(refusal)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if chosen.exact else None
-    elif time_limit != math.inf and number(time_limit, "time limit") < 0:
-        raise InputError(f"time limit is {show(time_limit)}; it must be 0 seconds or more")
-    if not 0 <= number(gap, "gap") <= 1:
-        raise InputError(f"gap is {show(gap)}; it is a fraction from 0 to 1 (0.01 for 1 %)")
     function = chosen.load()
     checked_options = chosen.checked_options(options or {})
-    run = Run(
+    run = checked_run(
         instance,
         time_limit=time_limit,
-        seed=whole_number(seed, "seed", 0),
-        threads=whole_number(threads, "threads", 1),
+        seed=seed,
+        threads=threads,
         gap=gap,
-        initial=None if initial is None else as_permutation(instance, initial, "initial"),
+        initial=initial,
         on_improvement=on_improvement,
     )
     with _interruptible(run):

@@ -1,7 +1,6 @@
 """Solves a model that a user has built and perhaps changed."""
 
 import importlib
-import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -9,11 +8,9 @@ from typing import Any
 from learnsched.models.result import Answer, ModelResult, Status
 from learnsched.models.times import Times
 from learnsched.models.worker import Stopped
-from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.evaluator import as_permutation
 from learnsched.problem.result import tolerance
-from learnsched.problem.run import Run
+from learnsched.problem.run import Run, checked_run
 
 
 def solve_model(
@@ -42,18 +39,14 @@ def solve_model(
         Passed to the solver under its own names.
     """
     family = family_of(model)
-    if time_limit != math.inf and number(time_limit, "time limit") < 0:
-        raise InputError(f"time limit is {show(time_limit)}; it must be 0 seconds or more")
-    if not 0 <= number(gap, "gap") <= 1:
-        raise InputError(f"gap is {show(gap)}; it is a fraction from 0 to 1 (0.01 for 1 %)")
     back_end = importlib.import_module(f"learnsched.models.{family}.changed")
-    run = Run(
+    run = checked_run(
         model.instance,
         time_limit=time_limit,
-        seed=whole_number(seed, "seed", 0),
-        threads=whole_number(threads, "threads", 1),
+        seed=seed,
+        threads=threads,
         gap=gap,
-        initial=None if initial is None else as_permutation(model.instance, initial, "initial"),
+        initial=initial,
     )
     run.stats["horizon"] = model.times.horizon
     answer = Answer()

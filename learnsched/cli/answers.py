@@ -1,18 +1,15 @@
 """What the four planning commands share: the flag --plot, and how an answer is handed over."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from learnsched.cli.report import _aligned, _print, _width
-from learnsched.cli.shared import INTERRUPTED, notice, print_json
-from learnsched.io.wording import _STOPS
+from learnsched.cli.shared import INTERRUPTED, notice, print_json, print_lines
+from learnsched.io.wording import STOPS
 from learnsched.plots.figures import check_picture, new_axes, save
-from learnsched.problem.display import figure, percent, printable
-
-aligned, print_lines = _aligned, _print
+from learnsched.problem.display import figure, percent
 
 Plot = Annotated[
     Path | None, typer.Option("--plot", metavar="PICTURE", help="Draw it: .png, .svg or .pdf.")
@@ -45,21 +42,9 @@ def hand_over(
         raise typer.Exit(INTERRUPTED)
 
 
-def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    """Rows in columns. The first `left` columns are flush left, and the others flush right."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-
-    def padded(column: int, cell: str) -> str:
-        room = " " * (widths[column] - _width(cell))
-        return cell + room if column < left else room + cell
-
-    return ["  ".join(padded(*entry) for entry in enumerate(row)).rstrip() for row in cells]
-
-
 def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:
     meaning = proven if answer.status == "optimal" else unproven
-    return "Status", f"{answer.status}: {meaning}{_STOPS[answer.stopped_by]}"
+    return "Status", f"{answer.status}: {meaning}{STOPS[answer.stopped_by]}"
 
 
 def loss_text(objective: float, best: float) -> str:

@@ -1,8 +1,8 @@
 """The `learnsched` command: gathers the subcommands, and turns errors into exit statuses."""
 
 import importlib
+import io
 import logging
-import pkgutil
 import sys
 from typing import Annotated
 
@@ -13,6 +13,14 @@ from learnsched.cli import commands
 from learnsched.cli.shared import BAD_INPUT, notice
 from learnsched.problem.errors import InputError
 
+# In the order of `--help`.
+COMMANDS = (
+    *("solve", "evaluate", "methods", "generate", "convert"),
+    *("fit", "assign", "sensitivity", "tradeoff"),
+    *("validate", "verify", "experiment"),
+    *("compare", "export"),
+)
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -20,8 +28,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in pkgutil.iter_modules(commands.__path__):
-    app.command(module.name)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
+for name in COMMANDS:
+    app.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -45,6 +53,9 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Spell out what its encoding lacks.
+            stream.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("learnsched")
     logger.handlers = [_Notices()]
     logger.setLevel(logging.INFO)

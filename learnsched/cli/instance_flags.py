@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from learnsched.cli.report import print_reading
+from learnsched.cli.shared import flag
 from learnsched.io.reader import load, read
 from learnsched.io.recognition import FORMATS
 from learnsched.problem.instance import Instance
@@ -17,26 +18,22 @@ from learnsched.problem.instance import Instance
 Text = str | None
 
 
-def _flag(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
-
-
 @dataclass(frozen=True)
 class InstanceFlags:
     """Each field is a flag, and a keyword of `learnsched.read`."""
 
     learning_rate: Annotated[
-        Text, _flag("--learning-rate", "RATE", "0.8 or 80%; or one per machine: 0.8,0.9.")
+        Text, flag("--learning-rate", "RATE", "0.8 or 80%; or one per machine: 0.8,0.9.")
     ] = None
     learning_index: Annotated[
-        Text, _flag("--learning-index", "INDEX", "The exponent instead, such as -0.322.")
+        Text, flag("--learning-index", "INDEX", "The exponent instead, such as -0.322.")
     ] = None
     setup_learning_rate: Annotated[
-        Text, _flag("--setup-learning-rate", "RATE", "A learning rate for the setups.")
+        Text, flag("--setup-learning-rate", "RATE", "A learning rate for the setups.")
     ] = None
     objective: Annotated[
         Text,
-        _flag(
+        flag(
             "--objective",
             "NAME",
             "makespan, total_completion, total_tardiness, or a mix: makespan=1,total_tardiness=2.",
@@ -46,10 +43,10 @@ class InstanceFlags:
         bool | None, typer.Option("--no-wait/--wait", help="Whether jobs must not wait.")
     ] = None
     instance: Annotated[
-        Text, _flag("--instance", "NAME|NUMBER", "Which of a file's instances, from 1.")
+        Text, flag("--instance", "NAME|NUMBER", "Which of a file's instances, from 1.")
     ] = None
-    format: Annotated[Text, _flag("--format", "NAME", f"{', '.join(FORMATS)}.")] = None
-    sheet: Annotated[Text, _flag("--sheet", "NAME|NUMBER", "The sheet with the jobs.")] = None
+    format: Annotated[Text, flag("--format", "NAME", f"{', '.join(FORMATS)}.")] = None
+    sheet: Annotated[Text, flag("--sheet", "NAME|NUMBER", "The sheet with the jobs.")] = None
     transpose: Annotated[
         bool | None,
         typer.Option("--transpose/--no-transpose", help="Whether the rows are machines."),
@@ -58,16 +55,16 @@ class InstanceFlags:
         bool | None, typer.Option("--header/--no-header", help="Whether a table has headings.")
     ] = None
     job_column: Annotated[
-        Text, _flag("--job-column", "COLUMN", "Job names: a heading, a number from 1, or none.")
+        Text, flag("--job-column", "COLUMN", "Job names: a heading, a number from 1, or none.")
     ] = None
     machines: Annotated[
-        Text, _flag("--machines", "A,B,...", "The columns that are machines, in their order.")
+        Text, flag("--machines", "A,B,...", "The columns that are machines, in their order.")
     ] = None
-    due_column: Annotated[Text, _flag("--due-column", "COLUMN", "Due dates.")] = None
-    release_column: Annotated[Text, _flag("--release-column", "COLUMN", "Release times.")] = None
-    weight_column: Annotated[Text, _flag("--weight-column", "COLUMN", "Job weights.")] = None
-    decimal: Annotated[Text, _flag("--decimal", "point|comma", "A table's decimal mark.")] = None
-    encoding: Annotated[Text, _flag("--encoding", "NAME", "A code page, such as cp1250.")] = None
+    due_column: Annotated[Text, flag("--due-column", "COLUMN", "Due dates.")] = None
+    release_column: Annotated[Text, flag("--release-column", "COLUMN", "Release times.")] = None
+    weight_column: Annotated[Text, flag("--weight-column", "COLUMN", "Job weights.")] = None
+    decimal: Annotated[Text, flag("--decimal", "point|comma", "A table's decimal mark.")] = None
+    encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, such as cp1250.")] = None
 
     def read(self, path: Path) -> Instance:
         """The instance, with a notice for each decision that reading it took."""
@@ -81,9 +78,13 @@ class InstanceFlags:
 
 
 def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of `InstanceFlags` in place of a command's parameter `flags`."""
+    """Show typer the fields of `InstanceFlags` in place of a command's parameter `flags`.
+
+    A field that the command also has as a parameter is left to the command.
+    """
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
-    added = inspect.signature(InstanceFlags).parameters
+    fields = inspect.signature(InstanceFlags).parameters
+    added = {name: p for name, p in fields.items() if name not in {q.name for q in own}}
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:

@@ -1,4 +1,4 @@
-"""One line on a terminal that follows a solve: time, best objective, bound and gap."""
+"""One line on a terminal that follows long work: a solve's objective and gap, or a check."""
 
 import logging
 import shutil
@@ -8,10 +8,38 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from learnsched.problem.clock import CLOCK
-from learnsched.problem.display import figure, percent
+from learnsched.problem.display import figure, percent, printable, width
 from learnsched.problem.result import Progress
 
 REFRESH_SECONDS = 0.25
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Yields a function that rewrites the line. It starts no thread, so its user may fork."""
+    shown = ""
+
+    def show(text: str) -> None:
+        nonlocal shown
+        text = printable(text)[: shutil.get_terminal_size().columns - 1]
+        if text != shown and sys.stderr.isatty():
+            blanks = " " * (width(shown) - width(text))
+            print(f"\r{text}{blanks}\r", end="", file=sys.stderr, flush=True)
+        shown = text
+
+    def clear_for(notice: logging.LogRecord) -> bool:
+        show("")
+        return True
+
+    handlers = list(logging.getLogger("learnsched").handlers)
+    for handler in handlers:
+        handler.addFilter(clear_for)
+    try:
+        yield show
+    finally:
+        show("")
+        for handler in handlers:
+            handler.removeFilter(clear_for)
 
 
 @contextmanager
@@ -22,41 +50,24 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         return
     started, done = CLOCK.now(), threading.Event()
     latest: Progress | None = None
-    drawn = 0
 
     def remember(progress: Progress) -> None:
         nonlocal latest
         latest = progress
 
-    def draw(text: str) -> None:
-        nonlocal drawn
-        text = text[: shutil.get_terminal_size().columns - 1]
-        if text or drawn:
-            print(f"\r{text:<{drawn}}\r", end="", file=sys.stderr, flush=True)
-        drawn = len(text)
-
     def refresh() -> None:
         while not done.wait(REFRESH_SECONDS):
             if latest is not None or CLOCK.now() - started > 1:
-                draw(progress_line(CLOCK.now() - started, latest))
+                show(progress_line(CLOCK.now() - started, latest))
 
-    def clear_for(notice: logging.LogRecord) -> bool:
-        draw("")
-        return True
-
-    handlers = list(logging.getLogger("learnsched").handlers)
-    for handler in handlers:
-        handler.addFilter(clear_for)
-    thread = threading.Thread(target=refresh, daemon=True)
-    thread.start()
-    try:
-        yield remember
-    finally:
-        done.set()
-        thread.join()
-        draw("")
-        for handler in handlers:
-            handler.removeFilter(clear_for)
+    with status_line() as show:
+        thread = threading.Thread(target=refresh, daemon=True)
+        thread.start()
+        try:
+            yield remember
+        finally:
+            done.set()
+            thread.join()
 
 
 def progress_line(seconds: float, progress: Progress | None) -> str:

@@ -1,6 +1,7 @@
 """Flags, exit statuses and printing that several commands share."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -28,12 +29,16 @@ Options = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def key_values(pairs: list[str] | None, flag: str = "--option") -> dict[str, str]:
+def flag(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
+def key_values(pairs: list[str] | None, name: str = "--option") -> dict[str, str]:
     options = {}
     for pair in pairs or []:
         key, equals, value = pair.partition("=")
         if not equals:
-            raise InputError(f"{flag} is {show(pair)}; write it as KEY=VALUE")
+            raise InputError(f"{name} is {show(pair)}; write it as KEY=VALUE")
         options[key.strip().replace("-", "_")] = value.strip()
     return options
 
@@ -43,10 +48,13 @@ def notice(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def print_text(text: str) -> None:
-    """Print, spelling out any character that the terminal's encoding lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+def print_lines(lines: list[str], err: bool = False) -> None:
+    stream = sys.stderr if err else sys.stdout
+    try:
+        print("\n".join(lines), file=stream, flush=True)
+    except BrokenPipeError:
+        # Nobody reads on, as after `| head`, but there may be files to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_json(data: Any) -> None:

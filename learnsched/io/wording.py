@@ -12,7 +12,7 @@ from learnsched.problem.result import Result
 
 Facts = list[tuple[str, str]]
 
-_STOPS = {
+STOPS = {
     "finished": "",
     "time_limit": "; stopped at the time limit",
     "node_limit": "; stopped at the node limit",
@@ -75,7 +75,7 @@ def result_facts(result: Result) -> Facts:
         bound = f"{figure(result.lower_bound)} (gap {percent(gap)})"
     objective, *also = schedule_facts(result.schedule)
     return [
-        ("Status", status + _STOPS[result.stopped_by]),
+        ("Status", status + STOPS[result.stopped_by]),
         objective,
         ("Bound", bound),
         *also,

@@ -1,6 +1,5 @@
 """One time limit and one Ctrl-C, shared by all the solves that answer a question."""
 
-import math
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -9,13 +8,13 @@ from dataclasses import replace
 from types import FrameType
 from typing import Any
 
-from learnsched.problem.arrays import number, whole_number
+from learnsched.problem.arrays import whole_number
 from learnsched.problem.clock import CLOCK
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result, StopReason
-from learnsched.problem.run import Run
+from learnsched.problem.run import Run, check_time_limit
 from learnsched.solve import DEFAULT_TIME_LIMIT, find_method, solve
 
 
@@ -24,8 +23,7 @@ class Budget:
 
     def __init__(self, time_limit: float | None, seed: int = 0, threads: int = 1) -> None:
         self.limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-        if self.limit != math.inf and number(self.limit, "time limit") < 0:
-            raise InputError(f"time limit is {show(time_limit)}; it must be 0 seconds or more")
+        check_time_limit(self.limit)
         self.seed = whole_number(seed, "seed", 0)
         self.threads = whole_number(threads, "threads", 1)
         self.interrupted = False

@@ -1,6 +1,7 @@
 """Numbers and names as a person reads them."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -30,3 +31,21 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c == "\xa0" else repr(c)[1:-1] for c in text)
+
+
+def width(text: str) -> int:
+    """The columns that `text` takes on a terminal."""
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
+
+
+def table(rows: Sequence[Sequence[object]], left: int = 1) -> list[str]:
+    """Rows in columns. The first `left` columns are flush left, and the others flush right."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        room = " " * (widths[column] - width(cell))
+        return cell + room if column < left else room + cell
+
+    return ["  ".join(padded(*entry) for entry in enumerate(row)).rstrip() for row in cells]

@@ -6,9 +6,10 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.clock import CLOCK
-from learnsched.problem.errors import SolverFaultWarning
-from learnsched.problem.evaluator import Schedule, evaluate
+from learnsched.problem.errors import InputError, SolverFaultWarning, show
+from learnsched.problem.evaluator import Schedule, as_permutation, evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Progress, Result, StopReason, relative_gap, tolerance
 
@@ -143,3 +144,33 @@ class Run:
         self._history.append(point)
         if self._on_improvement:
             self._on_improvement(Progress(*point, list(self.best.sequence)))
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit not in (None, math.inf) and number(time_limit, "time limit") < 0:
+        raise InputError(f"time limit is {show(time_limit)}; it must be 0 seconds or more")
+
+
+def checked_run(
+    instance: Instance,
+    *,
+    time_limit: float | None,
+    seed: int,
+    threads: int,
+    gap: float,
+    initial: Iterable[int] | None,
+    on_improvement: Callable[[Progress], object] | None = None,
+) -> Run:
+    """A `Run` from what a user passed. Its clock starts now."""
+    check_time_limit(time_limit)
+    if not 0 <= number(gap, "gap") <= 1:
+        raise InputError(f"gap is {show(gap)}; it is a fraction from 0 to 1 (0.01 for 1 %)")
+    return Run(
+        instance,
+        time_limit=time_limit,
+        seed=whole_number(seed, "seed", 0),
+        threads=whole_number(threads, "threads", 1),
+        gap=gap,
+        initial=None if initial is None else as_permutation(instance, initial, "initial"),
+        on_improvement=on_improvement,
+    )

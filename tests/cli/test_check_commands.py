@@ -148,3 +148,12 @@ def test_ctrl_c_ends_verify_and_the_function_that_hangs(tmp_path):
     assert process.returncode == 130
     with pytest.raises(ProcessLookupError):
         os.kill(int(started[0].name.removeprefix("pid-")), 0)
+
+
+def test_verify_reads_a_table_with_the_flags_of_the_other_commands(cli):
+    Path("jobs.csv").write_text("job,cut,weld,Darab,Frist\nA,5,1,20,90\nB,1,5,35,80\n")
+    Path("mine.py").write_text("f = lambda x: [1, 0] if x.due.tolist() == [90, 80] else None")
+    line = "verify mine.py:f --as exact --due-column Frist"
+    assert cli(f"{line} --on jobs.csv --machines cut,weld")[0] == 0
+    status, text = cli(f"{line} --family makespan")
+    assert status == 2 and "--due-column describes the FILE of --on" in text

@@ -1,15 +1,14 @@
 """A verification in words and tables. Plain text, so that it reads the same in a failed test."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from learnsched.problem.assumptions import has_releases
-from learnsched.problem.display import count, printable
+from learnsched.problem.display import count, printable, table
 from learnsched.problem.instance import Instance
-from learnsched.validation.text import table
 from learnsched.validation.verification.report import Failure, Verification
 
 MOST_JOBS_SHOWN = 12
@@ -47,12 +46,12 @@ def _passed(report: Verification) -> Iterator[str]:
                 rows.append(
                     [label, row["instances"], *map(form.format, (row["mean"], row["worst"]))]
                 )
-        yield table(["error", "instances", "mean", "worst"], rows)
+        yield _table(["error", "instances", "mean", "worst"], rows)
         yield f"It was optimal on {errors['optimal']} of {len(report._values)}."
     if levels := report.tightness:
         rows = [[x["depth"], x["nodes"], f"{x['yours']:.1%}", f"{x['ours']:.1%}"] for x in levels]
         yield "Tightness, as the bound's mean share of the best completion:"
-        yield table(["jobs placed", "prefixes", "yours", "ours"], rows, left=0)
+        yield _table(["jobs placed", "prefixes", "yours", "ours"], rows, left=0)
 
 
 def _failed(report: Verification, failure: Failure) -> Iterator[str]:
@@ -70,7 +69,7 @@ def _failed(report: Verification, failure: Failure) -> Iterator[str]:
             ["actual", f"{failure.actual:.10g}", f"{given_by} {failure.returned or ''}"],
         ]
     if rows:
-        yield table(None, rows, left=3)
+        yield "\n".join(table(rows, left=3))
     if failure.printed:
         lines = map(printable, failure.printed.splitlines())
         yield "It printed:\n" + textwrap.indent("\n".join(lines), "  ")
@@ -96,14 +95,14 @@ def _instance(instance: Instance) -> Iterator[str]:
     columns += [] if instance.due is None else [("due", instance.due)]
     columns += [("weight", instance.weight)] * bool((instance.weight != 1).any())
     rows = [[job, *(_numbers(values[job]) for _, values in columns)] for job in range(n)]
-    yield table(["job", *(name for name, _ in columns)], rows, left=0)
+    yield _table(["job", *(name for name, _ in columns)], rows, left=0)
     for machine, setup in zip(instance.machines, _setups(instance), strict=False):
         rows = [["first", *map(_numbers, setup.diagonal())]]
         for i in range(n if n > 1 else 0):
             rows.append(
                 [f"after {i}", *("-" if i == j else _numbers(setup[i, j]) for j in range(n))]
             )
-        yield table([f"setup on {machine}", *(f"job {j}" for j in range(n))], rows)
+        yield _table([f"setup on {machine}", *(f"job {j}" for j in range(n))], rows)
 
 
 def _setups(instance: Instance) -> list[np.ndarray]:
@@ -112,3 +111,7 @@ def _setups(instance: Instance) -> list[np.ndarray]:
 
 def _numbers(value: Any) -> str:
     return f"[{', '.join(map(_numbers, value))}]" if isinstance(value, list) else f"{value:.8g}"
+
+
+def _table(header: list[str], rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    return "\n".join(table([header, *rows], left))

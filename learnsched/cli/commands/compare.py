@@ -7,6 +7,7 @@ import typer
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.shared import INTERRUPTED, AsJson, File, Seed, Threads, notice, print_json
+from learnsched.problem.display import table
 from learnsched.problem.result import Result
 from learnsched.solve import DEFAULT_TIME_LIMIT, solve
 
@@ -61,13 +62,11 @@ def command(
 
 
 def _print_table(report: dict[str, Any]) -> None:
-    table = [[title for title, _ in _COLUMNS.values()]] + [
+    rows = [[title for title, _ in _COLUMNS.values()]] + [
         ["-" if row[key] is None else format(row[key], spec) for key, (_, spec) in _COLUMNS.items()]
         for row in report["formulations"]
     ]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for name, *cells in table:
-        print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+    print(*table(rows), sep="\n")
     target = "the optimum" if report["proven"] else "the best value found, which is not proven"
     print(f"\nTimes are in seconds. LP gaps are to {target}: {report['best']:.10g}.")
     for reason in report["skipped"].values():

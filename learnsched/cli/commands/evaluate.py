@@ -7,7 +7,7 @@ import typer
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.report import print_schedule
-from learnsched.cli.shared import DISAGREEMENT, AsJson, File, print_json, print_text
+from learnsched.cli.shared import DISAGREEMENT, AsJson, File, print_json, print_lines
 from learnsched.io.sequences import job_indices
 from learnsched.problem.arrays import number
 from learnsched.problem.display import count, printable
@@ -64,7 +64,7 @@ def command(
             print()
             print_schedule(schedule)
         if lines:
-            print_text("\n".join(["", *map(printable, lines)]))
+            print_lines(["", *map(printable, lines)])
     if not data["passed"]:
         raise typer.Exit(DISAGREEMENT)
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, print_lines, table
-from learnsched.cli.shared import AsJson, TimeLimit
-from learnsched.problem.display import figure
+from learnsched.cli.answers import Plot, check_plot, hand_over
+from learnsched.cli.report import aligned
+from learnsched.cli.shared import AsJson, TimeLimit, print_lines
+from learnsched.problem.display import figure, table
 
 if TYPE_CHECKING:
     from learnsched.planning import Fit

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from learnsched.cli.answers import Plot, aligned, check_plot, hand_over, status_fact, table
+from learnsched.cli.answers import Plot, check_plot, hand_over, status_fact
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import live_progress
+from learnsched.cli.report import aligned
 from learnsched.cli.shared import AsJson, File, MethodName, Seed, Threads, TimeLimit
-from learnsched.problem.display import figure
+from learnsched.problem.display import figure, table
 from learnsched.problem.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
-from learnsched.cli.progress import progress_line
+from learnsched.cli.progress import progress_line, status_line
 from learnsched.cli.shared import (
     DISAGREEMENT,
     INTERRUPTED,
@@ -15,10 +15,9 @@ from learnsched.cli.shared import (
     Seed,
     Threads,
     print_json,
-    print_text,
+    print_lines,
 )
-from learnsched.cli.status_line import status_line
-from learnsched.problem.display import count, figure, percent, printable
+from learnsched.problem.display import count, figure, percent, printable, table
 from learnsched.problem.errors import InputError
 from learnsched.problem.result import Progress, Result, tolerance
 from learnsched.solve import find_method
@@ -83,29 +82,27 @@ def command(
 
 
 def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
-    from learnsched.validation.text import table
-
     groups = [_rows(report) for _, report in done]
     header = ["method", "status", "objective", "bound", "above best", "seconds"]
-    lines = iter(table(header, [row for rows in groups for row in rows], left=2).splitlines())
-    print_text(next(lines))
+    lines = iter(table([header, *(row for rows in groups for row in rows)], left=2))
+    text = [next(lines)]
     for (file, report), rows in zip(done, groups, strict=True):
         n, m = report.instance.processing.shape
-        print_text(f"\n{printable(str(file))}: {count(n, 'job')}, {count(m, 'machine')}")
-        for _ in rows:
-            print_text(next(lines))
+        text.append(f"\n{printable(str(file))}: {count(n, 'job')}, {count(m, 'machine')}")
+        text += [next(lines) for _ in rows]
         notes = [
             f"{name} skipped: {why}" for name, why in report.skipped.items() if why != "interrupted"
         ]
-        for text in (*notes, *_verdict(report)):
-            print_text(textwrap.fill(printable(text), 80, subsequent_indent="  "))
+        for note in (*notes, *_verdict(report)):
+            text.append(textwrap.fill(printable(note), 80, subsequent_indent="  "))
     if num_files > 1:
         failed = sum(not report.passed for _, report in done)
         proven = sum(bool(report.proved_by) for _, report in done)
-        print_text(
+        text.append(
             f"\n{count(num_files, 'file')}: {proven} proven, "
             f"{num_files - proven - failed} not proven, {failed} failed."
         )
+    print_lines(text)
 
 
 def _rows(report: "Validation") -> list[list[str]]:

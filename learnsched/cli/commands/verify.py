@@ -3,68 +3,67 @@
 import itertools
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from learnsched.cli.instance_flags import InstanceFlags, Text, with_instance_flags
+from learnsched.cli.progress import status_line
 from learnsched.cli.shared import (
     DISAGREEMENT,
     INTERRUPTED,
     AsJson,
     Seed,
+    flag,
     notice,
     print_json,
-    print_text,
+    print_lines,
 )
-from learnsched.cli.status_line import status_line
-from learnsched.io import overrides, read, write
+from learnsched.io import overrides, write
 from learnsched.io.json_files import dumps
 from learnsched.io.writer import check_output
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.generators import FAMILIES
 from learnsched.problem.instance import Instance
 
-Text = str | None
 
-
-def _flag(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
-
-
+@with_instance_flags
 def command(
-    kind: Annotated[str, _flag("--as", "KIND", "exact, heuristic, bound or dominance.")],
+    flags: InstanceFlags,
+    kind: Annotated[str, flag("--as", "KIND", "exact, heuristic, bound or dominance.")],
     function: Annotated[
         Text, typer.Argument(metavar="[FILE.py:FUNCTION]", help="The function to check.")
     ] = None,
-    family: Annotated[Text, _flag("--family", "F", f"{', '.join(FAMILIES)}.")] = None,
-    jobs: Annotated[Text, _flag("--jobs", "N", "Such as 5, 3-8 or 4,6.")] = None,
-    machines: Annotated[Text, _flag("--machines", "M", "Such as 2, 2-5 or 3,5.")] = None,
-    rates: Annotated[Text, _flag("--rates", "R", "Learning rates to try: 0.7,90%.")] = None,
-    learning_rate: Annotated[Text, _flag("--learning-rate", "RATE", "One rate.")] = None,
-    learning_index: Annotated[Text, _flag("--learning-index", "INDEX", "One index.")] = None,
-    objective: Annotated[Text, _flag("--objective", "NAME", "Replace the objective.")] = None,
+    family: Annotated[Text, flag("--family", "F", f"{', '.join(FAMILIES)}.")] = None,
+    jobs: Annotated[Text, flag("--jobs", "N", "Such as 5, 3-8 or 4,6.")] = None,
+    machines: Annotated[
+        Text, flag("--machines", "M", "Such as 2, 2-5 or 3,5; with --on, the columns.")
+    ] = None,
+    rates: Annotated[Text, flag("--rates", "R", "Learning rates to try: 0.7,90%.")] = None,
+    learning_rate: Annotated[Text, flag("--learning-rate", "RATE", "One rate.")] = None,
+    learning_index: Annotated[Text, flag("--learning-index", "INDEX", "One index.")] = None,
+    objective: Annotated[Text, flag("--objective", "NAME", "Replace the objective.")] = None,
     no_wait: Annotated[bool, typer.Option("--no-wait", help="Jobs must not wait.")] = False,
-    instances: Annotated[int, _flag("--instances", "N", "How many to try.")] = 400,
+    instances: Annotated[int, flag("--instances", "N", "How many to try.")] = 400,
     reference: Annotated[
         bool, typer.Option("--reference", help="Try the reference optima instead.")
     ] = False,
-    on: Annotated[Path | None, _flag("--on", "FILE", "Try this instance alone.")] = None,
-    instance: Annotated[Text, _flag("--instance", "NAME|NUMBER", "Which one in FILE.")] = None,
-    format: Annotated[Text, _flag("--format", "NAME", "The layout of FILE.")] = None,
+    on: Annotated[Path | None, flag("--on", "FILE", "Try this instance alone.")] = None,
     program: Annotated[
-        Text, _flag("--command", "TEXT", "A program to check: 'prog {instance}'.")
+        Text, flag("--command", "TEXT", "A program to check: 'prog {instance}'.")
     ] = None,
     command_format: Annotated[
-        str, _flag("--command-format", "json|text", "How the program gets the instance.")
+        str, flag("--command-format", "json|text", "How the program gets the instance.")
     ] = "json",
     seed: Seed = 0,
-    tolerance: Annotated[float, _flag("--tolerance", "T", "Relative error allowed.")] = 1e-6,
+    tolerance: Annotated[float, flag("--tolerance", "T", "Relative error allowed.")] = 1e-6,
     time_limit: Annotated[
-        float | None, _flag("--time-limit", "S", "Seconds before one call counts as a hang.")
+        float | None, flag("--time-limit", "S", "Seconds before one call counts as a hang.")
     ] = None,
     counterexample: Annotated[
-        Path | None, _flag("--counterexample", "OUT.json", "Where to save a failure.")
+        Path | None, flag("--counterexample", "OUT.json", "Where to save a failure.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -75,11 +74,14 @@ def command(
         check_output(counterexample, "an instance", [on] if on else [])
     given = None
     if on is not None:
-        curve: dict[str, Any] = {"learning_rate": learning_rate, "learning_index": learning_index}
-        given = read(on, instance=instance, format=format, **curve)
-        learning_rate = learning_index = None
-    elif instance or format:
-        raise InputError("--instance and --format describe the FILE of --on, which is missing")
+        # With a file, these three describe it, as they do in every other command.
+        given = replace(
+            flags, machines=machines, learning_rate=learning_rate, learning_index=learning_index
+        ).read(on)
+        machines = learning_rate = learning_index = None
+    elif stray := [name for name, value in vars(flags).items() if value is not None]:
+        name = stray[0].replace("_", "-")
+        raise InputError(f"--{name} describes the FILE of --on, which is missing")
     with status_line() as show_status:
         report = verify(
             function,
@@ -111,21 +113,21 @@ def command(
     if as_json:
         print_json(report.to_dict() | {"counterexample": saved})
     else:
-        print_text(str(report))
+        print_lines([str(report)])
         if saved:
-            print_text(f"\nSaved as {saved}. Replay it with --on {shlex.quote(saved)}")
+            print_lines(["", f"Saved as {saved}. Replay it with --on {shlex.quote(saved)}"])
     if not report.passed:
         raise typer.Exit(INTERRUPTED if report.interrupted else DISAGREEMENT)
 
 
-def _whole_numbers(text: Text, flag: str) -> list[int] | None:
+def _whole_numbers(text: Text, name: str) -> list[int] | None:
     if text is None:
         return None
     numbers: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|\.\.)\s*(\d{1,4})\s*)?", part)
         if not match or int(match[1]) > int(match[2] or match[1]):
-            raise InputError(f"{flag} is {show(text)}; write it as 5, 3-8 or 4,6")
+            raise InputError(f"{name} is {show(text)}; write it as 5, 3-8 or 4,6")
         numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
     return numbers
 
