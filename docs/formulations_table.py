@@ -1,6 +1,6 @@
-"""Prints the table of times in formulations.md. The optional argument is the seconds for a cell."""
+"""Prints the table of times in formulations.md."""
 
-import sys
+import argparse
 import time
 
 import learnsched as ls
@@ -31,17 +31,21 @@ def cell(method: str, instance: ls.Instance, optimum: float, limit: float) -> st
     return text
 
 
-def main(limit: float) -> None:
-    cases = [(instance, ls.solve(instance, "bnb").objective) for instance in COLUMNS.values()]
-    for instance in COLUMNS.values():  # Keeps imports and compiling out of the cells.
+def main(limit: float, columns: int) -> None:
+    chosen = dict(list(COLUMNS.items())[:columns])
+    cases = [(instance, ls.solve(instance, "bnb").objective) for instance in chosen.values()]
+    for instance in chosen.values():  # Keeps imports and compiling out of the cells.
         for method in ("milp", "cpsat"):
             ls.solve(instance, method, time_limit=0.05)
-    print("| |", " | ".join(COLUMNS), "|")
-    print("| --- " * (len(COLUMNS) + 1) + "|")
+    print("| |", " | ".join(chosen), "|")
+    print("| --- " * (len(chosen) + 1) + "|")
     for method in METHODS:
         cells = [cell(method, instance, optimum, limit) for instance, optimum in cases]
         print(f"| `{method}` |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 2)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--limit", type=float, default=2, help="seconds for each cell")
+    parser.add_argument("--columns", type=int, default=len(COLUMNS), help="only the first few")
+    main(**vars(parser.parse_args()))

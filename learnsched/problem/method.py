@@ -14,7 +14,6 @@ from learnsched.problem.instance import Instance
 
 # Types for options. The upper limits keep a value inside a kernel's 64 bits.
 Count = Annotated[int, Ge(1), Le(2**62)]
-CountOrZero = Annotated[int, Ge(0), Le(2**62)]
 Fraction = Annotated[float, Ge(0), Le(1)]
 Positive = Annotated[float, Gt(0), Le(1e300)]
 

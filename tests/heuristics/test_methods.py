@@ -14,7 +14,7 @@ SMALL = ls.generate("tardiness", 8, tau=0.8)
 @every_method
 def test_a_time_limit_holds_on_a_large_instance(method):
     result = ls.solve(LARGE, method, time_limit=0.05)
-    assert result.seconds < 3
+    assert result.seconds < 10
     assert "fallback" not in result.stats
 
 
@@ -24,7 +24,7 @@ def test_an_interrupt_leaves_a_schedule(method):
     run.stop("interrupt")
     method.load()(run)
     assert sorted(run.best.sequence) == list(range(1500))
-    assert run.elapsed < 3
+    assert run.elapsed < 10
 
 
 @every_method

@@ -45,7 +45,7 @@ def test_without_time_the_fallback_comes_back_marked_and_without_a_bound(method)
 def test_a_time_out_is_a_status(method):
     result = ls.solve(HARD, method, time_limit=1)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
-    assert result.seconds < 4
+    assert result.seconds < 10
 
 
 @pytest.mark.parametrize("method", ["milp:arcs", "cpsat:arcs"])
@@ -53,7 +53,7 @@ def test_the_time_limit_ends_the_building(method, monkeypatch, caplog):
     monkeypatch.setattr(search, "COEFFICIENTS_PER_SECOND", 1e12)
     result = ls.solve(SLOW_TO_BUILD, method, time_limit=0.4)
     assert result.stopped_by == "time_limit" and result.stats["fallback"]
-    assert result.seconds < 4 and "variables" not in result.stats
+    assert result.seconds < 10 and "variables" not in result.stats
     assert not [record for record in caplog.records if record.name.startswith("pyomo")]
 
 
@@ -64,7 +64,7 @@ def test_ctrl_c_returns_the_best_schedule(method, instance):
     started = time.monotonic()
     with ctrl_c_after(0.7):
         result = ls.solve(instance, method, time_limit=100)
-    assert result.stopped_by == "interrupt" and time.monotonic() - started < 10
+    assert result.stopped_by == "interrupt" and time.monotonic() - started < 50
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 

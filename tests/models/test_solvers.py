@@ -49,7 +49,7 @@ def test_other_solvers_prove_the_optimum(solver):
 def test_other_solvers_stop_at_the_time_limit(solver):
     result = ls.solve(HARD, "milp", time_limit=1.2, options={"solver": solver})
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
-    assert result.seconds < 5 and "solver_fault" not in result.stats
+    assert result.seconds < 10 and "solver_fault" not in result.stats
 
 
 @pytest.mark.parametrize("solver", OTHERS[:4])

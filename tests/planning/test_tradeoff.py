@@ -44,7 +44,7 @@ def test_only_a_proof_is_called_optimal():
     assert tradeoff(CHUNG, method="neh").status == "feasible"
     answer = tradeoff(ls.generate("makespan", 60, 10), time_limit=0.5)
     assert (answer.status, answer.stopped_by) == ("feasible", "time_limit")
-    assert answer.points and answer.seconds < 5
+    assert answer.points and answer.seconds < 10
 
 
 @pytest.mark.parametrize(

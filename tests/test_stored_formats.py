@@ -1,0 +1,50 @@
+"""Files that version 0.1 wrote still open, and mean the same. Never rewrite them: add new ones."""
+
+import json
+import shutil
+
+import pytest
+
+import learnsched as ls
+from learnsched.validation import verify
+from learnsched.validation.studies import run_study
+from tests.support import ROOT
+
+PINNED = ROOT / "tests/pinned"
+SEQUENCE, OBJECTIVE = [0, 1, 2], 146.934405
+
+
+def stored(name):
+    return json.loads((PINNED / name).read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", ["instance.json", "instance.xlsx"])
+def test_an_instance_keeps_every_feature(name):
+    instance = ls.read(PINNED / name)
+    assert instance.to_dict() == stored("instance.json")
+    assert ls.evaluate(instance, SEQUENCE).objective == pytest.approx(OBJECTIVE)
+
+
+def test_a_result_opens_and_is_written_again_with_all_its_keys(tmp_path):
+    result = ls.read_result(PINNED / "result.json")
+    assert (result.status, result.sequence) == ("optimal", SEQUENCE)
+    assert result.objective == pytest.approx(OBJECTIVE)
+    ls.write(result, tmp_path / "again.json")
+    again, old = json.loads((tmp_path / "again.json").read_text()), stored("result.json")
+    assert again.keys() >= old.keys() and again["schedule"][0].keys() >= old["schedule"][0].keys()
+
+
+def test_a_counterexample_replays():
+    def replay(order):
+        return verify(lambda instance: order, "exact", on=PINNED / "counterexample.json").passed
+
+    assert (replay([0, 1]), replay([1, 0])) == (False, True)
+
+
+def test_a_study_folder_still_belongs_to_its_study_and_gives_its_report(tmp_path):
+    folder = shutil.copytree(PINNED / "study", tmp_path / "study")
+    outcome = run_study(PINNED / "study.toml", folder, time_budget=0)
+    assert (outcome.runs, outcome.total_runs) == (4, 4)
+    assert not outcome.failures and not outcome.disagreements
+    assert (folder / "runs.jsonl").read_bytes() == (PINNED / "study/runs.jsonl").read_bytes()
+    assert "NEH,282.10" in (folder / "tables/values.csv").read_text(encoding="utf-8")
