@@ -51,7 +51,7 @@ def _two_ended(shop: Shop, threads: int, memory: int) -> Plan:
     learns = np.ptp(shop.factor, axis=0).any()
     if m > 1 and (learns or len(shop.setup)) and n <= _MOST_JOBS_FOR_PATH_MIX:
         bounds.append(PathMixBound(shop, layout, threads, memory))
-        bounds[-1].patience = _PATH_MIX_PATIENCE
+        bounds[-1].patience, bounds[-1].least_free = _PATH_MIX_PATIENCE, 16
     return Plan(layout, bounds)
 
 

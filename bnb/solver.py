@@ -16,6 +16,7 @@ from learnsched.bnb.table import node_bytes
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.shop import make_shop
 from learnsched.heuristics.starts import quick_sequence
+from learnsched.problem import enumeration
 from learnsched.problem.method import Count
 from learnsched.problem.run import Run
 
@@ -28,6 +29,8 @@ _LARGEST_DIVE = 256 << 20
 _LEAST_GREEDY_STEPS = 300_000
 _GREEDY_SHARE = 0.1
 _HEAD_START = 20
+# Up to here enumeration takes milliseconds, and a first run has far less to compile.
+_MOST_JOBS_TO_ENUMERATE = 8
 
 
 def bnb(
@@ -56,6 +59,9 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
 
     memory_mb: as for bnb; when it is used up, iterated greedy gets the time that is left.
     """
+    if run.instance.num_jobs <= _MOST_JOBS_TO_ENUMERATE:
+        run.prove(0.0)
+        return enumeration.solve(run)
     with Crew(run.threads) as crew:
         solver, outlook = _Solver(run, crew, memory_mb, math.inf), Outlook(run)
 

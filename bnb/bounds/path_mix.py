@@ -33,8 +33,9 @@ from learnsched.problem.compiled import kernel
 
 _WEIGHT_PACE = 0.3
 _LINEAR_PACE = Pace(10, 1.0, 0.7)
+_TWO_ENDED_PACE = Pace(6, 1.0, 0.7)
 # With due dates the cutoff lies far above the bound, and more steps seldom reach it.
-_GENERAL_PACE = Pace(3, 0.5, 0.5)
+_GENERAL_PACE = Pace(3, 0.4, 0.7)
 
 
 class PathMixBound(Bound):
@@ -46,6 +47,8 @@ class PathMixBound(Bound):
         start = note_rows(self._notes, ROOT_SLOT, n)
         start[:, :m], start[:n, 0], start[:, m] = 0.8, 1.0, shop.completion_weight.min()
         self._pace = _LINEAR_PACE if self._pairs[0].linear else _GENERAL_PACE
+        if layout.two_ended:
+            self._pace = _TWO_ENDED_PACE
 
     def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
         return self._rate(batch, cutoff, thread, self._pace)

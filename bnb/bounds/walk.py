@@ -33,7 +33,7 @@ from learnsched.heuristics.shop import Shop, advance, job_cost
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import inline, kernel, subroutine
 
-_PACE = Pace(6, 1.0, 0.5)
+_PACE = Pace(15, 1.0, 0.6)
 _ONCE = Pace(1, 1.0, 1.0)
 
 

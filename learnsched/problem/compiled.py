@@ -26,21 +26,22 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
-    # Lets sums and minima use vector instructions. Infinities keep their meaning.
+    # Lets minima and multiply-adds be single instructions. Infinities keep their meaning.
     "fastmath": {"nnan", "nsz", "reassoc", "contract"},
 }
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_config: Any = numba.config
 _IMPORT = re.compile(r"^from (learnsched[\w.]*) import", re.MULTILINE)
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk, and releases the GIL."""
-    default = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(_cache_folder(function.__module__))  # type: ignore[attr-defined]
+    default = _config.CACHE_DIR
+    _config.CACHE_DIR = str(_cache_folder(function.__module__))
     try:
         return cast(F, numba.njit(cache=_is_writable(function.__module__), **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = default  # type: ignore[attr-defined]
+        _config.CACHE_DIR = default
 
 
 def subroutine(function: F) -> F:
@@ -95,19 +96,30 @@ class _PauseClock(event.Listener):
         CLOCK.resume()
 
 
-class _AnnounceCompiling(event.Listener):
-    announced = False
+class _OurCompilations(event.Listener):
+    """Announces the first, and compiles them all without the loop vectoriser.
+
+    Our loops are too short to gain from it, and it takes a fifth of the compile time.
+    """
+
+    def __init__(self) -> None:
+        self._announced = False
+        self._outer_settings: list[int] = []
 
     def on_start(self, event: event.Event) -> None:
-        if not self.announced and event.data["dispatcher"].__module__.startswith("learnsched"):
-            self.announced = True
+        self._outer_settings.append(_config.LOOP_VECTORIZE)
+        if not event.data["dispatcher"].__module__.startswith("learnsched"):
+            return
+        _config.LOOP_VECTORIZE = 0
+        if not self._announced:
+            self._announced = True
             logging.getLogger("learnsched").info(
                 "Compiling for this machine. It happens once, and does not count as solving time."
             )
 
     def on_end(self, event: event.Event) -> None:
-        pass
+        _config.LOOP_VECTORIZE = self._outer_settings.pop()
 
 
 event.register("numba:compiler_lock", _PauseClock())
-event.register("numba:compile", _AnnounceCompiling())
+event.register("numba:compile", _OurCompilations())

@@ -23,7 +23,7 @@ def assert_finds(
     shop, slack, searches = make_shop(instance), tolerance(instance, value), []
     for plan in make_plans(shop, threads, notes):
         for bound in plan.bounds:
-            bound.patience = 0
+            bound.patience = bound.least_free = 0
         run = Run(instance)
         run.offer(range(instance.num_jobs))
         incumbent = Incumbent(run, shop, value + 2 * slack if near else math.inf)
