@@ -1,7 +1,7 @@
 """What a node leaves for its children: multipliers to start from, and pairs that are ruled out.
 
 Each thread writes its notes round a ring of fixed size. A child whose note may have been
-overwritten starts from the root's, which costs time and never correctness.
+overwritten has only the root's bans, which costs time and never correctness.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from learnsched.problem.arrays import Ints
 from learnsched.problem.compiled import inline
 
 ROOT_SLOT = 0
+LARGEST_NUMBER = 1e38  # that a note can hold
 _APART = 16  # keeps the threads' counters on separate cache lines
 
 
@@ -26,7 +27,7 @@ class Notes(NamedTuple):
 
 
 def make_notes(column: int, numbers: int, bans: int, threads: int, memory: int) -> Notes:
-    ring = max(2, memory // (4 * numbers + bans) // threads)
+    ring = max(8, memory // (4 * numbers + bans) // threads)
     slots = 1 + threads * ring
     return Notes(
         np.zeros((slots, numbers), np.float32),
@@ -39,22 +40,27 @@ def make_notes(column: int, numbers: int, bans: int, threads: int, memory: int) 
 
 @inline
 def slot_to_read(notes: Notes, node: Ints) -> int:
-    """Only the newer half of a ring is trusted, since a running batch may overwrite the rest."""
+    """The oldest eighth of a ring is not trusted, since a running batch may overwrite it."""
     note = node[notes.column]
     serial, thread = divmod(note, len(notes.written))
-    if note == NONE or notes.written[thread, 0] - serial > notes.ring // 2:
+    if note == NONE or notes.written[thread, 0] - serial > notes.ring - notes.ring // 8:
         return ROOT_SLOT
     return 1 + thread * notes.ring + serial % notes.ring
 
 
 @inline
 def slot_to_write(notes: Notes, node: Ints, is_root: bool, thread: int, batch_start: int) -> int:
-    """NONE when the batch has used its half of the ring. The node then keeps its parent's note."""
+    """NONE when the batch has used its eighth of the ring; the node then keeps its old note."""
     if is_root:
         return ROOT_SLOT
     serial = notes.written[thread, 0]
-    if serial - batch_start >= notes.ring // 2:
+    if serial - batch_start >= notes.ring // 8:
         return NONE
     notes.written[thread, 0] += 1
     node[notes.column] = serial * len(notes.written) + thread
     return 1 + thread * notes.ring + serial % notes.ring
+
+
+@inline
+def noted(number: float) -> float:
+    return min(LARGEST_NUMBER, max(-LARGEST_NUMBER, number))

@@ -8,7 +8,7 @@ from learnsched.bnb.bounds.assignment import Assignment, make_assignment
 from learnsched.bnb.bounds.earliest import Earliest, make_earliest
 from learnsched.bnb.bounds.flow import Flow, make_flow, route_row
 from learnsched.bnb.bounds.free_jobs import FreeJobs, make_free_jobs
-from learnsched.bnb.bounds.notes import Notes
+from learnsched.bnb.bounds.notes import Notes, noted
 from learnsched.bnb.lanes import LANES, if_less, load, padded, spread, store
 from learnsched.bnb.nodes import Orders
 from learnsched.bnb.timing import horizon
@@ -119,14 +119,16 @@ def note_rows(notes: Notes, slot: int, n: int) -> np.ndarray:
 
 
 @inline
-def read_note(pairs: Pairs, notes: Notes, slot: int, order: Orders, head: int, free: int) -> None:
+def read_note(
+    pairs: Pairs, notes: Notes, slot: int, bans_slot: int, order: Orders, head: int, free: int
+) -> None:
     flow, numbers, n = pairs.flow, notes.numbers[slot], len(order)
     m = len(flow.exit)
     for k in range(m):
         flow.exit[k] = numbers[(n + (head + free) % 2) * (m + 2) + k]
     jobs = order[head : head + free]
     for row in range(free):
-        start, banned = (head + row) * (m + 2), notes.banned[slot, (head + row) * n :]
+        start, banned = (head + row) * (m + 2), notes.banned[bans_slot, (head + row) * n :]
         for k in range(m):
             flow.share[row, k] = numbers[start + k]
         flow.weight[row] = numbers[start + m]
@@ -146,13 +148,13 @@ def write_note(
     for k in range(m):
         numbers[(n + (head + free) % 2) * (m + 2) + k] = flow.exit[k]
         earlier_exit = flow.through[free - 2, k] * flow.share[free - 2, k]
-        numbers[(n + (head + free - 1) % 2) * (m + 2) + k] = earlier_exit
+        numbers[(n + (head + free - 1) % 2) * (m + 2) + k] = noted(earlier_exit)
     jobs = order[head : head + free]
     for row in range(free):
         start, banned = (head + row) * (m + 2), notes.banned[slot, (head + row) * n :]
         for k in range(m):
             numbers[start + k] = flow.share[row, k]
-        numbers[start + m] = flow.weight[row]
-        numbers[jobs[row] * (m + 2) + m + 1] = pairs.assignment.column_price[row]
+        numbers[start + m] = noted(flow.weight[row])
+        numbers[jobs[row] * (m + 2) + m + 1] = noted(pairs.assignment.column_price[row])
         for place in range(free):
             banned[jobs[place]] = pairs.bound[row, place] >= cutoff

@@ -45,7 +45,7 @@ class PathMixBound(Bound):
         self._pairs = [make_pairs(shop) for _ in range(threads)]
         self._notes = make_notes(FLOW_NOTE, (n + 2) * (m + 2), n * n, threads, memory)
         start = note_rows(self._notes, ROOT_SLOT, n)
-        start[:, :m], start[:n, 0], start[:, m] = 0.8, 1.0, shop.completion_weight.min()
+        start[:, :m], start[:n, 0], start[:, m] = 0.8, 1.0, 0.0
         self._pace = _LINEAR_PACE if self._pairs[0].linear else _GENERAL_PACE
         if layout.two_ended:
             self._pace = _TWO_ENDED_PACE
@@ -78,7 +78,7 @@ def _rate(
 ) -> int:
     nodes, free, batch_start, steps = batch.nodes, batch.free, notes.written[thread, 0], 0
     jobs, flow, place_in = pairs.jobs, pairs.flow, pairs.assignment.column_of
-    rows = free - 1 if layout.two_ended else free
+    rows, latest = free - 1 if layout.two_ended else free, ROOT_SLOT
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
             continue
@@ -88,7 +88,9 @@ def _rate(
             gather_spans(shop, jobs, order, values[layout.back : layout.key], head, free)
         if not pairs.linear:
             find_earliest(shop, jobs, pairs.earliest, head, free)
-        read_note(pairs, notes, slot_to_read(notes, nodes.words[node]), order, head, free)
+        slot = slot_to_read(notes, nodes.words[node])
+        # Without its parent's note, a neighbour's multipliers fit better than the root's.
+        read_note(pairs, notes, latest if slot == ROOT_SLOT else slot, slot, order, head, free)
         for end in range(batch.child_bound.shape[1]):  # what earlier bounds ruled out stays out
             for place in range(free):
                 known = batch.child_bound[node, end, place]
@@ -137,4 +139,5 @@ def _rate(
         slot = slot_to_write(notes, nodes.words[node], free == len(order), thread, batch_start)
         if slot != NONE:
             write_note(pairs, notes, slot, order, head, free, cutoff)
+            latest = slot
     return steps * free * (10 * len(flow.exit) + 4 * free + free * free // 16)

@@ -14,7 +14,15 @@ import numpy as np
 
 from learnsched.bnb.bounds.ascent import ascend
 from learnsched.bnb.bounds.base import Bound, Pace, require
-from learnsched.bnb.bounds.notes import ROOT_SLOT, Notes, make_notes, slot_to_read, slot_to_write
+from learnsched.bnb.bounds.notes import (
+    LARGEST_NUMBER,
+    ROOT_SLOT,
+    Notes,
+    make_notes,
+    noted,
+    slot_to_read,
+    slot_to_write,
+)
 from learnsched.bnb.lanes import LANES, if_equal, if_less, lane_numbers, load, padded, spread, store
 from learnsched.bnb.nodes import (
     AT_FRONT,
@@ -79,13 +87,13 @@ class WalkBound(Bound):
             yield n * n * m
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
-            start[:] = price
+            start[:] = price.clip(-LARGEST_NUMBER, LARGEST_NUMBER)
             self._rate(make_batch(self._layout, root.nodes, n), cutoff, 0, _ONCE)
             return float(walks.value[0]), 1 - walks.visits
 
         price = self._arc[n // 2, :, :n].min(axis=1) if n > 1 else np.zeros(1)
         for best_price in ascend(relaxation, price, 0.1 * cutoff / n, cutoff, 0.1):
-            start[:] = best_price
+            start[:] = best_price.clip(-LARGEST_NUMBER, LARGEST_NUMBER)
             yield n * n * (n // 4 + 30)
         yield self._rate(root, cutoff, 0, _ONCE)
 
@@ -164,7 +172,7 @@ def _rate(
             slot = slot_to_write(notes, nodes.words[node], head == 0, thread, batch_start)
             if slot != NONE:
                 for job in jobs:
-                    notes.numbers[slot, job] = walks.best_price[job]
+                    notes.numbers[slot, job] = noted(walks.best_price[job])
     return steps * free * (free * (n // LANES + 1) + 30)
 
 

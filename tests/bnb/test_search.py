@@ -95,3 +95,11 @@ def test_huge_values_beside_small_ones():
             setup = None if setup is None else np.where(rng.random(setup.shape) < 0.1, 1e9, setup)
             instance = instance.replace(due=due, setup=setup)
         assert_finds(instance, optimum(instance), near=seed % 3 == 0)
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1e25])
+def test_times_and_weights_at_the_ends_of_their_range(scale):
+    for seed in range(40):
+        instance = ls.generate("mixed", 6, 1 + seed % 3, seed=seed, scale=scale)
+        instance = instance.replace(weight=instance.weight * scale)
+        assert_finds(instance, optimum(instance), near=seed % 2)
