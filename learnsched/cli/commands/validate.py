@@ -43,7 +43,7 @@ def command(
     threads: Threads = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Solve with several methods, each alone, and check that they agree."""
+    """Check that several methods, each run alone, agree."""
     from learnsched.validation.harness import validate
 
     names = None if methods is None else methods.replace(",", " ").split()

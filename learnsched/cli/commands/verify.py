@@ -67,7 +67,7 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check your own solver, heuristic, bound or rule, and find a small case where it fails."""
+    """Test your own solver, heuristic, bound or rule for faults."""
     from learnsched.validation.verification.api import verify
 
     if counterexample is not None:
