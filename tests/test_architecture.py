@@ -59,6 +59,7 @@ def test_the_command_line_starts_without_heavy_libraries():
 
 
 def test_the_wheel_holds_every_file_even_from_a_clone_without_symlinks(tmp_path):
+    pytest.importorskip("setuptools", minversion="77")
     skip = shutil.ignore_patterns("__pycache__", *TOP_FOLDERS)
     for name in ("learnsched", *TOP_FOLDERS):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=skip)
