@@ -5,7 +5,7 @@ Its `order` lists every job: the prefix, then the free jobs, then the suffix. Al
 row of 8-byte cells, so that testing a node for dominance reads one stretch of memory:
 
     NEXT   the next node in its hash bucket
-    NOTES  two cells for bounds to name what its parent left for it (see `bounds.notes`)
+    NOTE   a number that a bound gave its parent, such as where to find the parent's prices
     HEAD   the length of its prefix
     COST   the prefix's part of the objective; with a suffix, a makespan that releases in it force
     front  per machine, when the prefix ends
@@ -23,7 +23,7 @@ from learnsched.heuristics.shop import Shop
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.compiled import inline
 
-NEXT, FLOW_NOTE, WALK_NOTE, HEAD, COST, FRONT = range(6)
+NEXT, NOTE, HEAD, COST, FRONT = range(5)
 AT_FRONT, AT_BACK = range(2)
 NONE = -1
 
@@ -91,9 +91,7 @@ def order_type(num_jobs: int) -> type[np.unsignedinteger]:
 
 def root_node(layout: Layout, num_jobs: int) -> Nodes:
     order = np.arange(num_jobs, dtype=order_type(num_jobs)).reshape(1, -1)
-    root = make_nodes(np.zeros((1, layout.width)), order, np.zeros(1))
-    root.words[0, [FLOW_NOTE, WALK_NOTE]] = NONE
-    return root
+    return make_nodes(np.zeros((1, layout.width)), order, np.zeros(1))
 
 
 def take(nodes: Nodes, chosen: Ints) -> Nodes:

@@ -24,7 +24,7 @@ Megabytes = Annotated[float, Ge(1), Le(1e9)]
 Value = Annotated[float, Ge(0), Le(1e300)]
 
 # The rest of the cap is for the interpreter, the compiler and a batch's working copies.
-_NODES_SHARE, _BOUNDS_SHARE = 0.6, 0.15
+_NODES_SHARE, _BOUNDS_SHARE = 0.68, 0.1
 _LARGEST_DIVE = 256 << 20
 _LEAST_GREEDY_STEPS = 300_000
 _GREEDY_SHARE = 0.1

@@ -19,35 +19,37 @@ _EXIT_PACE = 0.25
 
 
 class Flow(NamedTuple):
-    """Rows are open positions."""
+    """The mix passes from each node to the next one rated, whose needs are much the same."""
 
-    share: Floats  # [row, machine]
-    gain: Floats  # what raising a share gains per unit of flow, smoothed over the steps
-    through: Floats  # [row, machine]: the flow through the cell
-    weight: Floats  # [row]: the flow that ends at the position's completion
-    weight_gain: Floats
-    mean_completion: Floats  # [row]
-    exit: Floats  # [machine]: the share of the makespan's paths that enter the last open position
-    exit_gain: Floats
+    share: Floats  # [position, machine]
+    exit: Floats  # [last open position, machine]: the makespan's paths that enter there
+    through: Floats  # [position, machine]: the flow through the cell
+    gain: Floats  # [open position, machine]: of raising the share, per unit of flow, smoothed
+    weight: Floats  # [position]: the flow that ends at its completion
+    weight_gain: Floats  # [open position]
+    mean_completion: Floats  # [open position]
+    exit_gain: Floats  # [machine]
     carried: Floats  # [machine]
     mean_end: Floats  # [machine]
 
 
 def make_flow(n: int, m: int) -> Flow:
-    return Flow(*np.zeros((3, n, m)), *np.zeros((3, n)), *np.zeros((4, m)))
+    flow = Flow._make([*np.zeros((4, n, m)), *np.zeros((3, n)), *np.zeros((3, m))])
+    flow.share[:], flow.share[:, 0] = 0.8, 1.0
+    return flow
 
 
 @inline
-def route_row(flow: Flow, row: int) -> float:
-    """Route a row's flow back towards the start. Returns what comes from its job's release.
+def route_row(flow: Flow, position: int) -> float:
+    """Route a position's flow back towards the start. Returns what comes from its job's release.
 
     `carried` holds the flow from this position to the next, and then that from the previous one.
     """
-    sideways = flow.weight[row]
+    sideways = flow.weight[position]
     for k in range(len(flow.carried) - 1, -1, -1):
-        flow.through[row, k] = total = flow.carried[k] + sideways
-        flow.carried[k] = total * flow.share[row, k]
-        sideways = total * (1.0 - flow.share[row, k])
+        flow.through[position, k] = total = flow.carried[k] + sideways
+        flow.carried[k] = total * flow.share[position, k]
+        sideways = total * (1.0 - flow.share[position, k])
     return sideways
 
 
@@ -69,10 +71,10 @@ def find_gains(
         arrival = jobs.release[place]
         for k in range(len(mean_end)):
             ready = mean_end[k] + jobs.least_setup[k, place] * shop.setup_factor[position, k]
-            share = flow.share[row, k]
+            share = flow.share[position, k]
             flow.gain[row, k] = gain = (1.0 - fresh) * flow.gain[row, k] + fresh * (ready - arrival)
             room = 1.0 - share if gain > 0 else share
-            slope += flow.through[row, k] * gain * gain if room > 0 else 0.0
+            slope += flow.through[position, k] * gain * gain if room > 0 else 0.0
             own = share * ready + jobs.processing[k, place] * shop.factor[position, k]
             mean_end[k] = arrival = own + (1.0 - share) * arrival
         flow.mean_completion[row] = arrival
@@ -80,22 +82,25 @@ def find_gains(
 
 
 @inline
-def find_exit_gains(jobs: FreeJobs, flow: Flow, last_place: int, fresh: float) -> float:
+def find_exit_gains(
+    jobs: FreeJobs, flow: Flow, exits: Floats, last_place: int, fresh: float
+) -> float:
     """The same for the exits, once `find_gains` has left the mean ends before the last job."""
     mean = slope = 0.0
-    for k in range(len(flow.exit)):
-        mean += flow.exit[k] * (flow.mean_end[k] + jobs.last_span[k, last_place])
-    for k in range(len(flow.exit)):
+    for k in range(len(exits)):
+        mean += exits[k] * (flow.mean_end[k] + jobs.last_span[k, last_place])
+    for k in range(len(exits)):
         lead = _EXIT_PACE * (flow.mean_end[k] + jobs.last_span[k, last_place] - mean)
         flow.exit_gain[k] = gain = (1.0 - fresh) * flow.exit_gain[k] + fresh * lead
-        slope += gain * gain / _EXIT_PACE if gain > 0 or flow.exit[k] > 0 else 0.0
+        slope += gain * gain / _EXIT_PACE if gain > 0 or exits[k] > 0 else 0.0
     return slope
 
 
 @inline
-def move_shares(flow: Flow, rows: int, length: float) -> None:
+def move_shares(flow: Flow, exits: Floats, head: int, rows: int, length: float) -> None:
     for row in range(1, rows):
-        for k in range(len(flow.exit)):
-            flow.share[row, k] = min(1.0, max(0.0, flow.share[row, k] + length * flow.gain[row, k]))
-    for k in range(len(flow.exit)):
-        flow.exit[k] = max(0.0, flow.exit[k] + length * flow.exit_gain[k])
+        for k in range(len(exits)):
+            share = flow.share[head + row, k] + length * flow.gain[row, k]
+            flow.share[head + row, k] = min(1.0, max(0.0, share))
+    for k in range(len(exits)):
+        exits[k] = max(0.0, exits[k] + length * flow.exit_gain[k])

@@ -8,7 +8,6 @@ from learnsched.bnb.bounds.assignment import Assignment, make_assignment
 from learnsched.bnb.bounds.earliest import Earliest, make_earliest
 from learnsched.bnb.bounds.flow import Flow, make_flow, route_row
 from learnsched.bnb.bounds.free_jobs import FreeJobs, make_free_jobs
-from learnsched.bnb.bounds.notes import Notes, noted
 from learnsched.bnb.lanes import LANES, if_less, load, padded, spread, store
 from learnsched.bnb.nodes import Orders
 from learnsched.bnb.timing import horizon
@@ -23,6 +22,7 @@ class Pairs(NamedTuple):
     flow: Flow
     assignment: Assignment
     bound: Floats  # [open position, place]: for the node with that job there
+    job_price: Floats  # the assignment's prices at earlier nodes
     horizon: float
     linear: bool  # every job's cost is the same multiple of its completion time
 
@@ -35,6 +35,7 @@ def make_pairs(shop: Shop) -> Pairs:
         make_flow(n, m),
         make_assignment(n),
         np.zeros((n, padded(n))),
+        np.zeros(n),
         horizon(shop),
         bool(not shop.tardiness_weight.any() and np.ptp(shop.completion_weight) == 0),
     )
@@ -43,22 +44,22 @@ def make_pairs(shop: Shop) -> Pairs:
 @inline
 def fill_costs(shop: Shop, pairs: Pairs, head: int, free: int, rows: int, cutoff: float) -> None:
     """Price every job in every open position. With a suffix, `rows` leaves out the last one."""
-    jobs, flow, m = pairs.jobs, pairs.flow, len(pairs.flow.exit)
-    exits = 0.0
+    jobs, flow, m = pairs.jobs, pairs.flow, len(pairs.flow.carried)
+    exits, total = flow.exit[head + free - 1], 0.0
     for k in range(m):
-        exits += flow.exit[k]
+        total += exits[k]
     for k in range(m):
-        flow.exit[k] = flow.exit[k] / exits if exits > 1e-9 else 1.0 / m
-        flow.carried[k] = shop.makespan_weight * (flow.exit[k] if rows < free else k == m - 1)
+        exits[k] = exits[k] / total if total > 1e-9 else 1.0 / m
+        flow.carried[k] = shop.makespan_weight * (exits[k] if rows < free else k == m - 1)
 
     for row in range(free - 1, -1, -1):
-        position, weight = head + row, flow.weight[row]
-        from_release = route_row(flow, row) if 0 < row < rows else 0.0
+        position, weight = head + row, flow.weight[head + row]
+        from_release = route_row(flow, position) if 0 < row < rows else 0.0
         for at in range(0, free, LANES):
             if 0 < row < rows:
                 cost = load(jobs.release, at) * from_release
                 for k in range(m):
-                    rate = flow.through[row, k] * shop.factor[position, k]
+                    rate = flow.through[position, k] * shop.factor[position, k]
                     cost += load(jobs.processing[k], at) * rate
             else:
                 exact = jobs.last_span if row else jobs.first_end
@@ -83,12 +84,12 @@ def fill_costs(shop: Shop, pairs: Pairs, head: int, free: int, rows: int, cutoff
 
 @inline
 def find_weight_gains(
-    pairs: Pairs, free: int, fresh: float, lightest: float, heaviest: float
+    pairs: Pairs, head: int, free: int, fresh: float, lightest: float, heaviest: float
 ) -> float:
     """Like `flow.find_gains`, for the positions' weights."""
     flow, jobs, slope = pairs.flow, pairs.jobs, 0.0
     for row in range(1, free):
-        place, weight = pairs.assignment.column_of[row], flow.weight[row]
+        place, weight = pairs.assignment.column_of[row], flow.weight[head + row]
         cheapest = pairs.earliest.completion[row, place]
         if weight >= jobs.completion_weight[place] and jobs.tardiness_weight[place]:
             cheapest = max(cheapest, min(jobs.due[place], pairs.horizon))
@@ -110,51 +111,26 @@ def raise_pair_bounds(pairs: Pairs, value: float, free: int) -> None:
             store(pairs.bound[row], at, max(load(pairs.bound[row], at), bound))
 
 
-def note_rows(notes: Notes, slot: int, n: int) -> np.ndarray:
-    """A note as a row per position: its shares, its weight, and the price of that job number.
-
-    Two more rows hold the exits for suffixes of even and of odd length.
-    """
-    return notes.numbers[slot].reshape(n + 2, -1)
-
-
 @inline
-def read_note(
-    pairs: Pairs, notes: Notes, slot: int, bans_slot: int, order: Orders, head: int, free: int
-) -> None:
-    flow, numbers, n = pairs.flow, notes.numbers[slot], len(order)
-    m = len(flow.exit)
-    for k in range(m):
-        flow.exit[k] = numbers[(n + (head + free) % 2) * (m + 2) + k]
-    jobs = order[head : head + free]
+def start_node(pairs: Pairs, jobs: Orders, children: Floats) -> None:
+    """Take the jobs' last prices, and rule out the children that earlier bounds ruled out."""
+    free = len(jobs)
     for row in range(free):
-        start, banned = (head + row) * (m + 2), notes.banned[bans_slot, (head + row) * n :]
-        for k in range(m):
-            flow.share[row, k] = numbers[start + k]
-        flow.weight[row] = numbers[start + m]
-        pairs.assignment.column_price[row] = numbers[jobs[row] * (m + 2) + m + 1]
+        pairs.assignment.column_price[row] = pairs.job_price[jobs[row]]
         for at in range(0, free, LANES):
             store(pairs.bound[row], at, load(pairs.jobs.padding, at))
+    for end in range(len(children)):
         for place in range(free):
-            pairs.bound[row, place] = np.inf if banned[jobs[place]] else 0.0
+            pairs.bound[end * (free - 1), place] = children[end, place]
 
 
 @inline
-def write_note(
-    pairs: Pairs, notes: Notes, slot: int, order: Orders, head: int, free: int, cutoff: float
-) -> None:
-    flow, numbers, n = pairs.flow, notes.numbers[slot], len(order)
-    m = len(flow.exit)
-    for k in range(m):
-        numbers[(n + (head + free) % 2) * (m + 2) + k] = flow.exit[k]
-        earlier_exit = flow.through[free - 2, k] * flow.share[free - 2, k]
-        numbers[(n + (head + free - 1) % 2) * (m + 2) + k] = noted(earlier_exit)
-    jobs = order[head : head + free]
-    for row in range(free):
-        start, banned = (head + row) * (m + 2), notes.banned[slot, (head + row) * n :]
-        for k in range(m):
-            numbers[start + k] = flow.share[row, k]
-        numbers[start + m] = noted(flow.weight[row])
-        numbers[jobs[row] * (m + 2) + m + 1] = noted(pairs.assignment.column_price[row])
-        for place in range(free):
-            banned[jobs[place]] = pairs.bound[row, place] >= cutoff
+def finish_node(pairs: Pairs, jobs: Orders, children: Floats) -> None:
+    """Rate the children, and keep the prices. Their mean is held, since it would drift."""
+    free, mean = len(jobs), 0.0
+    for place in range(free):
+        mean += (pairs.assignment.column_price[place] - pairs.job_price[jobs[place]]) / free
+    for place in range(free):
+        pairs.job_price[jobs[place]] = pairs.assignment.column_price[place] - mean
+        for end in range(len(children)):
+            children[end, place] = pairs.bound[end * (free - 1), place]

@@ -4,7 +4,7 @@ Give the completion time C of each open position a weight t. A job there costs
 ``t * C + (cost(C) - t * C)``. The first part is at least the length of a mix of paths (see `flow`),
 which is linear in the assignment of jobs to positions. The second is at least its minimum over
 all C from the job's earliest completion there. So one assignment problem bounds the objective.
-A few subgradient steps at each node improve the mix and the weights that its parent left.
+A few subgradient steps at each node improve the mix and the weights.
 """
 
 from collections.abc import Iterator
@@ -16,18 +16,16 @@ from learnsched.bnb.bounds.base import Bound, Pace
 from learnsched.bnb.bounds.earliest import find_earliest
 from learnsched.bnb.bounds.flow import find_exit_gains, find_gains, move_shares
 from learnsched.bnb.bounds.free_jobs import gather, gather_spans
-from learnsched.bnb.bounds.notes import ROOT_SLOT, Notes, make_notes, slot_to_read, slot_to_write
 from learnsched.bnb.bounds.pairs import (
     Pairs,
     fill_costs,
     find_weight_gains,
+    finish_node,
     make_pairs,
-    note_rows,
     raise_pair_bounds,
-    read_note,
-    write_note,
+    start_node,
 )
-from learnsched.bnb.nodes import COST, FLOW_NOTE, FRONT, HEAD, NONE, Batch, Layout
+from learnsched.bnb.nodes import COST, FRONT, HEAD, Batch, Layout
 from learnsched.heuristics.shop import Shop
 from learnsched.problem.compiled import kernel
 
@@ -39,13 +37,9 @@ _GENERAL_PACE = Pace(3, 0.4, 0.7)
 
 
 class PathMixBound(Bound):
-    def __init__(self, shop: Shop, layout: Layout, threads: int, memory: int) -> None:
-        n, m = shop.processing.shape
+    def __init__(self, shop: Shop, layout: Layout, threads: int) -> None:
         self._shop, self._layout = shop, layout
         self._pairs = [make_pairs(shop) for _ in range(threads)]
-        self._notes = make_notes(FLOW_NOTE, (n + 2) * (m + 2), n * n, threads, memory)
-        start = note_rows(self._notes, ROOT_SLOT, n)
-        start[:, :m], start[:n, 0], start[:, m] = 0.8, 1.0, 0.0
         self._pace = _LINEAR_PACE if self._pairs[0].linear else _GENERAL_PACE
         if layout.two_ended:
             self._pace = _TWO_ENDED_PACE
@@ -57,28 +51,21 @@ class PathMixBound(Bound):
         steps, total = max(2, min(20, 50_000_000 // root.free**3)), min(240, 12 * root.free)
         for done in range(0, total, steps):
             yield self._rate(root, cutoff, 0, Pace(steps, 0.03 ** (done / total), 0.3))
+        for pairs in self._pairs[1:]:
+            for own, tuned in zip(pairs.flow, self._pairs[0].flow, strict=True):
+                own[:] = tuned
 
     def _rate(self, batch: Batch, cutoff: float, thread: int, pace: Pace) -> int:
         if batch.free < 2:
             return 0
-        pairs = self._pairs[thread]
-        return _rate(self._shop, self._layout, pairs, self._notes, thread, batch, pace, cutoff)
+        return _rate(self._shop, self._layout, self._pairs[thread], batch, pace, cutoff)
 
 
 @kernel
-def _rate(
-    shop: Shop,
-    layout: Layout,
-    pairs: Pairs,
-    notes: Notes,
-    thread: int,
-    batch: Batch,
-    pace: Pace,
-    cutoff: float,
-) -> int:
-    nodes, free, batch_start, steps = batch.nodes, batch.free, notes.written[thread, 0], 0
+def _rate(shop: Shop, layout: Layout, pairs: Pairs, batch: Batch, pace: Pace, cutoff: float) -> int:
+    nodes, free, steps = batch.nodes, batch.free, 0
     jobs, flow, place_in = pairs.jobs, pairs.flow, pairs.assignment.column_of
-    rows, latest = free - 1 if layout.two_ended else free, ROOT_SLOT
+    rows = free - 1 if layout.two_ended else free
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
             continue
@@ -88,28 +75,20 @@ def _rate(
             gather_spans(shop, jobs, order, values[layout.back : layout.key], head, free)
         if not pairs.linear:
             find_earliest(shop, jobs, pairs.earliest, head, free)
-        slot = slot_to_read(notes, nodes.words[node])
-        # Without its parent's note, a neighbour's multipliers fit better than the root's.
-        read_note(pairs, notes, latest if slot == ROOT_SLOT else slot, slot, order, head, free)
-        for end in range(batch.child_bound.shape[1]):  # what earlier bounds ruled out stays out
-            for place in range(free):
-                known = batch.child_bound[node, end, place]
-                pairs.bound[end * (free - 1), place] = max(
-                    pairs.bound[end * (free - 1), place], known
-                )
+        start_node(pairs, order[head : head + free], batch.child_bound[node])
         # A weight above some job's steepest slope would let that job gain from being late.
         lightest = heaviest = np.inf
         for place in range(free):
             lightest = min(lightest, jobs.completion_weight[place])
             heaviest = min(heaviest, jobs.completion_weight[place] + jobs.tardiness_weight[place])
-        weight_pace = _WEIGHT_PACE * (heaviest - lightest)
+        weight_pace, exits = _WEIGHT_PACE * (heaviest - lightest), flow.exit[head + free - 1]
 
         boldness, best, length = pace.boldness, -np.inf, 0.0
         for step in range(pace.steps):
             steps += 1
             for row in range(free):
-                weight = flow.weight[row] + length * weight_pace * flow.weight_gain[row]
-                flow.weight[row] = min(heaviest, max(lightest, weight))
+                weight = flow.weight[head + row] + length * weight_pace * flow.weight_gain[row]
+                flow.weight[head + row] = min(heaviest, max(lightest, weight))
             fill_costs(shop, pairs, head, free, rows, cutoff)
             value = assign(pairs.assignment, free) + (0.0 if layout.two_ended else values[COST])
             nodes.bound[node] = max(nodes.bound[node], value)
@@ -122,22 +101,15 @@ def _rate(
             fresh = pace.fresh if step else 1.0
             slope = find_gains(shop, jobs, flow, place_in, head, rows, fresh)
             if layout.two_ended:
-                slope += shop.makespan_weight * find_exit_gains(jobs, flow, place_in[rows], fresh)
+                exit_slope = find_exit_gains(jobs, flow, exits, place_in[rows], fresh)
+                slope += shop.makespan_weight * exit_slope
             if weight_pace:
-                slope += weight_pace * find_weight_gains(pairs, free, fresh, lightest, heaviest)
+                slope += weight_pace * find_weight_gains(
+                    pairs, head, free, fresh, lightest, heaviest
+                )
             if slope < 1e-280:
                 break
             length = min(boldness * (cutoff - value) / slope, 1e100)
-            move_shares(flow, rows, length)
-
-        if nodes.bound[node] >= cutoff:
-            continue
-        for end in range(batch.child_bound.shape[1]):
-            children, found = batch.child_bound[node, end], pairs.bound[end * (free - 1)]
-            for place in range(free):
-                children[place] = max(children[place], found[place])
-        slot = slot_to_write(notes, nodes.words[node], free == len(order), thread, batch_start)
-        if slot != NONE:
-            write_note(pairs, notes, slot, order, head, free, cutoff)
-            latest = slot
-    return steps * free * (10 * len(flow.exit) + 4 * free + free * free // 16)
+            move_shares(flow, exits, head, rows, length)
+        finish_node(pairs, order[head : head + free], batch.child_bound[node])
+    return steps * free * (10 * len(flow.carried) + 4 * free + free * free // 16)

@@ -12,24 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from learnsched.bnb.bounds.arc_walks import Walks, count_visits, fill_arcs, find_walks
 from learnsched.bnb.bounds.ascent import ascend
 from learnsched.bnb.bounds.base import Bound, Pace, require
-from learnsched.bnb.bounds.notes import (
-    LARGEST_NUMBER,
-    ROOT_SLOT,
-    Notes,
-    make_notes,
-    noted,
-    slot_to_read,
-    slot_to_write,
-)
-from learnsched.bnb.lanes import LANES, if_equal, if_less, lane_numbers, load, padded, spread, store
+from learnsched.bnb.lanes import LANES, padded
 from learnsched.bnb.nodes import (
     AT_FRONT,
     COST,
     FRONT,
     NONE,
-    WALK_NOTE,
+    NOTE,
     Batch,
     Layout,
     Orders,
@@ -38,26 +30,23 @@ from learnsched.bnb.nodes import (
     predecessor,
 )
 from learnsched.heuristics.shop import Shop, advance, job_cost
-from learnsched.problem.arrays import Floats
-from learnsched.problem.compiled import inline, kernel, subroutine
+from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.compiled import inline, kernel
 
 _PACE = Pace(15, 1.0, 0.6)
 _ONCE = Pace(1, 1.0, 1.0)
 
 
-class _Walks(NamedTuple):
-    arc: Floats  # [position, job, previous job]: the weighted delay
-    best: Floats  # [position, job]: the cheapest way on from there, less the prices of later jobs
-    second: Floats  # the cheapest with another next job
-    best_next: Floats
-    second_next: Floats
-    price: Floats
-    best_price: Floats
-    direction: Floats
-    visits: Floats
-    entry: Floats  # [place]: the cost with that job next, if all the others ended with it
-    value: Floats  # of the last walk
-    ends: Floats
+class _Notes(NamedTuple):
+    """The prices that nodes leave for their children. Row 0 is the root's.
+
+    Each thread writes round a ring of rows. Prices that have been overwritten are merely worse.
+    """
+
+    prices: Floats
+    first: int
+    length: int
+    written: Ints
 
 
 class WalkBound(Bound):
@@ -66,10 +55,14 @@ class WalkBound(Bound):
         rigid = shop.no_wait or m == 1
         require(rigid and not layout.two_ended, self, "a forward search where no job waits")
         self._shop, self._layout = shop, layout
-        self._notes = make_notes(WALK_NOTE, n, 0, threads, memory)
+        ring = max(1, memory // (8 * n * threads))
+        prices = np.zeros((1 + threads * ring, n))
+        self._notes = [
+            _Notes(prices, 1 + t * ring, ring, np.zeros(1, np.int64)) for t in range(threads)
+        ]
         self._arc = np.empty((n, n, padded(n)))
         self._walks = [
-            _Walks._make([self._arc, *np.zeros((4, n, padded(n))), *np.zeros((6, n)), np.zeros(m)])
+            Walks._make([self._arc, *np.zeros((4, n, padded(n))), *np.zeros((6, n)), np.zeros(m)])
             for _ in range(threads)
         ]
 
@@ -77,64 +70,49 @@ class WalkBound(Bound):
         return self._rate(batch, cutoff, thread, _PACE)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
-        shop, walks, start = self._shop, self._walks[0], self._notes.numbers[ROOT_SLOT]
+        shop, walks, root_price = self._shop, self._walks[0], self._notes[0].prices[0]
         n, m = shop.processing.shape
         unreleased = shop._replace(release=np.zeros(n))
         for position in range(1, n):
             weight = shop.makespan_weight + (n - position) * shop.completion_weight.min()
             self._arc[position] = np.inf
-            _fill_arcs(unreleased, position, float(weight), self._arc[position], np.zeros((2, m)))
+            fill_arcs(unreleased, position, float(weight), self._arc[position], np.zeros((2, m)))
             yield n * n * m
 
         def relaxation(price: Floats) -> tuple[float, Floats]:
-            start[:] = price.clip(-LARGEST_NUMBER, LARGEST_NUMBER)
+            root_price[:] = price
             self._rate(make_batch(self._layout, root.nodes, n), cutoff, 0, _ONCE)
             return float(walks.value[0]), 1 - walks.visits
 
         price = self._arc[n // 2, :, :n].min(axis=1) if n > 1 else np.zeros(1)
         for best_price in ascend(relaxation, price, 0.1 * cutoff / n, cutoff, 0.1):
-            start[:] = best_price.clip(-LARGEST_NUMBER, LARGEST_NUMBER)
+            root_price[:] = best_price
             yield n * n * (n // 4 + 30)
         yield self._rate(root, cutoff, 0, _ONCE)
 
     def _rate(self, batch: Batch, cutoff: float, thread: int, pace: Pace) -> int:
-        walks = self._walks[thread]
-        return _rate(self._shop, self._layout, walks, self._notes, thread, batch, pace, cutoff)
-
-
-@kernel
-def _fill_arcs(shop: Shop, position: int, weight: float, arc: Floats, ends: Floats) -> None:
-    n, m = shop.processing.shape
-    for previous in range(n):
-        end = 0.0
-        for k in range(m):
-            end += shop.processing[previous, k] * shop.factor[position - 1, k]
-            ends[0, k] = end
-        for job in range(n):
-            if job != previous:
-                delay = advance(shop, position, previous, job, ends[0], ends[1]) - end
-                arc[job, previous] = weight * delay
+        walks, notes = self._walks[thread], self._notes[thread]
+        return _rate(self._shop, self._layout, walks, notes, batch, pace, cutoff)
 
 
 @kernel
 def _rate(
     shop: Shop,
     layout: Layout,
-    walks: _Walks,
-    notes: Notes,
-    thread: int,
+    walks: Walks,
+    notes: _Notes,
     batch: Batch,
     pace: Pace,
     cutoff: float,
 ) -> int:
-    nodes, free, batch_start, steps = batch.nodes, batch.free, notes.written[thread, 0], 0
+    nodes, free, steps = batch.nodes, batch.free, 0
     n = len(shop.release)
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
             continue
         values, order, head = nodes.values[node], nodes.order[node], n - free
         jobs, children = order[head:], batch.child_bound[node, AT_FRONT]
-        inherited = notes.numbers[slot_to_read(notes, nodes.words[node])]
+        inherited = notes.prices[nodes.words[node, NOTE]]
         for place in range(free):
             job, front = as_int(jobs[place]), values[FRONT : layout.back]
             end = advance(shop, head, predecessor(order, head, job), job, front, walks.ends)
@@ -146,7 +124,7 @@ def _rate(
         boldness, best = pace.boldness, -np.inf
         for step in range(pace.steps):
             steps += 1
-            _find_walks(walks, jobs, head)
+            find_walks(walks, jobs, head)
             first, value, least_child = _rate_children(walks, jobs, head, children, cutoff)
             walks.value[0], nodes.bound[node] = value, max(nodes.bound[node], least_child)
             if least_child >= cutoff:
@@ -157,7 +135,7 @@ def _rate(
                     walks.best_price[job] = walks.price[job]
             else:
                 boldness *= 0.9
-            if not _count_visits(walks, jobs, head, first):
+            if not count_visits(walks, jobs, head, first):
                 break
             fresh, norm = pace.fresh if step else 1.0, 0.0
             for job in jobs:
@@ -168,49 +146,17 @@ def _rate(
             for job in jobs:
                 walks.price[job] += length * walks.direction[job]
 
-        if nodes.bound[node] < cutoff:
-            slot = slot_to_write(notes, nodes.words[node], head == 0, thread, batch_start)
-            if slot != NONE:
-                for job in jobs:
-                    notes.numbers[slot, job] = noted(walks.best_price[job])
-    return steps * free * (free * (n // LANES + 1) + 30)
-
-
-@subroutine
-def _find_walks(walks: _Walks, jobs: Orders, head: int) -> None:
-    """The two cheapest ways on from every position and job, over `jobs`, from the last back."""
-    n = len(walks.price)
-    for job in jobs:
-        walks.best[n - 1, job] = walks.second[n - 1, job] = 0.0
-        walks.best_next[n - 1, job] = NONE
-    for position in range(n - 1, head, -1):
-        for at in range(0, n, LANES):
-            best = second = spread(np.inf)
-            best_next = second_next = spread(NONE)
-            previous = lane_numbers(at)
+        if head and nodes.bound[node] < cutoff:
+            nodes.words[node, NOTE] = note = notes.first + notes.written[0] % notes.length
+            notes.written[0] += 1
             for job in jobs:
-                price, name = walks.price[job], float(job)
-                onward = if_equal(
-                    previous,
-                    walks.best_next[position, job],
-                    walks.second[position, job] - price,
-                    walks.best[position, job] - price,
-                )
-                cost = load(walks.arc[position, job], at) + onward
-                runner_up = if_less(cost, second, name, second_next)
-                second_next = if_less(cost, best, best_next, runner_up)
-                best_next = if_less(cost, best, name, best_next)
-                second = min(second, max(cost, best))
-                best = min(cost, best)
-            store(walks.best[position - 1], at, best)
-            store(walks.second[position - 1], at, second)
-            store(walks.best_next[position - 1], at, best_next)
-            store(walks.second_next[position - 1], at, second_next)
+                notes.prices[note, job] = walks.best_price[job]
+    return steps * free * (free * (n // LANES + 1) + 30)
 
 
 @inline
 def _rate_children(
-    walks: _Walks, jobs: Orders, head: int, children: Floats, cutoff: float
+    walks: Walks, jobs: Orders, head: int, children: Floats, cutoff: float
 ) -> tuple[int, float, float]:
     """Returns the first job and the value of the cheapest open walk, and the least child bound."""
     total = magnitude = 0.0
@@ -226,17 +172,3 @@ def _rate_children(
         if walk < value and children[place] < cutoff:
             first, value = job, walk
     return first, value, least_child
-
-
-@inline
-def _count_visits(walks: _Walks, jobs: Orders, head: int, first: int) -> bool:
-    """Follow the cheapest walk from `first`. Returns whether it repeats a job."""
-    for job in jobs:
-        walks.visits[job] = 0.0
-    previous, job, repeats = NONE, first, False
-    for position in range(head, len(walks.price)):
-        repeats |= walks.visits[job] > 0
-        walks.visits[job] += 1.0
-        onward = int(walks.best_next[position, job])
-        previous, job = job, int(walks.second_next[position, job]) if onward == previous else onward
-    return repeats

@@ -17,11 +17,11 @@ from tests.support import mixed, optimum
 
 
 def assert_finds(
-    instance, value, *, near=False, bounds=True, threads=1, memory=1 << 28, notes=1 << 20
+    instance, value, *, near=False, bounds=True, threads=1, memory=1 << 28, for_bounds=1 << 20
 ):
     """Every plan reaches `value`, and never reports a bound above it. Returns the searches."""
     shop, slack, searches = make_shop(instance), tolerance(instance, value), []
-    for plan in make_plans(shop, threads, notes):
+    for plan in make_plans(shop, threads, for_bounds):
         for bound in plan.bounds:
             bound.patience = bound.least_free = 0
         run = Run(instance)
@@ -65,14 +65,20 @@ def test_each_family_with_two_threads(family):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_depth_first_with_overwritten_notes_when_memory_is_short(threads):
+def test_depth_first_when_memory_is_short(threads):
     for seed in range(2):
         instance = ls.generate("tardiness", 9, seed=seed, tau=0.6)
         value = optimum(instance)
-        assert_finds(instance, value, threads=threads, notes=4000)
         (search,) = assert_finds(instance, value, bounds=False, threads=threads, memory=500_000)
         assert search.layers.crowded
         assert search.layers.peak <= search.layers.most_nodes
+
+
+def test_bounds_that_have_almost_no_memory():
+    """The walk's ring of prices wraps round, and the timed walk's grid is coarse."""
+    for family in ("nowait", "release", "tardiness"):
+        instance = ls.generate(family, 9)
+        assert_finds(instance, optimum(instance), for_bounds=12_000)
 
 
 def test_more_jobs_than_one_word_holds():
