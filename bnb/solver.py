@@ -23,8 +23,8 @@ from learnsched.problem.run import Run
 Megabytes = Annotated[float, Ge(1), Le(1e9)]
 Value = Annotated[float, Ge(0), Le(1e300)]
 
-# The rest of the cap is for the interpreter, the compiler and a batch's working copies.
-_NODES_SHARE, _BOUNDS_SHARE = 0.68, 0.1
+_RESERVED_MB = 320  # for Python, the compiler and the kernels
+_NODES_SHARE, _BOUNDS_SHARE = 0.8, 0.12  # the rest is for a batch's working copies
 _LARGEST_DIVE = 256 << 20
 _LEAST_GREEDY_STEPS = 300_000
 _GREEDY_SHARE = 0.1
@@ -83,7 +83,7 @@ class _Solver:
     def __init__(self, run: Run, crew: Crew, memory_mb: float, ceiling: float) -> None:
         run.offer(quick_sequence(run, share=0.7))
         run.prove(0.0)
-        shop, memory = make_shop(run.instance), memory_mb * 1e6
+        shop, memory = make_shop(run.instance), max(memory_mb - _RESERVED_MB, memory_mb / 5) * 1e6
         n, m = shop.processing.shape
         self.run, self.crew = run, crew
         self.greedy = [IteratedGreedy(run, stream) for stream in range(crew.size)]

@@ -52,11 +52,11 @@ def test_a_cutoff_below_the_optimum_becomes_the_bound(hard_optimum):
 
 
 def test_little_memory_gives_the_same_proof(hard_optimum):
-    assert_proves(ls.solve(HARD, "bnb", options={"memory_mb": 1}), hard_optimum)
+    assert_proves(ls.solve(HARD, "bnb", options={"memory_mb": 5}), hard_optimum)
 
 
 def test_too_little_memory_stops_with_a_bound_and_auto_goes_on():
-    instance, options = ls.generate("makespan", 300, 10), {"memory_mb": 1}
+    instance, options = ls.generate("makespan", 300, 10), {"memory_mb": 5}
     result = ls.solve(instance, "bnb", options=options)
     assert (result.status, result.stopped_by) == ("feasible", "memory_limit")
     assert 0 < result.gap < 0.2
