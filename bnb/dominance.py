@@ -59,6 +59,7 @@ def compare(
     new_delay, old_delay = delays(new, old, FRONT, m)
     if layout.two_ended:
         # A makespan forced by the suffix's releases is harmless up to the other node's bound.
+        # An expanded node's bound is infinite; dropping it only forgets it.
         new_longer, old_longer = delays(new, old, layout.back, m)
         if old[COST] <= new_bound and ends_dominate(layout, old_delay, old_longer):
             return -1

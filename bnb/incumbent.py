@@ -20,7 +20,11 @@ class Incumbent:
     def __init__(self, run: Run, shop: Shop, ceiling: float) -> None:
         self.run = run
         self._ceiling = ceiling
-        self._whole = _has_whole_objective(shop)
+        weight = shop.makespan_weight + shop.completion_weight.sum() + shop.tardiness_weight.sum()
+        self._whole = _has_whole_data(shop) and weight * horizon(shop) <= _LARGEST_WHOLE
+        # What rounding may add to a bound. It matters when times are huge and lateness is small.
+        assert run.best is not None
+        self._noise = float(4e-16 * sum(shop.processing.shape) * weight * run.best.makespan)
         self._objective = math.nan
         self._cutoff = math.inf
 
@@ -31,7 +35,7 @@ class Incumbent:
             self._objective = self.run.objective
             goal = self._goal
             margin = _TIE * tolerance(self.run.instance, goal)
-            self._cutoff = goal - margin
+            self._cutoff = goal - margin + self._noise if goal else 0.0
             if self._whole:
                 self._cutoff = min(self._cutoff, math.ceil(goal) - 1 + _ROUNDING)
         return self._cutoff
@@ -39,10 +43,12 @@ class Incumbent:
     def prove(self, bound: float) -> None:
         """Record that no schedule below the cutoff is better than `bound`."""
         if bound >= self.cutoff:
-            whole = math.ceil(self.cutoff) if self._whole else -math.inf
+            whole = math.ceil(self.cutoff - _ROUNDING / 2) if self._whole else -math.inf
             bound = max(self._goal, min(whole, self.run.objective))
         elif self._whole:
-            bound = max(bound, math.ceil(bound - _ROUNDING))
+            bound = math.ceil(bound - _ROUNDING)
+        else:
+            bound = min(bound - self._noise, self._goal)
         self.run.prove(bound)
 
     @property
@@ -51,10 +57,7 @@ class Incumbent:
         return min(within_gap, self._ceiling)
 
 
-def _has_whole_objective(shop: Shop) -> bool:
+def _has_whole_data(shop: Shop) -> bool:
     data = [shop.processing, shop.factor, shop.release, shop.due, np.array(shop.makespan_weight)]
     data += [shop.setup, shop.setup_factor, shop.completion_weight, shop.tardiness_weight]
-    weight = shop.makespan_weight + shop.completion_weight.sum() + shop.tardiness_weight.sum()
-    if weight * horizon(shop) > _LARGEST_WHOLE:
-        return False
     return all(np.array_equal(values, np.round(values)) for values in data)

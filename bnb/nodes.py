@@ -74,7 +74,8 @@ def make_layout(shop: Shop, two_ended: bool) -> Layout:
     neighbours_matter = bool(len(shop.setup)) or shop.no_wait
     key, set_words = FRONT + ends * m, -(-n // 64)
     width = key + ends * (set_words + neighbours_matter)
-    skips_idle = not neighbours_matter and (m == 1 or not two_ended)
+    # It costs n x n x m a node, and gains next to nothing from both ends of a flow shop.
+    skips_idle = not neighbours_matter and (m == 1 or not two_ended) and n * n * m <= 200_000
     has_releases = bool(shop.release.any())
     return Layout(
         FRONT + m, key, set_words, width, two_ended, neighbours_matter, has_releases, skips_idle

@@ -26,7 +26,7 @@ _SAMPLE_SIZE = 12
 _LEAST_BATCH_TO_SAMPLE = 64
 _STEPS_PER_BATCH = 8_000_000
 _STEPS_PER_CALL = 30_000
-_STEPS_PER_CHILD = 40
+_STEPS_PER_CHILD = 30
 
 
 class Search:
@@ -80,6 +80,7 @@ class Search:
         """Bring in the bounds whose time has come."""
         for bound in self._plan.bounds:
             if bound.patience <= self.steps and bound not in self._tuned:
+                # It shares the root's own bound, which a late arrival may still raise.
                 fresh = make_batch(self._plan.layout, self._root.nodes, self._n)
                 root = self._root if self._root_is_open else fresh
                 yield from bound.tune(root, self._incumbent.cutoff)
@@ -148,7 +149,7 @@ class Search:
             table.nodes.bound[taken] = np.inf
         self.nodes += count
 
-        steps = sum(steps for _, _, steps in rated) + _STEPS_PER_CHILD * (count + children)
+        steps = sum(steps for _, _, steps in rated) + (_STEPS_PER_CHILD + free) * (count + children)
         by_time = _STEPS_PER_BATCH * count / steps
         # A dive holds one batch's children at every depth, and each node a bound per child.
         room = self.layers.most_nodes / (8 * self._crew.size)

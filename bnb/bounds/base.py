@@ -23,7 +23,8 @@ class Bound(ABC):
     def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
         """Raise the bounds of the nodes and of their children. Returns the steps taken.
 
-        A bound may lie above a best completion only if that completion is at `cutoff` or more.
+        A bound may lie above a best completion only if that completion is at `cutoff` or more,
+        or, for a child, if the node keeps another child that is at least as good.
         Nodes that are already at the cutoff are skipped. Threads call this side by side.
         """
 

@@ -1,5 +1,7 @@
 """The `learnsched` command: gathers the subcommands, and turns errors into exit statuses."""
 
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -53,6 +55,9 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
+    # Importing numba makes many objects and no garbage. Scanning them, then and at exit, is slow.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Spell out what its encoding lacks.
             stream.reconfigure(errors="backslashreplace")

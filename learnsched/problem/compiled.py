@@ -5,6 +5,7 @@ would cost more than the work of a small function, and makes every kernel resuma
 """
 
 import functools
+import gc
 import hashlib
 import logging
 import os
@@ -97,20 +98,21 @@ class _PauseClock(event.Listener):
 
 
 class _OurCompilations(event.Listener):
-    """Announces the first, and compiles them all without the loop vectoriser.
+    """Announces the first, and spares them all the loop vectoriser and most garbage collections.
 
-    Our loops are too short to gain from it, and it takes a fifth of the compile time.
+    Our loops are too short to gain from the one, and each costs about a fifth of the compile time.
     """
 
     def __init__(self) -> None:
         self._announced = False
-        self._outer_settings: list[int] = []
+        self._outer_settings: list[tuple[int, tuple[int, ...]]] = []
 
     def on_start(self, event: event.Event) -> None:
-        self._outer_settings.append(_config.LOOP_VECTORIZE)
+        self._outer_settings.append((_config.LOOP_VECTORIZE, gc.get_threshold()))
         if not event.data["dispatcher"].__module__.startswith("learnsched"):
             return
         _config.LOOP_VECTORIZE = 0
+        gc.set_threshold(100_000)
         if not self._announced:
             self._announced = True
             logging.getLogger("learnsched").info(
@@ -118,7 +120,8 @@ class _OurCompilations(event.Listener):
             )
 
     def on_end(self, event: event.Event) -> None:
-        _config.LOOP_VECTORIZE = self._outer_settings.pop()
+        _config.LOOP_VECTORIZE, thresholds = self._outer_settings.pop()
+        gc.set_threshold(*thresholds)
 
 
 event.register("numba:compiler_lock", _PauseClock())

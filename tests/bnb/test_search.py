@@ -26,7 +26,7 @@ def assert_finds(
             bound.patience = bound.least_free = 0
         run = Run(instance)
         run.offer(range(instance.num_jobs))
-        incumbent = Incumbent(run, shop, value + 2 * slack if near else math.inf)
+        incumbent = Incumbent(run, shop, value + 2 * slack if near and slack else math.inf)
         with Crew(threads) as crew:
             plan = plan if bounds else plan._replace(bounds=[])
             searches.append(search := Search(shop, plan, incumbent, crew, memory))
@@ -69,7 +69,7 @@ def test_depth_first_when_memory_is_short(threads):
     for seed in range(2):
         instance = ls.generate("tardiness", 9, seed=seed, tau=0.6)
         value = optimum(instance)
-        (search,) = assert_finds(instance, value, bounds=False, threads=threads, memory=500_000)
+        (search,) = assert_finds(instance, value, bounds=False, threads=threads, memory=350_000)
         assert search.layers.crowded
         assert search.layers.peak <= search.layers.most_nodes
 
@@ -109,3 +109,10 @@ def test_times_and_weights_at_the_ends_of_their_range(scale):
         instance = ls.generate("mixed", 6, 1 + seed % 3, seed=seed, scale=scale)
         instance = instance.replace(weight=instance.weight * scale)
         assert_finds(instance, optimum(instance), near=seed % 2)
+
+
+def test_rounding_cuts_no_optimum_when_times_are_milliseconds_since_1970():
+    for seed in range(150):
+        instance = ls.generate("tardiness", 6, seed=seed, tau=0.25)
+        instance = instance.replace(release=np.full(6, 1.7e12), due=instance.due + 1.7e12)
+        assert_finds(instance, optimum(instance), near=True)
