@@ -1,5 +1,6 @@
 """The largest size at which nine of ten draws are proven, and time against size."""
 
+import sys
 from pathlib import Path
 from statistics import median
 
@@ -7,7 +8,7 @@ import learnsched as ls
 from benchmarks.bench import Bench, Job, Outcome, measure, proven, table
 from benchmarks.instances import SIZES
 
-_STEP = {"release": 12, "makespan": 2, "bicriteria": 2, "tardiness": 3, "nowait": 5}
+_STEP = {"release": 12, "makespan": 3, "bicriteria": 3, "tardiness": 3, "nowait": 10}
 _MOST_JOBS = 150
 
 Ladder = dict[int, list[Outcome]]
@@ -53,6 +54,7 @@ def _climb(task: tuple[str, float, bool]) -> Ladder:
             runs.append(measure(Job(draw(family, jobs, seed), "bnb", time_limit)))
             if not _passes(runs):
                 return ladder
+        print(f"{family}, {jobs} jobs: {proven(runs)} proven", file=sys.stderr, flush=True)
     return ladder
 
 

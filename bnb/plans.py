@@ -20,7 +20,7 @@ _MOST_JOBS_FOR_THRESHOLDS = 15_000
 _MOST_JOBS_FOR_PATH_MIX = 500
 _MOST_JOBS_FOR_WALKS = 250
 
-_PATH_MIX_PATIENCE = 30_000_000
+_PATH_MIX_PATIENCE = 5_000_000
 _TIMED_PATIENCE = 2
 
 
@@ -54,7 +54,7 @@ def _two_ended(shop: Shop, threads: int) -> Plan:
     learns = np.ptp(shop.factor, axis=0).any()
     if m > 1 and (learns or len(shop.setup)) and n <= _MOST_JOBS_FOR_PATH_MIX:
         bounds.append(PathMixBound(shop, layout, threads))
-        bounds[-1].patience, bounds[-1].least_free = _PATH_MIX_PATIENCE, 16
+        bounds[-1].patience = _PATH_MIX_PATIENCE
     return Plan(layout, bounds)
 
 

@@ -134,11 +134,10 @@ class Search:
 
     def _expand(self, depth: int, rows: list[Ints]) -> int:
         cutoff, tables, free = self._incumbent.cutoff, self.layers.tables[depth], self._n - depth
-        bounds = [bound for bound in self._tuned if free >= bound.least_free]
 
         def rate(thread: int) -> tuple[Batch, int, int]:
             batch = make_batch(self._plan.layout, take(tables[thread].nodes, rows[thread]), free)
-            steps = sum(bound.rate(batch, cutoff, thread) for bound in bounds)
+            steps = sum(bound.rate(batch, cutoff, thread) for bound in self._tuned)
             return batch, choose_ends(batch, cutoff), steps
 
         count = sum(map(len, rows))

@@ -16,8 +16,6 @@ class Bound(ABC):
 
     patience = 0
     """The steps that a search runs without this bound, because tuning it costs about as many."""
-    least_free = 0
-    """With fewer free jobs than this, a subtree is searched faster than this bound rates it."""
 
     @abstractmethod
     def rate(self, batch: Batch, cutoff: float, thread: int) -> int:

@@ -4,7 +4,7 @@ Give the completion time C of each open position a weight t. A job there costs
 ``t * C + (cost(C) - t * C)``. The first part is at least the length of a mix of paths (see `flow`),
 which is linear in the assignment of jobs to positions. The second is at least its minimum over
 all C from the job's earliest completion there. So one assignment problem bounds the objective.
-A few subgradient steps at each node improve the mix and the weights.
+A subgradient step after each node improves the mix and the weights for the next.
 """
 
 from collections.abc import Iterator
@@ -30,22 +30,17 @@ from learnsched.heuristics.shop import Shop
 from learnsched.problem.compiled import kernel
 
 _WEIGHT_PACE = 0.3
-_LINEAR_PACE = Pace(10, 1.0, 0.7)
-_TWO_ENDED_PACE = Pace(6, 1.0, 0.7)
-# With due dates the cutoff lies far above the bound, and more steps seldom reach it.
-_GENERAL_PACE = Pace(3, 0.4, 0.7)
+# One step a node is fastest: the mix goes on improving from node to node.
+_PACE = Pace(1, 0.4, 1.0)
 
 
 class PathMixBound(Bound):
     def __init__(self, shop: Shop, layout: Layout, threads: int) -> None:
         self._shop, self._layout = shop, layout
         self._pairs = [make_pairs(shop) for _ in range(threads)]
-        self._pace = _LINEAR_PACE if self._pairs[0].linear else _GENERAL_PACE
-        if layout.two_ended:
-            self._pace = _TWO_ENDED_PACE
 
     def rate(self, batch: Batch, cutoff: float, thread: int) -> int:
-        return self._rate(batch, cutoff, thread, self._pace)
+        return self._rate(batch, cutoff, thread, _PACE)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         steps, total = max(2, min(20, 50_000_000 // root.free**3)), min(240, 12 * root.free)
@@ -83,20 +78,17 @@ def _rate(shop: Shop, layout: Layout, pairs: Pairs, batch: Batch, pace: Pace, cu
             heaviest = min(heaviest, jobs.completion_weight[place] + jobs.tardiness_weight[place])
         weight_pace, exits = _WEIGHT_PACE * (heaviest - lightest), flow.exit[head + free - 1]
 
-        boldness, best, length = pace.boldness, -np.inf, 0.0
+        boldness, best = pace.boldness, -np.inf
         for step in range(pace.steps):
             steps += 1
-            for row in range(free):
-                weight = flow.weight[head + row] + length * weight_pace * flow.weight_gain[row]
-                flow.weight[head + row] = min(heaviest, max(lightest, weight))
+            for position in range(head, head + free):
+                flow.weight[position] = min(heaviest, max(lightest, flow.weight[position]))
             fill_costs(shop, pairs, head, free, rows, cutoff)
             value = assign(pairs.assignment, free) + (0.0 if layout.two_ended else values[COST])
             nodes.bound[node] = max(nodes.bound[node], value)
             if value >= cutoff:
                 break
             raise_pair_bounds(pairs, value, free)
-            if step + 1 == pace.steps:
-                break
             boldness, best = boldness * (0.7 if value < best else 1.0), max(best, value)
             fresh = pace.fresh if step else 1.0
             slope = find_gains(shop, jobs, flow, place_in, head, rows, fresh)
@@ -111,5 +103,7 @@ def _rate(shop: Shop, layout: Layout, pairs: Pairs, batch: Batch, pace: Pace, cu
                 break
             length = min(boldness * (cutoff - value) / slope, 1e100)
             move_shares(flow, exits, head, rows, length)
+            for row in range(1, free):
+                flow.weight[head + row] += length * weight_pace * flow.weight_gain[row]
         finish_node(pairs, order[head : head + free], batch.child_bound[node])
     return steps * free * (10 * len(flow.carried) + 4 * free + free * free // 16)

@@ -23,7 +23,7 @@ def assert_finds(
     shop, slack, searches = make_shop(instance), tolerance(instance, value), []
     for plan in make_plans(shop, threads, for_bounds):
         for bound in plan.bounds:
-            bound.patience = bound.least_free = 0
+            bound.patience = 0
         run = Run(instance)
         run.offer(range(instance.num_jobs))
         incumbent = Incumbent(run, shop, value + 2 * slack if near and slack else math.inf)
@@ -31,7 +31,8 @@ def assert_finds(
             plan = plan if bounds else plan._replace(bounds=[])
             searches.append(search := Search(shop, plan, incumbent, crew, memory))
             for _ in search.slices() if incumbent.cutoff > 0 else ():
-                assert min(search.lower_bound(), run.objective) <= value + slack
+                incumbent.prove(search.lower_bound())
+                assert run.lower_bound <= value + slack
         assert run.objective <= value + slack
     return searches
 
