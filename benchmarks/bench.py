@@ -10,15 +10,16 @@ from typing import Any, NamedTuple, TypeVar
 
 import learnsched as ls
 from benchmarks.instances import load_groups
-from learnsched.problem.method import Method
+from benchmarks.peers import find
 from learnsched.problem.result import tolerance
 
 T = TypeVar("T")
+_warm: set[str] = set()
 
 
 class Job(NamedTuple):
     instance: ls.Instance
-    method: str | Method
+    method: str
     time_limit: float
     threads: int = 1
     options: dict[str, Any] | None = None
@@ -41,7 +42,11 @@ class Outcome(NamedTuple):
 
 
 def measure(job: Job) -> Outcome:
-    instance, method, time_limit, threads, options = job
+    instance, name, time_limit, threads, options = job
+    method = find(name)
+    if name not in _warm:  # a process's first solve also pays for starting numba
+        ls.solve(instance, method, time_limit=min(0.05, time_limit))
+        _warm.add(name)
     r = ls.solve(instance, method, time_limit=time_limit, threads=threads, options=options)
     proven = r.status == "optimal"
     return Outcome(

@@ -12,6 +12,7 @@ from learnsched.problem import assumptions
 from learnsched.problem.clock import CLOCK
 from learnsched.problem.method import Method
 from learnsched.problem.run import Run
+from learnsched.solve import find_method
 
 Step = tuple[int, Any, list[Any]]  # a job, its cost, and its effects on the state
 
@@ -133,5 +134,12 @@ def _pyjobshop(run: Run) -> None:
 
 
 _PLAIN = assumptions.Assumption("the features of one of the five families", _cabs_fits)
-CABS = Method("didppy", "CABS", _cabs, exact=True, assumes=(_PLAIN,))
-PYJOBSHOP = Method("pyjobshop", "CP-SAT", _pyjobshop, exact=True)
+_PEERS = {
+    "didppy": Method("didppy", "CABS", _cabs, exact=True, assumes=(_PLAIN,)),
+    "pyjobshop": Method("pyjobshop", "CP-SAT", _pyjobshop, exact=True),
+}
+
+
+def find(name: str) -> Method:
+    """A peer, or one of our own methods."""
+    return _PEERS.get(name) or find_method(name)

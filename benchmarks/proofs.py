@@ -6,9 +6,8 @@ from statistics import fmean, geometric_mean
 import learnsched as ls
 from benchmarks.bench import Bench, Job, digits, proven, select, table
 from benchmarks.instances import family_of, paper_tier, taillard_instances
-from benchmarks.peers import CABS, PYJOBSHOP
+from benchmarks.peers import find
 from benchmarks.sizes import draw
-from learnsched.solve import find_method
 
 _PAPERS = {
     "release": "bnb:lee2010",
@@ -18,6 +17,10 @@ _PAPERS = {
 }
 # (family, jobs, seed): draws whose proof takes one thread over 5 s.
 _LONG_PROOFS = [("makespan", 28, 0), ("bicriteria", 24, 0)]
+
+
+def _installed(peer: str) -> list[str]:
+    return [peer] if find_spec(peer) else []
 
 
 def proofs(bench: Bench) -> str:
@@ -32,23 +35,20 @@ def proofs(bench: Bench) -> str:
 
 
 def peers(bench: Bench) -> str:
-    methods = [
-        *map(find_method, ["bnb", "milp", "cpsat"]),
-        *([CABS] if find_spec("didppy") else []),
-    ]
+    methods = ["bnb", "milp", "cpsat", *_installed("didppy")]
     groups = {name: group[:3] for name, group in paper_tier(bench.groups).items()}
     jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
-    outcomes = bench.run([job for job in jobs if not find_method(job.method).refusal(job.instance)])
+    outcomes = bench.run([job for job in jobs if not find(job.method).refusal(job.instance)])
     rows = []
     for name, group in groups.items():
-        runs = [select(outcomes, group, method.name) for method in methods]
+        runs = [select(outcomes, group, method) for method in methods]
         times = [geometric_mean(run.charged for run in some) if some else None for some in runs]
         cells = [
             f"{digits(t)} ({proven(r)})" if t else "" for t, r in zip(times, runs, strict=True)
         ]
         ours, *others = filter(None, times)
         rows.append([name, *cells, min(others) / ours])
-    return table(["Instances", *(f"`{m.name}`, s" for m in methods), "Lead over the best"], rows)
+    return table(["Instances", *(f"`{m}`, s" for m in methods), "Lead over the best"], rows)
 
 
 def papers(bench: Bench) -> str:
@@ -75,11 +75,11 @@ def classical(bench: Bench) -> str:
     every = [instance for instance, _ in taillard_instances()]
     count = 1 if bench.quick else 10
     groups = {"ta001-ta010 (20 x 5)": every[:count], "ta011-ta020 (20 x 10)": every[10:][:count]}
-    methods = [find_method("bnb"), *([PYJOBSHOP] if find_spec("pyjobshop") else [])]
+    methods = ["bnb", *_installed("pyjobshop")]
     sums = [i.replace(objective="total_completion", name=f"{i.name}-sum") for i in every[:count]]
     jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
     outcomes = bench.run(jobs + [Job(instance, "bnb", bench.limit(30)) for instance in sums])
-    cases = [(name, "makespan", g, m.name) for name, g in groups.items() for m in methods]
+    cases = [(name, "makespan", g, m) for name, g in groups.items() for m in methods]
     rows = []
     for name, objective, group, method in [*cases, (cases[0][0], "total completion", sums, "bnb")]:
         runs = select(outcomes, group, method)

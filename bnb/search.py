@@ -20,8 +20,8 @@ from learnsched.bnb.table import bounds_of
 from learnsched.heuristics.shop import Shop
 from learnsched.problem.arrays import Ints
 
-_FIRST_WIDTH = 4
-_WIDENING = 3
+_FIRST_WIDTH = 16
+_WIDENING = 4
 _SAMPLE_SIZE = 12
 _LEAST_BATCH_TO_SAMPLE = 64
 _STEPS_PER_BATCH = 8_000_000

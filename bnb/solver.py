@@ -27,8 +27,10 @@ _RESERVED_MB = 320  # for Python, the compiler and the kernels
 _NODES_SHARE, _BOUNDS_SHARE = 0.8, 0.12  # the rest is for a batch's working copies
 _LARGEST_DIVE = 256 << 20
 _LEAST_GREEDY_STEPS = 300_000
-_GREEDY_SHARE = 0.1
+_GREEDY_SHARE = 0.05
 _HEAD_START = 20
+_FIRST_TURN = 3_000_000
+_FALL_BEHIND = 4
 # Up to here enumeration takes milliseconds, and a first run has far less to compile.
 _MOST_JOBS_TO_ENUMERATE = 8
 
@@ -104,7 +106,7 @@ class _Solver:
         return sum(search.steps for search in self.searches)
 
     def improve_a_little(self) -> None:
-        """A tenth as many steps as the search at first, and ever fewer as it goes on."""
+        """A twentieth as many steps as the search at first, and ever fewer as it goes on."""
         share = min(_GREEDY_SHARE * self.steps, 2000 * math.sqrt(self.steps))
         owed = int(share) - self._greedy_steps
         if owed >= _LEAST_GREEDY_STEPS:
@@ -118,7 +120,7 @@ class _Solver:
         next_report = 0.0
         try:
             while self.incumbent.cutoff > 0:
-                search = min(turns, key=lambda search: search.steps)
+                search = min(turns, key=self._priority)
                 search.most_nodes = search.nodes + node_limit - self.nodes
                 try:
                     next(turns[search])
@@ -142,6 +144,12 @@ class _Solver:
                 self.run.should_stop()
         finally:
             self._report()
+
+    def _priority(self, search: Search) -> float:
+        """The first of two searches wins at once if at all, so it starts and then falls behind."""
+        if search is self.searches[0]:
+            return _FALL_BEHIND * (search.steps - _FIRST_TURN)
+        return search.steps
 
     def _report(self) -> None:
         self.incumbent.prove(max(search.lower_bound() for search in self.searches))

@@ -29,8 +29,7 @@ from learnsched.heuristics.shop import Shop, advance
 from learnsched.problem.arrays import Floats
 from learnsched.problem.compiled import kernel
 
-_MOST_MACHINES = 4
-_MOST_BLENDED = 3
+_MOST_MACHINES = 3
 _FIRST_GRIDS = 3
 _MOST_GRIDS = 10
 _COARSE_POINTS_PER_JOB = 5
@@ -62,7 +61,7 @@ class TimedWalkBound(Bound):
         self._turn = 0
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
-        """Try the busiest machines, then blends of the best of them."""
+        """Try the busiest machines, then a blend of the best two."""
         shop, values = self._shop, []
 
         def try_blend(blend: Floats) -> Iterator[int]:
@@ -74,8 +73,8 @@ class TimedWalkBound(Bound):
         for k in np.argsort(-shop.processing.sum(axis=0))[:_MOST_MACHINES]:
             yield from try_blend(np.eye(shop.processing.shape[1])[k])
         best_first = [self._candidates[i].blend for i in np.argsort(values)[::-1]]
-        for count in range(2, min(len(best_first), _MOST_BLENDED) + 1):
-            yield from try_blend(np.mean(best_first[:count], axis=0))
+        if len(best_first) > 1:
+            yield from try_blend(np.mean(best_first[:2], axis=0))
         self._candidates = [self._candidates[i] for i in np.argsort(values)[::-1]]
         for grid in reversed(self._candidates[:_FIRST_GRIDS]):
             yield self._add_table(grid, cutoff) + self.rate(root, cutoff, 0)
