@@ -16,7 +16,13 @@ _PAPERS = {
     "tardiness": "bnb:tardiness2012",
 }
 # (family, jobs, seed): draws whose proof takes one thread over 5 s.
-_LONG_PROOFS = [("makespan", 28, 0), ("bicriteria", 24, 0)]
+_LONG_PROOFS = [
+    ("release", 84, 2),
+    ("makespan", 30, 2),
+    ("bicriteria", 31, 3),
+    ("tardiness", 39, 8),
+    ("nowait", 70, 4),
+]
 
 
 def _installed(peer: str) -> list[str]:
