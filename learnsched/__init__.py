@@ -8,7 +8,7 @@ if os.path.isfile(os.path.join(__path__[0], "bnb")):
 
 from learnsched.io import read, read_result, write
 from learnsched.problem.errors import InputError, SolverFaultWarning
-from learnsched.problem.evaluator import Schedule, evaluate
+from learnsched.problem.evaluator import Schedule, evaluate, evaluate_prefix
 from learnsched.problem.generators import generate
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
@@ -28,6 +28,7 @@ __all__ = [
     "Schedule",
     "SolverFaultWarning",
     "evaluate",
+    "evaluate_prefix",
     "generate",
     "read",
     "read_result",

@@ -1,33 +1,55 @@
 """Every sequence, with no pruning: the reference that all other methods are tested against.
 
-It times its sequences with code of its own, shared with no other method.
+It times its sequences with code of its own, shared with no other method. Python runs through the
+*heads*, which are all but the last few jobs. For each, it tabulates the law for every set of the
+other jobs, and a kernel runs through their orders.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.criteria import last_on_time
+from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
 from learnsched.runtime.run import Run
+
+_TAIL_JOBS = 10  # their orders take a tenth of a second, against a millisecond for the tables
+_SUM, _MAKESPAN, _LATENESS = range(3)
 
 
 class _Data(NamedTuple):
-    processing: Floats
-    processing_factor: Floats
-    setup: Floats
-    setup_factor: Floats
+    visits: NDArray[np.bool_]
+    family: Ints
+    setup: Floats  # [previous family, family, machine], then a row for a first visitor; or empty
     release: Floats
     due: Floats
+    last_on_time: Floats
     weight: Floats
-    coefficients: tuple[float, float, float]
+    coefficients: tuple[float, ...]  # of the criteria, in the order of `Objective`
     no_wait: bool
+
+
+class _Tables(NamedTuple):
+    """A row for each job of a head, and then one for each (set of the other jobs, next job)."""
+
+    head_length: int
+    number: Ints  # [job]: among the other jobs, from 0
+    time: Floats  # [row, machine]: an operation that starts at t takes time + growth * t
+    growth: Floats
+    setup_factor: Floats
+    allowed: NDArray[np.bool_]  # [row]: whether all that must come before the job has
 
 
 class _Cursor(NamedTuple):
     order: Ints
+    placed: Ints  # [jobs placed]: the set of those that are not of the head, a bit each
     end: Floats  # [jobs placed, machine]
-    cost: Floats  # [jobs placed]
+    last_family: Ints  # [jobs placed, machine]
+    cost: Floats  # [jobs placed, _SUM or _MAKESPAN or _LATENESS]
     best_order: Ints
     best: Floats
     first_changed: Ints
@@ -35,94 +57,194 @@ class _Cursor(NamedTuple):
 
 def solve(run: Run) -> None:
     """Score every sequence, in lexicographic order."""
-    instance, c = run.instance, run.instance.objective
-    n, m = instance.num_jobs, instance.num_machines
-    data = _Data(
-        processing=instance.processing.copy(),
-        processing_factor=instance.processing_factor.copy(),
-        setup=np.zeros((0, 0, 0)) if instance.setup is None else instance.setup.copy(),
-        setup_factor=instance.setup_factor.copy(),
-        release=instance.release.copy(),
-        due=np.zeros(n) if instance.due is None else instance.due.copy(),
-        weight=instance.weight.copy(),
-        coefficients=(c.makespan, c.total_completion, c.total_tardiness),
-        no_wait=instance.no_wait,
-    )
-    cursor = _Cursor(
-        order=np.arange(n, dtype=np.int64),
-        end=np.zeros((n + 1, m)),
-        cost=np.zeros(n + 1),
-        best_order=np.arange(n, dtype=np.int64),
-        best=np.full(1, np.inf),
-        first_changed=np.zeros(1, dtype=np.int64),
-    )
+    instance = run.instance
+    data, before = _make_data(instance), precedence_of(instance).closure()
+    cursor = _make_cursor(instance, data)
     if run.initial:
         run.offer(run.initial)
-    run.stats["nodes"] = 0
-    for steps in run.slices():
-        run.stats["nodes"] += _visit(data, cursor, steps)
-        run.offer(cursor.best_order)
-        if cursor.first_changed[0] < 0:
-            run.prove(float(cursor.best[0]))
-            break
+    run.stats["nodes"], slices = 0, run.slices()
+    for head in _heads(before, max(0, instance.num_jobs - _TAIL_JOBS)):
+        others = np.setdiff1d(np.arange(instance.num_jobs), head)
+        tables = _make_tables(instance, before, head, others)
+        cursor.order[:], cursor.first_changed[0] = [*head, *others], 0
+        for steps in slices:
+            best = cursor.best[0]
+            run.stats["nodes"] += _visit(data, tables, cursor, steps)
+            if cursor.best[0] < best:
+                run.offer(cursor.best_order)
+            if cursor.first_changed[0] < 0:
+                break
+        else:
+            return
+    run.prove(float(cursor.best[0]))
+
+
+def _heads(before: NDArray[np.bool_], length: int) -> Iterator[list[int]]:
+    """Every way to open a sequence with `length` jobs, in lexicographic order."""
+    head: list[int] = []
+    waiting, least = before.sum(axis=0), 0  # a job in the head waits for -1 jobs
+    while True:
+        if len(head) == length:
+            yield head
+        elif len(ready := np.flatnonzero(waiting[least:] == 0)):
+            head.append(job := least + int(ready[0]))
+            waiting -= before[job]
+            waiting[job], least = -1, 0
+            continue
+        if not head:
+            return
+        waiting += before[job := head.pop()]
+        waiting[job], least = 0, job + 1
+
+
+def _make_data(instance: Instance) -> _Data:
+    n, setups = instance.num_jobs, setups_of(instance)
+    due = np.zeros(n) if instance.due is None else instance.due.copy()
+    setup = np.zeros((0, 0, 0))
+    if setups:
+        setup = np.hstack([setups.between, setups.initial[:, None]]).transpose(1, 2, 0).copy()
+    c = instance.objective
+    return _Data(
+        visits=instance.visits.copy(),
+        family=setups.family.astype(np.int64) if setups else np.zeros(n, np.int64),
+        setup=setup,
+        release=instance.release.copy(),
+        due=due,
+        last_on_time=last_on_time(due),
+        weight=instance.weight.copy(),
+        coefficients=(
+            *(c.makespan, c.total_completion, c.total_tardiness),
+            *(c.max_lateness, c.max_tardiness, c.tardy_jobs),
+        ),
+        no_wait="no_wait" in instance.features,
+    )
+
+
+def _make_cursor(instance: Instance, data: _Data) -> _Cursor:
+    n, m = instance.processing.shape
+    return _Cursor(
+        order=np.zeros(n, np.int64),
+        placed=np.zeros(n + 1, np.int64),
+        end=np.tile(instance.available, (n + 1, 1)),
+        last_family=np.full((n + 1, m), len(data.setup) - 1, np.int64),
+        cost=np.tile([0.0, 0.0, -np.inf], (n + 1, 1)),
+        best_order=np.zeros(n, np.int64),
+        best=np.full(1, np.inf),
+        first_changed=np.zeros(1, np.int64),
+    )
+
+
+def _make_tables(
+    instance: Instance, before: NDArray[np.bool_], head: list[int], others: Ints
+) -> _Tables:
+    (n, m), count, law = instance.processing.shape, len(others), law_of(instance)
+    placed = np.ones((1 << count, n), dtype=bool)
+    placed[:, others] = np.arange(1 << count)[:, None] >> np.arange(count) & 1
+    job = np.concatenate([np.array(head, np.int64), np.tile(others, 1 << count)])
+    factor = np.vstack([law.factors_along(head), law.factors_after(placed, others).reshape(-1, m)])
+    visits = instance.visits.astype(float)
+    earlier_visitors = [
+        visits[head].cumsum(axis=0) - visits[head],
+        (placed @ visits).repeat(count, 0),
+    ]
+    place = np.minimum(np.vstack(earlier_visitors), n - 1).astype(np.int64)
+    is_blocked = ~placed[:, others] @ before[np.ix_(others, others)]
+    number = np.zeros(n, np.int64)
+    number[others] = np.arange(count)
+    return _Tables(
+        head_length=len(head),
+        number=number,
+        time=instance.processing[job] * factor,
+        growth=slopes_of(instance)[job] * factor,
+        setup_factor=instance.setup_factor[place, np.arange(m)],
+        allowed=np.concatenate([np.ones(len(head), dtype=bool), ~is_blocked.ravel()]),
+    )
 
 
 @kernel
-def _visit(data: _Data, cursor: _Cursor, steps: int) -> int:
-    """Score the next `steps` permutations in lexicographic order. Returns how many there were."""
-    n, m = data.processing.shape
-    for step in range(steps):
-        for position in range(cursor.first_changed[0], n):
-            _place(data, cursor, position)
-        value = cursor.cost[n] + data.coefficients[0] * cursor.end[n, m - 1]
-        if value < cursor.best[0]:
-            cursor.best[0] = value
-            for position in range(n):
-                cursor.best_order[position] = cursor.order[position]
-        cursor.first_changed[0] = _next_permutation(cursor.order)
+def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
+    """Take up to `steps` steps through the orders after the head. Returns the sequences scored."""
+    order, n, scored = cursor.order, len(cursor.order), 0
+    makespan, _, _, max_lateness, max_tardiness, _ = data.coefficients
+    for _step in range(steps):
+        r = cursor.first_changed[0]
+        while r < n and _place(data, tables, cursor, r):
+            r += 1
+        if r < n:  # a job is too early: go to the last order that begins so
+            _reverse(order, r + 1)
+        else:
+            scored, lateness = scored + 1, cursor.cost[n, _LATENESS]
+            value = cursor.cost[n, _SUM] + makespan * cursor.cost[n, _MAKESPAN]
+            value += max_lateness * lateness + max_tardiness * max(0.0, lateness)
+            if value < cursor.best[0]:
+                cursor.best[0] = value
+                for position in range(n):
+                    cursor.best_order[position] = order[position]
+        cursor.first_changed[0] = _next_permutation(order, tables.head_length)
         if cursor.first_changed[0] < 0:
-            return step + 1
-    return steps
+            break
+    return scored
 
 
 @inline
-def _place(data: _Data, cursor: _Cursor, r: int) -> None:
-    m = data.processing.shape[1]
-    job, previous = cursor.order[r], cursor.order[max(r - 1, 0)]
-    time = data.release[job]
-    offset = 0.0
+def _place(data: _Data, tables: _Tables, cursor: _Cursor, r: int) -> bool:
+    """Time the job in position r. Returns False if it may not stand there."""
+    (n, m), job, row = data.visits.shape, cursor.order[r], r
+    if r >= tables.head_length:
+        row = tables.head_length + cursor.placed[r] * (n - tables.head_length) + tables.number[job]
+        cursor.placed[r + 1] = cursor.placed[r] | 1 << tables.number[job]
+    if not tables.allowed[row]:
+        return False
+    time, offset, ready = data.release[job], 0.0, r
+    if len(data.setup) or data.no_wait:
+        ready = r + 1  # the row of `cursor.end` that says when the machines are ready
+        for k in range(m):
+            free, last = cursor.end[r, k], cursor.last_family[r, k]
+            if data.visits[job, k] and len(data.setup):
+                free += data.setup[last, data.family[job], k] * tables.setup_factor[row, k]
+                last = data.family[job]
+            if data.visits[job, k] and data.no_wait:
+                time, offset = max(time, free - offset), offset + tables.time[row, k]
+            cursor.end[r + 1, k], cursor.last_family[r + 1, k] = free, last
     for k in range(m):
-        ready = cursor.end[r, k]
-        if len(data.setup):
-            ready += data.setup[k, previous, job] * data.setup_factor[r, k]
-        cursor.end[r + 1, k] = ready
-        if data.no_wait:
-            time = max(time, ready - offset)
-            offset += data.processing[job, k] * data.processing_factor[r, k]
-    for k in range(m):
-        time = (
-            max(time, cursor.end[r + 1, k]) + data.processing[job, k] * data.processing_factor[r, k]
-        )
-        cursor.end[r + 1, k] = time
-    _, completion, tardiness = data.coefficients
-    penalty = completion * time + tardiness * max(0.0, time - data.due[job])
-    cursor.cost[r + 1] = cursor.cost[r] + data.weight[job] * penalty
+        end = cursor.end[ready, k]
+        if data.visits[job, k]:
+            start = max(time, end)
+            time = end = start * (1 + tables.growth[row, k]) + tables.time[row, k]
+        cursor.end[r + 1, k] = end
+    _, completion, tardiness, _, _, tardy = data.coefficients
+    lateness, cost = time - data.due[job], cursor.cost
+    own = (
+        completion * time + tardiness * max(0.0, lateness) + tardy * (time > data.last_on_time[job])
+    )
+    cost[r + 1, _SUM] = cost[r, _SUM] + data.weight[job] * own
+    cost[r + 1, _MAKESPAN] = max(cost[r, _MAKESPAN], time)
+    cost[r + 1, _LATENESS] = max(cost[r, _LATENESS], lateness)
+    return True
 
 
 @inline
-def _next_permutation(order: Ints) -> int:
-    """Step to the next permutation. Returns the first position changed, or -1 after the last."""
+def _next_permutation(order: Ints, fixed: int) -> int:
+    """Step to the next order of the jobs from `fixed` on.
+
+    Returns the first position changed, or -1 after the last order. The jobs past it are ascending.
+    """
     pivot = len(order) - 2
-    while pivot >= 0 and order[pivot] > order[pivot + 1]:
+    while pivot >= fixed and order[pivot] > order[pivot + 1]:
         pivot -= 1
-    if pivot < 0:
+    if pivot < fixed:
         return -1
     successor = len(order) - 1
     while order[successor] < order[pivot]:
         successor -= 1
     order[pivot], order[successor] = order[successor], order[pivot]
-    low, high = pivot + 1, len(order) - 1
+    _reverse(order, pivot + 1)
+    return pivot
+
+
+@inline
+def _reverse(order: Ints, low: int) -> None:
+    high = len(order) - 1
     while low < high:
         order[low], order[high] = order[high], order[low]
         low, high = low + 1, high - 1
-    return pivot

@@ -5,8 +5,10 @@ from hypothesis import note
 from hypothesis import strategies as st
 
 import learnsched as ls
+from learnsched.problem.columns import with_skips
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.features import CORE, DUE_DATES, NO_WAIT
+from learnsched.problem.instance import precedence_of
 
 SEEDS = st.integers(0, 2**32 - 1)
 
@@ -20,7 +22,8 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
     """
 
     def has(feature):
-        return feature in supports.features and draw(st.booleans())
+        odds = st.booleans() if feature in CORE.features else st.sampled_from([False, False, True])
+        return feature in supports.features and draw(odds)
 
     n = draw(_sizes(*jobs))
     m = draw(_sizes(*machines)) if "several_machines" in supports.features else 1
@@ -60,6 +63,7 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
         if has("setup_learning"):
             data["setup_learning"] = curve(rising=True, per_machine=True)
     data["no_wait"] = NO_WAIT in supports.requirements or has("no_wait")
+    data |= _newer_keys(draw, rng, has, data, longest * scale)
 
     allowed = [name for name in CRITERIA if name in supports.features]
     count = min(len(allowed), draw(st.sampled_from([1, 1, 1, 2, 3])))
@@ -70,6 +74,9 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
         data["due"] = rng.integers(-horizon // 5, horizon + 1, n) * scale
 
     instance = ls.Instance(**data)
+    if "tardy_jobs" in names and draw(st.booleans()):  # due dates that one sequence just meets
+        ties = ls.evaluate(instance, _repaired(instance, rng.permutation(n))).completion
+        instance = instance.replace(due=np.where(rng.random(n) < 0.6, ties, instance.due))
     assert supports.covers(instance), supports.needs(instance)
     note(instance.to_dict())
     return instance
@@ -79,7 +86,56 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
 def instances_with_sequence(draw, **keywords):
     """Pairs of an instance, drawn as `instances` does, and any sequence of its jobs."""
     instance = draw(instances(**keywords))
-    return instance, draw(st.permutations(range(instance.num_jobs)))
+    return instance, _repaired(instance, draw(st.permutations(range(instance.num_jobs))))
+
+
+# Each with the range of its parameter a. u is the longest time.
+LAWS_OF_EXPERIENCE = [
+    ("(1 + 5 * S / u) ** a", -0.5, 0.2),
+    ("max((1 + 2 * S / u) ** a, 0.6) * r ** -0.1", -0.5, 0),
+    ("max(0, 1 - a * S / max(P, u / 100))", 0.5, 2),
+    ("0.4 + a * (2 * S / (P + u) - 1) ** 2", 0.2, 1.5),
+    ("min(1, (S / u) ** a) * exp(-sqrt(S / u) / 9) + log(r) / 9", -0.4, -0.05),
+]
+
+
+def _newer_keys(draw, rng, has, data, longest):
+    """The keys past `CORE` that `has` asks for, to go with `data`."""
+    (n, m), keys = data["processing"].shape, {}
+    per_job, by_experience = has("job_factors"), has("experience")
+    if per_job and by_experience and has("pieces"):
+        curve = {"index": rng.uniform(-0.5, 0.1, m), "floor": 0.4, "prior": 1.5, "scale": 1.2}
+        keys["learning"] = curve | {"basis": "pieces"}
+        keys["quantity"] = rng.integers(1, draw(st.sampled_from([4, 60, 10**6])), n)
+    elif per_job or by_experience:
+        laws = LAWS_OF_EXPERIENCE if by_experience else [("r ** a", -0.6, 0.2)]
+        formula, low, high = draw(st.sampled_from(laws))
+        a = {"per_operation": rng.uniform(low, high, (n, m))} if per_job else rng.uniform(low, high)
+        keys["learning"] = {"formula": formula, "parameters": {"a": a, "u": longest}}
+    if not (data["no_wait"] and m > 1) and has("deterioration"):
+        most = draw(st.sampled_from([0.05, 0.3]))
+        keys["deterioration"] = {"slope": {"per_operation": rng.uniform(0, most, (n, m))}}
+    if has("skips"):
+        visits = rng.random((n, m)) > 0.3
+        visits[np.arange(n), rng.integers(m, size=n)] = True
+        keys["processing"] = with_skips(data["processing"], visits)
+    if "setup" in data and has("changeovers"):
+        count = min(n, 3)
+        families, start = [*"ABC"][:count], draw(st.sampled_from([None, "A"]))
+        times = data["setup"][:, :count, :count]
+        keys["changeover"] = {"families": families, "times": times, "start": start}
+        keys |= {"setup": None, "family": rng.choice(families, n).tolist()}
+    if has("availability"):
+        keys["available"] = rng.integers(0, 4, m) * longest / 2
+    order = [str(job + 1) for job in rng.permutation(n)]
+    if has("precedence"):
+        pairs = np.sort(rng.integers(n, size=(1 + n // 2, 2)))
+        keys["precedence"] = [[order[a], order[b]] for a, b in pairs if a != b]
+    return keys | ({"first": order[: rng.integers(1, 3)]} if has("first") else {})
+
+
+def _repaired(instance, order):
+    return precedence_of(instance).repaired(order)
 
 
 def _sizes(least, most):

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import learnsched as ls
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import law_of, setups_of, slopes_of
 from learnsched.problem.result import tolerance
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -75,10 +76,24 @@ def optimum(instance):
     return ls.solve(instance, "enumerate").objective
 
 
+def any_mix(seed, most_jobs=7):
+    """Likewise, of the family `any`."""
+    scale = (1, 1, 1, 1e-6, 1e6)[seed % 5]
+    return ls.generate("any", 1 + seed % most_jobs, 1 + seed // 3 % 4, seed=seed, scale=scale)
+
+
+def keeps_order(instance, sequences):
+    """Whether each row of `sequences` keeps `precedence` and `first`."""
+    position, index = np.argsort(sequences, axis=1), instance.jobs.index
+    kept = [position[:, index(a)] < position[:, index(b)] for a, b in instance.precedence]
+    kept += [position[:, index(job)] == r for r, job in enumerate(instance.first)]
+    return np.all([np.ones(len(position), dtype=bool), *kept], axis=0)
+
+
 def best_completions(instance):
     """For every prefix, as a tuple, the best objective of a sequence that starts with it."""
-    best = {}
-    for order in itertools.permutations(range(instance.num_jobs)):
+    best, orders = {}, np.array(list(itertools.permutations(range(instance.num_jobs))))
+    for order in map(tuple, orders[keeps_order(instance, orders)].tolist()):
         value = ls.evaluate(instance, order).objective
         for length in range(len(order) + 1):
             best[order[:length]] = min(value, best.get(order[:length], np.inf))
@@ -86,23 +101,43 @@ def best_completions(instance):
 
 
 def objectives(instance, sequences):
-    """The objective of each row of `sequences`, all at once. It shares no code with the package."""
-    assert CORE.covers(instance), "teach this function the new feature first"
-    columns, count = np.ascontiguousarray(sequences.T, dtype=np.intp), len(sequences)
-    free, total, c = np.zeros((instance.num_machines, count)), 0.0, instance.objective
-    for r, job in enumerate(columns):
-        times = (instance.processing * instance.processing_factor[r]).T.take(job, axis=1)
-        if instance.setup is not None:
-            previous = columns[max(r - 1, 0)]
-            free += instance.setup[:, previous, job] * instance.setup_factor[r, :, None]
+    """The objective of each row of `sequences`, all at once; infinite for a forbidden order.
+
+    It shares only the law's factors with the package.
+    """
+    assert GENERAL.covers(instance), "teach this function the new feature first"
+    law, setups, c = law_of(instance), setups_of(instance), instance.objective
+    k, shape = np.arange(instance.num_machines)[:, None], (instance.num_machines, len(sequences))
+    free, experience = np.zeros(shape) + instance.available[:, None], np.zeros(shape)
+    visitors, last = np.zeros(shape, dtype=int), np.zeros(shape, dtype=int)
+    total, makespan, lateness = 0.0, 0.0, -np.inf
+    for job in np.ascontiguousarray(sequences.T, dtype=np.intp):
+        visits = instance.visits.T[:, job]
+        factor = np.where(visits, law.factor(job, k, visitors + 1, experience), 0)
+        times, ready = instance.processing.T[:, job] * factor, free
+        if setups:
+            own = setups.family[job]
+            normal = np.where(visitors, setups.between[k, last, own], setups.initial[k, own])
+            ready, last = (
+                free + normal * instance.setup_factor[visitors, k],
+                np.where(visits, own, last),
+            )
         time = instance.release[job]
-        if instance.no_wait:
-            time = np.maximum(time, (free - (times.cumsum(axis=0) - times)).max(axis=0))
-        for k, duration in enumerate(times):
-            free[k] = time = np.maximum(time, free[k]) + duration
-        late = 0 if instance.due is None else np.maximum(0, time - instance.due[job])
-        total += instance.weight[job] * (c.total_completion * time + c.total_tardiness * late)
-    return total + c.makespan * time
+        if "no_wait" in instance.features:
+            lags = np.where(visits, ready - (times.cumsum(axis=0) - times), 0)
+            time = np.maximum(time, lags.max(axis=0))
+        for i, growth in enumerate(1 + slopes_of(instance).T[:, job] * factor):
+            time = np.where(visits[i], np.maximum(time, ready[i]) * growth + times[i], time)
+            free[i] = np.where(visits[i], time, free[i])
+        visitors, experience = visitors + visits, experience + law.experience.T[:, job]
+        due = 0 if instance.due is None else instance.due[job]
+        cost = c.total_completion * time + c.total_tardiness * np.maximum(0, time - due)
+        total += instance.weight[job] * (cost + c.tardy_jobs * (time > due + 1e-9 * abs(due)))
+        makespan, lateness = np.maximum(makespan, time), np.maximum(lateness, time - due)
+    total += c.makespan * makespan + c.max_lateness * lateness
+    total += c.max_tardiness * np.maximum(0, lateness)
+    has_rules = instance.precedence or instance.first
+    return np.where(keeps_order(instance, sequences), total, np.inf) if has_rules else total
 
 
 def assert_proves(result, value):

@@ -14,7 +14,7 @@ from learnsched.heuristics.workspace import make_workspace
 from learnsched.kernels import problem_arrays
 from learnsched.problem import instance as instance_module
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.features import CORE, FEATURES, Feature
+from learnsched.problem.features import CORE, FEATURES, GENERAL, Feature
 from learnsched.solve import METHODS
 from learnsched.validation import validate
 from tests.support import AZIZI, CHUNG, assert_proves, optimum
@@ -50,9 +50,10 @@ def test_an_instance_states_the_features_in_its_data():
 
 def test_every_key_is_accounted_for_by_a_feature():
     """Add a key of `Instance` or `Learning` together with its feature, or all would accept it."""
-    labels = {"name", "jobs", "machines", "objective"}
+    labels = {"name", "jobs", "machines", "objective", "family", "labels", "calendar"}
     assert set(instance_module.KEYS) - labels == {feature.key for feature in FEATURES.values()}
-    judged_by_their_factors = ["rate", "index", "floor", "factors"]
+    judged_by_their_factors = ["rate", "index", "floor", "factors", "formula", "parameters"]
+    judged_by_their_factors += ["experience", "scale", "prior", "basis"]
     assert [field.name for field in dataclasses.fields(ls.Learning)] == judged_by_their_factors
 
 
@@ -62,7 +63,7 @@ def test_every_criterion_has_its_coefficient_and_its_property():
 
 
 def test_the_core_never_grows():
-    assert len(CORE.features) == 13
+    assert (len(CORE.features), len(GENERAL.features)) == (13, 25)
 
 
 def test_a_misspelt_feature_is_an_error():

@@ -1,6 +1,6 @@
 """Turns what a user passes into checked, read-only arrays and names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -27,6 +27,43 @@ class Axis(NamedTuple):
     def place(self, index: int) -> str:
         """The words that point to one entry in a message, such as ' of job "A"'."""
         return f" {self.preposition} {self.noun} {show(self.names[index])}"
+
+
+class FrozenMapping(Mapping[str, Any]):
+    """A dictionary that cannot be changed. Unlike a `MappingProxyType` it hashes and pickles."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mapping) and thawed(self) == thawed(other)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(thawed(self))
+
+
+def immutable(value: Any) -> Any:
+    """Nested lists as nested tuples."""
+    return tuple(map(immutable, value)) if isinstance(value, list) else value
+
+
+def thawed(value: Any) -> Any:
+    """Nested tuples and mappings as the lists and dictionaries of a file."""
+    if isinstance(value, Mapping):
+        return {key: thawed(entry) for key, entry in value.items()}
+    return [thawed(entry) for entry in value] if isinstance(value, tuple | list) else value
 
 
 def is_list(value: object) -> bool:
@@ -88,14 +125,20 @@ def frozen(array: Floats) -> Floats:
     return array
 
 
-def _fill(target: Floats, value: Any, place: str, axes: Sequence[Axis]) -> None:
-    axis = axes[0]
-    rule = f"it must list one entry per {axis.noun} ({len(target)})"
+def entries_along(axis: Axis, value: Any, place: str) -> Any:
+    """`value` as a list or an array, after checking that it has one entry for each of `axis`."""
+    rule = f"it must list one entry per {axis.noun} ({len(axis.names)})"
     if not is_list(value):
         raise InputError(f"{place} is {show(value)}; {rule}")
     entries = as_list(value)
-    if len(entries) != len(target):
+    if len(entries) != len(axis.names):
         raise InputError(f"{place} has {len(entries)} entries; {rule}")
+    return entries
+
+
+def _fill(target: Floats, value: Any, place: str, axes: Sequence[Axis]) -> None:
+    axis = axes[0]
+    entries = entries_along(axis, value, place)
     if _holds_plain_numbers(entries, target.shape):
         target[...] = entries
         return
@@ -114,6 +157,13 @@ def _holds_plain_numbers(entries: Any, shape: tuple[int, ...]) -> bool:
     return len(shape) == 1 and all(type(x) in (int, float) and abs(x) <= LARGEST for x in entries)
 
 
+def name(value: object, place: str) -> str:
+    """`value` as a name: text that is not blank, or a whole number."""
+    if isinstance(value, bool) or not isinstance(value, str | Integral) or not str(value).strip():
+        raise InputError(f"{place} is {show(value)}; a name must be non-empty text")
+    return str(value)
+
+
 def name_list(value: Any, key: str, count: int, prefix: str) -> tuple[str, ...]:
     """`count` distinct names; without a `value`, the prefix followed by 1, 2, ..."""
     if value is None:
@@ -124,13 +174,7 @@ def name_list(value: Any, key: str, count: int, prefix: str) -> tuple[str, ...]:
         raise InputError(f"{key} has {len(value)} names, but processing has {count} {key}")
     seen: dict[str, int] = {}
     for i, entry in enumerate(as_list(value), start=1):
-        if (
-            isinstance(entry, bool)
-            or not isinstance(entry, str | Integral)
-            or not str(entry).strip()
-        ):
-            raise InputError(f"entry {i} of {key} is {show(entry)}; a name must be non-empty text")
-        if seen.setdefault(str(entry), i) != i:
+        if seen.setdefault(name(entry, f"entry {i} of {key}"), i) != i:
             raise InputError(
                 f"entries {seen[str(entry)]} and {i} of {key} are both {show(str(entry))}; "
                 "names must differ"

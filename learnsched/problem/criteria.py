@@ -15,6 +15,9 @@ import numpy as np
 
 from learnsched.problem.arrays import Floats
 
+# A job is on time up to this share of its due date past it, so that rounding decides no tie.
+DUE_TOLERANCE = 1e-9
+
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
@@ -33,7 +36,7 @@ class Criterion:
     slope
         How fast a job's cost can grow with its completion time; 0 for a cost that is no time.
     least
-        No schedule of any instance has a lower value.
+        No schedule of any instance has a lower value. It may be minus infinity.
     needs_due_dates
         Whether an instance without due dates is refused.
     """
@@ -49,7 +52,13 @@ class Criterion:
     def value(self, completion: Floats, due: Floats, weight: Floats) -> float:
         """The criterion's value, from three arrays with an entry per job."""
         costs = self.job_cost(completion, due)
-        return float((weight * costs).sum() if self.aggregate == "sum" else costs.max())
+        largest = costs.max(initial=self.least)
+        return float((weight * costs).sum() if self.aggregate == "sum" else largest)
+
+
+def last_on_time(due: Floats) -> Floats:
+    """The latest completion times at which jobs with these due dates do not count as tardy."""
+    return due + DUE_TOLERANCE * np.abs(due)
 
 
 CRITERIA = {
@@ -79,6 +88,33 @@ CRITERIA = {
             job_cost=lambda completion, due: np.maximum(0.0, completion - due),
             aggregate="sum",
             slope=1.0,
+            least=0.0,
+            needs_due_dates=True,
+        ),
+        Criterion(
+            name="max_lateness",
+            description="the most by which a job passes its due date; negative if all are early",
+            job_cost=lambda completion, due: completion - due,
+            aggregate="max",
+            slope=1.0,
+            least=-np.inf,
+            needs_due_dates=True,
+        ),
+        Criterion(
+            name="max_tardiness",
+            description="the most by which a job is late; 0 if none is",
+            job_cost=lambda completion, due: np.maximum(0.0, completion - due),
+            aggregate="max",
+            slope=1.0,
+            least=0.0,
+            needs_due_dates=True,
+        ),
+        Criterion(
+            name="tardy_jobs",
+            description="the total weight of the jobs that are late",
+            job_cost=lambda completion, due: (completion > last_on_time(due)).astype(float),
+            aggregate="sum",
+            slope=0.0,
             least=0.0,
             needs_due_dates=True,
         ),

@@ -6,20 +6,22 @@ It shares no code with any method, and every objective that learnsched reports c
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from learnsched.problem.arrays import Floats
+from learnsched.problem.columns import job_indices
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.errors import InputError, show
-from learnsched.problem.instance import Instance
+from learnsched.problem.errors import InputError
+from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
     """A sequence with its earliest timetable.
+
+    From `evaluate_prefix` it holds only some jobs, and the criteria count only those.
 
     Attributes
     ----------
@@ -28,7 +30,7 @@ class Schedule:
     sequence
         The order of the jobs, as indices from 0.
     setup_start, setup_end, start, end
-        The times of each setup and each operation, ``[position, machine]``.
+        The times of each setup and each operation, ``[position, machine]``; NaN for a skip.
     """
 
     instance: Instance
@@ -40,8 +42,15 @@ class Schedule:
 
     @property
     def completion(self) -> Floats:
-        """When each job leaves the last machine, by job index."""
-        return self.end[np.argsort(self.sequence), -1]
+        """When each job leaves its last machine, by job index; NaN for one not in `sequence`."""
+        completion = np.full(self.instance.num_jobs, np.nan)
+        completion[self.sequence] = np.fmax.reduce(self.end, axis=1)
+        return completion
+
+    @property
+    def machine_ends(self) -> Floats:
+        """When each machine is free again."""
+        return np.fmax.reduce(np.vstack([self.instance.available, self.end]))
 
     @property
     def tardiness(self) -> Floats:
@@ -66,6 +75,21 @@ class Schedule:
         return self._value("total_tardiness")
 
     @property
+    def max_lateness(self) -> float:
+        """The most by which a job passes its due date; minus infinity without due dates."""
+        return self._value("max_lateness")
+
+    @property
+    def max_tardiness(self) -> float:
+        """`max_lateness`, or 0 if no job is late."""
+        return self._value("max_tardiness")
+
+    @property
+    def tardy_jobs(self) -> float:
+        """The total weight of the jobs that pass their due dates by more than a billionth."""
+        return self._value("tardy_jobs")
+
+    @property
     def objective(self) -> float:
         """The instance's objective: the sum of its criteria, each times its coefficient."""
         coefficients = self.instance.objective.to_dict()
@@ -74,17 +98,24 @@ class Schedule:
     def _value(self, criterion: str) -> float:
         instance = self.instance
         due = np.full(instance.num_jobs, np.inf) if instance.due is None else instance.due
-        return CRITERIA[criterion].value(self.completion, due, instance.weight)
+        jobs = np.sort(self.sequence).astype(int)
+        return CRITERIA[criterion].value(self.completion[jobs], due[jobs], instance.weight[jobs])
 
     def operations(self) -> list[dict[str, Any]]:
-        """A record per operation, with names, and positions from 1."""
+        """A record per operation, with names, positions from 1, and with a calendar dates."""
+        instance = self.instance
         times = np.stack([self.setup_start, self.setup_end, self.start, self.end], axis=2).tolist()
-        return [
-            {"job": self.instance.jobs[job], "machine": machine, "position": r + 1}
+        records: list[dict[str, Any]] = [
+            {"job": instance.jobs[job], "machine": instance.machines[k], "position": r + 1}
             | dict(zip(("setup_start", "setup_end", "start", "end"), times[r][k], strict=True))
             for r, job in enumerate(self.sequence)
-            for k, machine in enumerate(self.instance.machines)
+            for k in np.flatnonzero(instance.visits[job])
         ]
+        if calendar := instance.calendar:
+            for record in records:
+                moments = calendar.period(record["start"], record["end"])
+                record["start_at"], record["end_at"] = (x and x.isoformat() for x in moments)
+        return records
 
     def __repr__(self) -> str:
         return f"<Schedule {self.sequence}: objective {self.objective:.10g}>"
@@ -98,53 +129,86 @@ def evaluate(instance: Instance, sequence: Iterable[int]) -> Schedule:
     instance
         The jobs and machines.
     sequence
-        Each job's index, from 0, exactly once.
+        Each job's index, from 0, exactly once. It must keep `precedence` and `first`.
 
     Returns
     -------
     Schedule
         The times of all operations, and the objective.
     """
-    order = as_permutation(instance, sequence)
-    processing = instance.processing[order] * instance.processing_factor
-    setups = np.zeros_like(processing)
-    if instance.setup is not None:
-        setups = instance.setup[:, order[:1] + order[:-1], order].T * instance.setup_factor
+    return _timetable(instance, as_permutation(instance, sequence))
 
-    free = [0.0] * instance.num_machines
-    starts = []
-    for job, times, setup in zip(order, processing.tolist(), setups.tolist(), strict=True):
-        ready = [f + s for f, s in zip(free, setup, strict=True)]
+
+def evaluate_prefix(instance: Instance, prefix: Iterable[int]) -> Schedule:
+    """The earliest timetable of the jobs that open a sequence, whatever follows them.
+
+    Parameters
+    ----------
+    instance
+        The jobs and machines. A law's n and P are those of the whole instance.
+    prefix
+        Distinct job indices, from 0, that keep `precedence` and `first`. It may be empty.
+
+    Returns
+    -------
+    Schedule
+        Its `machine_ends` say when the machines are free for the next job. Its criteria and its
+        objective count the jobs of `prefix` alone.
+    """
+    return _timetable(instance, as_prefix(instance, prefix, "prefix"))
+
+
+def _timetable(instance: Instance, order: list[int]) -> Schedule:
+    visits, factors = instance.visits[order], law_of(instance).factors_along(order)
+    normal, slopes = instance.processing[order], slopes_of(instance)[order]
+    setups = _setup_times(instance, order)
+    rows = zip(*(x.tolist() for x in (visits, normal, slopes, factors, setups)), strict=True)
+
+    free = instance.available.tolist()
+    times: list[float] = []
+    for job, (visited, p, slope, factor, setup) in zip(order, rows, strict=True):
+        route = [k for k, visit in enumerate(visited) if visit]
         arrival = float(instance.release[job])
-        if instance.no_wait:
-            offsets = accumulate(times, initial=0.0)
-            arrival = max(arrival, *(t - offset for t, offset in zip(ready, offsets, strict=False)))
-        for k, time in enumerate(times):
-            starts.append(max(ready[k], arrival))
-            arrival = free[k] = starts[-1] + time
+        if instance.no_wait:  # start late enough to find every machine ready
+            offsets = accumulate((p[k] * factor[k] for k in route), initial=0.0)
+            lags = (free[k] + setup[k] - offset for k, offset in zip(route, offsets, strict=False))
+            arrival = max(arrival, *lags)
+        for k in route:
+            ready = free[k] + setup[k]
+            start = max(ready, arrival)
+            arrival = start + (p[k] + slope[k] * start) * factor[k]
+            times += free[k], ready, start, arrival
+            free[k] = arrival
 
-    start = np.reshape(starts, processing.shape)
-    end = start + processing
-    setup_start = np.vstack([np.zeros(instance.num_machines), end[:-1]])
-    return Schedule(instance, order, setup_start, setup_start + setups, start, end)
+    timetable = np.full((4, *visits.shape), np.nan)
+    timetable[:, visits] = np.reshape(times, (-1, 4)).T
+    return Schedule(instance, order, *timetable)
+
+
+def _setup_times(instance: Instance, order: list[int]) -> Floats:
+    """The actual setup before each operation of `order`, ``[position, machine]``."""
+    times, setups = np.zeros((len(order), instance.num_machines)), setups_of(instance)
+    if setups is None:
+        return times
+    for k, visited in enumerate(instance.visits[order].T):
+        family = setups.family[order][visited]
+        normal = [*setups.initial[k, family[:1]], *setups.between[k, family[:-1], family[1:]]]
+        times[visited, k] = normal * instance.setup_factor[: len(family), k]
+    return times
+
+
+def as_prefix(instance: Instance, prefix: Any, place: str) -> list[int]:
+    """`prefix` as a list, after checking that a sequence may begin with these job indices."""
+    order = job_indices(prefix, instance.num_jobs, place)
+    if violation := precedence_of(instance).violation(order):
+        raise InputError(f"{place} {violation}")
+    return order
 
 
 def as_permutation(instance: Instance, sequence: Any, place: str = "sequence") -> list[int]:
-    """`sequence` as a list, after checking that it holds each job index exactly once."""
-    n = instance.num_jobs
-    if isinstance(sequence, np.ndarray):
-        sequence = sequence.tolist()
-    if isinstance(sequence, str | bytes | set | dict) or not isinstance(sequence, Iterable):
-        raise InputError(f"{place} is {show(sequence)}; it must be a list of job indices")
-    order: dict[int, None] = {}
-    for job in sequence:
-        is_index = type(job) is int or (isinstance(job, Integral) and not isinstance(job, bool))
-        if not is_index or not 0 <= job < n:
-            raise InputError(f"{place} holds {show(job)}; job indices run from 0 to {n - 1}")
-        if job in order:
-            raise InputError(f"{place} holds job index {job} twice; each job comes once")
-        order[int(job)] = None
+    """`sequence` as a list, after checking that it holds each job index once, in a valid order."""
+    order, n = as_prefix(instance, sequence, place), instance.num_jobs
     if len(order) < n:
-        missing = next(job for job in range(n) if job not in order)
+        missing = min(set(range(n)) - set(order))
         raise InputError(f"{place} lacks job index {missing}; it must hold all {n} jobs")
-    return list(order)
+    return order

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
+from learnsched.problem.laws import Law, PieceLaw
 
 if TYPE_CHECKING:
     from learnsched.problem.instance import Instance
@@ -45,24 +47,51 @@ FEATURES = {
     "releases": Feature("release", "no release times", lambda i: i.release.any()),
     "due_dates": Feature("due", "no due dates", lambda i: i.due is not None),
     "weights": Feature("weight", "job weights of 1", lambda i: (i.weight != 1).any()),
-    "learning": Feature("learning", "no learning", lambda i: (i.processing_factor != 1).any()),
+    "learning": Feature("learning", "no learning", lambda i: _has_learning(i._law)),
+    # These two describe a table of factors. A law of the job or of experience may do anything.
     "rising_factors": Feature(
-        "learning",
-        "factors that never rise",
-        lambda i: (np.diff(i.processing_factor, axis=0) > 0).any(),
+        "learning", "factors that never rise", lambda i: (np.diff(_table(i), axis=0) > 0).any()
     ),
     "machine_curves": Feature(
-        "learning",
-        "one curve for all machines",
-        lambda i: (i.processing_factor != i.processing_factor[:, :1]).any(),
+        "learning", "one curve for all machines", lambda i: np.ptp(_table(i), axis=1).any()
     ),
-    "setups": Feature("setup", "no setups", lambda i: i.setup is not None and i.setup.any()),
+    "job_factors": Feature(
+        "learning", "factors that are the same for all jobs", lambda i: i._law.depends_on_job
+    ),
+    "experience": Feature(
+        "learning",
+        "factors that do not depend on the work done",
+        lambda i: i._law.depends_on_experience,
+    ),
+    "pieces": Feature(
+        "quantity", "learning by jobs, not pieces", lambda i: isinstance(i._law, PieceLaw)
+    ),
+    "deterioration": Feature("deterioration", "no deterioration", lambda i: i._slope.any()),
+    "setups": Feature("setup", "no setups", lambda i: i._setups is not None),
+    # Then "setups" is present too, though `Instance.setup` is None.
+    "changeovers": Feature(
+        "changeover",
+        "no changeovers by family",
+        lambda i: i._setups is not None and i.changeover is not None,
+    ),
     "setup_learning": Feature(
         "setup_learning", "no learning in setups", lambda i: (i.setup_factor != 1).any()
     ),
     # On one machine a job has nowhere to wait, so both rules give the same timetable.
     "no_wait": Feature("no_wait", "jobs that may wait", lambda i: i.no_wait and i.num_machines > 1),
+    "skips": Feature("processing", "every job on every machine", lambda i: not i.visits.all()),
+    "precedence": Feature("precedence", "no precedence between jobs", lambda i: i.precedence),
+    "first": Feature("first", "no jobs fixed to come first", lambda i: i.first),
+    "availability": Feature("available", "machines free at time 0", lambda i: i.available.any()),
 }
+
+
+def _has_learning(law: Law) -> bool:
+    return law.table is None or bool((law.table != 1).any())
+
+
+def _table(instance: Instance) -> Floats:
+    return np.ones((1, 1)) if instance._law.table is None else instance._law.table
 
 
 def features_of(instance: Instance) -> frozenset[str]:
@@ -146,8 +175,10 @@ def _check_names(names: frozenset[str]) -> None:
         raise ValueError(f"there is no feature or criterion {min(unknown)!r}")
 
 
-# Never add a name here, since that would claim it for every algorithm at once.
-# An algorithm that gains a feature states it for itself: CORE.plus("name").
+# Never add a name to what follows, since that would claim it for many algorithms at once.
+# An algorithm that gains a feature states it for itself: GENERAL.plus("name").
+
+# The problems of the five papers, and their mixes.
 CORE = Support(
     frozenset(
         {
@@ -156,4 +187,11 @@ CORE = Support(
             *("makespan", "total_completion", "total_tardiness"),
         }
     )
+)
+LAWS = ("job_factors", "experience", "pieces")  # a factor is no function of place and machine
+ORDER_RULES = ("precedence", "first")
+LATENESS = ("max_lateness", "max_tardiness")
+# What every general method solves.
+GENERAL = CORE.plus(*LAWS, "deterioration", "skips", "changeovers", "availability").plus(
+    *ORDER_RULES, *LATENESS, "tardy_jobs"
 )

@@ -1,4 +1,4 @@
-"""Seeded random instances: the five papers' recipes, and one that mixes every feature.
+"""Seeded random instances: the five papers' recipes, a grid of lines, and two mixes of features.
 
 A recipe draws its processing times first, so one seed gives the same times whatever its other
 parameters are. `RandomState` is used because numpy promises never to change its streams.
@@ -7,11 +7,13 @@ parameters are. `RandomState` is used because numpy promises never to change its
 import inspect
 import math
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
 
+from learnsched.problem.any_mix import any_mix
 from learnsched.problem.arrays import Floats, number, whole_number
 from learnsched.problem.errors import InputError, check_known, show, unknown
 from learnsched.problem.instance import Instance
@@ -97,6 +99,32 @@ def _nowait(rng: RandomState, n: int, m: int) -> dict[str, Any]:
     }
 
 
+def _line(
+    rng: RandomState,
+    n: int,
+    m: int,
+    *,
+    setups: bool = False,
+    dated: bool = False,
+    objective: Any = "makespan",
+    no_wait: bool = False,
+) -> dict[str, Any]:
+    setups, dated = _switch(setups, "setups"), _switch(dated, "dated")
+    no_wait, curve = _switch(no_wait, "no_wait"), {"rate": 0.85}
+    mean_factor = np.mean(np.arange(1, n + 1) ** np.log2(curve["rate"]))
+    span = (75 if setups else 50) * mean_factor * (n + m - 1) * (1.3 if no_wait else 1)
+    data = {"processing": rng.randint(1, 100, (n, m)), "learning": curve}
+    # All are drawn whether or not they are used, so that the cells of the grid share their numbers.
+    due, release, weight = rng.random_sample(n), rng.random_sample(n), rng.randint(1, 10, n)
+    earliest, latest = math.ceil(0.3 * span), math.floor(0.9 * span)
+    data["due"] = earliest + np.floor(due * (latest - earliest + 1))
+    if dated:
+        data |= {"release": np.floor(release * (math.floor(0.5 * span) + 1)), "weight": weight}
+    if setups:
+        data |= {"setup": rng.randint(1, 50, (m, n, n)), "setup_learning": curve}
+    return data | {"objective": objective, "no_wait": no_wait}
+
+
 FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
     "release": _release,
     "makespan": _makespan,
@@ -104,8 +132,10 @@ FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
     "tardiness": _tardiness,
     "nowait": _nowait,
     "mixed": mixed,
+    "line": _line,
+    "any": any_mix,
 }
-DEFAULT_MACHINES = dict(zip(FAMILIES, (1, 5, 7, 5, 6, 3), strict=True))
+DEFAULT_MACHINES = dict(zip(FAMILIES, (1, 5, 7, 5, 6, 3, 5, 3), strict=True))
 
 
 def generate(
@@ -123,7 +153,7 @@ def generate(
     Parameters
     ----------
     family
-        release, makespan, bicriteria, tardiness, nowait or mixed.
+        release, makespan, bicriteria, tardiness, nowait, line, mixed or any.
     jobs, machines
         The size. The default number of machines is the family's.
     seed
@@ -132,7 +162,9 @@ def generate(
         Replace the family's learning curve; for `nowait`, the index of its setups' curve.
     parameters
         `release` takes ``spread`` (the paper's lambda); `bicriteria`, ``alpha`` and ``pattern``
-        (ran, inc, dec, sl or wl); `tardiness`, ``tau`` and ``due_range``; `mixed`, ``scale``.
+        (ran, inc, dec, sl or wl); `tardiness`, ``tau`` and ``due_range``; `mixed` and
+        `any`, ``scale``; `line`, ``setups``, ``dated`` (releases and weights), ``objective`` and
+        ``no_wait``.
 
     Returns
     -------
@@ -145,7 +177,8 @@ def generate(
             raise unknown(f"{family} parameter", key, ["rate", "index", *family_parameters(family)])
     n = whole_number(jobs, "jobs", 1)
     m = whole_number(DEFAULT_MACHINES[family] if machines is None else machines, "machines", 1)
-    if n * m * (n if family in ("nowait", "mixed") else 1) > MOST_NUMBERS:
+    has_setups = family in ("nowait", "mixed", "any") or parameters.get("setups")
+    if n * m * (n if has_setups else 1) > MOST_NUMBERS:
         raise InputError(
             f"{n} jobs x {m} machines of family {family} is too large; "
             f"an instance may hold {MOST_NUMBERS:,} times"
@@ -170,6 +203,12 @@ def _within(value: object, name: str, low: float, high: float) -> float:
     if not low <= (converted := number(value, name)) <= high:
         raise InputError(f"{name} is {show(converted)}; it must be from {low} to {high}")
     return converted
+
+
+def _switch(value: object, name: str) -> bool:
+    if not isinstance(value, Real | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} is {show(value)}; it must be true or false")
+    return bool(value)
 
 
 def _taillard_bound(processing: Floats) -> float:

@@ -1,28 +1,35 @@
 """The instance: one permutation flow shop, with every feature that learnsched knows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from learnsched.problem import columns
 from learnsched.problem.arrays import (
     Axis,
     Floats,
-    as_list,
     frozen,
-    is_list,
     name_list,
     number_array,
     plain,
+    thawed,
 )
+from learnsched.problem.calendar import Calendar, as_calendar
 from learnsched.problem.criteria import CRITERIA
+from learnsched.problem.deterioration import as_deterioration, slopes
 from learnsched.problem.errors import InputError, check_format, check_known, show
 from learnsched.problem.features import features_of
 from learnsched.problem.frames import frame_names, in_row_order, is_frame
-from learnsched.problem.learning import Learning, as_learning
+from learnsched.problem.laws import Law
+from learnsched.problem.learning import Learning, as_learning, make_law, place_table
 from learnsched.problem.objective import Objective, as_objective
+from learnsched.problem.parameters import Operations
+from learnsched.problem.precedence import Precedence, make_precedence
+from learnsched.problem.setups import Setups, family_setups, job_setups
 
 INSTANCE_FORMAT = "learnsched/1"
 KEYS = (
@@ -33,10 +40,19 @@ KEYS = (
     "release",
     "due",
     "weight",
+    "quantity",
+    "family",
+    "labels",
     "learning",
+    "deterioration",
     "setup",
+    "changeover",
     "setup_learning",
     "no_wait",
+    "precedence",
+    "first",
+    "available",
+    "calendar",
     "objective",
 )
 
@@ -51,22 +67,45 @@ class Instance:
     ----------
     processing
         Normal times, ``[job, machine]``, 0 or more. A DataFrame's labels become the names.
+        None means that the job skips that machine; in the attribute it is 0.
     name
         A title for output.
     jobs, machines
         Distinct names. The defaults are 1, 2, ... and M1, M2, ...
     release
-        When each job may start on the first machine. The default is 0.
+        When each job may start on its first machine. The default is 0.
     due
         Each job's due date, or None when there are none.
     weight
         What each job counts for in the sums of the objective. The default is 1.
+    quantity
+        Each job's number of pieces, for a curve that counts pieces. The default is 1.
+    family
+        A name per job, for `changeover` and for the chart's colours.
+    labels
+        Text that is only carried to the output, such as ``{"Customer": ["Ada", "Bo"]}``.
     learning, setup_learning
         The curve of the processing times, and that of the setups: a `Learning`, or its keys.
+    deterioration
+        ``{"slope": b}`` makes an operation that starts at t take ``(p + b * t) * factor``;
+        ``{"relative": b}``, ``p * (1 + b * t) * factor``. b takes any form of a parameter.
     setup
         Normal times, ``[machine, previous job, job]``, or None. The diagonal is for the first job.
+    changeover
+        In place of `setup`: ``{"families": [...], "times": [[...]]}``, with one matrix or one per
+        machine, and perhaps ``"start"``, the family that each machine is set for.
     no_wait
         Whether a job must go straight from each machine to the next.
+    precedence
+        Pairs of job names, of which the first comes somewhere before the second.
+    first
+        The names of the jobs that open the sequence, in their order.
+    available
+        When each machine becomes free. The default is 0.
+    calendar
+        ``{"start": "2027-01-11T06:00"}``, and perhaps ``"unit"``, ``"shifts"``, ``"days"`` and
+        ``"holidays"``. Then `release`, `due` and `available` may hold ISO dates; the attributes
+        hold working time.
     objective
         An `Objective`, the name of one criterion, or a coefficient for each of several.
     format
@@ -74,8 +113,10 @@ class Instance:
 
     Attributes
     ----------
-    processing_factor, setup_factor
-        What `learning` and `setup_learning` multiply a time by, ``[position, machine]``.
+    visits
+        Whether a job visits a machine, ``[job, machine]``.
+    setup_factor
+        What `setup_learning` multiplies a setup by, ``[place among the visitors, machine]``.
     """
 
     name: str
@@ -85,17 +126,32 @@ class Instance:
     release: Floats
     due: Floats | None
     weight: Floats
+    quantity: Floats
+    family: tuple[str, ...] | None
+    labels: Mapping[str, tuple[str, ...]] | None
     learning: Learning | None
+    deterioration: Mapping[str, Any] | None
     setup: Floats | None
+    changeover: Mapping[str, Any] | None
     setup_learning: Learning | None
     no_wait: bool
+    precedence: tuple[tuple[str, str], ...]
+    first: tuple[str, ...]
+    available: Floats
+    calendar: Calendar | None
     objective: Objective
-    processing_factor: Floats
+    visits: NDArray[np.bool_]
     setup_factor: Floats
+    # The keys in the form that algorithms read. They get them through `law_of` and its like.
+    _law: Law
+    _slope: Floats
+    _setups: Setups | None
+    _precedence: Precedence
+    _dates: dict[str, list[Any]]  # the keys that held dates, as they were given
 
     def __init__(
         self,
-        processing: ArrayLike,
+        processing: ArrayLike | Sequence[Sequence[float | None]],
         *,
         name: str = "",
         jobs: Sequence[str] | None = None,
@@ -103,10 +159,19 @@ class Instance:
         release: ArrayLike | None = None,
         due: ArrayLike | None = None,
         weight: ArrayLike | None = None,
+        quantity: ArrayLike | None = None,
+        family: Sequence[str] | None = None,
+        labels: Mapping[str, Sequence[str]] | None = None,
         learning: Learning | Mapping[str, Any] | None = None,
+        deterioration: Mapping[str, Any] | None = None,
         setup: ArrayLike | None = None,
+        changeover: Mapping[str, Any] | None = None,
         setup_learning: Learning | Mapping[str, Any] | None = None,
         no_wait: bool = False,
+        precedence: Sequence[Sequence[str]] | None = None,
+        first: Sequence[str] | None = None,
+        available: ArrayLike | None = None,
+        calendar: Calendar | Mapping[str, Any] | None = None,
         objective: Objective | Mapping[str, float] | str = "makespan",
         format: str = INSTANCE_FORMAT,
     ) -> None:
@@ -115,35 +180,125 @@ class Instance:
             raise InputError(f"name is {show(name)}; it must be text")
         if not isinstance(no_wait, bool | np.bool_):
             raise InputError(f"no_wait is {show(no_wait)}; it must be true or false")
-        n, m = _shape(processing)
+        n, m = columns.shape(processing)
         if is_frame(processing):
             jobs, machines = frame_names(processing, jobs, machines)
             release = in_row_order(release, processing, "release")
             due = in_row_order(due, processing, "due")
             weight = in_row_order(weight, processing, "weight")
+            quantity = in_row_order(quantity, processing, "quantity")
+            family = in_row_order(family, processing, "family")
         job = Axis("job", name_list(jobs, "jobs", n, ""))
         machine = Axis("machine", name_list(machines, "machines", m, "M"), "on")
-        changeover = [machine, job._replace(preposition="from"), job._replace(preposition="to")]
-        release = np.zeros(n) if release is None else release
+        operations = columns.operations(processing, job, machine)
         weight = np.ones(n) if weight is None else weight
+        rules = make_precedence(precedence, first, job.names)
         vars(self).update(
             name=name,
             jobs=job.names,
             machines=machine.names,
-            processing=number_array(processing, "processing", [job, machine], "processing times"),
-            release=number_array(release, "release", [job], "release times"),
-            due=None if due is None else number_array(due, "due", [job]),
+            processing=operations.processing,
+            visits=operations.visits,
             weight=number_array(weight, "weight", [job], "weights"),
-            setup=None if setup is None else number_array(setup, "setup", changeover, "setups"),
+            quantity=columns.quantities(quantity, job),
+            family=columns.families(family, job),
+            labels=columns.labels(labels, job),
             no_wait=bool(no_wait),
+            precedence=tuple((job.names[a], job.names[b]) for a, b in rules.pairs),
+            first=tuple(job.names[j] for j in rules.first),
+            calendar=None if calendar is None else as_calendar(calendar),
             objective=as_objective(objective),
+            _precedence=rules,
+            _dates={},
         )
-        curves = _curve("learning", learning, n, m) + _curve("setup_learning", setup_learning, n, m)
-        names = ("learning", "processing_factor", "setup_learning", "setup_factor")
-        vars(self).update(zip(names, curves, strict=True))
+        self._set_times("release", np.zeros(n) if release is None else release, job)
+        self._set_times("due", due, job)
+        self._set_times("available", np.zeros(m) if available is None else available, machine)
+        self._set_law(learning, deterioration, operations)
+        self._set_setups(setup, changeover, setup_learning, operations)
         for criterion in self.objective.to_dict():
             if CRITERIA[criterion].needs_due_dates and self.due is None:
                 raise InputError(f"due is missing; the objective {criterion} needs due dates")
+
+    def _set_times(self, key: str, value: Any, axis: Axis) -> None:
+        times = None
+        if value is not None:
+            times, dates = columns.times(value, key, axis, self.calendar)
+            self._dates.update({key: dates} if dates else {})
+        vars(self)[key] = times
+
+    def _set_law(self, learning: Any, deterioration: Any, operations: Operations) -> None:
+        with _in_key("learning"):
+            curve = None if learning is None else as_learning(learning)
+            law = make_law(curve, operations, self.quantity)
+        slope = np.broadcast_to(0.0, self.processing.shape)
+        if deterioration is not None:
+            deterioration = as_deterioration(deterioration)
+            slope = slopes(deterioration, operations, law.limits.high)
+        if slope.any() and self.no_wait and self.num_machines > 1:
+            raise InputError(
+                "deterioration does not go with no_wait on more than one machine: a job is held "
+                "back to find every machine free, and that changes its own times. Drop one of them"
+            )
+        vars(self).update(learning=curve, deterioration=deterioration, _law=law, _slope=slope)
+
+    def _set_setups(self, setup: Any, changeover: Any, curve: Any, operations: Operations) -> None:
+        job, setups = operations.job, None
+        if setup is not None and changeover is not None:
+            raise InputError("setup and changeover are both given; one stands for the other")
+        if setup is not None:
+            between = [job._replace(preposition="from"), job._replace(preposition="to")]
+            setup = number_array(setup, "setup", [operations.machine, *between], "setups")
+            setups = job_setups(setup)
+        if changeover is not None:
+            changeover, setups = family_setups(changeover, self.family, operations)
+        factor = frozen(np.ones(self.processing.shape))
+        if curve is not None:
+            with _in_key("setup_learning"):
+                curve = as_learning(curve)
+                if curve.basis == "pieces":
+                    raise InputError('basis is "pieces"; setups are counted one by one')
+                factor = place_table(curve, operations, "setups")
+        vars(self).update(
+            setup=setup,
+            changeover=changeover,
+            setup_learning=curve,
+            setup_factor=factor,
+            _setups=setups if setups and setups.between.any() else None,
+        )
+
+    @property
+    def processing_factor(self) -> Floats:
+        """What `learning` multiplies a time by, ``[position, machine]``.
+
+        It raises an `InputError` where the factor depends on more than that.
+        """
+        table = self._law.table
+        if table is None or (not self.visits.all() and np.ptp(table, axis=0).any()):
+            raise InputError(
+                "this instance has no processing_factor, since its factors depend on more than the "
+                "position and the machine; use instance.factors_after(earlier_jobs), or "
+                "learnsched.evaluate_prefix(instance, jobs)"
+            )
+        return table
+
+    def factors_after(self, earlier: Iterable[int]) -> Floats:
+        """What `learning` multiplies each job's times by, if that job comes next. For any law.
+
+        Parameters
+        ----------
+        earlier
+            The indices of the jobs that come before it, in any order.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``[job, machine]``. It is 0 for a skipped machine, and for the jobs of `earlier`.
+        """
+        placed = np.zeros(self.num_jobs, dtype=bool)
+        jobs = list(earlier) if isinstance(earlier, set) else earlier
+        placed[columns.job_indices(jobs, self.num_jobs, "earlier")] = True
+        return self._law.factors_after(placed, np.arange(self.num_jobs))
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -184,15 +339,14 @@ class Instance:
         """The content of an instance file, as plain data, without the keys at their defaults."""
         defaults = Instance(self.processing)
         data: dict[str, Any] = {"format": INSTANCE_FORMAT}
-        for key in KEYS:
-            value = getattr(self, key)
+        for key, value in self._keywords().items():
             if key not in ("processing", "objective") and _same(value, getattr(defaults, key)):
                 continue
             if isinstance(value, np.ndarray):
                 value = plain(value)
-            elif isinstance(value, Learning | Objective):
+            elif isinstance(value, Learning | Objective | Calendar):
                 value = value.to_dict()
-            data[key] = list(value) if isinstance(value, tuple) else value
+            data[key] = value if key in ("setup", "processing") else thawed(value)
         return data
 
     def replace(self, **changes: Any) -> "Instance":
@@ -208,7 +362,15 @@ class Instance:
         Instance
             Validated like a new one.
         """
-        return Instance.from_dict({key: getattr(self, key) for key in KEYS} | changes)
+        keywords = self._keywords()
+        if changes.get("calendar", self.calendar) is None:  # dates keep their working time
+            keywords |= {key: getattr(self, key) for key in self._dates}
+        return Instance.from_dict(keywords | changes)
+
+    def _keywords(self) -> dict[str, Any]:
+        """What would build it again: the attributes, but with the skips and dates as given."""
+        keywords = {key: getattr(self, key) for key in KEYS} | self._dates
+        return keywords | {"processing": columns.with_skips(self.processing, self.visits)}
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance is immutable; use instance.replace({name}=...)")
@@ -218,12 +380,12 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilt rather than copied, since pickling makes arrays writeable.
-        return Instance.from_dict, ({key: getattr(self, key) for key in KEYS},)
+        return Instance.from_dict, (self._keywords(),)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return all(_same(getattr(self, key), getattr(other, key)) for key in KEYS)
+        return all(_same(getattr(self, key), getattr(other, key)) for key in (*KEYS, "visits"))
 
     def __hash__(self) -> int:
         return hash((self.name, self.jobs, self.machines, float(self.processing.sum())))
@@ -239,29 +401,41 @@ def check_instance(instance: object) -> None:
         raise InputError(f"instance is {show(instance)}; pass an Instance, such as read() returns")
 
 
+def law_of(instance: Instance) -> Law:
+    """The factors that the instance's `learning` gives its operations."""
+    return instance._law
+
+
+def slopes_of(instance: Instance) -> Floats:
+    """``[job, machine]``: an operation that starts at t takes ``(p + slope * t) * factor``."""
+    return instance._slope
+
+
+def setups_of(instance: Instance) -> Setups | None:
+    """The instance's setups or changeovers; None if there are none, or all are 0."""
+    return instance._setups
+
+
+def precedence_of(instance: Instance) -> Precedence:
+    """The instance's rules on the order of its jobs."""
+    return instance._precedence
+
+
+def dates_of(instance: Instance, key: str) -> list[Any] | None:
+    """`release`, `due` or `available` as given, with dates in ISO form; None if it held no date."""
+    return instance._dates.get(key)
+
+
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return np.array_equal(a, b)
     return bool(a == b)
 
 
-def _shape(processing: Any) -> tuple[int, int]:
-    if not is_list(processing) or len(processing) == 0:
-        raise InputError(f"processing is {show(processing)}; it must list a row of times per job")
-    first = as_list(processing)[0]
-    if not is_list(first) or len(first) == 0:
-        raise InputError(
-            f"the first row of processing is {show(first)}; each job needs a list of times, "
-            "one per machine, such as [[4], [7]] for one machine"
-        )
-    return len(processing), len(first)
-
-
-def _curve(key: str, value: object, n: int, m: int) -> tuple[Learning | None, Floats]:
-    if value is None:
-        return None, frozen(np.ones((n, m)))
+@contextmanager
+def _in_key(key: str) -> Iterator[None]:
+    """Opens the message of an error with the key that it is about."""
     try:
-        curve = as_learning(value)
-        return curve, curve.table(n, m)
+        yield
     except InputError as error:
         raise InputError(f"{key}: {error}") from None

@@ -1,4 +1,4 @@
-"""Learning curves: how much of its normal time an operation takes in each position."""
+"""Learning curves as users state them: how much of its normal time an operation takes."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -6,87 +6,137 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.problem.arrays import LARGEST, Floats, as_list, frozen, is_list, number
+from learnsched.problem.arrays import (
+    LARGEST,
+    Axis,
+    Floats,
+    FrozenMapping,
+    as_list,
+    frozen,
+    is_list,
+    number,
+    thawed,
+)
 from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.formula import FUNCTIONS, NAME, Formula, Operation, parse
+from learnsched.problem.law_check import checked_limits
+from learnsched.problem.laws import FormulaLaw, Law, PieceLaw, TableLaw
+from learnsched.problem.parameters import Operations, Parameter, as_parameter, by_operation
 
 PerMachine = float | Sequence[float]
+
+VARIABLES = ("r", "n", "p", "S", "P")
+BASES = ("position", "pieces")
 
 _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
     "rate": (lambda x: 0 < x <= 2, "a rate is a fraction above 0, at most 2 (0.8 for 80 %)"),
     "index": (lambda x: True, ""),
     "floor": (lambda x: 0 <= x <= 1, "a floor is a fraction from 0 to 1"),
     "factors": (lambda x: x > 0, "factors must be above 0"),
+    "scale": (lambda x: x > 0, "a scale must be above 0"),
+    "prior": (lambda x: x >= 0, "prior experience must be 0 or more"),
+}
+# The four forms of a curve, and the other keys that go with each.
+_FORMS = {
+    "rate": ("floor", "prior", "basis"),
+    "index": ("floor", "prior", "basis"),
+    "factors": (),
+    "formula": ("parameters", "experience"),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Learning:
-    """A curve ``max(position ** index, floor)``, or a table of factors.
+    """A curve ``scale * max((r + prior) ** index, floor)``, a table of factors, or a formula.
 
-    Give exactly one of `rate`, `index` and `factors`.
+    Give exactly one of `rate`, `index`, `factors` and `formula`. r is a job's place among the
+    machine's visitors, from 1: its position, unless jobs skip machines.
 
     Parameters
     ----------
     rate
-        What is left of a time each time the position doubles, such as 0.8: ``index = log2(rate)``.
-        One number, or one per machine; so are `index` and `floor`.
+        What is left of a time each time r doubles, such as 0.8: ``index = log2(rate)``.
+        One number, or one per machine; so are `index`, `floor`, `scale` and `prior`.
     index
         The exponent. Negative for learning, positive for fatigue.
     floor
-        The factor never falls below it.
+        The curve never falls below it.
     factors
-        A row per position, each one number or one per machine. Rows past the last job are unused.
+        A row per place, each one number or one per machine. Rows past the last job are unused.
+    formula
+        The factor as text, such as ``"max((1 + S) ** a, 0.6)"``. It may use r; n, the number of
+        visitors; p, the job's normal time; S and P, the experience from the earlier visitors and
+        from all; and the `parameters`.
+    parameters
+        A value for each of the formula's own names: a number, ``{"per_job": [...]}``,
+        ``{"per_machine": [...]}`` or ``{"per_operation": [[...]]}``.
+    experience
+        A formula over p and the parameters, for what a job adds to S. The default is ``"p"``.
+    scale
+        Multiplies the factor, in any form of curve.
+    prior
+        Experience from before the plan, in the unit of `basis`.
+    basis
+        What the curve counts: "position", or "pieces" by the instance's `quantity`.
     """
 
     rate: PerMachine | None = None
     index: PerMachine | None = None
     floor: PerMachine | None = None
     factors: Sequence[PerMachine] | None = None
+    formula: str | None = None
+    parameters: Mapping[str, Parameter] | None = None
+    experience: str | None = None
+    scale: PerMachine | None = None
+    prior: PerMachine | None = None
+    basis: str = "position"
 
     def __post_init__(self) -> None:
-        given = [key for key in ("rate", "index", "factors") if getattr(self, key) is not None]
-        if len(given) != 1:
-            found = " and ".join(given) or "none"
-            raise InputError(f"give exactly one of rate, index and factors; found {found}")
-        for key in ("rate", "index", "floor"):
+        check_known("basis", self.basis, BASES)
+        self._check_keys()
+        for key in ("rate", "index", "floor", "scale", "prior"):
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, _per_machine(getattr(self, key), key, key))
-        if self.factors is None:
-            return
-        if self.floor is not None:
-            raise InputError("floor goes with rate or index; a table of factors holds its own")
-        if not is_list(self.factors):
-            raise InputError(f"factors is {show(self.factors)}; it must list a row per position")
-        rows = enumerate(as_list(self.factors), start=1)
-        table = tuple(_per_machine(row, "factors", f"factors row {r}") for r, row in rows)
-        object.__setattr__(self, "factors", table)
+        if self.factors is not None:
+            if not is_list(self.factors):
+                raise InputError(
+                    f"factors is {show(self.factors)}; it must list a row per position"
+                )
+            rows = enumerate(as_list(self.factors), start=1)
+            table = tuple(_per_machine(row, "factors", f"factors row {r}") for r, row in rows)
+            object.__setattr__(self, "factors", table)
+        if self.formula is not None:
+            object.__setattr__(self, "parameters", _parameters(self.parameters))
+            _formulas(self)
 
     def table(self, num_positions: int, num_machines: int) -> Floats:
-        """The factors for so many positions and machines, as ``[position from 0, machine]``."""
-        if self.factors is not None:
-            if len(self.factors) < num_positions:
-                raise InputError(
-                    f"factors has {len(self.factors)} rows; "
-                    f"it needs one per position ({num_positions})"
-                )
-            rows = enumerate(self.factors[:num_positions], start=1)
-            return frozen(np.array([_spread(x, f"factors row {r}", num_machines) for r, x in rows]))
-        if self.rate is not None:
-            index = np.log2(_spread(self.rate, "rate", num_machines))
-        else:
-            index = _spread(self.index, "index", num_machines)
-        if index.max() * np.log(num_positions) > np.log(LARGEST):
-            raise InputError(
-                f"index is {show(float(index.max()))}; "
-                f"the factor in position {num_positions} must stay below {LARGEST:g}"
-            )
-        positions = np.arange(1.0, num_positions + 1)[:, None]
-        floor = _spread(0 if self.floor is None else self.floor, "floor", num_machines)
-        return frozen(np.maximum(positions**index, floor))
+        """The factors for so many positions and machines, as ``[position from 0, machine]``.
+
+        A formula that depends on more than the position and the machine is refused.
+        """
+        job = Axis("job", [str(j + 1) for j in range(num_positions)])
+        machine = Axis("machine", [f"M{k + 1}" for k in range(num_machines)], "on")
+        ones = np.ones((num_positions, num_machines))
+        return place_table(self, Operations(job, machine, ones, ones > 0), "a table of factors")
 
     def to_dict(self) -> dict[str, Any]:
         """The curve as it stands in an instance file."""
-        return {key: _as_lists(value) for key, value in vars(self).items() if value is not None}
+        given = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: thawed(value) for field, value in given if value != field.default}
+
+    def _check_keys(self) -> None:
+        forms = [key for key in _FORMS if getattr(self, key) is not None]
+        if len(forms) != 1:
+            found = " and ".join(forms) or "none"
+            raise InputError(f"give exactly one of rate, index, factors and formula; found {found}")
+        for field in fields(self):
+            fitting = [form for form, keys in _FORMS.items() if field.name in keys]
+            value = getattr(self, field.name)
+            is_given = value is not None and not (field.name == "basis" and value == field.default)
+            if is_given and fitting and forms[0] not in fitting:
+                own = {"factors": "; a table of factors", "formula": "; a formula"}.get(forms[0])
+                reason = f"{own} holds its own" if own and field.name in ("floor", "prior") else ""
+                raise InputError(f"{field.name} goes with {' or '.join(fitting)}{reason}")
 
 
 def as_learning(value: object) -> Learning:
@@ -99,6 +149,114 @@ def as_learning(value: object) -> Learning:
     for key in value:
         check_known("key", key, keys)
     return Learning(**value)
+
+
+def make_law(curve: Learning | None, operations: Operations, quantity: Floats) -> Law:
+    """The law that `curve` gives these operations. Whatever comes to a table is made one."""
+    visits = operations.visits
+    n, m = visits.shape
+    if curve is None:
+        return TableLaw(visits, frozen(np.ones((n, m))))
+    scale = _spread(1 if curve.scale is None else curve.scale, "scale", m)
+    visitors = np.maximum(1, visits.sum(axis=0))
+    # The rows past a machine's last visitor repeat that one's.
+    place, machine = np.minimum(np.arange(1, n + 1)[:, None], visitors), np.arange(m)
+    if curve.formula is not None:
+        law = _formula_law(curve, operations)
+        if law.depends_on_job or law.depends_on_experience:
+            return law
+        table = law.factor(visits.argmax(axis=0), machine, place, 0.0)
+        return TableLaw(visits, frozen(np.where(visits.any(axis=0), table, np.ones((n, m)))))
+    if curve.factors is not None:
+        table = scale * _rows(curve.factors, int(visitors.max()), m)[place - 1, machine]
+    else:
+        counts_pieces = curve.basis == "pieces" and (quantity != 1).any()
+        index, floor, prior = _power_curve(curve, m, quantity.sum() if counts_pieces else n)
+        if counts_pieces and index.any():
+            return PieceLaw(visits, quantity, index=index, floor=floor, prior=prior, scale=scale)
+        table = scale * np.maximum((place + prior) ** index, floor)
+    if table.max() > LARGEST:
+        raise InputError(f"scale is {show(curve.scale)}; a factor must stay below {LARGEST:g}")
+    return TableLaw(visits, frozen(table))
+
+
+def place_table(curve: Learning, operations: Operations, subject: str) -> Floats:
+    """The factors as ``[r - 1, machine]``, for a `subject` that can depend on nothing else."""
+    if curve.formula is not None:
+        values = (curve.parameters or {}).items()
+        by_job = {name for name, x in values if isinstance(x, Mapping) and "per_machine" not in x}
+        if used := _formulas(curve)[0].names & {"p", "S", "P", *by_job}:
+            raise InputError(
+                f"the formula uses {min(used)}; that of {subject} may use r, n, numbers and "
+                "per-machine parameters"
+            )
+    table = make_law(curve, operations, np.ones(len(operations.visits))).table
+    assert table is not None
+    return table
+
+
+def _formulas(curve: Learning) -> tuple[Formula, Formula]:
+    """The formulas of the factor and of the experience, parsed."""
+    own = list(curve.parameters or {})
+    experience = "p" if curve.experience is None else curve.experience
+    return parse(curve.formula, [*VARIABLES, *own]), parse(experience, ["p", *own], "experience")
+
+
+def _formula_law(curve: Learning, operations: Operations) -> FormulaLaw:
+    formula, gain = _formulas(curve)
+    visits = operations.visits
+    values = {"p": operations.processing}
+    for name, parameter in (curve.parameters or {}).items():
+        values[name] = by_operation(parameter, f"parameter {name}", operations)
+    experience = np.broadcast_to(gain.value(values), visits.shape)
+    for j, k in np.argwhere(visits & ~((experience >= 0) & (experience <= LARGEST)))[:1]:
+        raise InputError(
+            f"the experience{operations.place(j, k)} is {show(float(experience[j, k]))} at p = "
+            f"{show(float(operations.processing[j, k]))}; it must be finite and 0 or more"
+        )
+    if curve.scale is not None:
+        hidden = "(scale)"  # no parameter can have this name
+        values[hidden] = _spread(curve.scale, "scale", visits.shape[1])
+        formula = Formula((*formula.steps, hidden, Operation("*", 2)))
+    law = FormulaLaw(visits, experience, formula, values)
+    law.limits = checked_limits(law, operations)
+    return law
+
+
+def _power_curve(curve: Learning, m: int, count: float) -> tuple[Floats, Floats, Floats]:
+    """The index, floor and prior of each machine, for `count` jobs or pieces."""
+    if curve.rate is not None:
+        index = np.log2(_spread(curve.rate, "rate", m))
+    else:
+        index = _spread(curve.index, "index", m)
+    prior = _spread(0 if curve.prior is None else curve.prior, "prior", m)
+    if (index * np.log(count + prior)).max() > np.log(LARGEST):
+        raise InputError(
+            f"index is {show(float(index.max()))}; "
+            f"the factor in position {count:.0f} must stay below {LARGEST:g}"
+        )
+    return index, _spread(0 if curve.floor is None else curve.floor, "floor", m), prior
+
+
+def _rows(factors: Sequence[PerMachine], count: int, m: int) -> Floats:
+    if len(factors) < count:
+        raise InputError(f"factors has {len(factors)} rows; it needs one per position ({count})")
+    rows = enumerate(factors[:count], start=1)
+    return np.array([_spread(row, f"factors row {r}", m) for r, row in rows])
+
+
+def _parameters(given: object) -> Mapping[str, Parameter] | None:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f'parameters is {show(given)}; write them like {{"a": -0.2}}')
+    for name in given or ():
+        if not isinstance(name, str) or not NAME.fullmatch(name):
+            raise InputError(
+                f"a parameter is named {show(name)}; a name is a letter, then letters, digits or _"
+            )
+        if name in (*VARIABLES, *FUNCTIONS):
+            raise InputError(f"a parameter is named {show(name)}, which has a meaning of its own")
+    checked = {name: as_parameter(x, f"parameter {name}") for name, x in (given or {}).items()}
+    return FrozenMapping(checked) or None
 
 
 def _per_machine(value: Any, key: str, place: str) -> float | tuple[float, ...]:
@@ -119,7 +277,3 @@ def _spread(value: Any, place: str, num_machines: int) -> Floats:
             f"{place} has {len(value)} entries; give one number or one per machine ({num_machines})"
         )
     return np.full(num_machines, value, dtype=float)
-
-
-def _as_lists(value: Any) -> Any:
-    return [_as_lists(entry) for entry in value] if isinstance(value, tuple) else value

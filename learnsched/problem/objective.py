@@ -22,11 +22,20 @@ class Objective:
         That of the sum of the completion times, each times its job's weight.
     total_tardiness
         That of the weighted sum of the times by which jobs pass their due dates.
+    max_lateness
+        That of the most by which a job passes its due date, without weights. It may be negative.
+    max_tardiness
+        That of the same, or of 0 if no job is late.
+    tardy_jobs
+        That of the total weight of the jobs that are late.
     """
 
     makespan: float = 0.0
     total_completion: float = 0.0
     total_tardiness: float = 0.0
+    max_lateness: float = 0.0
+    max_tardiness: float = 0.0
+    tardy_jobs: float = 0.0
 
     def __post_init__(self) -> None:
         for name in CRITERIA:

@@ -1,5 +1,6 @@
 """What a solve returns, and what "optimal" means."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -23,8 +24,14 @@ def objective_slope(instance: Instance) -> float:
 
 
 def least_objective(instance: Instance) -> float:
-    """A value below which the objective cannot lie, whatever the data."""
-    return sum(c * CRITERIA[name].least for name, c in instance.objective.to_dict().items())
+    """A value below which the objective cannot lie. It is 0, unless it counts lateness."""
+    total = 0.0
+    for name, coefficient in instance.objective.to_dict().items():
+        least = CRITERIA[name].least
+        if least == -math.inf and instance.due is not None:  # no job ends before its release
+            least = CRITERIA[name].value(instance.release, instance.due, instance.weight)
+        total += coefficient * least
+    return total
 
 
 def tolerance(instance: Instance, objective: float) -> float:
@@ -34,10 +41,13 @@ def tolerance(instance: Instance, objective: float) -> float:
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:
-    """The share of `objective` by which it may be above the optimum; None without a bound."""
-    if lower_bound is None:
+    """The share of ``abs(objective)`` by which it may be above the optimum.
+
+    None without a bound, or if the objective is 0 and the bound below it.
+    """
+    if lower_bound is None or objective == 0 > lower_bound:
         return None
-    return max(0.0, objective - lower_bound) / objective if objective else 0.0
+    return max(0.0, objective - lower_bound) / abs(objective) if objective else 0.0
 
 
 class Progress(NamedTuple):
@@ -60,7 +70,7 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
-        """``(objective - lower_bound) / objective``; None without a bound."""
+        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
         return relative_gap(self.objective, self.lower_bound)
 
 
@@ -112,7 +122,7 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """``(objective - lower_bound) / objective``; None without a bound."""
+        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
         return relative_gap(self.objective, self.lower_bound)
 
     @property

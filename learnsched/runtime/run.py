@@ -9,7 +9,7 @@ from typing import Any
 from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.errors import InputError, SolverFaultWarning, show
 from learnsched.problem.evaluator import Schedule, as_permutation, evaluate
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.result import (
     Progress,
     Result,
@@ -129,7 +129,8 @@ class Run:
         the best objective is a fault, and is dropped.
         """
         if self.best is None:
-            self.offer(self.initial or range(self.instance.num_jobs))
+            own_order = precedence_of(self.instance).repaired(range(self.instance.num_jobs))
+            self.offer(self.initial or own_order)
             self.stats["fallback"] = True
         assert self.best is not None
         bound = self.lower_bound

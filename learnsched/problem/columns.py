@@ -1,0 +1,144 @@
+"""The keys of an instance that hold an entry per job or per machine, checked and converted."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.arrays import (
+    Axis,
+    Floats,
+    FrozenMapping,
+    as_list,
+    entries_along,
+    frozen,
+    is_list,
+    name,
+    number,
+    number_array,
+    plain,
+)
+from learnsched.problem.calendar import Calendar, as_date, is_date, iso
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.parameters import Operations
+
+_MOST_PIECES = 1e15  # in all, so that counting them in floats is exact
+
+
+def shape(processing: Any) -> tuple[int, int]:
+    """The numbers of jobs and of machines, from the first row of `processing`."""
+    if not is_list(processing) or len(processing) == 0:
+        raise InputError(f"processing is {show(processing)}; it must list a row of times per job")
+    first = as_list(processing)[0]
+    if not is_list(first) or len(first) == 0:
+        raise InputError(
+            f"the first row of processing is {show(first)}; each job needs a list of times, "
+            "one per machine, such as [[4], [7]] for one machine"
+        )
+    return len(processing), len(first)
+
+
+def operations(processing: Any, job: Axis, machine: Axis) -> Operations:
+    """The operations of `processing`, in which None is a skip."""
+    rows, visits = as_list(processing), np.ones((len(job.names), len(machine.names)), dtype=bool)
+    if getattr(rows, "dtype", np.dtype(object)).kind == "O":
+        rows = list(rows)
+        for j, row in enumerate(rows):
+            if is_list(row) and any(time is None for time in as_list(row)):
+                entries = entries_along(machine, row, f"processing{job.place(j)}")
+                visits[j] = [time is not None for time in entries]
+                rows[j] = [0 if time is None else time for time in entries]
+    for j in np.flatnonzero(~visits.any(axis=1))[:1]:
+        raise InputError(f"processing{job.place(j)} has no time; a job visits at least one machine")
+    visits.flags.writeable = False
+    times = number_array(rows, "processing", [job, machine], "processing times")
+    return Operations(job, machine, times, visits)
+
+
+def with_skips(times: Floats, visits: NDArray[np.bool_]) -> Any:
+    """`times` as a value for the key ``processing``: with None where a job skips a machine."""
+    if visits.all():
+        return times
+    return np.where(visits, np.array(plain(times), dtype=object), np.array(None)).tolist()
+
+
+def times(value: Any, key: str, axis: Axis, calendar: Calendar | None) -> tuple[Floats, list[Any]]:
+    """`release`, `due` or `available` as working time; and as given if it holds dates, else []."""
+    entries, given = entries_along(axis, value, key), []
+    if any(map(is_date, entries)):
+        converted = [_time(x, key, key + axis.place(i), calendar) for i, x in enumerate(entries)]
+        entries, given = map(list, zip(*converted, strict=True))
+    plural = {"release": "release times", "available": "times"}.get(key, "")
+    return number_array(entries, key, [axis], plural), given
+
+
+def _time(entry: Any, key: str, place: str, calendar: Calendar | None) -> tuple[float, Any]:
+    if not is_date(entry):
+        return (time := number(entry, place)), plain(np.array(time))
+    if calendar is None:
+        raise InputError(
+            f"{place} is {show(entry)}; it must be a number, since there is no calendar. For dates "
+            'add one, such as "calendar": {"start": "2027-01-11T06:00"}, or the flag --start'
+        )
+    moment = as_date(entry, place)
+    time = calendar.working_time(moment, is_due=key == "due")
+    return time if key == "due" else max(0.0, time), iso(moment)
+
+
+def quantities(value: Any, job: Axis) -> Floats:
+    """Each job's number of pieces."""
+    if value is None:
+        return frozen(np.ones(len(job.names)))
+    quantity = number_array(value, "quantity", [job])
+    for j in np.flatnonzero((quantity < 1) | (quantity % 1 != 0))[:1]:
+        found = show(float(quantity[j]))
+        raise InputError(f"quantity{job.place(j)} is {found}; it must be a whole number, 1 or more")
+    if quantity.sum() > _MOST_PIECES:
+        raise InputError(f"quantity comes to {quantity.sum():g}; the most is {_MOST_PIECES:g}")
+    return quantity
+
+
+def families(value: Any, job: Axis) -> tuple[str, ...] | None:
+    """Each job's family."""
+    if value is None:
+        return None
+    entries = enumerate(entries_along(job, value, "family"))
+    return tuple(name(entry, f"family{job.place(j)}") for j, entry in entries)
+
+
+def labels(value: Any, job: Axis) -> Mapping[str, tuple[str, ...]] | None:
+    """For each heading, a text per job. None is no text, and a number becomes one."""
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f'labels is {show(value)}; write them like {{"Customer": ["Ada", "Bo"]}}')
+
+    def text(entry: object, place: str) -> str:
+        if entry is not None and not isinstance(entry, str | Real):
+            raise InputError(f"{place} is {show(entry)}; a label must be text")
+        return "" if entry is None else str(entry)
+
+    checked = {}
+    for heading, column in (value or {}).items():
+        place = f"label {show(heading)}"
+        entries = enumerate(entries_along(job, column, place))
+        texts = tuple(text(entry, place + job.place(j)) for j, entry in entries)
+        checked[name(heading, "the heading of a label")] = texts
+    return FrozenMapping(checked) or None
+
+
+def job_indices(jobs: Any, count: int, place: str) -> list[int]:
+    """`jobs` as a list, after checking that it holds distinct indices of `count` jobs."""
+    if isinstance(jobs, np.ndarray):
+        jobs = jobs.tolist()
+    if isinstance(jobs, str | bytes | set | dict) or not isinstance(jobs, Iterable):
+        raise InputError(f"{place} is {show(jobs)}; it must be a list of job indices")
+    order: dict[int, None] = {}
+    for job in jobs:
+        is_index = type(job) is int or (isinstance(job, Integral) and not isinstance(job, bool))
+        if not is_index or not 0 <= job < count:
+            raise InputError(f"{place} holds {show(job)}; job indices run from 0 to {count - 1}")
+        if job in order:
+            raise InputError(f"{place} holds job index {job} twice; each job comes once")
+        order[int(job)] = None
+    return list(order)
