@@ -1,4 +1,4 @@
-"""What `solve` and the planning commands share: how an answer is printed, saved and drawn."""
+"""What the commands that give an answer share: how an answer is printed, saved and drawn."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +15,13 @@ from learnsched.plots.gantt_chart import gantt, gantt_size
 from learnsched.problem.result import Result
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
+# For a command whose answer is a `Result`. Pass both to `check_files`, and then to `deliver`.
+Outputs = Annotated[
+    Paths, flag("--output", "OUT", "Save as .json, .csv, .xlsx or .html; may be repeated.")
+]
+Gantts = Annotated[
+    Paths, flag("--gantt", "PICTURE", "Draw a chart: .png, .svg or .pdf; may be repeated.")
+]
 
 
 def check_files(source: Path, pictures: Paths, outputs: Paths = None) -> None:
@@ -40,16 +47,21 @@ def deliver(
             print_lines(["", *describe(answer)])
     finally:
         # A closed pipe, as in `| head`, must not cost the files.
-        for path in outputs or ():
-            write(answer, path)
-            notice(f"wrote {path}")
-        for path in pictures or ():
-            size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
-            ax = new_axes(size, pyplot=False)
-            save(gantt(answer, ax) if type(answer) is Result else answer.plot(ax), path)
-            notice(f"wrote {path}")
+        save_files(answer, pictures, outputs)
     if answer.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)
+
+
+def save_files(answer: Any, pictures: Paths, outputs: Paths) -> None:
+    """Write the files of ``--output``, and the pictures of ``--gantt`` or ``--plot``."""
+    for path in outputs or ():
+        write(answer, path)
+        notice(f"wrote {path}")
+    for path in pictures or ():
+        size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
+        ax = new_axes(size, pyplot=False)
+        save(gantt(answer, ax) if type(answer) is Result else answer.plot(ax), path)
+        notice(f"wrote {path}")
 
 
 def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from learnsched.cli.answers import check_files, deliver
+from learnsched.cli.answers import Gantts, Outputs, check_files, deliver
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import live_progress
 from learnsched.cli.report import result_lines
@@ -14,7 +14,6 @@ from learnsched.cli.shared import (
     File,
     MethodName,
     Options,
-    Paths,
     Seed,
     Threads,
     TimeLimit,
@@ -43,12 +42,8 @@ def command(
         bool, typer.Option("--trace", help="Show the method's steps, where it can.")
     ] = False,
     as_json: AsJson = False,
-    outputs: Annotated[
-        Paths, flag("--output", "OUT", "Save as .json, .csv, .xlsx or .html; may be repeated.")
-    ] = None,
-    pictures: Annotated[
-        Paths, flag("--gantt", "PICTURE", "Draw a chart: .png, .svg or .pdf; may be repeated.")
-    ] = None,
+    outputs: Outputs = None,
+    pictures: Gantts = None,
 ) -> None:
     """Find the best sequence for an instance."""
     chosen = find_method(method)
