@@ -8,7 +8,7 @@ import typer
 
 from learnsched.cli.shared import INTERRUPTED, Paths, flag, notice, print_json, print_lines
 from learnsched.display import figure, percent
-from learnsched.io.wording import status_text
+from learnsched.io.plans.summary import status_text
 from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt, gantt_size

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from learnsched.cli.shared import print_lines
 from learnsched.display import figure, printable, shortened
+from learnsched.io.plans.summary import job_table, result_facts, schedule_facts
 from learnsched.io.reading import Reading
-from learnsched.io.wording import Facts, instance_facts, job_table, result_facts, schedule_facts
+from learnsched.io.wording import Facts, instance_facts
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result

@@ -5,7 +5,8 @@ import base64
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from learnsched.display import figure, printable
-from learnsched.io.wording import instance_facts, job_table, result_facts
+from learnsched.io.plans.summary import job_table, result_facts
+from learnsched.io.wording import instance_facts
 from learnsched.plots.figures import new_axes, render
 from learnsched.plots.gantt_chart import gantt, gantt_size
 from learnsched.plots.result_like import ResultLike

@@ -9,8 +9,9 @@ from learnsched.cli.report import aligned
 from learnsched.cli.shared import AsJson, File, Seed, Threads, TimeLimit, flag
 from learnsched.display import figure, table
 from learnsched.io.overrides import numbers
+from learnsched.io.plans.summary import result_facts
 from learnsched.io.reading import located
-from learnsched.io.wording import result_facts, sequence_text
+from learnsched.io.wording import sequence_text
 from learnsched.problem.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ import io
 from typing import Any
 
 from learnsched.display import printable
-from learnsched.io.wording import instance_facts, job_table
+from learnsched.io.plans.summary import job_table
+from learnsched.io.wording import instance_facts
 from learnsched.io.workbooks.xlsx import workbook_bytes
 from learnsched.plots.result_like import ResultLike
 

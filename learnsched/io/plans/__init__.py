@@ -1,0 +1,1 @@
+"""A result as a plan to hand over: its summary, its tables, and reading its order back."""
