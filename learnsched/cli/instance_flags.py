@@ -1,4 +1,4 @@
-"""The flags that every command which reads a FILE takes."""
+"""The flags of every command that reads or generates an instance."""
 
 import functools
 import inspect
@@ -21,14 +21,27 @@ OBJECTIVE_HELP = f"{', '.join(CRITERIA)}, or a mix: makespan=1,total_tardiness=2
 
 
 @dataclass(frozen=True)
-class InstanceFlags:
-    """How to read an instance. Each field is a flag, and a keyword of `learnsched.read`."""
+class ChangeFlags:
+    """What to change in an instance. Each field is a flag, and a keyword of `learnsched.read`."""
 
     learning_rate: Annotated[
         Text, flag("--learning-rate", "RATE", "0.8 or 80%; or one per machine: 0.8,0.9.")
     ] = None
     learning_index: Annotated[
         Text, flag("--learning-index", "INDEX", "The exponent instead, such as -0.322.")
+    ] = None
+    learning_formula: Annotated[
+        Text, flag("--learning-formula", "TEXT", "Any law instead, such as '(1 + S) ** a'.")
+    ] = None
+    parameters: Annotated[
+        list[str] | None,
+        flag("--parameter", "NAME=NUMBER", "A value for the formula; may be repeated."),
+    ] = None
+    experience: Annotated[
+        Text, flag("--experience", "TEXT", "What a job adds to the formula's S, such as 'log(p)'.")
+    ] = None
+    learning_basis: Annotated[
+        Text, flag("--learning-basis", "position|pieces", "What a rate or an index counts.")
     ] = None
     setup_learning_rate: Annotated[
         Text, flag("--setup-learning-rate", "RATE", "A learning rate for the setups.")
@@ -37,6 +50,29 @@ class InstanceFlags:
     no_wait: Annotated[
         bool | None, typer.Option("--no-wait/--wait", help="Whether jobs must not wait.")
     ] = None
+    first: Annotated[Text, flag("--first", "A,B,...", "The jobs that open the sequence.")] = None
+    available: Annotated[
+        Text, flag("--available", "TIMES", "When machines become free: 0,30 or weld=30, or dates.")
+    ] = None
+    start: Annotated[
+        Text, flag("--start", "DATE", "When the plan starts, such as 2027-01-11T06:00.")
+    ] = None
+    unit: Annotated[Text, flag("--unit", "s|min|h", "The unit of times, for the calendar.")] = None
+    shifts: Annotated[
+        Text, flag("--shifts", "HOURS", "Working hours, such as 06:00-10:00,10:30-14:30.")
+    ] = None
+    days: Annotated[Text, flag("--days", "DAYS", "Working days, such as Mon-Fri.")] = None
+    holidays: Annotated[Text, flag("--holidays", "DATE,...", "Days without work.")] = None
+    day_first: Annotated[
+        bool | None,
+        typer.Option("--day-first/--month-first", help="Whether 11/01/2027 is in January."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class InstanceFlags(ChangeFlags):
+    """How to read an instance, and what to change in it."""
+
     instance: Annotated[
         Text, flag("--instance", "NAME|NUMBER", "Which of a file's instances, from 1.")
     ] = None
@@ -73,17 +109,20 @@ class InstanceFlags:
 
 
 def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of `InstanceFlags` in place of a command's parameter `flags`.
+    """Show typer the fields of a command's parameter `flags` in its place.
 
+    They are those of `InstanceFlags`, unless it is annotated as `ChangeFlags`.
     A field that the command also has as a parameter is left to the command.
     """
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
-    fields = inspect.signature(InstanceFlags).parameters
+    changes_only = inspect.get_annotations(command).get("flags") is ChangeFlags
+    kind = ChangeFlags if changes_only else InstanceFlags
+    fields = inspect.signature(kind).parameters
     added = {name: p for name, p in fields.items() if name not in {q.name for q in own}}
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        flags = InstanceFlags(**{name: arguments.pop(name) for name in added})
+        flags = kind(**{name: arguments.pop(name) for name in added})
         command(flags=flags, **arguments)
 
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]

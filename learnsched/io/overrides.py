@@ -1,14 +1,17 @@
-"""What a person types after a flag: changes to what a file says, and sequences of jobs."""
+"""What a person types after a flag or in a setting: numbers, curves, objectives and names."""
 
 import csv
 import re
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from learnsched.display import listing
+from learnsched.io.dates import DATE_RULE, written_date
 from learnsched.io.reading import located
+from learnsched.problem.arrays import is_list
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.learning import Learning
 from learnsched.problem.objective import Objective, as_objective
 
@@ -51,21 +54,86 @@ def objective(value: Any) -> Objective:
     return as_objective(coefficients)
 
 
-def job_indices(instance: Instance, text: str, flag: str) -> list[int]:
-    """The indices of the jobs named. A name that holds a comma goes in double quotes."""
-    index = {name.strip(): job for job, name in enumerate(instance.jobs)}
-    index |= {name: job for job, name in enumerate(instance.jobs)}
-    names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
-    if len(names) == 1 and names[0] not in index:
+def parameters(value: Any) -> dict[str, Any]:
+    """A formula's parameters, also from text such as ``a=-0.2, b=3`` or from a list of such."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    text = ";".join(map(str, value)) if is_list(value) else str(value)
+    found = {}
+    for pair in re.split(r"[;,\n] *(?=[^\W\d])", text):
+        name, equals, written = (part.strip() for part in pair.partition("="))
+        if not equals or isinstance(number := numbers(written), list):
+            raise InputError(f"{show(pair)} is not a name and one number; write it like a=-0.2")
+        if name in found:
+            raise InputError(f"{show(name)} is given twice")
+        found[name] = number
+    return found
+
+
+def machine_times(text: str, place: str) -> Any:
+    """One entry, a list, or entries by machine, from ``30``, ``0,30`` or ``weld=30``."""
+    entries = _split(text)
+    if not any("=" in entry for entry in entries):
+        return entries[0] if len(entries) == 1 else entries
+    named = {name.strip(): value for name, _, value in (x.rpartition("=") for x in entries)}
+    if "" in named or len(named) < len(entries):
+        raise InputError(f"{place} is {show(text)}; name a machine once in each entry, or in none")
+    return named
+
+
+def time_or_date(value: Any, place: str) -> Any:
+    """Text as a number or a `WrittenDate`. Anything else is left for `Instance` to check."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return float(value)
+    except ValueError:
+        if (found := written_date(value, place)) is None:
+            raise InputError(
+                f"{place} holds {show(value)}; give a number, or {DATE_RULE}"
+            ) from None
+        return found
+
+
+def machine(name: str, machines: Sequence[str], place: str) -> str:
+    """The machine that `name` names, in any letter case, or numbers like "#2"."""
+    known = {f"#{k}": own for k, own in enumerate(machines, start=1)}
+    known |= {own.casefold(): own for own in machines} | {own: own for own in machines}
+    if (found := known.get(name, known.get(str(name).casefold()))) is None:
+        raise InputError(f"{place} names {show(name)}; the machines are {listing(machines)}")
+    return found
+
+
+def job_names(text: str, jobs: Sequence[str], place: str) -> list[str]:
+    """The `jobs` that `text` names. A name that holds a comma goes in double quotes."""
+    known = {name.strip(): name for name in jobs} | {name: name for name in jobs}
+    names = _split(text)
+    if len(names) == 1 and names[0] not in known:
         names = names[0].split()
-    order: dict[int, None] = {}
+    order: dict[str, None] = {}
     for name in names:
-        job = index.get(name, index.get(name.strip()))
+        job = known.get(name, known.get(name.strip()))
         if job is None:
-            raise InputError(f"{flag} names {show(name)}; the jobs are {listing(instance.jobs)}")
+            raise InputError(f"{place} names {show(name)}; the jobs are {listing(jobs)}")
         if job in order:
-            raise InputError(f"{flag} names job {show(name)} twice; each job comes once")
+            raise InputError(f"{place} names job {show(name)} twice; each job comes once")
         order[job] = None
-    if missing := [name for job, name in enumerate(instance.jobs) if job not in order]:
-        raise InputError(f"{flag} lacks {listing(missing)}; it must name every job")
     return list(order)
+
+
+def job_indices(instance: Instance, text: str, flag: str) -> list[int]:
+    """The sequence that `text` names. It must hold every job, and keep the rules on their order."""
+    index = {name: job for job, name in enumerate(instance.jobs)}
+    order = [index.pop(name) for name in job_names(text, instance.jobs, flag)]
+    if index:
+        raise InputError(f"{flag} lacks {listing(list(index))}; it must name every job")
+    if broken := precedence_of(instance).violation(order):
+        raise InputError(f"{flag} {broken}")
+    return order
+
+
+def _split(text: str) -> list[str]:
+    try:
+        return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    except csv.Error as error:
+        raise InputError(f"{show(text)} is not a list between commas ({error})") from None

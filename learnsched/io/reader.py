@@ -3,10 +3,12 @@
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from datetime import date
 from typing import Any
 
 from learnsched.display import printable
-from learnsched.io import overrides
+from learnsched.io.changes import Changes
 from learnsched.io.files import open_file
 from learnsched.io.reading import Hints, Reading, Refusal, located
 from learnsched.io.recognition import read_source
@@ -18,6 +20,7 @@ from learnsched.problem.learning import PerMachine
 from learnsched.problem.objective import Objective
 
 logger = logging.getLogger(__name__)
+Moment = float | date | str
 Attempt = Callable[[dict[str, Any]], object]
 # How many flags in a row are tried to see that the first is good advice. Each try reads the file
 # again. Set by hand: a table seldom leaves more open than its headings, its rows and one column.
@@ -31,9 +34,21 @@ def read(
     format: str | None = None,
     learning_rate: PerMachine | str | None = None,
     learning_index: PerMachine | str | None = None,
+    learning_formula: str | None = None,
+    parameters: Mapping[str, Any] | Sequence[str] | str | None = None,
+    experience: str | None = None,
+    learning_basis: str | None = None,
     setup_learning_rate: PerMachine | str | None = None,
     objective: Objective | Mapping[str, float] | str | None = None,
     no_wait: bool | None = None,
+    first: Sequence[str] | str | None = None,
+    available: Mapping[str, Moment] | Sequence[Moment] | Moment | None = None,
+    start: date | str | None = None,
+    unit: str | None = None,
+    shifts: Sequence[str] | str | None = None,
+    days: Sequence[str] | str | None = None,
+    holidays: Sequence[date | str] | str | None = None,
+    day_first: bool | None = None,
     sheet: str | int | None = None,
     transpose: bool | None = None,
     header: bool | None = None,
@@ -63,12 +78,32 @@ def read(
         A rate such as 0.8 or ``"80%"``, or one per machine, in place of the file's whole curve.
     learning_index
         The same as an exponent, such as -0.322. Give the rate or the index, not both.
+    learning_formula
+        A formula in place of the file's curve, such as ``"(1 + S) ** a"``; see `Learning`.
+    parameters
+        Values for the names in that formula, or in the file's: ``{"a": -0.2}`` or ``"a=-0.2"``.
+        The flag is ``--parameter``.
+    experience
+        A formula for what a job adds to S, such as ``"log(p)"``.
+    learning_basis
+        What a rate or an index counts: ``"position"`` or ``"pieces"``.
     setup_learning_rate
         A rate in place of the file's curve for the setups.
     objective
         A criterion's name, or a coefficient for each, in place of the file's objective.
     no_wait
         Whether jobs must pass the machines without a pause, whatever the file says.
+    first
+        The names of the jobs that open the sequence: a list, or text with commas.
+    available
+        When the machines become free, as times or dates: one for all, one for each, or some by
+        name, such as ``{"weld": 30}`` or ``"weld=30"``.
+    start, unit, shifts, days, holidays
+        Each replaces that key of the file's calendar, before any date is converted. For example
+        ``"2027-01-11T06:00"``, ``"min"``, ``"06:00-10:00,10:30-14:30"``, ``"Mon-Fri"`` and
+        ``"2027-01-15"``; the last three may be lists.
+    day_first
+        True if 11/01/2027 is in January, False if in November. By default other dates must show it.
     sheet
         The workbook's sheet with the jobs, by name or by number from 1.
     transpose
@@ -125,34 +160,18 @@ def list_instances(path: str | os.PathLike[str], **keywords: Any) -> list[str]:
     return [name or str(i) for i, name in enumerate(names, start=1)]
 
 
-def load(
-    path: Any,
-    *,
-    learning_rate: Any = None,
-    learning_index: Any = None,
-    setup_learning_rate: Any = None,
-    objective: Any = None,
-    no_wait: bool | None = None,
-    **hints: Any,
-) -> tuple[Instance, Reading]:
+def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
     """What `read` returns, and how it was read."""
     if not isinstance(path, str | os.PathLike) and not is_frame(path):
         raise InputError(
             f"cannot read {show(path)}; pass a path or a DataFrame, or give arrays to Instance"
         )
-    changes = {
-        "learning": overrides.curve(learning_rate, learning_index),
-        "setup_learning": overrides.curve(setup_learning_rate, None, "--setup-learning"),
-        "objective": None if objective is None else overrides.objective(objective),
-        "no_wait": no_wait,
-    }
 
     def attempt(offer: dict[str, Any]) -> tuple[Instance, Reading]:
-        reading = read_source(source, Hints(**hints | offer))
-        keys = reading.keys | {key: x for key, x in changes.items() if x is not None}
-        if setup_learning_rate is not None and keys.get("setup") is None:
-            raise InputError("--setup-learning-rate does not apply: there are no setups")
-        return Instance.from_dict(keys), reading
+        hints = keywords | offer
+        changes = Changes(**{field.name: hints.pop(field.name, None) for field in fields(Changes)})
+        reading = read_source(source, Hints(**hints))
+        return changes.instance(reading), reading
 
     with located(_name(path)):
         try:
@@ -166,6 +185,8 @@ def load(
 
 def _with_working_offers(refusal: Refusal, attempt: Attempt) -> str:
     """The refusal's message, less the flags that would only lead to another error."""
+    if refusal.certain:
+        return str(refusal)
     faults = {case: _fault(offer, attempt) for case, offer in refusal.offers.items()}
     working = {case: offer for case, offer in refusal.offers.items() if not faults[case]}
     problem = refusal.args[0]
@@ -174,13 +195,15 @@ def _with_working_offers(refusal: Refusal, attempt: Attempt) -> str:
     return str(Refusal(problem, working))
 
 
-def _fault(offer: dict[str, Any], attempt: Attempt) -> str | None:
+def _fault(offer: dict[str, Any], attempt: Attempt, tries: int = 1) -> str | None:
     """What stops the reading with the flags of `offer`, even with those that are offered next."""
     try:
         attempt(offer)
     except InputError as error:
-        more = error.offers if isinstance(error, Refusal) and len(offer) < MOST_FLAGS else {}
-        if all(_fault(offer | x, attempt) for x in more.values() if x.keys().isdisjoint(offer)):
+        more = error.offers if isinstance(error, Refusal) else {}
+        tries += not (isinstance(error, Refusal) and error.certain)
+        new = [x for x in more.values() if x.keys().isdisjoint(offer) and tries <= MOST_FLAGS]
+        if all(_fault(offer | x, attempt, tries) for x in new):
             return str(error.args[0])
     return None
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from learnsched.display import count, listing, printable
 from learnsched.problem.errors import InputError, show
 
-# Fields of `Hints`, by the case in which they are right: {"if it is a job": {"header": False}}.
+# Keywords of `read`, by the case in which they are right: {"if it is a job": {"header": False}}.
 Offers = dict[str, dict[str, Any]]
 # The keys of an instance that hold a number for each job, and what messages call them.
 PER_JOB = {"due": "due dates", "release": "release times", "weight": "weights"}
@@ -55,23 +55,31 @@ class Reading:
         Each decision that was taken, for the user to check.
     instance_names
         The names of all the instances, in a file of a kind that may hold several.
+    unit
+        The unit that a table names for its times.
+    day_first
+        Whether 11/01/2027 is in January, if the file says so.
     """
 
     keys: dict[str, Any]
     layout: str
     notes: list[str] = field(default_factory=list)
     instance_names: Sequence[str] = ()
+    unit: str | None = None
+    day_first: bool | None = None
 
 
 class Refusal(InputError):
     """A `problem` with a file, and the flags that may get the file read.
 
-    `reader.load` tries each of the `offers`, and shows the user only those that work.
+    `reader.load` tries each of the `offers`, and shows the user only those that work. With
+    `certain` they are the remedy whatever other faults the file has, and are all shown.
     """
 
-    def __init__(self, problem: str, offers: Offers) -> None:
+    def __init__(self, problem: str, offers: Offers, *, certain: bool = False) -> None:
         super().__init__(problem, offers)
         self.offers = offers
+        self.certain = certain
 
     def __str__(self) -> str:
         advice = ", or ".join(
@@ -100,6 +108,8 @@ def remembered(step: Step) -> Step:
 
 def _flag(hint: str, value: Any) -> str:
     """A hint as it is typed in a shell."""
+    if hint == "day_first":
+        return "--day-first" if value else "--month-first"
     name = f"--{'no-' * (value is False)}{hint.replace('_', '-')}"
     return name if isinstance(value, bool) else f"{name} {printable(shlex.quote(value))}"
 

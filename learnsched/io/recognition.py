@@ -35,7 +35,7 @@ _TRAILING_COMMENT = re.compile(
 def read_source(source: InputFile | Table, hints: Hints) -> Reading:
     """Read a file, or the table of a DataFrame."""
     reading = (
-        _read_file(source, hints) if isinstance(source, InputFile) else read_table(source, hints)[0]
+        _read_file(source, hints) if isinstance(source, InputFile) else read_table(source, hints)
     )
     if not reading.instance_names:
         choose([str(reading.keys.get("name", ""))], hints.instance, "instance")
@@ -136,5 +136,5 @@ def _read_delimited(file: InputFile, text: str, hints: Hints) -> Reading:
     if hints.sheet is not None:
         raise InputError("--sheet does not apply to a text file")
     table = file.text_table(text, hints.header)
-    reading = read_table(table, hints)[0]
+    reading = read_table(table, hints)
     return replace(reading, layout=f"a table with {DELIMITERS[table.delimiter]}, {reading.layout}")

@@ -130,6 +130,15 @@ def test_generate_and_convert_give_the_instance_that_python_does(tmp_path):
     assert ls.read(tmp_path / "b.json") == expected.replace(no_wait=True)
 
 
+def test_generate_gives_line_its_options_and_takes_the_flags_that_change_an_instance():
+    flags = ["--jobs", 4, "--option", "setups=true", "--option", "dated=0", "--no-wait"]
+    flags += ["--objective", "tardy_jobs", "--learning-formula", "r ** a", "--parameter", "a=-1"]
+    expected = ls.generate("line", 4, setups=True, no_wait=True, objective="tardy_jobs").replace(
+        learning={"formula": "r ** a", "parameters": {"a": -1}}, first=["3"]
+    )
+    assert json.loads(invoke("generate", "line", *flags, "--first", 3).stdout) == expected.to_dict()
+
+
 def test_bad_input_is_one_line_and_status_2(tmp_path):
     ran = run_cli("solve", tmp_path / "none.csv", "--method", "enumerate")
     assert (ran.returncode, ran.stdout) == (2, "")

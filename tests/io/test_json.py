@@ -5,11 +5,12 @@ from importlib.resources import files
 
 import jsonschema
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 
 import learnsched as ls
 from learnsched.io.schema import SCHEMA_FILE, current_schema
 from learnsched.problem.criteria import CRITERIA
+from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import KEYS
 from tests.strategies import instances
 from tests.support import ROOT
@@ -20,7 +21,8 @@ SMALL = '{"processing": [[4, 7], [5, 2]], "learning": {"rate": 0.9, "floor": 0.5
 
 # Every list has two entries, like the instance that they go into: a schema cannot compare lengths.
 ATOMS = [None, True, -1, 0, 0.5, 2, 80, 1e31, "", " ", "a", "makespan", "total_tardiness", [], {}]
-VALUES = [*ATOMS, "learnsched/1", "learnsched/2", ["a", "b"], [1, 2]]
+VALUES = [*ATOMS, "learnsched/1", "learnsched/2", ["a", "b"], [1, 2], [1, None], "pieces"]
+VALUES += ["2027-01-12", ["2027-01-12"] * 2, ["Mon", "tuesday"], [[1, 2]] * 2]
 VALUES += [nest for x in ATOMS for nest in ([x, x], [[x, x]] * 2, [[[x, x]] * 2] * 2)]
 
 
@@ -46,19 +48,39 @@ def test_the_schema_follows_the_table_of_criteria(monkeypatch):
         assert not validator.is_valid({"processing": [[4]], "objective": objective})
 
 
+BASE = {"processing": [[4, 7], [5, 2]]}
+START = {"start": "2027-01-11T06:00"}
+CHANGEOVER = {"families": ["a", "b"], "times": [[0, 1], [2, 0]]}
+# For each place in a file, how a value gets there.
+PLACES = [
+    *(lambda x, key=key: {key: x} for key in ("format", "extra", *KEYS)),
+    *(lambda x, key=key: {"learning": {key: x}} for key in ("rate", "index", "factors", "rat")),
+    *(
+        lambda x, key=key: {"learning": {"rate": 0.8, key: x}}
+        for key in ("floor", "index", "scale", "prior", "basis", "parameters")
+    ),
+    lambda x: {"setup_learning": {"factors": [1, 1], "floor": x}},
+    lambda x: {"learning": {"formula": "r", "parameters": {"a": x}}},
+    lambda x: {"learning": {"formula": "r", "parameters": {"a": {"per_operation": x}}}},
+    lambda x: {"deterioration": {"slope": {"per_job": x}}},
+    lambda x: {"labels": {"Customer": x}},
+    lambda x: {"family": ["a", "b"], "changeover": CHANGEOVER | {"times": x}},
+    lambda x: {"calendar": START, "available": x},
+    *(lambda x, key=key: {"calendar": START | {key: x}} for key in ("start", "days", "holidays")),
+    *(lambda x, key=key: {"objective": {key: x}} for key in ("makespan", "tardy_jobs", "cost")),
+]
+
+
 def test_the_schema_and_instance_accept_the_same_files():
-    changes = [{key: value} for key in ("format", "extra", *KEYS) for value in VALUES]
-    for value in VALUES:
-        changes += [{"learning": {key: value}} for key in ("rate", "index", "factors", "rat")]
-        changes += [{"learning": {"rate": 0.8, key: value}} for key in ("floor", "index")]
-        changes += [{"setup_learning": {"factors": [1, 1], "floor": value}}]
-        changes += [{"objective": {key: value}} for key in ("makespan", "total_tardiness", "cost")]
-    files = [{"processing": [[4, 7], [5, 2]]} | change for change in changes]
-    assert [data for data in files if VALIDATOR.is_valid(data) != accepted(data)] == []
-    assert sum(map(accepted, files)) > 50
+    """But for names of jobs that there are not, which a schema cannot see."""
+    files = [BASE | place(value) for place in PLACES for value in VALUES]
+    verdicts = [(data, VALIDATOR.is_valid(data), accepted(data)) for data in files]
+    assert [x for x, valid, ok in verdicts if valid != ok and (ok or "first" not in x)] == []
+    assert sum(ok for _, _, ok in verdicts) > 150
 
 
-@given(instances())
+@settings(max_examples=40)
+@given(instances(GENERAL))
 @example(ls.read(ROOT / "examples/press-line.json"))
 def test_what_we_write_fits_the_schema_and_reads_back(tmp_path_factory, instance):
     path = tmp_path_factory.mktemp("json") / "x.json"

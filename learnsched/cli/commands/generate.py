@@ -1,36 +1,41 @@
 """`learnsched generate`."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
 
+from learnsched.cli.instance_flags import ChangeFlags, with_instance_flags
 from learnsched.cli.shared import Options, Paths, Seed, flag, key_values, notice
 from learnsched.io import overrides
+from learnsched.io.changes import Changes
 from learnsched.io.json_files import dumps
 from learnsched.io.limits import check_size
+from learnsched.io.reading import Reading
 from learnsched.io.writer import check_output, write
 from learnsched.problem.errors import InputError, check_known
 from learnsched.problem.generators import FAMILIES, family_parameters, generate
 
+_SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
 
+
+@with_instance_flags
 def command(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help=f"{', '.join(FAMILIES)}.")],
     jobs: Annotated[int, flag("--jobs", "N", "How many jobs.")],
+    flags: ChangeFlags,
     machines: Annotated[int | None, flag("--machines", "M", "By default, as in the paper.")] = None,
     seed: Seed = 0,
-    learning_rate: Annotated[str | None, flag("--learning-rate", "RATE", "0.8 or 80%.")] = None,
-    learning_index: Annotated[
-        str | None, flag("--learning-index", "INDEX", "Such as -0.322.")
-    ] = None,
     option: Options = None,
     outputs: Annotated[
         Paths, flag("--output", "OUT", "Save as .json or .xlsx, not printed; may be repeated.")
     ] = None,
 ) -> None:
-    """Make a random instance by a paper's recipe.
+    """Make a random instance by a paper's recipe, or with any features.
 
     --option sets a family's parameters. release: spread. bicriteria: alpha, pattern (ran, inc,
-    dec, sl, wl). tardiness: tau, due_range. mixed: scale.
+    dec, sl, wl). tardiness: tau, due_range. mixed, any: scale. line: setups, dated (releases and
+    weights), each true or false.
     """
     check_known("family", family, FAMILIES)
     for output in outputs or ():
@@ -38,11 +43,21 @@ def command(
     parameters = {key: _value(text) for key, text in key_values(option).items()}
     for key in parameters:
         check_known(f"{family} parameter", key, family_parameters(family))
-    if curve := overrides.curve(learning_rate, learning_index):
-        parameters |= curve.to_dict()
+    changes = Changes(**vars(flags))
+    # The generator takes a curve, since `nowait` gives it to the setups.
+    if changes.learning_formula is None:
+        curve = overrides.curve(flags.learning_rate, flags.learning_index)
+        parameters |= curve.to_dict() if curve else {}
+        changes = replace(changes, learning_rate=None, learning_index=None)
+    if "objective" in family_parameters(family):
+        objective = parameters.get("objective") if flags.objective is None else flags.objective
+        parameters |= {} if objective is None else {"objective": overrides.objective(objective)}
+        parameters |= {} if flags.no_wait is None else {"no_wait": flags.no_wait}
     check_size(jobs, machines or 1)
     instance = generate(family, jobs, machines, seed=seed, **parameters)
     check_size(instance.num_jobs, instance.num_machines, instance.setup is not None)
+    if changes != Changes():
+        instance = changes.instance(Reading(instance.to_dict(), family))
     if not outputs:
         print(dumps(instance.to_dict()), end="")
     for output in outputs or ():
@@ -54,4 +69,4 @@ def _value(text: str) -> Any:
     try:
         return overrides.numbers(text)
     except InputError:
-        return text
+        return _SWITCHES.get(text.lower(), text)

@@ -21,8 +21,8 @@ from learnsched.problem.errors import InputError, show
 _DAY_MONTH = re.compile(r"[0-3]\d\.[01]\d")
 
 
-def read_table(table: Table, hints: Hints) -> tuple[Reading, str | None]:
-    """The instance in a table of any of the three shapes, and the unit of its times, if any."""
+def read_table(table: Table, hints: Hints) -> Reading:
+    """The instance in a table of any of the three shapes."""
     notes = list(table.notes)
     parser = NumberParser(table, hints.decimal, notes)
     _check_unit_column(table)
@@ -50,7 +50,7 @@ def read_table(table: Table, hints: Hints) -> tuple[Reading, str | None]:
     for key in ("due", "release"):
         if key in found and getattr(hints, f"{key}_column") is None:
             _check_not_dates(table, columns.per_job[key], key, found)
-    return Reading(found, layout, notes), parser.unit
+    return Reading(found, layout, notes, unit=parser.unit)
 
 
 def instance_keys(

@@ -97,6 +97,21 @@ PROSE = frozenset(_PROSE.split())
 PERIODS = frozenset({"week", "wk", "cw", "kw", "woche", "semaine", "semana", "month", "year"})
 _MONTHS = "january february march april may june july august september october november december"
 MONTHS = frozenset(name for month in _MONTHS.split() for name in (month, month[:3]))
+# In dates: also German, French, Spanish, Portuguese, Italian and Dutch.
+_OTHER_MONTHS = """januar janner janvier janv enero ene janeiro gennaio gen januari,
+    februar fevrier fevr fev febrero fevereiro febbraio februari,
+    marz mrz mars marzo marco maart mrt, avril avr abril abr aprile, mai mayo maio maggio mag mei,
+    juni juin junio junho giugno giu, juli juillet juil julio julho luglio lug,
+    aout agosto ago augustus, sept septembre septiembre setembro settembre set,
+    oktober okt octobre octubre outubro out ottobre ott, novembre noviembre novembro,
+    dezember dez decembre diciembre dic dezembro dicembre"""
+MONTH_NUMBERS = {
+    name: number
+    for number, (month, others) in enumerate(
+        zip(_MONTHS.split(), _OTHER_MONTHS.split(","), strict=True), start=1
+    )
+    for name in (month, month[:3], *others.split())
+}
 
 # Languages that join words: "Auftragsnummer" ends like an id, "Gesamtzeit" starts like a total.
 ENDINGS = {

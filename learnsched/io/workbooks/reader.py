@@ -37,13 +37,13 @@ def read_workbook(file: InputFile, hints: Hints) -> Reading:
     main = _jobs_sheet(sheets, kinds, hints)
     with located(f"sheet {show(main)}"):
         if exact is None:
-            reading, unit = read_table(file.sheet_table(main, hints.header), hints)
+            reading = read_table(file.sheet_table(main, hints.header), hints)
         else:
             hints.allow_only("sheet", kind="a workbook with the setting exact machines")
-            reading, unit = _exactly(sheets[main], exact), None
+            reading = _exactly(sheets[main], exact)
     keys, notes = reading.keys | settings, reading.notes
     jobs = keys.get("jobs") or [str(j) for j in range(1, len(keys["processing"]) + 1)]
-    setups = Setups(jobs, keys["machines"], keys.get("setup"), unit, hints.decimal, notes)
+    setups = Setups(jobs, keys["machines"], keys.get("setup"), reading.unit, hints.decimal, notes)
     del sheets[main]
     for title, rows in sheets.items():
         with located(f"sheet {show(title)}"):
@@ -58,7 +58,7 @@ def read_workbook(file: InputFile, hints: Hints) -> Reading:
     keys["setup"] = setups.result()
     if unused := [show(title) for title in sheets if kinds[title] is None]:
         notes.append(f"sheets not used: {listing(unused)}")
-    return Reading(keys, f"sheet {show(main)}, {reading.layout}", notes)
+    return Reading(keys, f"sheet {show(main)}, {reading.layout}", notes, unit=reading.unit)
 
 
 def _kind(title: str) -> str | None:

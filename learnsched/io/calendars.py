@@ -1,0 +1,59 @@
+"""A calendar's keys as they are typed after a flag or in a cell: Mon-Fri, 6-14, 15 Jan 2027."""
+
+import re
+from typing import Any
+
+from learnsched.io.dates import required_date
+from learnsched.io.tables.vocabulary import UNITS
+from learnsched.problem.arrays import as_list, is_list
+from learnsched.problem.calendar import DAYS, SECONDS
+from learnsched.problem.errors import InputError, check_known, show
+
+CALENDAR_KEYS = ("start", "unit", "shifts", "days", "holidays")
+_RANGE = re.compile(r" *(?:[-\u2013\u2014]|\bto\b|\.\.) *")
+_HOUR = re.compile(r"(\d\d?)(?:[:.](\d\d))?")
+# The commas of "Fri, Jan 15, 2027" part nothing.
+_INNER_COMMA = re.compile(r"(?<=[a-z.]),|,(?= *\d{4} *(?:$|[,;\n]))", re.IGNORECASE)
+
+
+def calendar_value(key: str, value: Any, place: str) -> Any:
+    """The value for one of `CALENDAR_KEYS`. A list may also be text with commas."""
+    if key == "start":
+        return required_date(value, place)
+    if key == "unit":
+        unit = UNITS.get(str(value).strip().casefold(), value)
+        check_known("unit", unit, SECONDS)
+        return unit
+    found = []
+    for entry in as_list(value) if is_list(value) else [value]:
+        if not isinstance(entry, str):
+            found.append(entry)
+        elif key == "holidays":
+            found += [required_date(x, place) for x in _parts(_INNER_COMMA.sub(" ", entry))]
+        elif key == "shifts":
+            found += map(_shift, _parts(entry))
+        else:
+            found += [day for part in _parts(entry) for day in _days(part, place)]
+    return found
+
+
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[,;\n]", text) if part.strip()]
+
+
+def _shift(text: str) -> str:
+    """6-14 as 6:00-14:00. What is no shift stays as it is, for the calendar to refuse."""
+    ends = [_HOUR.fullmatch(end) for end in _RANGE.split(text)]
+    return "-".join(f"{x[1]}:{x[2] or '00'}" for x in ends if x) if all(ends) else text
+
+
+def _days(text: str, place: str) -> list[str]:
+    """The days of "Mon Wed", or of a range. A range may pass Sunday."""
+    ends = _RANGE.split(text)
+    if len(ends) == 1:
+        return text.split()
+    names = [end[:3].title() for end in ends if end.isalpha()]
+    if len(ends) != 2 or len(names) != 2 or not set(names) <= set(DAYS):
+        raise InputError(f"{place} holds {show(text)}; write days like Mon-Fri or Mon,Wed,Sat")
+    first, last = map(DAYS.index, names)
+    return [DAYS[(first + i) % 7] for i in range((last - first) % 7 + 1)]

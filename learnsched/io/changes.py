@@ -1,0 +1,164 @@
+"""The flags that replace what a file or a generator says, applied to the keys of an instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from learnsched.display import listing
+from learnsched.io import overrides
+from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
+from learnsched.io.dates import with_iso_dates
+from learnsched.io.reading import Reading, Refusal, located
+from learnsched.problem.arrays import as_list, is_list, name_list
+from learnsched.problem.calendar import SECONDS
+from learnsched.problem.columns import shape
+from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.formula import NAME
+from learnsched.problem.instance import Instance
+from learnsched.problem.learning import BASES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """What the user wants otherwise than the file says. `learnsched.read` explains each."""
+
+    learning_rate: Any = None
+    learning_index: Any = None
+    learning_formula: str | None = None
+    parameters: Any = None
+    experience: str | None = None
+    learning_basis: str | None = None
+    setup_learning_rate: Any = None
+    objective: Any = None
+    no_wait: bool | None = None
+    first: Any = None
+    available: Any = None
+    start: Any = None
+    unit: str | None = None
+    shifts: Any = None
+    days: Any = None
+    holidays: Any = None
+    day_first: bool | None = None
+
+    def instance(self, reading: Reading) -> Instance:
+        """The instance of `reading` with the changes. Dates are converted last."""
+        keys = reading.keys
+        setup_curve = overrides.curve(self.setup_learning_rate, None, "--setup-learning")
+        if setup_curve and keys.get("setup") is None and keys.get("changeover") is None:
+            raise InputError("--setup-learning-rate does not apply: there are no setups")
+        changed = {
+            "learning": self._learning(keys.get("learning"), reading.notes),
+            "setup_learning": setup_curve,
+            "objective": None if self.objective is None else overrides.objective(self.objective),
+            "no_wait": self.no_wait,
+            "first": self._first(keys),
+            "available": self._available(keys),
+            "calendar": self._calendar(keys.get("calendar"), reading.unit),
+        }
+        keys = keys | {key: value for key, value in changed.items() if value is not None}
+        day_first = reading.day_first if self.day_first is None else self.day_first
+        return Instance.from_dict(with_iso_dates(keys, day_first, reading.notes))
+
+    def _learning(self, given: Any, notes: list[str]) -> Any:
+        if given is not None and not isinstance(given, Mapping):
+            return overrides.curve(self.learning_rate, self.learning_index)
+        curve = self._new_curve(dict(given or {}), notes)
+        if self.experience is not None:
+            if curve.get("formula") is None:
+                raise InputError("--experience does not apply: give --learning-formula too")
+            curve["experience"] = self.experience
+        if self.parameters:
+            curve["parameters"] = self._parameters(curve)
+        if self.learning_formula is not None and isinstance(curve["parameters"], Mapping):
+            used = _names_in(curve)
+            curve["parameters"] = {k: x for k, x in curve["parameters"].items() if k in used}
+        if self.learning_basis is not None:
+            check_known("--learning-basis", self.learning_basis, BASES)
+            curve["basis"] = self.learning_basis
+        # A basis without a curve is kept, for `assign` to give the rates.
+        return {"rate": 1} | curve if set(curve) == {"basis"} else curve or None
+
+    def _new_curve(self, old: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+        """The curve that a rate, an index or a formula asks for; without them, the `old` one."""
+        power = overrides.curve(self.learning_rate, self.learning_index)
+        if power is None and self.learning_formula is None:
+            return old
+        if power is not None and self.learning_formula is not None:
+            raise InputError("give --learning-formula, or a rate or an index, but not both")
+        if power is None:
+            new = {"formula": self.learning_formula, "parameters": old.get("parameters") or {}}
+        else:
+            new = power.to_dict() | (old if set(old) == {"basis"} else {})
+        flagged = {"basis": self.learning_basis, "experience": self.experience}
+        lost = [x for x in ("scale", "prior", "basis", "experience") if x in old and x not in new]
+        if lost := [key for key in lost if flagged.get(key) is None]:
+            advice = " (see --learning-basis)" * ("basis" in lost and power is not None)
+            notes.append(f"the file's whole curve is replaced, with its {listing(lost)}{advice}")
+        return new
+
+    def _parameters(self, curve: dict[str, Any]) -> Any:
+        if curve.get("formula") is None:
+            raise InputError("--parameter does not apply: give --learning-formula too")
+        with located("--parameter"):
+            values = overrides.parameters(self.parameters)
+        own = curve.get("parameters") or {}
+        for name in [name for name in values if name not in _names_in(curve)][:1]:
+            formula = show(curve["formula"])
+            raise InputError(f"--parameter names {show(name)}, which {formula} does not use")
+        return {**own, **values} if isinstance(own, Mapping) else own
+
+    def _first(self, keys: dict[str, Any]) -> Any:
+        if not isinstance(self.first, str):
+            return self.first
+        return overrides.job_names(self.first, _names(keys, "jobs"), "--first")
+
+    def _available(self, keys: dict[str, Any]) -> Any:
+        if self.available is None:
+            return None
+        machines, value = _names(keys, "machines"), self.available
+        if isinstance(value, str):
+            value = overrides.machine_times(value, "--available")
+        if isinstance(value, Mapping):
+            old = keys.get("available")
+            times = dict(zip(machines, as_list(old) if is_list(old) else (), strict=False))
+            times |= {
+                overrides.machine(name, machines, "--available"): value[name] for name in value
+            }
+            value = [times.get(name, 0) for name in machines]
+        entries = as_list(value) if is_list(value) else [value] * len(machines)
+        return [overrides.time_or_date(entry, "--available") for entry in entries]
+
+    def _calendar(self, given: Any, unit: str | None) -> Any:
+        """The file's calendar with the flags' keys. `unit` is the one that its table names."""
+        asked = {key: getattr(self, key) for key in CALENDAR_KEYS if getattr(self, key) is not None}
+        if (given is None and not asked) or not isinstance(given, Mapping | None):
+            return None
+        calendar = {
+            **(given or {}),
+            **{k: calendar_value(k, x, f"--{k}") for k, x in asked.items()},
+        }
+        if calendar.get("start") is None:
+            offers = {"with your own date": {"start": "2027-01-11T06:00"}}
+            raise Refusal(
+                "the calendar needs the moment when the plan starts", offers, certain=True
+            )
+        if unit is not None and unit not in SECONDS:
+            raise InputError(
+                f"the times are in {unit}, which have no set length; a calendar needs s, min or h"
+            )
+        if unit is not None and calendar.setdefault("unit", unit) != unit:
+            raise InputError(
+                f"the calendar's unit is {calendar['unit']}, but the table gives its times in "
+                f"{unit}; leave the calendar's out"
+            )
+        return calendar
+
+
+def _names_in(curve: dict[str, Any]) -> set[str]:
+    return set(NAME.findall(f"{curve['formula']} {curve.get('experience') or ''}"))
+
+
+def _names(keys: dict[str, Any], key: str) -> tuple[str, ...]:
+    """The names of the jobs or the machines that the instance will have."""
+    n, m = shape(keys.get("processing"))
+    return name_list(keys.get(key), key, *((n, "") if key == "jobs" else (m, "M")))
