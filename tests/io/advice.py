@@ -28,7 +28,10 @@ def offers(message, given=()):
             typed = mention[1] if flag.is_flag else mention[0]
             choices = sorted({_PLACEHOLDER.sub(str(number), typed) for number in (1, 2, 3)})
             parsed = [_COMMAND.make_context("", shlex.split(x)).params for x in choices]
-            yield [{key: x for key, x in keywords.items() if x is not None} for keywords in parsed]
+            yield [
+                {key: x for key, x in keywords.items() if x not in (None, ())}
+                for keywords in parsed
+            ]
 
 
 def assert_advice_works(path, message, keywords):
