@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from learnsched.kernels.horizon import horizon
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.kernels.timing import horizon
 from learnsched.problem.features import CORE
 from learnsched.problem.result import objective_slope, tolerance
 from learnsched.runtime.run import Run
@@ -32,7 +32,7 @@ class Incumbent:
         self._whole = (
             _WHOLE_NUMBER_SUPPORT.covers(run.instance)
             and _has_whole_data(problem)
-            and slope * horizon(problem) <= _LARGEST_WHOLE
+            and slope * horizon(run.instance) <= _LARGEST_WHOLE
         )
         # What rounding may add to a bound. It matters when times are huge and tardiness is small.
         assert run.best is not None

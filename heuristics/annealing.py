@@ -6,18 +6,19 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Ge, Le
 
-from learnsched.heuristics.insertion import compiled_best_slot
+from learnsched.heuristics.insertion import best_slot
 from learnsched.heuristics.local_search import (
     ITERATIONS,
     VALUE,
     SearchState,
     keep_if_best,
     remove_block,
+    swap_at_random,
 )
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
-from learnsched.heuristics.operators import move, two_positions
+from learnsched.heuristics.operators import move
 from learnsched.heuristics.parameters import ANNEALING
-from learnsched.heuristics.workspace import InsertionWorkspace
+from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index, uniform
@@ -85,7 +86,7 @@ def solve(
 
 @kernel
 def _anneal(
-    workspace: InsertionWorkspace,
+    workspace: Workspace,
     state: SearchState,
     cooling: _Cooling,
     last_step: int,
@@ -98,12 +99,11 @@ def _anneal(
         state.counts[ITERATIONS] += 1
         a = b = origin = size = 0  # with size 0, the whole sequence is the block
         if uniform(state.stream) < cooling.swap_share:
-            a, b = two_positions(state.stream, n)
-            order[a], order[b] = order[b], order[a]
+            a, b = swap_at_random(state)
         else:
             origin, size, _ = remove_block(state)
         favoured = random_index(state.stream, size + 1)
-        slot, value = compiled_best_slot(workspace, order, size, n, favoured, origin if size else n)
+        slot, value = best_slot(workspace, order, size, n, favoured, origin if size else n)
         accepted = True
         if is_better(state.values[VALUE], value):
             progress = _progress(cooling.values, workspace.steps[0], end_step)

@@ -17,7 +17,7 @@ from learnsched.heuristics.local_search import (
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import copy, cross_two_point
 from learnsched.heuristics.parameters import GENETIC
-from learnsched.heuristics.workspace import InsertionWorkspace
+from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import kernel, subroutine
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index
@@ -74,7 +74,7 @@ def solve(
 
 @kernel
 def _evolve(
-    workspace: InsertionWorkspace,
+    workspace: Workspace,
     state: SearchState,
     population: _Population,
     last_step: int,

@@ -3,28 +3,42 @@
 The partial sequence is ``order[:size]`` and the block is ``order[size:end]``. Whichever slot the
 block takes, the jobs before it keep their positions and those after it all move by its length.
 So learning does not stop the slots from sharing their work.
+
+The kernels here are the fast case, for `CORE`. `general_insertion` has the one for all features.
 """
 
 import numpy as np
 
-from learnsched.heuristics.workspace import InsertionWorkspace
-from learnsched.kernels.compiled import inline, kernel, macro, subroutine
-from learnsched.kernels.costs import TIE, greatest_slope, is_better, job_cost, least_slope
-from learnsched.kernels.timing import NONE, setup_duration, time_backward, time_forward
+from learnsched.heuristics import general_insertion
+from learnsched.heuristics.slots import GREATEST, LEAST, RELEASE, prune_slots, wins
+from learnsched.heuristics.workspace import GeneralWorkspace, InsertionWorkspace, Workspace
+from learnsched.kernels.compiled import inline, kernel, macro_by_class
+from learnsched.kernels.costs import greatest_slope, job_cost, least_slope
+from learnsched.kernels.timing import NONE, setup_cell, setup_duration, time_backward, time_forward
 from learnsched.problem.arrays import Floats, Ints
-
-# Columns of `workspace.future`, for the jobs from one on: the greatest and the least slope of their
-# cost, and their last release.
-_GREATEST, _LEAST, _RELEASE = range(3)
 
 
 def best_slot(
-    workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
+    workspace: Workspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
     """The best slot other than `banned`, and the objective of the `end` jobs with the block there.
 
     A tie goes to the first slot from `favoured` on, wrapping round.
     """
+    if isinstance(workspace, GeneralWorkspace):
+        return _best_general_slot(workspace, order, size, end, favoured, banned)
+    return _best_core_slot(workspace, order, size, end, favoured, banned)
+
+
+def _best_general_slot(
+    workspace: GeneralWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
+) -> tuple[int, float]:
+    return general_insertion.best_slot(workspace, order, size, end, favoured, banned)
+
+
+def _best_core_slot(
+    workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
+) -> tuple[int, float]:
     if len(workspace.delays):
         workspace.steps[0] += (size + 1) * (end - size + 3) + 20
         return _by_delays(workspace.delays, order, size, end, banned)
@@ -33,7 +47,9 @@ def best_slot(
     return _by_candidates(workspace, order, size, end, favoured, banned)
 
 
-compiled_best_slot = macro(best_slot)  # for kernels
+macro_by_class(
+    best_slot, {InsertionWorkspace: _best_core_slot, GeneralWorkspace: _best_general_slot}
+)
 
 
 @kernel
@@ -77,13 +93,13 @@ def _by_tails(
         for i in range(length):
             time_forward(problem, slot + i, previous, order[size + i], before, ends)
             before, previous = ends, order[size + i]
-        value = tails[slot, m]
+        value, cell = tails[slot, m], setup_cell(problem, previous, order[slot])
         for k in range(m):
             ready = ends[k]
             if len(problem.setup) and slot < size:
-                ready += setup_duration(problem, slot + length, previous, order[slot], k)
+                ready += setup_duration(problem, slot + length, cell, k)
             value = max(value, ready + tails[slot, k])
-        if slot != banned and _wins(value, slot, least, best, favoured):
+        if slot != banned and wins(value, slot, least, best, favoured):
             best, least = slot, value
         if slot < size:
             time_forward(problem, slot, order[max(slot - 1, 0)], order[slot], head, head)
@@ -117,13 +133,13 @@ def _by_candidates(
     """
     problem, rows, future = workspace.problem, workspace.heads, workspace.future
     m, length = problem.processing.shape[1], end - size
-    future[size, _GREATEST] = future[size, _LEAST] = problem.makespan_weight
-    future[size, _RELEASE] = 0.0
+    future[size, GREATEST] = future[size, LEAST] = problem.makespan_weight
+    future[size, RELEASE] = 0.0
     for r in range(size - 1, -1, -1):
         job = order[r]
-        future[r, _GREATEST] = future[r + 1, _GREATEST] + greatest_slope(problem, job)
-        future[r, _LEAST] = future[r + 1, _LEAST] + least_slope(problem, job)
-        future[r, _RELEASE] = max(future[r + 1, _RELEASE], problem.release[job])
+        future[r, GREATEST] = future[r + 1, GREATEST] + greatest_slope(problem, job)
+        future[r, LEAST] = future[r + 1, LEAST] + least_slope(problem, job)
+        future[r, RELEASE] = max(future[r + 1, RELEASE], problem.release[job])
     for k in range(m + 1):
         rows[0, k] = 0.0
     count = 1
@@ -150,62 +166,12 @@ def _by_candidates(
                     problem, slot + length if i else slot, last, job, ends, ends
                 )
                 rows[i, m] += job_cost(problem, job, completion)
-            if count > 2 and workspace.prunes_slots:
-                count = _prune_slots(
-                    rows, count, future[slot + 1], favoured, workspace.most_candidates
-                )
+            if count > 2:
+                most = workspace.most_candidates
+                count = prune_slots(rows, count, future[slot + 1], favoured, most, None)
     best, least = 0, np.inf
     for i in range(1, count):
         value, slot = rows[i, m] + problem.makespan_weight * rows[i, m - 1], int(rows[i, m + 1])
-        if _wins(value, slot, least, best, favoured):
+        if wins(value, slot, least, best, favoured):
             best, least = slot, value
     return best, least
-
-
-@subroutine
-def _prune_slots(rows: Floats, count: int, future: Floats, favoured: int, most: int) -> int:
-    """Drop the rows that cannot beat the leader, the most promising one.
-
-    Past `most` rows, the least promising goes too. Returns how many are left.
-
-    All rows have the same jobs behind them and the same last job. If one is at least d later than
-    the leader on every machine, each job to come is too, unless a release hides the delay; if it
-    is at most d earlier, none gains more than d. That bounds the difference of the final costs.
-    """
-    m = rows.shape[1] - 2
-    leader = worst = 1
-    least, highest = np.inf, -np.inf
-    for i in range(1, count):
-        estimate = rows[i, m] + future[_GREATEST] * rows[i, m - 1]
-        if _wins(estimate, int(rows[i, m + 1]), least, int(rows[leader, m + 1]), favoured):
-            leader, least = i, estimate
-        if estimate >= highest:
-            worst, highest = i, estimate
-    sure_weight = future[_LEAST] if future[_RELEASE] <= rows[leader, 0] else 0.0
-    too_many = count > most
-    for i in range(count - 1, 0, -1):
-        if i == leader:
-            continue
-        delay = np.inf
-        for k in range(m):
-            delay = min(delay, rows[i, k] - rows[leader, k])
-        bound = rows[i, m] + delay * (sure_weight if delay > 0 else future[_GREATEST])
-        slot, leading_slot = int(rows[i, m + 1]), int(rows[leader, m + 1])
-        if (too_many and i == worst) or not _wins(
-            bound, slot, rows[leader, m], leading_slot, favoured
-        ):
-            count -= 1
-            for k in range(m + 2):
-                rows[i, k] = rows[count, k]
-            if leader == count:
-                leader = i
-    return count
-
-
-@inline
-def _wins(value: float, slot: int, rival_value: float, rival: int, favoured: int) -> bool:
-    """Whether `slot` is better than `rival`, or ties and comes first from `favoured` on."""
-    if value > rival_value * (1 + TIE):
-        return False
-    comes_first = np.uint64(slot - favoured) < np.uint64(rival - favoured)
-    return is_better(value, rival_value) or bool(comes_first)

@@ -16,7 +16,7 @@ from learnsched.heuristics.local_search import (
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import copy
 from learnsched.heuristics.parameters import LOCAL_SEARCH
-from learnsched.heuristics.workspace import InsertionWorkspace
+from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index, uniform
@@ -79,7 +79,7 @@ def solve(
 
 @kernel
 def _iterate(
-    workspace: InsertionWorkspace,
+    workspace: Workspace,
     state: SearchState,
     rule: _Acceptance,
     last_step: int,

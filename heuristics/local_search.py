@@ -6,11 +6,12 @@ A move takes a block of jobs out of the sequence, and puts it back in its best s
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from learnsched.heuristics.insertion import compiled_best_slot
+from learnsched.heuristics.insertion import best_slot
 from learnsched.heuristics.operators import copy, move, two_positions
 from learnsched.heuristics.parameters import LOCAL_SEARCH
-from learnsched.heuristics.workspace import InsertionWorkspace
+from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, macro, subroutine
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import RandomStream, make_stream, random_index, uniform
@@ -33,9 +34,12 @@ class SearchState(NamedTuple):
     values: Floats
     stream: RandomStream
     longest_block: int
+    before: NDArray[np.bool_]  # [job, job]: the rules on the order; empty if there are none
 
 
-def make_state(order: Ints, seed: int, stream: int, longest_block: int) -> SearchState:
+def make_state(
+    order: Ints, seed: int, stream: int, longest_block: int, before: NDArray[np.bool_]
+) -> SearchState:
     """A state in which all the jobs of `order` wait to be inserted."""
     return SearchState(
         order=order.copy(),
@@ -45,15 +49,16 @@ def make_state(order: Ints, seed: int, stream: int, longest_block: int) -> Searc
         values=np.full(2, np.inf),
         stream=make_stream(seed, stream),
         longest_block=longest_block,
+        before=before,
     )
 
 
 @macro
-def local_search_move(workspace: InsertionWorkspace, state: SearchState) -> None:
+def local_search_move(workspace: Workspace, state: SearchState) -> None:
     """Insert the next waiting job, or else move the next block in turn to its best slot."""
     origin, size, end = remove_block(state)
     favoured = random_index(state.stream, size + 1)
-    slot, value = compiled_best_slot(workspace, state.order, size, end, favoured, end)
+    slot, value = best_slot(workspace, state.order, size, end, favoured, end)
     _insert_block(state, origin, size, end, slot, value)
 
 
@@ -115,10 +120,23 @@ def perturb(state: SearchState, removals: int) -> None:
     Greedy insertion alone cannot reach a sequence whose parts all look bad.
     """
     while uniform(state.stream) < LOCAL_SEARCH.swap_probability:
-        a, b = two_positions(state.stream, len(state.order))
-        state.order[a], state.order[b] = state.order[b], state.order[a]
+        swap_at_random(state)
         removals = 1
     remove_at_random(state, removals)
+
+
+@subroutine
+def swap_at_random(state: SearchState) -> tuple[int, int]:
+    """Swap two jobs, unless that breaks a rule on the order. Returns the positions swapped."""
+    order = state.order
+    a, b = two_positions(state.stream, len(order))
+    if len(state.before):
+        low, high = min(a, b), max(a, b)
+        for r in range(low, high):
+            if state.before[order[low], order[r + 1]] or state.before[order[r], order[high]]:
+                return a, a
+    order[a], order[b] = order[b], order[a]
+    return a, b
 
 
 @subroutine

@@ -9,7 +9,8 @@ from learnsched.heuristics.local_search import BEST, ITERATIONS, PLACED, UNTRIED
 from learnsched.heuristics.neh import promising_order, quick_sequence
 from learnsched.heuristics.parameters import LOCAL_SEARCH
 from learnsched.heuristics.workspace import make_workspace
-from learnsched.kernels.costs import TIE
+from learnsched.kernels.costs import improves
+from learnsched.kernels.problem_arrays import order_rules
 from learnsched.problem.arrays import Ints
 from learnsched.problem.result import least_objective
 from learnsched.runtime.clock import CLOCK
@@ -18,10 +19,7 @@ from learnsched.runtime.run import SLICE_SECONDS, UNLIMITED, Run
 
 
 class ThrottledOffers:
-    """Passes improvements to the run, whose evaluator is slow on a large instance.
-
-    It compares as `is_better` does, which only compiled code can call.
-    """
+    """Passes improvements to the run, whose evaluator is slow on a large instance."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -29,7 +27,7 @@ class ThrottledOffers:
 
     def now(self, order: Ints, value: float) -> None:
         """Offer `order` if its objective, `value`, improves on the run's."""
-        if value < self._run.objective * (1 - TIE):
+        if improves(value, self._run.objective):
             started = CLOCK.now()
             self._run.offer(order)
             self._next_offer = started + 10 * (CLOCK.now() - started)
@@ -49,7 +47,8 @@ class Metaheuristic(ABC):
         # Where a job's cost hangs on its predecessor, good neighbours are worth moving together.
         linked = self.workspace.problem.no_wait or len(self.workspace.problem.setup)
         longest_block = LOCAL_SEARCH.longest_block if linked else 1
-        self.state = make_state(promising_order(run.instance), run.seed, stream, longest_block)
+        order, before = promising_order(run.instance), order_rules(run.instance)
+        self.state = make_state(order, run.seed, stream, longest_block, before)
         self.most_iterations = self.budget = UNLIMITED
         self.steps_per_second = 1e8
         self._offers = ThrottledOffers(run)
@@ -81,7 +80,7 @@ class Metaheuristic(ABC):
     def adopt(self) -> None:
         """Go on from the run's best sequence, if it is better than ours."""
         best, state = self.run.best, self.state
-        if best is not None and self.run.objective < state.values[BEST] * (1 - TIE):
+        if best is not None and improves(self.run.objective, state.values[BEST]):
             state.order[:] = state.best_order[:] = best.sequence
             state.values[VALUE] = state.values[BEST] = best.objective
             state.counts[PLACED] = state.counts[UNTRIED] = len(state.order)

@@ -1,6 +1,6 @@
 """The general heuristics' rows of the method table."""
 
-from learnsched.problem.features import CORE, Support
+from learnsched.problem.features import GENERAL, Support
 from learnsched.runtime.method import Method
 
 
@@ -9,8 +9,8 @@ def _row(name: str, summary: str, target: str, supports: Support) -> Method:
 
 
 METHODS = (
-    _row("ig", "iterated greedy", "iterated_greedy:solve", CORE),
-    _row("sa", "simulated annealing that sets its own temperature", "annealing:solve", CORE),
-    _row("ga", "genetic algorithm with local search", "genetic:solve", CORE),
-    _row("neh", "insert each job in its best slot", "neh:neh", CORE),
+    _row("ig", "iterated greedy", "iterated_greedy:solve", GENERAL),
+    _row("sa", "simulated annealing that sets its own temperature", "annealing:solve", GENERAL),
+    _row("ga", "genetic algorithm with local search", "genetic:solve", GENERAL),
+    _row("neh", "insert each job in its best slot", "neh:neh", GENERAL),
 )

@@ -10,11 +10,12 @@ import numpy as np
 
 from learnsched.heuristics.insertion import best_slot
 from learnsched.heuristics.parameters import INSERTION
-from learnsched.heuristics.workspace import InsertionWorkspace, make_workspace
+from learnsched.heuristics.workspace import Workspace, make_workspace
 from learnsched.kernels.problem_arrays import ranking
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, law_of, precedence_of
 from learnsched.runtime.run import Run
 
 Order = Literal["longest", "shortest", "due", "release"]
@@ -24,11 +25,11 @@ def neh(run: Run, *, order: Order | None = None) -> list[int]:
     """Nawaz, Enscore and Ham: insert the jobs one by one, each in its first best slot.
 
     order: longest or shortest total time first, or earliest due or release date first. By default
-    it is due where the objective has tardiness, and longest elsewhere.
+    it is due where the objective uses due dates, and longest elsewhere.
     """
     instance = run.instance
     total = instance.processing.sum(axis=1)
-    rule = order or ("due" if instance.objective.total_tardiness else "longest")
+    rule = order or ("due" if _due_date_weight(instance) else "longest")
     if rule == "due":
         return neh_by(run, due_dates(instance))
     return neh_by(run, {"longest": -total, "shortest": total, "release": instance.release}[rule])
@@ -37,7 +38,7 @@ def neh(run: Run, *, order: Order | None = None) -> list[int]:
 def neh_by(run: Run, priority: Floats) -> list[int]:
     """NEH with the jobs in ascending order of `priority`."""
     workspace = make_workspace(run.instance, exact=True)
-    return insert_all(workspace, ranking(priority), run.should_stop).tolist()
+    return insert_all(workspace, _allowed(run.instance, priority), run.should_stop).tolist()
 
 
 def due_dates(instance: Instance) -> Floats:
@@ -49,28 +50,43 @@ def due_dates(instance: Instance) -> Floats:
 
 def promising_order(instance: Instance) -> Ints:
     """The order in which to insert jobs, for the instance's objective."""
-    objective = instance.objective
-    work = instance.processing @ instance.processing_factor.mean(axis=0)
-    if objective.total_tardiness > objective.total_completion and instance.due is not None:
-        return ranking(np.maximum(instance.due, instance.release + work))
+    return _allowed(instance, _promising_priority(instance))
+
+
+def _promising_priority(instance: Instance) -> Floats:
+    objective, law = instance.objective, law_of(instance)
+    factors = law.factors_along(range(instance.num_jobs)) if law.table is None else law.table
+    work = instance.processing @ factors.mean(axis=0)
+    if _due_date_weight(instance) > objective.total_completion and instance.due is not None:
+        return np.maximum(instance.due, instance.release + work)
     if objective.total_completion * instance.weight.sum() > objective.makespan:
         weight = instance.weight / instance.weight.mean()
-        return ranking(instance.release + work / np.maximum(weight, 1e-9))
+        return instance.release + work / np.maximum(weight, 1e-9)
     if instance.release.any():
-        return ranking(instance.release + work)
+        return instance.release + work
     # Under strong learning, where a job stands matters more than how it fits its neighbours.
-    factor = instance.processing_factor.mean(axis=1)
-    return ranking(work if factor[-1] < 0.5 * factor[0] else -work)
+    return work if factors[-1].mean() < 0.5 * factors[0].mean() else -work
 
 
-def insert(workspace: InsertionWorkspace, order: Ints, size: int) -> float:
+def _due_date_weight(instance: Instance) -> float:
+    """The sum of the coefficients of the criteria that use due dates."""
+    terms = instance.objective.to_dict().items()
+    return sum(coefficient for name, coefficient in terms if CRITERIA[name].needs_due_dates)
+
+
+def _allowed(instance: Instance, priority: Floats) -> Ints:
+    """The jobs in ascending order of `priority`, as far as the rules on the order allow."""
+    return np.array(precedence_of(instance).repaired(ranking(priority)), dtype=np.int64)
+
+
+def insert(workspace: Workspace, order: Ints, size: int) -> float:
     """Move ``order[size]`` to its first best slot among the jobs before it; their objective."""
     slot, value = best_slot(workspace, order, size, size + 1, 0, -1)
     order[slot], order[slot + 1 : size + 1] = order[size], order[slot:size].copy()
     return value
 
 
-def insert_all(workspace: InsertionWorkspace, order: Ints, should_stop: Callable[[], bool]) -> Ints:
+def insert_all(workspace: Workspace, order: Ints, should_stop: Callable[[], bool]) -> Ints:
     """NEH, in place. When it is stopped, the jobs not yet inserted stay at the end."""
     for size in range(1, len(order)):
         if should_stop():
@@ -79,7 +95,7 @@ def insert_all(workspace: InsertionWorkspace, order: Ints, should_stop: Callable
     return order
 
 
-def objective_of(workspace: InsertionWorkspace, sequence: Iterable[int]) -> float:
+def objective_of(workspace: Workspace, sequence: Iterable[int]) -> float:
     """The objective of a sequence, from the kernel that inserting has already compiled."""
     order = np.array(sequence, dtype=np.int64)
     return best_slot(workspace, order, 0, len(order), 0, -1)[1]

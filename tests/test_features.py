@@ -107,7 +107,7 @@ def test_once_the_timing_code_takes_it_every_shortcut_steps_aside(family, invent
     assert bounds == []
     assert not any(kind.is_valid(context) for kind in Bound.__subclasses__())
     assert not any([layout.bidirectional, layout.uses_dominance, layout.skips_idle])
-    assert not any([workspace.uses_tails, workspace.prunes_slots, len(workspace.delays)])
+    assert not any([workspace.uses_tails, workspace.prunes_slots])
 
     result = ls.solve(instance, dataclasses.replace(METHODS["auto"], supports=taught))
     assert_proves(result, optimum(plain))

@@ -53,6 +53,7 @@ from learnsched.bnb.parameters import ASSIGNMENT, SubgradientParameters
 from learnsched.kernels.assignment import solve_assignment
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import greatest_slope, least_slope
+from learnsched.kernels.horizon import horizon
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.features import CORE
 
@@ -65,7 +66,10 @@ class AssignmentBound(Bound):
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
-        self._states = [make_assignment_state(context.problem) for _ in range(context.threads)]
+        latest = horizon(context.instance)
+        self._states = [
+            make_assignment_state(context.problem, latest) for _ in range(context.threads)
+        ]
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
         return self._compute(batch, cutoff, thread, ASSIGNMENT.at_node)

@@ -15,7 +15,6 @@ from learnsched.kernels.assignment import AssignmentProblem, make_assignment
 from learnsched.kernels.compiled import inline
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES, broadcast, if_less, load, padded, store
-from learnsched.kernels.timing import horizon
 from learnsched.problem.arrays import Floats
 
 
@@ -32,7 +31,7 @@ class AssignmentState(NamedTuple):
     linear: bool  # every job's cost is the same multiple of its completion time
 
 
-def make_assignment_state(problem: ProblemArrays) -> AssignmentState:
+def make_assignment_state(problem: ProblemArrays, horizon: float) -> AssignmentState:
     """A state whose multipliers are not tuned yet."""
     n, m = problem.processing.shape
     return AssignmentState(
@@ -42,7 +41,7 @@ def make_assignment_state(problem: ProblemArrays) -> AssignmentState:
         assignment=make_assignment(n),
         bound=np.zeros((n, padded(n))),
         job_dual=np.zeros(n),
-        horizon=horizon(problem),
+        horizon=horizon,
         linear=bool(not problem.tardiness_weight.any() and np.ptp(problem.completion_weight) == 0),
     )
 

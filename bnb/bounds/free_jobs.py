@@ -63,11 +63,10 @@ def gather_jobs(
             jobs.first_end[k, place] = jobs.ends[k]
         if len(problem.setup) and free > 1:
             for k in range(len(front)):
-                shortest = np.inf
+                shortest, family = np.inf, problem.family[job]
                 for other in order[prefix_len : prefix_len + free]:
-                    shortest = min(
-                        shortest, problem.setup[other, job, k] if other != job else np.inf
-                    )
+                    setup = problem.setup[problem.family[other], family, k]
+                    shortest = min(shortest, setup if other != job else np.inf)
                 jobs.least_setup[k, place] = shortest
     for place in range(free, min(free + LANES, len(jobs.padding))):
         jobs.padding[place] = np.inf

@@ -23,7 +23,7 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.layout import FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import AT_BACK, AT_FRONT, Batch, Orders, as_int, follower, predecessor
 from learnsched.kernels.compiled import inline, kernel
-from learnsched.kernels.problem_arrays import ProblemArrays, ranking, zeros
+from learnsched.kernels.problem_arrays import ProblemArrays, least_setups, ranking, zeros
 from learnsched.kernels.timing import NONE, time_backward, time_forward
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import CORE
@@ -55,11 +55,7 @@ class OneMachineBound(Bound):
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
         problem, (n, m) = context.problem, context.problem.processing.shape
-        least_setup = np.zeros((m, n))
-        if len(problem.setup) > 1:
-            after_another = ~np.eye(n, dtype=bool)[:, :, None]
-            shortest = problem.setup.min(axis=0, where=after_another, initial=np.inf)
-            least_setup = (shortest * problem.setup_factor.min(axis=0)).T.copy()
+        least_setup = (least_setups(problem) * problem.setup_factor.min(axis=0)).T.copy()
         self._scratch = [
             _MachineScratch(
                 shortest_first=ranking(problem.processing.T),

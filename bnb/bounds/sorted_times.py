@@ -31,8 +31,10 @@ class SortedTimesBound(Bound):
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
-        setup = context.problem.setup
-        self._least_setup = setup.min(axis=0) if len(setup) else 0 * context.problem.processing
+        problem = context.problem
+        self._least_setup = np.zeros(problem.processing.shape)
+        if len(problem.setup):
+            self._least_setup = problem.setup.min(axis=0)[problem.family]
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
         nodes, alive = batch.nodes, np.flatnonzero(batch.nodes.bound < cutoff)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from learnsched.heuristics.neh import objective_of
-from learnsched.heuristics.workspace import InsertionWorkspace
+from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import cost_from, is_better
 from learnsched.kernels.problem_arrays import ProblemArrays
@@ -15,7 +15,7 @@ from learnsched.runtime.run import Run
 _STEPS_PER_CALL = 5_000_000  # a few milliseconds, so that a limit is heard soon
 
 
-def interchange_pass(run: Run, workspace: InsertionWorkspace, order: Ints) -> bool:
+def interchange_pass(run: Run, workspace: Workspace, order: Ints) -> bool:
     """Try each pair of positions once, keeping every gain at once. Returns whether any gained."""
     value = before = objective_of(workspace, order)
     ends = np.zeros((2, run.instance.num_machines))
@@ -24,7 +24,7 @@ def interchange_pass(run: Run, workspace: InsertionWorkspace, order: Ints) -> bo
     return value < before
 
 
-def best_interchange(run: Run, workspace: InsertionWorkspace, order: Ints, value: float) -> None:
+def best_interchange(run: Run, workspace: Workspace, order: Ints, value: float) -> None:
     """Make the one swap that gains most on `value`, the objective of `order`, if any gains."""
     a = b = 0
     ends = np.zeros((2, run.instance.num_machines))

@@ -8,14 +8,17 @@ Nothing here outlasts one of our own compilations, so other users of numba are n
 
 import functools
 import gc
+import inspect
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.extending import overload
 
 from learnsched.kernels.cache import KernelCache
 from learnsched.runtime.clock import CLOCK
@@ -60,6 +63,21 @@ def macro(function: F) -> F:
     Every level of calls optimises all the code below it again. This saves a level above large code.
     """
     return cast(F, numba.njit(inline="always")(function))
+
+
+def macro_by_class(function: Callable[..., Any], versions: Mapping[type, Any]) -> None:
+    """Let compiled code call `function`: it gets the version for its first argument's class.
+
+    That argument is a named tuple. Each version is a `macro`, and only the one called is compiled.
+    """
+    # numba wants all signatures equal, annotations included.
+    bare = {kind: FunctionType(f.__code__, f.__globals__) for kind, f in versions.items()}
+
+    def choose(*arguments: Any) -> Any:
+        return bare[arguments[0].instance_class]
+
+    vars(choose)["__signature__"] = inspect.signature(next(iter(bare.values())))
+    overload(function, inline="always", jit_options=cast(Any, _INTERNAL))(choose)
 
 
 class _Kernel(CPUDispatcher):

@@ -4,22 +4,36 @@ from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.timing import time_forward
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.criteria import DUE_TOLERANCE
 
 # Objectives this close, relatively, are a tie: rounding must not decide between them.
 TIE = 1e-11
 
 
-@inline
-def is_better(value: float, other: float) -> bool:
-    """Whether the objective `value` is below `other` by more than a tie."""
-    return value < other * (1 - TIE)
+def improves(value: float, other: float) -> bool:
+    """Whether the objective `value` is below `other` by more than a tie. Both may be negative."""
+    return value < min(other * (1 - TIE), other * (1 + TIE))
+
+
+is_better = inline(improves)  # for compiled code
 
 
 @inline
 def job_cost(problem: ProblemArrays, job: int, completion: float) -> float:
-    """What `job` adds to the objective, the makespan aside."""
-    tardiness = max(0.0, completion - problem.due[job])
-    return problem.completion_weight[job] * completion + problem.tardiness_weight[job] * tardiness
+    """What `job` adds to the objective, the maxima aside."""
+    due = problem.due[job]
+    cost = problem.completion_weight[job] * completion
+    cost += problem.tardiness_weight[job] * max(0.0, completion - due)
+    if len(problem.tardy_weight) and completion > due + DUE_TOLERANCE * abs(due):
+        cost += problem.tardy_weight[job]
+    return cost
+
+
+@inline
+def lateness_cost(problem: ProblemArrays, lateness: float) -> float:
+    """What the greatest `lateness` of any job adds to the objective."""
+    cost = problem.max_lateness_weight * lateness
+    return cost + problem.max_tardiness_weight * max(0.0, lateness)
 
 
 @inline
@@ -30,7 +44,7 @@ def least_slope(problem: ProblemArrays, job: int) -> float:
 
 @inline
 def greatest_slope(problem: ProblemArrays, job: int) -> float:
-    """The most that `job_cost` grows with each unit of delay."""
+    """The most that `job_cost` grows with each unit of delay, but for the jump to being tardy."""
     return problem.completion_weight[job] + problem.tardiness_weight[job]
 
 
@@ -50,7 +64,7 @@ def cost_from(problem: ProblemArrays, order: Ints, start: int, ends: Floats) -> 
 
 @subroutine
 def sequence_cost(problem: ProblemArrays, order: Ints, ends: Floats) -> float:
-    """The objective of a sequence, which may be partial. `ends` is scratch space."""
+    """The objective of a sequence, which may be partial, within `CORE`. `ends` is scratch space."""
     for k in range(len(ends)):
         ends[k] = 0.0
     return cost_from(problem, order, 0, ends) + problem.makespan_weight * ends[-1]

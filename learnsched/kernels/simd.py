@@ -1,7 +1,7 @@
 """SIMD vectors of eight floats, for loops that are too short for the compiler to vectorise.
 
-A vector supports ``+``, ``-``, ``*``, ``min`` and ``max``, with another or with a float. LLVM maps
-it to whatever vector registers the processor has. It exists in compiled code only.
+A vector supports ``+``, ``-``, ``*``, ``/``, ``min`` and ``max``, with another or with a float.
+LLVM maps it to whatever vector registers the processor has. It exists in compiled code only.
 docs/benchmarks.md has what it gains.
 """
 
@@ -17,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 8
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -79,6 +80,7 @@ _define(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["contract"
 _define(operator.iadd, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 _define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
 _define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+_define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b, flags=["contract"]))
 _define(min, _smaller)
 _define(max, _larger)
 
@@ -148,3 +150,32 @@ def least_lane(typing: Any, value: Any) -> Any:
         return builder.extract_element(vector, ir.IntType(32)(0))
 
     return types.float64(_vector), emit
+
+
+# A float's exponent field holds its binary exponent plus 1023. The same bits, as the last of the
+# fraction of 2**52, add that whole number to it.
+_BIASED = _VECTOR([2.0**52 + 1023] * LANES)
+_FRACTION_BITS = _BITS([52] * LANES)
+
+
+@_intrinsic
+def binary_exponent(typing: Any, value: Any) -> Any:
+    """``floor(log2(value))``, lane by lane, for numbers above 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        field = builder.lshr(builder.bitcast(values[0], _BITS), _FRACTION_BITS)
+        shifted = builder.bitcast(builder.or_(field, _BITS([0x433 << 52] * LANES)), _VECTOR)
+        return builder.fsub(shifted, _BIASED, flags=["contract"])
+
+    return _vector(_vector), emit
+
+
+@_intrinsic
+def power_of_two(typing: Any, exponent: Any) -> Any:
+    """``2 ** exponent``, lane by lane, for whole numbers from -1022 to 1023."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shifted = builder.bitcast(builder.fadd(values[0], _BIASED, flags=["contract"]), _BITS)
+        return builder.bitcast(builder.shl(shifted, _FRACTION_BITS), _VECTOR)
+
+    return _vector(_vector), emit

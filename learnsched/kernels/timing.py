@@ -1,7 +1,6 @@
-"""How compiled code times jobs: durations, a step forward, a step backward, no-wait delays.
+"""How compiled code times jobs in *product form*: a normal time by the factor of its position.
 
-Whatever times an actual job asks `duration` and `setup_duration`. Only relaxations read the factors
-themselves, to pair them with sorted times, and each states that it supports that form of law.
+It is the fast case, and holds for `PRODUCT_FORM`. `histories` times everything else.
 """
 
 from collections.abc import Callable
@@ -12,7 +11,9 @@ import numpy as np
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats
+from learnsched.problem.features import GENERAL, LAWS
 
+PRODUCT_FORM = GENERAL.without(*LAWS, "deterioration", "skips")
 NONE = -1  # in place of a job or any other index
 # An unsigned index spares the test for a negative one.
 _unsigned: Callable[[int], Any] = np.uint64
@@ -25,9 +26,16 @@ def duration(problem: ProblemArrays, position: int, job: int, k: int) -> float:
 
 
 @inline
-def setup_duration(problem: ProblemArrays, position: int, previous: int, job: int, k: int) -> float:
-    """The actual setup before `job` on machine `k`. Ask only if the problem has setups."""
-    return problem.setup[previous, job, k] * problem.setup_factor[position, k]
+def setup_cell(problem: ProblemArrays, previous: int, job: int) -> tuple[Any, Any]:
+    """The row and the column of `problem.setup` for `job`. A first job is its own `previous`."""
+    row = len(problem.setup) - 1 if previous == job else problem.family[previous]
+    return _unsigned(row), _unsigned(problem.family[job])
+
+
+@inline
+def setup_duration(problem: ProblemArrays, position: int, cell: tuple[Any, Any], k: int) -> float:
+    """The actual setup on machine `k`, from its `setup_cell`. Ask only if there are setups."""
+    return problem.setup[cell[0], cell[1], k] * problem.setup_factor[position, k]
 
 
 @inline
@@ -45,11 +53,11 @@ def time_forward(
         for k in range(m):
             after[k] = time = max(time, before[k]) + duration(problem, position, job, k)
         return time
-    offset = 0.0
+    offset, cell = 0.0, setup_cell(problem, previous, job)
     for k in range(m):
         ready = before[k]
         if len(problem.setup):
-            ready += setup_duration(problem, position, previous, job, k)
+            ready += setup_duration(problem, position, cell, k)
         after[k] = ready
         if problem.no_wait:  # start late enough to find every machine ready
             time = max(time, ready - offset)
@@ -69,12 +77,13 @@ def time_backward(
     done, to the end. `later` holds the tails of `follower`, or zeros if that is NONE. Those of
     `job` go to `tails`, which may be `later`.
     """
-    m, time = problem.processing.shape[1], 0.0
+    m, time = problem.processing.shape[1], problem.delivery[job]
+    cell = setup_cell(problem, job, follower)
     for from_last in range(m):
         k = _unsigned(m - 1 - from_last)
         onward = later[k]
         if len(problem.setup) and follower != NONE:
-            onward += setup_duration(problem, position + 1, job, follower, k)
+            onward += setup_duration(problem, position + 1, cell, k)
         tails[k] = time = max(time, onward) + duration(problem, position, job, k)
     if problem.no_wait:  # a late machine holds up the whole job
         for machine in range(1, m):
@@ -109,11 +118,3 @@ def _fill_delays(
             completion = time_forward(problem, position, previous, job, ends, scratch)
             delays[job, previous] = completion - end
         delays[previous, previous] = alone
-
-
-def horizon(problem: ProblemArrays) -> float:
-    """A time by which every sequence is complete: that of all operations, one after another."""
-    total = problem.release.max() + (problem.processing @ problem.factor.max(axis=0)).sum()
-    if len(problem.setup):
-        total += (problem.setup.max(axis=0) @ problem.setup_factor.max(axis=0)).sum()
-    return float(total)

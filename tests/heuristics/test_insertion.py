@@ -6,32 +6,44 @@ from hypothesis import strategies as st
 import learnsched as ls
 from learnsched.heuristics.insertion import best_slot
 from learnsched.heuristics.workspace import make_workspace
-from learnsched.problem.features import CORE, NO_WAIT
+from learnsched.problem.features import CORE, GENERAL, LATENESS, NO_WAIT
 from tests.strategies import instances_with_sequence
+from tests.support import objectives
 
 
 def slot_values(instance, order, size):
     rest, block = order[:size].tolist(), order[size:].tolist()
-    return [ls.evaluate(instance, rest[:s] + block + rest[s:]).objective for s in range(size + 1)]
+    return objectives(instance, np.array([rest[:s] + block + rest[s:] for s in range(size + 1)]))
 
 
-@pytest.mark.parametrize(
-    "supports", [CORE, CORE.only_criteria("makespan")], ids=["any", "makespan"]
-)
-@settings(max_examples=300)
+SUPPORTS = {
+    "core": CORE,
+    "core makespan": CORE.only_criteria("makespan"),
+    "general": GENERAL,
+    "general tails": GENERAL.without("skips", "deterioration").only_criteria("makespan", *LATENESS),
+}
+
+
+@pytest.mark.parametrize("name", SUPPORTS)
+@settings(max_examples=200)
 @given(data=st.data())
-def test_the_slot_is_the_first_best_from_the_favoured_one(supports, data):
-    instance, sequence = data.draw(instances_with_sequence(supports=supports, jobs=(1, 13)))
-    n, order = instance.num_jobs, np.array(sequence)
+def test_the_slot_is_the_first_best_from_the_favoured_one(name, data):
+    instance, sequence = data.draw(instances_with_sequence(supports=SUPPORTS[name], jobs=(1, 13)))
+    n = instance.num_jobs
     size = max(0, n - data.draw(st.integers(1, 3)))
-    favoured = data.draw(st.integers(0, size))
+    origin, favoured = data.draw(st.integers(0, size)), data.draw(st.integers(0, size))
+    block = sequence[origin : origin + n - size]
+    order = np.array([job for job in sequence if job not in block] + block)
     banned = data.draw(st.integers(-1, size)) if size else -1
     values = slot_values(instance, order, size)
-    slots = [s for s in np.roll(range(size + 1), -favoured) if s != banned]
-    least = min(values[s] for s in slots)
+    allowed = [s for s in np.roll(range(size + 1), -favoured) if values[s] < np.inf]
+    slots = [s for s in allowed if s != banned] or allowed
+    least, noise = min(values[slots]), 1e-13 * instance.processing.sum()
     slot, value = best_slot(make_workspace(instance), order, size, n, favoured, banned)
-    assert value == pytest.approx(least, rel=1e-9, abs=1e-13)
-    assert slot == next(s for s in slots if values[s] <= least * (1 + 1e-11))
+    assert slot in slots
+    assert [value, values[slot]] == pytest.approx([least] * 2, rel=1e-9, abs=noise)
+    if abs(least) > 1e3 * noise:  # or else rounding decides the ties
+        assert slot == next(s for s in slots if values[s] <= least + 1e-11 * abs(least))
 
 
 NO_WAIT_MAKESPAN = CORE.without("releases").only_criteria("makespan").requiring(NO_WAIT)

@@ -10,6 +10,7 @@ import learnsched as ls
 from learnsched.heuristics import metaheuristic as search
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import quick_sequence
+from learnsched.problem.features import GENERAL
 from learnsched.problem.result import tolerance
 from learnsched.runtime.run import Run
 from tests.strategies import instances
@@ -19,8 +20,8 @@ general = pytest.mark.parametrize("method", ["ig", "sa", "ga"])
 
 
 @general
-@settings(max_examples=100)
-@given(instance=instances())
+@settings(max_examples=80)
+@given(instance=instances(GENERAL))
 def test_the_default_budget_finds_the_optimum_of_small_mixed_instances(method, instance):
     best = optimum(instance)
     assert ls.solve(instance, method).objective <= best + tolerance(instance, best)
@@ -73,7 +74,7 @@ def test_an_error_in_a_callback_ends_every_thread():
         ls.solve(instance, "ig", time_limit=1e6, threads=2, on_improvement=fail_on_second)
 
 
-@given(instances(), st.sampled_from([None, 0]))
+@given(instances(GENERAL), st.sampled_from([None, 0]))
 def test_the_quick_sequence_is_no_worse_than_the_initial_one_and_is_not_offered(instance, limit):
     best = ls.solve(instance, "enumerate")
     run = Run(instance, initial=best.sequence, time_limit=limit)

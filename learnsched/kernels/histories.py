@@ -1,0 +1,179 @@
+"""The general timing code, for operations whose times depend on more than their position.
+
+A *history* is what a set of earlier jobs leaves on each machine, as three rows of numbers:
+
+    VISITORS    how many of them have visited it
+    EXPERIENCE  the law's S
+    FACTOR      the factor of the job that comes next, once `find_factors` has run
+
+Factors are found for many histories at once, since a formula is fast only on arrays.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.kernels import program
+from learnsched.kernels.compiled import inline, subroutine
+from learnsched.kernels.problem_arrays import ProblemArrays
+from learnsched.kernels.program import Program, empty_program, make_program, run_program
+from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.instance import Instance, law_of, slopes_of
+from learnsched.problem.laws import FormulaLaw, PieceLaw
+from learnsched.problem.pieces import CORRECTIONS, DIRECT_TERMS, last_above_floor
+
+VISITORS, EXPERIENCE, FACTOR = range(3)
+_INDEX, _FLOOR, _PRIOR, _SCALE, _LAST_ABOVE_FLOOR = range(5)
+
+
+class LawArrays(NamedTuple):
+    """What an operation's time depends on, beside `ProblemArrays`. One thread owns it.
+
+    The law is a formula's `program`, or else a curve over `pieces`, or else `ProblemArrays.factor`.
+    """
+
+    visits: NDArray[np.bool_]  # [job, machine], like the next two
+    experience: Floats
+    slope: Floats  # of deterioration
+    program: Program
+    pieces: Floats  # [machine, _INDEX to _LAST_ABOVE_FLOOR]; empty for another law
+    depends_on_job: bool  # if not, a history's factors hold for any job that comes next
+    only_factors: bool  # there are no skips, setups, deterioration or no-wait
+
+
+def make_law_arrays(instance: Instance, approximates: bool = False) -> LawArrays:
+    """The arrays of `instance`. With `approximates`, a factor's last digits may be off."""
+    law, pieces = law_of(instance), np.zeros((0, 5))
+    if isinstance(law, PieceLaw):
+        curve = law.index, law.floor, law.prior
+        pieces = np.column_stack([*curve, law.scale, last_above_floor(*curve)])
+    return LawArrays(
+        visits=instance.visits.copy(),
+        experience=law.experience.copy(),
+        slope=slopes_of(instance).copy(),
+        program=make_program(law, approximates) if isinstance(law, FormulaLaw) else empty_program(),
+        pieces=pieces,
+        depends_on_job=law.depends_on_job,
+        only_factors=not instance.features & {"skips", "setups", "deterioration", "no_wait"},
+    )
+
+
+@inline
+def clear(history: Floats) -> None:
+    """Make `history` that of no jobs."""
+    for k in range(history.shape[1]):
+        history[VISITORS, k] = history[EXPERIENCE, k] = 0.0
+
+
+@inline
+def add_job(law: LawArrays, job: int, source: Floats, target: Floats, sign: float) -> None:
+    """Make `target` the history `source` with `job` added `sign` times: 1, 0 or -1."""
+    for k in range(source.shape[1]):
+        target[VISITORS, k] = source[VISITORS, k] + sign * law.visits[job, k]
+        target[EXPERIENCE, k] = source[EXPERIENCE, k] + sign * law.experience[job, k]
+
+
+@subroutine
+def find_factors(problem: ProblemArrays, law: LawArrays, histories: Floats, jobs: Ints) -> None:
+    """Fill in the factors of ``jobs[i]`` after ``histories[i]``. That of a skip means nothing."""
+    m, registers = histories.shape[2], law.program.registers
+    if len(registers) == 0:
+        for i, job in enumerate(jobs):
+            for k in range(m):
+                if len(law.pieces) == 0:
+                    place = min(int(histories[i, VISITORS, k]), len(problem.factor) - 1)
+                    histories[i, FACTOR, k] = problem.factor[place, k]
+                elif law.visits[job, k]:
+                    done, quantity = histories[i, EXPERIENCE, k], law.experience[job, k]
+                    histories[i, FACTOR, k] = _mean_factor(law.pieces[k], done, quantity)
+        return
+    rows, data = registers.shape[1] // m, law.program.data
+    places, experiences = registers[program.PLACE], registers[program.EXPERIENCE]
+    for first in range(0, len(jobs), rows):
+        count = min(rows, len(jobs) - first)
+        for i in range(count):
+            history = histories[first + i]
+            for k in range(m):
+                places[np.uint64(i * m + k)] = history[VISITORS, k] + 1
+                experiences[np.uint64(i * m + k)] = history[EXPERIENCE, k]
+            for array in range(len(data)):
+                for k in range(m):
+                    registers[program.DATA + array, i * m + k] = data[array, jobs[first + i], k]
+        run_program(law.program, count * m)
+        factors = registers[law.program.result]
+        for i in range(count):
+            for k in range(m):
+                histories[first + i, FACTOR, k] = factors[np.uint64(i * m + k)]
+
+
+@inline
+def _mean_factor(curve: Floats, done: float, quantity: float) -> float:
+    """`problem.pieces.mean_factor`, for one operation."""
+    index, start, total = curve[_INDEX], done + curve[_PRIOR] + 1, 0.0
+    count = min(max(curve[_LAST_ABOVE_FLOOR] - done, 0.0), quantity)
+    total += curve[_FLOOR] * (quantity - count)
+    while count and (start < DIRECT_TERMS or count < 3 or index == 0):
+        direct = count if index == 0 else 1.0
+        total, start, count = total + direct * start**index, start + direct, count - direct
+    if count:
+        end, log_ratio = start + count, math.log1p(count / start)
+        at_start, power = start**index, (index + 1) * log_ratio
+        growth = math.expm1(power)
+        at_end = at_start * (1 + growth) * start / end
+        total += start * at_start * log_ratio * (growth / power if power else 1.0)
+        total += (at_start - at_end) / 2
+        at_start, at_end, order = index * at_start / start, index * at_end / end, index - 1
+        for coefficient in CORRECTIONS:
+            total += coefficient * (at_end - at_start)
+            falling, order = order * (order - 1), order - 2
+            at_start, at_end = at_start * falling / start**2, at_end * falling / end**2
+    return curve[_SCALE] * total / quantity
+
+
+@inline
+def time_after(
+    problem: ProblemArrays, law: LawArrays, history: Floats, job: int, ends: Floats, last: Floats
+) -> float:
+    """The completion time of `job` after `history`, on machines that are free at `ends`.
+
+    `last` holds the row of `problem.setup` for each machine's previous visitor. Both are updated.
+    """
+    time, factor, normal = problem.release[job], history[FACTOR], problem.processing[job]
+    if law.only_factors:
+        for k in range(len(ends)):
+            ends[k] = time = max(time, ends[k]) + normal[k] * factor[k]
+        return time
+    if len(problem.setup) or problem.no_wait:
+        offset, family = 0.0, problem.family[job]
+        for k in range(len(ends)):
+            if law.visits[job, k] and len(problem.setup):
+                setup_factor = problem.setup_factor[int(history[VISITORS, k]), k]
+                ends[k] += problem.setup[int(last[k]), family, k] * setup_factor
+                last[k] = family
+            if law.visits[job, k] and problem.no_wait:  # start late enough to find it ready
+                time, offset = max(time, ends[k] - offset), offset + normal[k] * factor[k]
+    for k in range(len(ends)):
+        if law.visits[job, k]:
+            growth = 1 + law.slope[job, k] * factor[k]
+            ends[k] = time = max(time, ends[k]) * growth + normal[k] * factor[k]
+    return time
+
+
+@inline
+def time_before(
+    problem: ProblemArrays, history: Floats, job: int, follower: int, delivery: float, tails: Floats
+) -> float:
+    """`timing.time_backward` for `job` after `history`, in place, with `delivery` after its end.
+
+    It holds without skips, deterioration and no-wait.
+    """
+    time, position = delivery, int(history[VISITORS, 0])
+    for k in range(len(tails) - 1, -1, -1):
+        onward = tails[k]
+        if len(problem.setup) and follower >= 0:
+            setup = problem.setup[problem.family[job], problem.family[follower], k]
+            onward += setup * problem.setup_factor[position + 1, k]
+        tails[k] = time = max(time, onward) + problem.processing[job, k] * history[FACTOR, k]
+    return time
