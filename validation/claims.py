@@ -10,24 +10,25 @@ from learnsched.display import printable
 from learnsched.io.files import read_bytes
 from learnsched.io.json_files import parse
 from learnsched.io.reading import located
-from learnsched.io.tables.cells import text_of
+from learnsched.io.tables.cells import plain_digits, text_of
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.table import Row
 from learnsched.io.text import decode
 from learnsched.io.workbooks.xlsx import load_sheets
 from learnsched.problem.arrays import number
+from learnsched.problem.calendar import is_date
 from learnsched.problem.errors import InputError, check_format, show
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import RESULT_FORMAT, tolerance
-from learnsched.validation.timetable import NUMBER_KEYS
+from learnsched.validation.timetable_rows import DATE_KEYS, NUMBER_KEYS
 
-_OTHER_HEADINGS = {"finish": "end", "completion": "end", "begin": "start"}
+_OTHER_HEADINGS = {"finish": "end", "completion": "end", "begin": "start"} | DATE_KEYS
 
 
 def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[float, float]:
     """A claimed value and how far it may be off: by default half its last digit, at most 1 %."""
     try:
-        digits = Decimal(text.strip())
+        digits = Decimal(plain_digits(text).strip())
         value = number(float(digits), "--claimed")
     except (InvalidOperation, ValueError):
         raise InputError(
@@ -104,10 +105,13 @@ def _operation(keys: list[str], row: Row, names: dict[str, dict[str, str]]) -> d
     for key, text in zip(keys, map(text_of, row.cells), strict=False):
         if key in names and text:
             record[key] = names[key].get(text, text)
+        elif (key in DATE_KEYS and text) or (key in NUMBER_KEYS and is_date(text)):
+            record[key] = text
         elif key in NUMBER_KEYS and text:
             try:
                 record[key] = float(text.replace(",", "."))
             except ValueError:
                 place = f"row {row.number}: {key}"
-                raise InputError(f"{place} is {show(text)}; it must be a number") from None
+                rule = "it must be a number, or an ISO date such as 2027-01-11T06:00"
+                raise InputError(f"{place} is {show(text)}; {rule}") from None
     return record

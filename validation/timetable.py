@@ -5,21 +5,20 @@ It tests inequalities and builds no schedule, so it is also a check on the evalu
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from learnsched.problem.arrays import check_not_negative, number
+from learnsched.problem.arrays import check_not_negative
+from learnsched.problem.calendar import SECONDS, is_date
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.errors import InputError, show
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.errors import show
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, law_of, slopes_of
+from learnsched.validation.timetable_rows import DATE_KEYS, Grid, Operation, read_rows, sequence_of
 
-SUPPORT = CORE.plus(*CRITERIA)  # The constraints are this file's own; the costs follow the table.
-NUMBER_KEYS = ("position", "setup_start", "setup_end", "start", "end")
-
-Operation = dict[str, float]
-Grid = dict[tuple[int, int], Operation]  # by (job, machine)
+SUPPORT = GENERAL.plus(*CRITERIA)  # The constraints are this file's; the costs follow the table.
 
 
 class Violation(NamedTuple):
@@ -41,7 +40,7 @@ class TimetableReport:
     Attributes
     ----------
     sequence
-        The job indices in the order that the times give.
+        The job indices in the order that the times give, even if it breaks a rule on the order.
     objective
         That of the timetable's own times; None when an operation is missing.
     violations
@@ -69,7 +68,8 @@ def check_timetable(
         The problem that the timetable is for.
     operations
         Records as in a result's ``schedule``: ``job`` and ``machine`` (names), ``start``, ``end``,
-        and optionally ``position`` (from 1), ``setup_start`` and ``setup_end``.
+        and optionally ``position`` (from 1), ``setup_start`` and ``setup_end``. With a calendar,
+        ``start_at`` and ``end_at`` are checked too, and any time may be an ISO date, to the second.
     tolerance
         How far two times may differ and still count as equal, beyond floating-point noise.
 
@@ -80,107 +80,128 @@ def check_timetable(
     """
     check_not_negative(tolerance, "tolerance")
     SUPPORT.check(instance, "the timetable check")
-    grid, broken = _read(instance, operations)
-    sequence = _sequence(instance, grid)
+    rows = list(operations)
+    grid, broken = read_rows(instance, rows)
+    sequence = sequence_of(instance, grid)
     tolerance += 1e-9 * instance.processing.max()
+    if any(row.get(key) is None or is_date(row[key]) for row in rows for key in ("start", "end")):
+        tolerance += _second(instance)
     for k, machine in enumerate(instance.machines):
         for job, rule, message in _on_machine(instance, grid, sequence, k, tolerance):
             broken.append((rule, instance.jobs[job], machine, message))
+    for job, message in _out_of_order(instance, sequence):
+        machine = instance.machines[instance.visits[job].argmax()]
+        broken.append(("sequence", instance.jobs[job], machine, message))
     violations = [Violation(rule=r, job=j, machine=m, message=text) for r, j, m, text in broken]
     return TimetableReport(sequence, _objective(instance, grid), violations)
 
 
-def _read(instance: Instance, operations: Iterable[Mapping[str, Any]]) -> tuple[Grid, list[Any]]:
-    """The times, and (rule, job, machine, message) where the rows are not one per operation."""
-    jobs = {name: j for j, name in enumerate(instance.jobs)}
-    machines = {name: k for k, name in enumerate(instance.machines)}
-    grid: Grid = {}
-    broken = []
-    for row, record in enumerate(operations, start=1):
-        for key in ("job", "machine", "start", "end"):
-            if not isinstance(record, Mapping) or record.get(key) is None:
-                raise InputError(
-                    f"operation {row} has no {key}; each needs job, machine, start and end"
-                )
-        job, machine = str(record["job"]), str(record["machine"])
-        times = {
-            key: number(record[key], f"{key} of operation {row}")
-            for key in NUMBER_KEYS
-            if record.get(key) is not None
-        }
-        if job not in jobs or machine not in machines:
-            broken.append(("unknown", job, machine, "is not in the instance"))
-        elif grid.setdefault((jobs[job], machines[machine]), times) is not times:
-            broken.append(("duplicate", job, machine, "appears more than once"))
-    for job, j in jobs.items():
-        for machine, k in machines.items():
-            if (j, k) not in grid:
-                broken.append(("missing", job, machine, "is missing"))
-    return grid, broken
+def _second(instance: Instance) -> float:
+    """A second, to which dates are rounded, in the calendar's unit."""
+    return 1 / SECONDS[instance.calendar.unit] if instance.calendar else 0.0
 
 
-def _sequence(instance: Instance, grid: Grid) -> list[int]:
-    """Jobs in order of time. Among jobs that take no time, positions decide, then the rows."""
-    rows = {job: row for row, (job, _) in enumerate(grid)}
-
-    def moments(job: int) -> list[float]:
-        own = [grid[job, k] for k in range(instance.num_machines) if (job, k) in grid]
-        # Twelve digits, so that noise does not reorder operations at one instant.
-        middles = [float(f"{op['start'] + op['end']:.12g}") for op in own]
-        return [*middles, own[0].get("position", 0), rows[job]] if own else [np.inf]
-
-    return sorted(range(instance.num_jobs), key=moments)
+def _out_of_order(instance: Instance, sequence: list[int]) -> Iterator[tuple[int, str]]:
+    """The jobs that come later than `first` or `precedence` allows."""
+    position = {instance.jobs[job]: r for r, job in enumerate(sequence)}
+    for r, name in enumerate(instance.first):
+        if (found := position[name]) > r:
+            yield sequence[found], f"runs in position {found + 1}; first gives it position {r + 1}"
+    for earlier, later in instance.precedence:
+        if (found := position[earlier]) > position[later]:
+            yield sequence[found], f"runs after job {show(later)}; precedence puts it before"
 
 
 def _on_machine(
     instance: Instance, grid: Grid, sequence: list[int], k: int, tolerance: float
 ) -> Iterator[tuple[int, str, str]]:
+    visitors = [(r, job) for r, job in enumerate(sequence, start=1) if instance.visits[job, k]]
+    jobs = [job for _, job in visitors]
+    rows = zip(visitors, _factors(instance, jobs, k), _setups(instance, jobs, k), strict=True)
     last: int | None = None  # of the jobs so far, the one that holds the machine longest
-    for r, job in enumerate(sequence):
+    for (r, job), factor, setup in rows:
         if (op := grid.get((job, k))) is None:
             continue
         start, end = op["start"], op["end"]
         slack = tolerance + 1e-12 * max(abs(start), abs(end))
-        if op.get("position", r + 1) != r + 1:
-            yield job, "position", f"has position {op['position']:g}, but runs in position {r + 1}"
-        needed = instance.processing[job, k] * instance.processing_factor[r, k]
-        if abs(end - start - needed) > slack:
-            text = f"lasts {end - start:.10g}; in position {r + 1} it takes {needed:.10g}"
-            yield job, "duration", text
+        if op.get("position", r) != r:
+            yield job, "position", f"has position {op['position']:g}, but runs in position {r}"
+        growth = slopes_of(instance)[job, k] * factor  # It multiplies the start's rounding too.
+        needed = instance.processing[job, k] * factor + growth * start
+        if abs(end - start - needed) > slack * (1 + growth):
+            yield (
+                job,
+                "duration",
+                f"lasts {end - start:.10g}; in position {r} it takes {needed:.10g}",
+            )
         for rule, text in _arrival(instance, grid, job, k, slack):
             yield job, rule, text
+        for text in _dates(op, slack + _second(instance)):
+            yield job, "date", text
 
-        free = 0.0 if last is None else grid[last, k]["end"]
+        free = instance.available[k] if last is None else grid[last, k]["end"]
         if last is not None and start < free - slack:
             other = f"job {show(instance.jobs[last])}"
             if end <= grid[last, k]["start"] + slack:
                 yield job, "order", f"overtakes {other}; all machines keep one sequence"
             else:
                 yield job, "overlap", f"starts at {start:.10g}, before {other} ends at {free:.10g}"
+        elif free and start < free - slack:
+            text = f"starts at {start:.10g}, before the machine is available at {free:.10g}"
+            yield job, "available", text
         else:
-            setup = 0.0
-            if instance.setup is not None:
-                setup = instance.setup[k, sequence[max(r - 1, 0)], job]
-            for text in _setup(op, free, setup * instance.setup_factor[r, k], slack):
+            for text in _setup(op, free, setup, slack):
                 yield job, "setup", text
         if last is None or end >= free:
             last = job
+
+
+def _factors(instance: Instance, jobs: list[int], k: int) -> list[float]:
+    """The law's factor for each of a machine's visitors, in their order."""
+    law, visitors = law_of(instance), np.array(jobs, dtype=int)
+    earlier = np.cumsum([0.0, *law.experience[visitors, k]])[:-1]
+    factors = law.factor(visitors, k, np.arange(1, len(jobs) + 1), earlier)
+    return np.broadcast_to(factors, len(jobs)).tolist()
+
+
+def _setups(instance: Instance, jobs: list[int], k: int) -> list[float]:
+    """The setup before each of a machine's visitors, from the keys as they were given."""
+    normal = [0.0] * len(jobs)
+    if instance.setup is not None:
+        normal = [instance.setup[k, i, j] for i, j in pairwise(jobs[:1] + jobs)]
+    elif instance.changeover and instance.family:
+        times, start = np.array(instance.changeover["times"]), instance.changeover.get("start")
+        matrix, index = (
+            times[k] if times.ndim == 3 else times,
+            instance.changeover["families"].index,
+        )
+        families = [start[k] if isinstance(start, tuple) else start]
+        families += [instance.family[job] for job in jobs]
+        normal = [0.0 if a is None else matrix[index(a), index(b)] for a, b in pairwise(families)]
+    return (normal * instance.setup_factor[: len(jobs), k]).tolist()
 
 
 def _arrival(
     instance: Instance, grid: Grid, job: int, k: int, slack: float
 ) -> Iterator[tuple[str, str]]:
     start, release = grid[job, k]["start"], instance.release[job]
-    if (job, k - 1) not in grid:
+    previous = next((i for i in reversed(range(k)) if instance.visits[job, i]), -1)
+    if (job, previous) not in grid:
         if start < release - slack:
             yield "release", f"starts at {start:.10g}, before its release at {release:.10g}"
         return
-    left = grid[job, k - 1]["end"]
-    leaves = f"it leaves machine {show(instance.machines[k - 1])} at {left:.10g}"
+    left = grid[job, previous]["end"]
+    leaves = f"it leaves machine {show(instance.machines[previous])} at {left:.10g}"
     if start < left - slack:
         yield "precedence", f"starts at {start:.10g}, before {leaves}"
     elif instance.no_wait and start > left + slack:
         yield "no_wait", f"starts at {start:.10g}, but {leaves} and may not wait"
+
+
+def _dates(op: Operation, slack: float) -> Iterator[str]:
+    for date, key in DATE_KEYS.items():
+        if date in op and abs(op[date] - op[key]) > slack:
+            yield f"has the {key} {op[key]:.10g}, but its {date} is working time {op[date]:.10g}"
 
 
 def _setup(op: Operation, free: float, needed: float, slack: float) -> Iterator[str]:
@@ -201,10 +222,10 @@ def _setup(op: Operation, free: float, needed: float, slack: float) -> Iterator[
 
 
 def _objective(instance: Instance, grid: Grid) -> float | None:
-    n, m = instance.processing.shape
-    if len(grid) < n * m:
+    if len(grid) < instance.visits.sum():
         return None
-    completion = np.array([grid[job, m - 1]["end"] for job in range(n)])
-    due = np.zeros(n) if instance.due is None else instance.due
+    last_machines = enumerate(np.flatnonzero(visits)[-1] for visits in instance.visits)
+    completion = np.array([grid[job, int(k)]["end"] for job, k in last_machines])
+    due = np.zeros(instance.num_jobs) if instance.due is None else instance.due
     terms = instance.objective.to_dict().items()
     return sum(c * CRITERIA[name].value(completion, due, instance.weight) for name, c in terms)

@@ -75,7 +75,8 @@ def _check_timetable(
     slack = rounding(operations) if tolerance is None else tolerance
     with located(str(path)):
         report = check_timetable(instance, operations, tolerance=slack)
-    earliest = evaluate(instance, report.sequence).objective
+    keeps_order = all(violation.rule != "sequence" for violation in report.violations)
+    earliest = evaluate(instance, report.sequence).objective if keeps_order else None
     data |= {
         "objective": report.objective,
         "earliest_objective": earliest,
@@ -89,7 +90,7 @@ def _check_timetable(
     else:
         lines = [f"FAILED: {count(len(report.violations), 'violation')}{within}."]
         lines += [f"  {violation.rule}: {violation}" for violation in report.violations]
-    if report.objective is not None:
+    if report.objective is not None and earliest is not None:
         lines.append(
             f"Its objective is {report.objective:.10g}; "
             f"the earliest timetable of its sequence gives {earliest:.10g}."
