@@ -140,14 +140,14 @@ def _run(method: Method, report: Validation, tell: Callable[..., object], **limi
         report.interrupted = True
         report.skipped[name] = "interrupted"
     except (Exception, SystemExit) as error:
-        if _is_refusal(error):
+        if is_refusal(error):
             report.skipped[name] = str(error)
         else:
             text = f"{name} crashed: {describe_error(error)}"
             report.findings.append(Finding(kind="crash", methods=(name,), message=text))
 
 
-def _is_refusal(error: BaseException) -> bool:
+def is_refusal(error: BaseException) -> bool:
     """A method may decline an instance once it sees the size. It may not offer a bad sequence."""
     codes = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
     return isinstance(error, InputError) and as_permutation.__code__ not in codes

@@ -5,39 +5,43 @@ import glob
 import hashlib
 import inspect
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from learnsched.io import list_instances, read
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.generators import FAMILIES, family_parameters, generate
 from learnsched.problem.instance import Instance
-from learnsched.validation.studies.grids import Factors, as_text, full_grid
+from learnsched.validation.random_laws import MIXED_FAMILIES, random_law, without_clash
+from learnsched.validation.studies.grids import Factors, as_text, dotted, full_grid
 
-_COMMON_KEYS = ("rate", "index", "objective", "no_wait", "group", "cases")
+_COMMON_KEYS = (
+    *("rate", "index", "floor", "law", "formula", "parameters", "experience", "deterioration"),
+    *("objective", "no_wait", "group", "cases"),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
     """One experimental condition: a point of a grid of instances.
 
-    `sample` shows its sizes. A condition that comes from a file has no other instance.
+    `instance` makes its instance for a seed, and `sample` is that of seed 0. A condition that
+    comes from a file has no other, unless its law is drawn from ranges.
     """
 
     name: str
     factors: Factors
+    instance: Callable[[int], Instance]
     sample: Instance
 
     def seed(self, study_seed: int, replication: int) -> int:
         """The seed of a replication. Conditions of one size share it, and so their times."""
         text = f"{study_seed} {self.sample.num_jobs} {self.sample.num_machines} {replication}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) >> 1
-
-    def instance(self, seed: int) -> Instance:
-        """The condition's instance for a seed."""
-        return self.sample if "file" in self.factors else _generated(self.factors, seed)
 
     def digest(self) -> str:
         """A short hash, to tell when a file or a recipe has changed since a study began."""
@@ -49,8 +53,8 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Condition]
     if ("family" in block) == ("files" in block):
         raise InputError('give either family, such as "makespan", or files')
     if "family" in block:
-        for point in full_grid(block):
-            yield _condition(point, _generated(point, seed=0))
+        for point in _points(block):
+            yield _condition(point, functools.partial(_generated, point))
         return
     axes = {key: x for key, x in block.items() if key not in ("files", "read")}
     hints = _reading_hints(block.get("read", {}))
@@ -58,17 +62,23 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Condition]
         stored = functools.cache(functools.partial(read, folder / name, **hints))
         held = 1 if "instance" in axes else len(list_instances(folder / name, **hints))
         numbers = {"instance": list(range(1, held + 1))} if held > 1 else {}
-        for point in full_grid(numbers | axes):
+        for point in _points(numbers | axes):
             _check_keys(point, ["files", "read", "instance"])
             if not isinstance(chosen := point.get("instance"), str | int | None):
                 raise InputError(f"instance is {show(chosen)}; give a name or a number")
             curve = {key: point[key] for key in ("rate", "index") if key in point}
-            changes = {"learning": curve} if curve else {}
-            sample = _adjusted(stored(instance=chosen), point, **changes)
-            yield _condition({"file": name} | point, sample)
+            base = stored(instance=chosen)
+            base = base.replace(learning=curve) if curve else base
+            yield _condition({"file": name} | point, functools.partial(_adjusted, base, point))
 
 
-def _condition(point: Factors, sample: Instance) -> Condition:
+def _points(axes: dict[str, Any]) -> list[Factors]:
+    """The grid. Each parameter is an axis of its own, unless a list of tables joins them."""
+    return [dotted(point) for point in full_grid(dotted(axes))]
+
+
+def _condition(point: Factors, instance: Callable[[int], Instance]) -> Condition:
+    sample = instance(0)
     if not isinstance(point.get("group", ""), str):
         raise InputError(f"group is {show(point['group'])}; it must be text")
     source = "file" if "file" in point else "family"
@@ -76,7 +86,7 @@ def _condition(point: Factors, sample: Instance) -> Condition:
     keys = [] if source == "file" else ["jobs", "machines"]
     keys += sorted(point.keys() - {source, *keys})
     name = " ".join([point[source], *(f"{key}={as_text(factors[key])}" for key in keys)])
-    return Condition(name, factors, sample)
+    return Condition(name, factors, instance, sample)
 
 
 def _generated(point: Factors, seed: int) -> Instance:
@@ -85,17 +95,43 @@ def _generated(point: Factors, seed: int) -> Instance:
     _check_keys(point, ["family", *own])
     if "jobs" not in point:
         raise InputError("jobs is missing; give one size or a list of sizes")
-    return _adjusted(generate(family, seed=seed, **{k: point[k] for k in own if k in point}), point)
+    recipe = generate(family, seed=seed, **{key: point[key] for key in own if key in point})
+    return _adjusted(recipe, point, seed)
 
 
-def _adjusted(instance: Instance, point: Factors, **changes: Any) -> Instance:
+def _adjusted(instance: Instance, point: Factors, seed: int) -> Instance:
+    """`instance` with the point's law, floor, objective and no-wait."""
+    parameters, deterioration = (_table(point, key) for key in ("parameters", "deterioration"))
+    name, formula, experience = map(point.get, ("law", "formula", "experience"))
+    law = random_law(name, formula, parameters, experience, deterioration)
+    family = point.get("family")
+    curve_key = "setup_learning" if family == "nowait" else "learning"
+    if "formula" in law.texts and curve_key == "learning" and point.keys() & {"rate", "index"}:
+        raise InputError("give a rate, an index or a formula; to compare them, list them in cases")
+    # A stream apart from the recipe's, so that conditions share their times and their draws.
+    changes = law.changes(instance, np.random.RandomState(np.random.MT19937([seed, 1])))
     changes |= {key: point[key] for key in ("objective", "no_wait") if key in point}
+    if "floor" in point:
+        own = getattr(instance, curve_key)
+        curve = changes.get(curve_key) or (own.to_dict() if own else {})
+        if not curve.keys() & {"rate", "index"}:
+            raise InputError("floor goes with a rate or an index; in a formula, write max(..., b)")
+        changes[curve_key] = curve | {"floor": point["floor"]}
+    if family in MIXED_FAMILIES:
+        changes = without_clash(instance, changes)
     return instance.replace(**changes) if changes else instance
+
+
+def _table(point: Factors, key: str) -> Any:
+    """The factors ``key.NAME``, by name; or what stands in their place, to be refused."""
+    named = {k.removeprefix(f"{key}."): x for k, x in point.items() if k.startswith(f"{key}.")}
+    return point.get(key, named)
 
 
 def _check_keys(point: Factors, own: list[str]) -> None:
     for key in point:
-        check_known("key", key, dict.fromkeys([*own, *_COMMON_KEYS]))
+        if not key.startswith(("parameters.", "deterioration.")):
+            check_known("key", key, dict.fromkeys([*own, *_COMMON_KEYS]))
 
 
 def _reading_hints(hints: Any) -> dict[str, Any]:

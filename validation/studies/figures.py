@@ -101,11 +101,11 @@ def _along_x(axes: Axes, entry: PlotEntry, runs: list[Observation], series: list
 
 
 def _logarithmic(axes: Axes, values: Floats) -> None:
-    if len(positive := values[values > 0]) == len(values) > 0:
+    if len(values) and values.min() > 0:
         axes.set_yscale("log")
-    elif len(positive):  # A plain logarithm would hide the zeros.
-        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(positive.min())))
-        axes.set_ylim(min(0, values.min()), 2 * positive.max())
+    elif len(sizes := np.abs(values[values != 0])):  # A plain logarithm would hide 0 and below.
+        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(sizes.min())))
+        axes.set_ylim(2 * values.min(), 2 * max(0, values.max()))
 
 
 def _box(axes: Axes, one: _Series, cells: Cells, measure: str) -> None:
@@ -141,7 +141,10 @@ def _means(axes: Axes, one: _Series, cells: Cells, measure: str, kind: str) -> N
 
 
 def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str], float]:
-    """By (instance, method): a reading over the best on its instance. Unsolved runs have none."""
+    """By (instance, method): a reading over the best on its instance. Unsolved runs have none.
+
+    It is taken as 1 plus the excess over the size of the best, which holds below 0 too.
+    """
     solved = {
         (o.instance, o.factors["method"]): value
         for o in runs
@@ -151,9 +154,9 @@ def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str
     for (instance, _), value in solved.items():
         best[instance] = min(value, best.get(instance, value))
     return {
-        key: value / best[key[0]] if best[key[0]] > 0 else 1.0
+        key: 1 + (value - least) / abs(least) if least else 1.0
         for key, value in solved.items()
-        if best[key[0]] > 0 or value == best[key[0]]
+        if (least := best[key[0]]) or value == least
     }
 
 

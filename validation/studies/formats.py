@@ -66,7 +66,7 @@ def as_latex(table: SummaryTable) -> str:
     """The table as a LaTeX float that needs no package. The notes go into the caption."""
 
     def plain(text: str) -> str:
-        return text.translate(str.maketrans(_LATEX))
+        return re.sub("-(?=-)", "-{}", text.translate(str.maketrans(_LATEX)))  # "--" is a dash
 
     def line(cells: list[Any]) -> str:
         return " & ".join(plain(shown(cell)) for cell in cells) + r" \\"

@@ -38,6 +38,21 @@ def full_grid(axes: Mapping[str, Any]) -> list[Factors]:
     ]
 
 
+def dotted(axes: Any) -> Any:
+    """`axes` with a key such as ``parameters.a`` for each entry of the two tables of a law."""
+    if not isinstance(axes, dict):
+        return axes
+    flat: Factors = {}
+    for key, value in axes.items():
+        if key in ("parameters", "deterioration") and isinstance(value, dict):
+            flat |= {f"{key}.{name}": entry for name, entry in value.items()}
+        else:
+            flat[key] = (
+                list(map(dotted, value)) if key == "cases" and isinstance(value, list) else value
+            )
+    return flat
+
+
 def orthogonal_array(name: str, levels: Mapping[str, list[Any]]) -> list[Factors]:
     """The points of Taguchi's design `name`, for options that have three `levels` each."""
     columns = _COLUMNS[name]

@@ -53,7 +53,7 @@ class Observation:
             value = self.excess(self.optimum if measure == "error" else self.best)
         elif measure == "imp":
             start, end = stats.get("initial_objective"), self.result["objective"]
-            value = None if start is None else 100 * (start - end) / abs(start) if start else 0.0
+            value = 100 * (start - end) / abs(start) if start else 0.0 if start == end else None
         elif measure == "gap":
             value = None if self.result["gap"] is None else 100 * self.result["gap"]
         elif measure == "branched":
@@ -85,8 +85,9 @@ def _outlier_fence(values: Floats) -> float:
 
 
 def _signal_to_noise(values: Floats) -> float | None:
-    """Taguchi's ratio for a response that should be small, in decibels."""
-    return -10 * math.log10(power) if (power := float(np.mean(values**2))) else None
+    """Taguchi's ratio in decibels, for a response of 0 or more that should be small."""
+    power = float(np.mean(values**2))
+    return -10 * math.log10(power) if power and values.min() >= 0 else None
 
 
 STATISTICS: dict[str, Callable[[Floats], Any]] = {
@@ -128,7 +129,7 @@ def summarise(
     """A statistic of `measure`, without the runs that are outliers in `drop_outliers`."""
     if drop_outliers and len(values := readings(runs, drop_outliers)):
         fence = _outlier_fence(values)
-        runs = [o for o in runs if (o.value(drop_outliers) or 0) <= fence]
+        runs = [o for o in runs if (x := o.value(drop_outliers)) is None or x <= fence]
     values = readings(runs, measure)
     value = STATISTICS[statistic](values) if len(values) else None
     if value is None or isinstance(value, int):

@@ -10,6 +10,7 @@ from typing import Any
 from learnsched.io.reading import located
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.instance import Instance
+from learnsched.validation.random_laws import MIXED_FAMILIES
 from learnsched.validation.studies.conditions import Condition, expand_instances
 from learnsched.validation.studies.grids import matches
 from learnsched.validation.studies.schema import StudyFile, read_study_file
@@ -126,7 +127,7 @@ def _select(conditions: list[Condition], where: dict[str, list[Any]]) -> list[Co
 
 def _refuse_misfit(variant: Variant, conditions: list[Condition]) -> None:
     """A method that fits nothing is a mistake; where it fits some, the rest are recorded."""
-    if any(c.factors.get("family") == "mixed" for c in conditions):
+    if any(c.factors.get("family") in MIXED_FAMILIES for c in conditions):
         return
     method = variant.load()
     if all(method.refusal(variant.seen(c.sample)) for c in conditions):

@@ -92,9 +92,10 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
 def _contradictions(trial: Trial, records: dict[Variant, Record]) -> list[Incident]:
     """Each run was checked alone when it ended; here its claims meet the others' schedules."""
     results = [record["result"] for record in records.values()]
-    claims = [r["objective" if r["status"] == "optimal" else "lower_bound"] or 0 for r in results]
+    claims = [r["objective" if r["status"] == "optimal" else "lower_bound"] for r in results]
+    claims = [claim for claim in claims if claim is not None]
     # Rebuilding timetables is slow, and needless unless some claim lies above some schedule.
-    if not records or max(claims) <= min(
+    if not claims or max(claims) <= min(
         r["result"]["objective"] + r["tolerance"] / 2 for r in records.values()
     ):
         return []

@@ -19,7 +19,7 @@ from learnsched.validation.studies.executors import Executor, cluster, local
 from learnsched.validation.studies.plan import StudyPlan, make_plan
 from learnsched.validation.studies.review import review
 from learnsched.validation.studies.run_log import RESUMES, RUN_FORMAT, Record, RunLog, open_folder
-from learnsched.validation.studies.worker import Timed
+from learnsched.validation.studies.worker import Timed, failure
 
 POLL_SECONDS = 0.1  # How late Ctrl-C and the time budget are noticed.
 # The time left is estimated from this many runs, or from this share of a replication if that is
@@ -170,7 +170,12 @@ def _make_runs(
         if not budget_left and done < total:
             return "time_budget"
         while len(running) < 2 * workers and (job := next(missing, None)):  # so that none waits
-            running[executor.submit(*job[0])] = job[1]
+            arguments, head = job
+            if isinstance(arguments, InputError):
+                run_log.append(head | failure("refused", f"there is no instance: {arguments}"))
+                done += 1
+            else:
+                running[executor.submit(*arguments)] = head
         if not running:
             return "finished"
         finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
@@ -185,6 +190,8 @@ def _make_runs(
 def _missing(plan: StudyPlan, run_log: RunLog) -> Iterator[tuple[Any, Record]]:
     """The arguments of each run that is still to be made, and the head of its record.
 
+    Where a law does not fit what a seed draws, the error stands for the arguments.
+
     They go replication by replication, so that a study stopped early is a smaller whole one.
     Within a replication the conditions go in steps of the golden ratio. The runs so far are then a
     fair sample of those to come, though a grid lists its small sizes first.
@@ -193,8 +200,11 @@ def _missing(plan: StudyPlan, run_log: RunLog) -> Iterator[tuple[Any, Record]]:
     for replication in range(1, plan.replications + 1):
         trials = list(plan.trials(replication))
         for trial in (trials[i] for i in order):
-            if todo := [v for v in trial.variants if (trial.name, v.name) not in run_log.records]:
-                instance = trial.instance()
+            todo = [v for v in trial.variants if (trial.name, v.name) not in run_log.records]
+            try:
+                instance, misfit = trial.instance() if todo else None, None
+            except InputError as error:
+                instance, misfit = None, error
             for variant in todo:
                 head = {
                     "format": RUN_FORMAT,
@@ -204,7 +214,7 @@ def _missing(plan: StudyPlan, run_log: RunLog) -> Iterator[tuple[Any, Record]]:
                     "replication": replication,
                     "factors": trial.condition.factors,
                 }
-                yield (variant, instance, trial.seed), head
+                yield misfit or (variant, instance, trial.seed), head
 
 
 def _result_of(future: Future[Any]) -> Timed:

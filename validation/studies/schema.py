@@ -7,12 +7,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from learnsched.problem.errors import InputError, check_format, check_known, show
+from learnsched.validation.studies.grids import dotted
 
 STUDY_FORMAT = "learnsched-study/1"
 
 _one_or_more = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Names = Annotated[list[str], _one_or_more]
-Where = dict[str, Annotated[list[Any], _one_or_more]]
+Where = Annotated[dict[str, Annotated[list[Any], _one_or_more]], BeforeValidator(dotted)]
 Seconds = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
 

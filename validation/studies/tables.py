@@ -44,7 +44,7 @@ _NOTES = {
     "unproven": "unproven: exact runs that stopped at a limit. They count with the nodes and "
     "seconds that they had used, so a figure marked ≥ is a lower bound.",
     "failed": "failed: runs that crashed, overran or were found wrong; no other figure has them.",
-    "refused": "refused: instances that the method does not fit.",
+    "refused": "refused: instances that the method, or the law, does not fit.",
     "no_optimum": "no optimum: runs left out of the error, since no method proved their optimum.",
     "zero_misses": "zero misses: runs above a reference of 0. They have no percentage, so the true "
     "means are higher.",
@@ -78,7 +78,7 @@ def make_table(entry: TableEntry, observations: list[Observation]) -> SummaryTab
             return value
         base = baselines.get(next(iter(group(runs[:1], others))), [])
         mean = summarise(base, "mean", measure, entry.drop_outliers)
-        return value / mean if mean else None
+        return value / mean if mean and mean > 0 else None  # below 0, it would read backwards
 
     body = [
         [*key, *(figure(cells.get(levels, []), s, m) for levels, s, m in columns)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result
 from learnsched.runtime.method import Method
@@ -75,7 +75,7 @@ class Variant:
             if not run.should_stop() and self.exact:
                 run.prove(run.objective)
 
-        return Method(Path(self.target).name, "your function", call, self.exact, supports=CORE)
+        return Method(Path(self.target).name, "your function", call, self.exact, supports=GENERAL)
 
     def seen(self, instance: Instance) -> Instance:
         """The instance as the method gets it: without its curves, if it is to ignore learning."""

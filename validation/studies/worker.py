@@ -17,7 +17,7 @@ from learnsched.runtime.child_loop import UNTIMED, begin_step
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.method import Method
 from learnsched.validation.cross_check import cross_check
-from learnsched.validation.harness import without_timetable
+from learnsched.validation.harness import is_refusal, without_timetable
 from learnsched.validation.studies.run_log import Record
 from learnsched.validation.studies.variants import Variant
 from learnsched.validation.user_function import describe_error, prepare_call
@@ -83,6 +83,8 @@ def _attempt(variant: Variant, method: Method, instance: Instance, seed: int) ->
         with warnings.catch_warnings(action="ignore", category=SolverFaultWarning):  # see findings
             result = variant.solve(method, instance, seed)
     except BaseException as error:
+        if variant.digest is None and is_refusal(error):  # such as a model that is too large
+            return failure("refused", str(error))
         return failure("crashed", describe_error(error))
     begin_step(UNTIMED)
     if result.stopped_by == "interrupt":

@@ -161,3 +161,15 @@ def test_labels_stay_text_in_every_format():
 def test_branched_nodes_fall_back_on_nodes():
     runs = [run("A", stats={"nodes": 9, "branched": 0}), run("B", stats={"nodes": 24})]
     assert table(runs, "mean branched").rows == [["A", 0], ["B", 24]]
+
+
+def test_objectives_of_zero_and_below_give_true_figures_or_none():
+    runs = [run("A", objective=-10, optimum=-10), run("B", objective=-5, optimum=-10)]
+    made = table(runs, ["mean error", "mean rpd", "ratio objective", "sn objective"])
+    assert made.rows == [["A", 0, 0, None, None], ["B", 50, 50, None, None]]
+    assert list(profile_ratios(runs, "objective").values()) == [1, 1.5]
+    improved = [run(objective=-5, stats={"initial_objective": x}) for x in (-4, 0)]
+    assert [one.value("imp") for one in improved] == [25, None]
+    entry = schema.PlotEntry(name="p", kind="box", measure="objective", log=True)
+    low, high = make_plot(entry, chosen(entry, runs))[0].axes[0].get_ylim()
+    assert low < -10 < -5 < high
