@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from learnsched.io import overrides
 from learnsched.problem.errors import InputError, show
 
 DISAGREEMENT = 1
@@ -41,6 +42,18 @@ def key_values(pairs: list[str] | None, name: str = "--option") -> dict[str, str
             raise InputError(f"{name} is {show(pair)}; write it as KEY=VALUE")
         options[key.strip().replace("-", "_")] = value.strip()
     return options
+
+
+def family_options(pairs: list[str] | None) -> dict[str, Any]:
+    """A family's parameters from ``--option``: numbers and truth values, or else text."""
+
+    def value(text: str) -> Any:
+        try:
+            return overrides.numbers(text)
+        except InputError:
+            return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)
+
+    return {key: value(text) for key, text in key_values(pairs).items()}
 
 
 def notice(text: str) -> None:

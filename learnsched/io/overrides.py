@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -54,7 +54,7 @@ def objective(value: Any) -> Objective:
     return as_objective(coefficients)
 
 
-def parameters(value: Any) -> dict[str, Any]:
+def parameters(value: Any, read: Callable[[str], Any] = numbers) -> dict[str, Any]:
     """A formula's parameters, also from text such as ``a=-0.2, b=3`` or from a list of such."""
     if isinstance(value, Mapping):
         return dict(value)
@@ -62,7 +62,7 @@ def parameters(value: Any) -> dict[str, Any]:
     found = {}
     for pair in re.split(r"[;,\n] *(?=[^\W\d])", text):
         name, equals, written = (part.strip() for part in pair.partition("="))
-        if not equals or isinstance(number := numbers(written), list):
+        if not equals or isinstance(number := read(written), list):
             raise InputError(f"{show(pair)} is not a name and one number; write it like a=-0.2")
         if name in found:
             raise InputError(f"{show(name)} is given twice")

@@ -157,3 +157,22 @@ def test_verify_reads_a_table_with_the_flags_of_the_other_commands(cli):
     assert cli(f"{line} --on jobs.csv --machines cut,weld")[0] == 0
     status, text = cli(f"{line} --family makespan")
     assert status == 2 and "--due-column describes the FILE of --on" in text
+
+
+def test_verify_takes_a_law_with_ranges_and_replays_it_with_another_value(cli):
+    Path("mine.py").write_text("f = lambda x: x.processing[:, 0].argsort()")
+    line = "verify mine.py:f --as exact --counterexample case.json --json"
+    law = "--learning-formula b*r**a --parameter a=-0.5..-0.1/job --parameter b=90%"
+    rest = "--deterioration slope=0.01 --family line --machines 1 --option setups=no"
+    status, found = cli(f"{line} {law} {rest}")
+    instance = found["failure"]["instance"]
+    assert (status, instance["deterioration"]) == (1, {"slope": 0.01})
+    assert instance["learning"]["parameters"]["b"] == 0.9
+    line = "verify mine.py:f --as exact --on case.json"
+    assert (cli(line)[0], cli(f"{line} --parameter a=0")[0]) == (1, 0)
+
+
+def test_a_timetable_that_breaks_a_rule_on_the_order_is_a_finding(cli):
+    write(ls.solve(CHUNG, "enumerate"), "result.json")
+    status, data = cli("evaluate chung.json --timetable result.json --first 1 --json")
+    assert (status, [x["rule"] for x in data["violations"]]) == (1, ["sequence"])

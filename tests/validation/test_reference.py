@@ -13,9 +13,7 @@ LARGEST = {"release": 36, "makespan": 18, "bicriteria": 16, "tardiness": 18, "no
 
 
 def test_the_shipped_set_is_the_planned_one_and_reaches_the_papers_sizes():
-    planned = [
-        x for f, sizes in command.SIZES.items() for n in sizes for x in command.recipes(f, n)
-    ]
+    planned = [x["generate"] for f in command.SIZES for size in command.recipes(f) for x in size]
     assert [row["generate"] for row in optima.read_rows(optima.SHIPPED)] == planned
     for family, jobs in LARGEST.items():
         assert reference_set(family)[-1].instance.num_jobs == jobs

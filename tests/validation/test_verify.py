@@ -1,15 +1,15 @@
+import hashlib
 import itertools
 import json
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 
 import learnsched as ls
-from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.features import CORE, FEATURES, NO_WAIT, Feature
+from learnsched.problem.features import CORE, FEATURES, GENERAL, NO_WAIT, Feature
+from learnsched.problem.result import tolerance
 from learnsched.runtime.clock import CLOCK
 from learnsched.validation import assert_verified, check_timetable, verify
 from learnsched.validation.verification import checks, nodes
@@ -28,20 +28,31 @@ FAMILY_SUPPORT = {
     "tardiness": PLAIN.without("releases", "machine_curves").only_criteria("total_tardiness"),
     "nowait": CORE.without("releases", "weights").only_criteria("makespan").requiring(NO_WAIT),
 }
+RELEASED_DRAWS = [
+    ("release", None, "d3ce7cde"),
+    ("makespan", "total_completion", "30e03ee7"),
+    ("bicriteria", None, "dd9746e9"),
+    ("tardiness", None, "abcec16c"),
+    ("nowait", None, "0f07b0df"),
+    ("mixed", None, "4d59a37a"),
+    ("mixed", "makespan", "c89c583b"),
+]
 
 
 def in_order(instance):
     return list(range(instance.num_jobs))
 
 
-@given(instances(jobs=(1, 4)))
+@given(instances(GENERAL, jobs=(1, 4)))
 def test_the_tree_holds_the_best_completion_of_every_prefix(instance):
     tree = Completions(instance)
-    for prefix, best in best_completions(instance).items():
+    truth = best_completions(instance)
+    assert {call[0] for call in nodes.prefixes(instance)} == set(truth)
+    for prefix, best in truth.items():
         sequence = tree.best_sequence(prefix)
         assert tuple(sequence[: len(prefix)]) == prefix
         values = [tree.best(prefix), ls.evaluate(instance, sequence).objective]
-        assert values == pytest.approx([best, best], rel=1e-9)
+        assert values == pytest.approx([best, best], rel=1e-9, abs=tolerance(instance, 0))
 
 
 def test_an_unknown_feature_is_refused_or_left_alone(monkeypatch):
@@ -56,14 +67,6 @@ def test_an_unknown_feature_is_refused_or_left_alone(monkeypatch):
         with pytest.raises(ls.InputError, match="it needs no ovens"):
             check()
     assert shrink(oven, Domain("mixed"), lambda x: True, 60) is oven
-
-
-def test_the_checkers_follow_the_table_of_criteria(monkeypatch):
-    lateness = replace(CRITERIA["makespan"], job_cost=lambda completion, due: completion - due)
-    monkeypatch.setitem(CRITERIA, "makespan", lateness)
-    instance = ls.Instance([[3], [1]], due=[5, 9])
-    assert (Completions(instance).best(), Completions(instance).best([1])) == (-2, -1)
-    assert check_timetable(instance, ls.evaluate(instance, [0, 1]).operations()).objective == -2
 
 
 def test_shrinking_ends_at_its_time_limit(monkeypatch):
@@ -100,9 +103,18 @@ def test_the_same_algorithms_pass_without_their_faults(kind, family, algorithm):
     assert report.nodes == 15 * {"exact": 3, "bound": 5 + 16 + 65, "dominance": 2 + 36 + 684}[kind]
 
 
+@pytest.mark.parametrize(("family", "objective", "digest"), RELEASED_DRAWS)
+def test_a_seed_draws_what_it_drew_in_the_release(family, objective, digest):
+    domain = Domain(
+        family, fixed={"objective": ls.Objective(**{objective: 1})} if objective else {}
+    )
+    text = json.dumps([x.to_dict() for x in domain.instances(JOB_SHARES, 25, seed=2)])
+    assert hashlib.sha256(text.encode()).hexdigest()[:8] == digest
+
+
 def test_pairs_are_two_orders_of_the_same_jobs_in_both_directions():
     for n in range(2, 8):
-        calls = nodes.pairs(n)
+        calls = nodes.pairs(ls.generate("makespan", n))
         assert len(set(calls)) == len(calls)
         assert all(a != b and sorted(a) == sorted(b) for a, b in calls)
         assert calls[::2] == [call[::-1] for call in calls[1::2]]
@@ -147,6 +159,8 @@ def test_a_heuristics_error_is_relative_unless_the_optimum_is_zero():
     assert errors["relative"] is None and errors["absolute"]["worst"] == 3
     errors = verify(in_order, "heuristic", on=instance, objective="total_completion").errors
     assert errors["relative"]["mean"] == pytest.approx(7 / 5 - 1)
+    early = instance.replace(due=[9, 5], objective="max_lateness")  # -1, where -4 is possible
+    assert verify(in_order, "heuristic", on=early).errors["relative"]["mean"] == 0.75
 
 
 def test_a_fault_counts_only_beyond_the_tolerance():
@@ -194,6 +208,19 @@ def test_an_interrupt_is_not_a_pass():
         ({"instances": 0}, "instances is 0"),
         ({"command": "true"}, "either a function"),
         ({"kind": "bound", "reference": True}, "exact solver or a heuristic"),
+        ({"learning_formula": "r ** a"}, 'unknown name "a"'),
+        ({"parameters": {"a": -1}}, "go with a formula"),
+        ({"law": "sum_of_time"}, 'did you mean "sum_of_times"'),
+        ({"law": "position", "rates": 0.8}, "rates or a formula"),
+        ({"law": "position", "parameters": {"b": 1}}, 'unknown parameter of position, "b"'),
+        ({"law": "position", "parameters": {"a": "0..-1"}}, "starts with its lower end"),
+        ({"law": "position", "parameters": {"a": "-1...5"}}, "a range such as"),
+        ({"law": "position", "parameters": {"a": (-1, 0)}}, "write a range as text"),
+        ({"law": "position", "reference": True, "parameters": {"a": 0}}, "instances are fixed"),
+        ({"law": "position", "on": ls.Instance([[1]])}, "leave out the law's ranges"),
+        ({"learning_formula": "0 - r", "instances": 3}, "is -1 at r = 1"),
+        ({"deterioration": {"slope": "-1..1"}}, "slope reaches -1"),
+        ({"options": {"setups": True}}, 'unknown option of makespan, "setups"'),
     ],
 )
 def test_bad_arguments_are_refused(keywords, message):

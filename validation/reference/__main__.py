@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from learnsched.display import count
@@ -19,7 +20,15 @@ from learnsched.saving import check_writable, write_atomically
 from learnsched.solve import solve
 from learnsched.validation.cross_check import Finding, cross_check
 from learnsched.validation.harness import MOST_JOBS_TO_ENUMERATE, Validation, validate
-from learnsched.validation.reference.optima import REFERENCE_FORMAT, SHIPPED, read_rows
+from learnsched.validation.random_laws import NAMED_LAWS, random_law, with_dates_in_step
+from learnsched.validation.reference.optima import (
+    LAW_FAMILY,
+    REFERENCE_FORMAT,
+    SHIPPED,
+    SHIPPED_LAWS,
+    instance_of,
+    read_rows,
+)
 
 # Each family ends at the size that its paper's exact method reached; `nowait` goes on to 30.
 SIZES = {
@@ -54,26 +63,54 @@ PAPER_METHODS = {
     "bicriteria": "bnb:thesis2011",
     "tardiness": "bnb:tardiness2012",
 }
+# Each law has an instance for each criterion and each of these, by their numbers of jobs.
+LAW_SETTINGS: dict[int, dict[str, Any]] = {
+    7: {"machines": 3},
+    10: {"machines": 1, "dated": True},
+    14: {"machines": 2},
+}
+LAW_CRITERIA = (
+    *("makespan", "total_completion", "total_tardiness"),
+    *("max_lateness", "max_tardiness", "tardy_jobs"),
+)
 SECONDS_FOR_BNB = 600.0  # It must prove every instance, so this only ends a run gone wrong.
 
 
-def recipes(family: str, jobs: int) -> list[dict[str, Any]]:
-    """The arguments to `generate` for each reference instance of one size."""
-    return [
-        {"family": family, "jobs": jobs, "seed": 100 * jobs + i, **setting}
-        for i, setting in enumerate(SETTINGS[family])
-    ]
+def recipes(group: str) -> Iterator[list[dict[str, Any]]]:
+    """Size by size, the entries of a family or a law, as far as `instance_of` reads them."""
+    for jobs in SIZES.get(group, LAW_SETTINGS):
+        if group in SIZES:
+            numbered = enumerate(SETTINGS[group], start=100 * jobs)
+            yield [
+                {"generate": {"family": group, "jobs": jobs, "seed": i} | x} for i, x in numbered
+            ]
+        else:
+            first = 100 * jobs + 10 * list(NAMED_LAWS).index(group)
+            yield [_law_recipe(group, jobs, i, x) for i, x in enumerate(LAW_CRITERIA, start=first)]
 
 
-def prove_family(
-    family: str, time_limit: float, recorded: list[dict[str, Any]]
+def _law_recipe(law: str, jobs: int, seed: int, objective: str) -> dict[str, Any]:
+    """The draws are stored, so that reading an entry depends on `generate` alone."""
+    arguments = {"family": LAW_FAMILY, "jobs": jobs, "seed": seed, **LAW_SETTINGS[jobs]}
+    arguments["objective"] = objective
+    line = generate(**arguments)
+    changes = random_law(law).changes(line, np.random.RandomState(seed))
+    data = with_dates_in_step(line.replace(**changes), line).to_dict()
+    if objective == "max_lateness":  # so that many optima are negative
+        data["due"] = [2 * due for due in data["due"]]
+    keys = [key for key in ("learning", "release", "due") if key in data]
+    return {"law": law, "generate": arguments, "replace": {key: data[key] for key in keys}}
+
+
+def prove_group(
+    group: str, time_limit: float, recorded: list[dict[str, Any]]
 ) -> Iterator[tuple[dict[str, Any], Validation]]:
     """Each recipe with its proofs. A method that proves nothing at one size is tried no further."""
-    methods = ["milp", "cpsat", *([PAPER_METHODS[family]] if family in PAPER_METHODS else [])]
-    for jobs in SIZES[family]:
+    methods = ["milp", "cpsat", *([PAPER_METHODS[group]] if group in PAPER_METHODS else [])]
+    for of_one_size in recipes(group):
         succeeded: set[str] = set()
-        for recipe in recipes(family, jobs):
-            before = next((row["optimum"] for row in recorded if row["generate"] == recipe), None)
+        for recipe in of_one_size:
+            before = next((x["optimum"] for x in recorded if recipe.items() <= x.items()), None)
             proofs = _prove(recipe, methods, time_limit, before)
             succeeded.update(proofs.proved_by)
             yield recipe, proofs
@@ -83,7 +120,7 @@ def prove_family(
 def _prove(
     recipe: dict[str, Any], capped: list[str], time_limit: float, before: float | None
 ) -> Validation:
-    instance = generate(**recipe)
+    instance = instance_of(recipe)
     proofs = validate(instance, capped, time_limit=time_limit) if capped else Validation(instance)
     for name in ["bnb"] + ["enumerate"] * (instance.num_jobs <= MOST_JOBS_TO_ENUMERATE):
         if not proofs.interrupted:
@@ -102,8 +139,7 @@ def _prove(
 def as_row(recipe: dict[str, Any], proofs: Validation) -> dict[str, Any]:
     """The entry of a proven instance in the reference file."""
     best = min(proofs.results, key=lambda result: result.objective)
-    return {
-        "generate": recipe,
+    return recipe | {
         "optimum": float(f"{best.objective:.12g}"),
         "sequence": ",".join(best.instance.jobs[job] for job in best.sequence),
         "proved_by": sorted(proofs.proved_by),
@@ -120,22 +156,28 @@ def main(
     output: Annotated[Path | None, typer.Option(help="Save the set here.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for milp, cpsat or a paper.")] = 2.0,
     family: Annotated[list[str] | None, typer.Option(help="Prove only this one afresh.")] = None,
+    law: Annotated[list[str] | None, typer.Option(help="Prove this law's afresh.")] = None,
 ) -> None:
     """Generate the reference instances, prove them, and compare with the shipped optima.
 
     Without --output, nothing is written. With --family, the other families keep their rows.
+    The laws are a set of their own: --family line proves all of them, and --law some.
     """
-    for name in family or []:
-        check_known("family", name, SIZES)
+    of_laws = bool(law) or LAW_FAMILY in (family or [])
+    if of_laws and family not in (None, [], [LAW_FAMILY]):
+        raise InputError("the laws have a file of their own; prove them apart from other families")
+    groups, chosen, path = (NAMED_LAWS, law, SHIPPED_LAWS) if of_laws else (SIZES, family, SHIPPED)
+    for name in chosen or []:
+        check_known("law" if of_laws else "family", name, groups)
     if output is not None:
         check_writable(output)
-    recorded = read_rows(SHIPPED) if SHIPPED.exists() else []
+    recorded = read_rows(path) if path.exists() else []
     rows, faults = [], 0
-    for name in SIZES:
-        if family and name not in family:
-            rows += [row for row in recorded if row["generate"]["family"] == name]
+    for name in groups:
+        if chosen and name not in chosen:
+            rows += [row for row in recorded if name in (row["generate"]["family"], row.get("law"))]
             continue
-        for recipe, proofs in prove_family(name, time_limit, recorded):
+        for recipe, proofs in prove_group(name, time_limit, recorded):
             if proofs.proved_by:
                 rows.append(as_row(recipe, proofs))
                 outcome = f"{proofs.optimum:<12.10g}  {', '.join(sorted(proofs.proved_by))}"

@@ -1,4 +1,4 @@
-"""The reference set. Its file holds each instance's arguments to `generate`, not its times."""
+"""The reference set. Its files hold each instance's arguments to `generate`, not its times."""
 
 import json
 from pathlib import Path
@@ -9,9 +9,13 @@ from learnsched.problem.evaluator import evaluate
 from learnsched.problem.generators import FAMILIES, generate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import tolerance
+from learnsched.validation.random_laws import NAMED_LAWS
 
 REFERENCE_FORMAT = "learnsched-reference/1"
 SHIPPED = Path(__file__).with_name("optima.json")
+# A file apart, since a function that was written for the first must never meet these unasked.
+SHIPPED_LAWS = SHIPPED.with_name("laws.json")
+LAW_FAMILY = "line"
 
 
 class Reference(NamedTuple):
@@ -33,22 +37,29 @@ class Reference(NamedTuple):
     proved_by: list[str]
 
 
-def reference_set(family: str | None = None) -> list[Reference]:
+def reference_set(family: str | None = None, *, law: str | None = None) -> list[Reference]:
     """The instances with proven optima that come with learnsched.
 
     Parameters
     ----------
     family
-        A family's name, such as ``tardiness``. By default, all families.
+        A family's name, such as ``tardiness``. By default, the papers' families and ``mixed``.
+        Those of ``line`` are under the laws of the literature, with each of the criteria.
+    law
+        Only those of ``line`` under this law, such as ``sum_of_times``.
 
     Returns
     -------
     list of Reference
-        Tuples ``(instance, optimum, sequence, proved_by)``, fewest jobs first within a family.
+        Tuples ``(instance, optimum, sequence, proved_by)``, fewest jobs first within a family
+        or a law.
     """
     if family is not None:
         check_known("family", family, FAMILIES)
-    rows = read_rows(SHIPPED)
+    if law is not None:
+        check_known("law", law, NAMED_LAWS)
+    rows = read_rows(SHIPPED_LAWS if law or family == LAW_FAMILY else SHIPPED)
+    rows = [row for row in rows if law in (None, row.get("law"))]
     return [_reference(row) for row in rows if family in (None, row["generate"]["family"])]
 
 
@@ -59,10 +70,16 @@ def read_rows(path: Path) -> list[dict[str, Any]]:
     return data["instances"]
 
 
+def instance_of(recipe: dict[str, Any]) -> Instance:
+    """The instance of an entry: what ``generate`` gives, with the keys in ``replace``."""
+    instance = generate(**recipe["generate"])
+    return instance.replace(**recipe["replace"]) if "replace" in recipe else instance
+
+
 def _reference(row: dict[str, Any]) -> Reference:
-    instance, optimum = generate(**row["generate"]), row["optimum"]
+    instance, optimum = instance_of(row), row["optimum"]
     sequence = [instance.jobs.index(name) for name in row["sequence"].split(",")]
     if abs(evaluate(instance, sequence).objective - optimum) > tolerance(instance, optimum):
-        raise InputError(f"{SHIPPED}: {instance.name} is not the instance that was proved")
+        raise InputError(f"the reference set's {instance.name} is not the instance that was proved")
     methods = row["proved_by"]
     return Reference(instance=instance, optimum=optimum, sequence=sequence, proved_by=methods)

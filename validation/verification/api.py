@@ -10,20 +10,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from learnsched.io import read, write
 from learnsched.problem.arrays import check_not_negative, is_list, number, whole_number
 from learnsched.problem.errors import InputError, check_known, show
-from learnsched.problem.generators import FAMILIES
+from learnsched.problem.generators import FAMILIES, family_parameters
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
 from learnsched.problem.objective import Objective, as_objective
+from learnsched.validation.random_laws import random_law
 from learnsched.validation.reference.optima import reference_set
 from learnsched.validation.verification.checks import CHECKS, SEQUENCING
 from learnsched.validation.verification.completions import MOST_JOBS
 from learnsched.validation.verification.domain import JOB_SHARES, Domain
 from learnsched.validation.verification.isolation import IsolatedFunction
 from learnsched.validation.verification.parameters import VERIFY
-from learnsched.validation.verification.program import TEXT_SUPPORT, Program
+from learnsched.validation.verification.program import Program, check_fits_text
 from learnsched.validation.verification.report import Verification
 from learnsched.validation.verification.search import CounterexampleSearch
 
@@ -38,8 +41,14 @@ def verify(
     jobs: int | Iterable[int] | None = None,
     machines: int | Iterable[int] | None = None,
     rates: float | Iterable[float] | None = None,
+    law: str | None = None,
+    learning_formula: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    experience: str | None = None,
+    deterioration: Mapping[str, Any] | None = None,
     objective: Objective | Mapping[str, float] | str | None = None,
     no_wait: bool = False,
+    options: Mapping[str, Any] | None = None,
     instances: int = DEFAULT_INSTANCES,
     on: Instance | str | os.PathLike[str] | None = None,
     reference: bool = False,
@@ -63,14 +72,22 @@ def verify(
         The family to draw instances from, such as ``makespan``. Shrinking stays inside it.
     jobs, machines, rates
         The sizes and learning rates to draw: one, or several. Shrinking may lower only `jobs`.
+    law, learning_formula, experience
+        A law in place of the family's curve: by name, such as ``sum_of_times``, or as formulas.
+    parameters, deterioration
+        As in an instance. A value may also be a range to draw from, such as ``"-0.5..0"``, or
+        ``"-0.5..0/job"`` for a draw per job; likewise ``/machine`` and ``/operation``.
     objective, no_wait
         Replace the family's own.
+    options
+        The family's parameters, as for `generate`, such as ``{"setups": True}`` for ``line``.
     instances
         How many to draw.
     on
         Try this instance or file alone. A failure is shrunk only if `family` is given too.
     reference
-        Try the reference optima, of `family` or of all families, instead of random instances.
+        Try the reference optima instead of random instances: those of `family` or `law`, or else
+        of the papers' families and ``mixed``.
     command, command_format
         A program to check, such as ``"./solver {instance}"``, and ``json`` or ``text``.
     seed
@@ -105,22 +122,35 @@ def verify(
         [whole_number(m, "machines", 1) for m in _listed(machines, "machines")],
         [number(Learning(rate=rate).rate, "rate") for rate in _listed(rates, "rates")],
         fixed,
+        _checked_options(options, family),
+        random_law(law, learning_formula, parameters, experience, deterioration),
     )
+    if "formula" in domain.law.texts and domain.rates and family != "nowait":
+        raise InputError("give rates or a formula, not both")
 
-    cases: Iterable[Instance]
+    cases: Iterable[Instance | InputError]
     if on is not None:
         if reference or sizes or domain.machines or domain.rates:
             raise InputError("on gives the instance; leave out reference, jobs, machines and rates")
-        instance = (on if isinstance(on, Instance) else read(Path(on))).replace(**fixed)
+        if domain.law.has_ranges or domain.options:
+            raise InputError("on gives the instance; leave out the law's ranges, and options")
+        instance = on if isinstance(on, Instance) else read(Path(on))
+        instance = instance.replace(
+            **domain.law.changes(instance, np.random.RandomState(0)) | fixed
+        )
         cases, sizes, source = [instance], [instance.num_jobs], "the given instance"
         domain = replace(domain, machines=[instance.num_machines], rates=[1.0])  # keeps the curve
     elif reference:
-        cases = _reference_cases(kind, family, sizes, domain)
-        sizes, source = [case.num_jobs for case in cases], "the reference set"
+        cases = stored = _reference_cases(kind, family, law, sizes, domain)
+        sizes, source = [case.num_jobs for case in stored], "the reference set"
     else:
+        if (parameters or experience) and "formula" not in domain.law.texts:
+            raise InputError("parameters and experience go with a formula, which is missing")
         shares = dict.fromkeys(sizes, 1) or _default_shares(kind)
         drawn = domain.instances(shares, whole_number(instances, "instances", 1), seed)
-        cases, sizes, source = drawn, list(shares), f"family {family}"
+        settings = [f"{key}={show(x)}" for key, x in domain.options.items()]
+        source = ", ".join(filter(None, [f"family {family}", *settings, str(domain.law)]))
+        cases, sizes = drawn, list(shares)
     if kind not in SEQUENCING and max(sizes) > MOST_JOBS:
         raise InputError(
             f"jobs is {max(sizes)}; bounds and rules are checked against every sequence, "
@@ -130,7 +160,8 @@ def verify(
     if command is not None and command_format == "text":
         cases = list(cases)
         for case in cases:
-            TEXT_SUPPORT.check(case, "the text format")
+            if isinstance(case, Instance):
+                check_fits_text(case)
 
     report = Verification(kind, source, seed, tolerance)
     usual = VERIFY.call_seconds if max(sizes) <= MOST_JOBS else VERIFY.large_call_seconds
@@ -202,6 +233,17 @@ def _check_algorithm(function: object, command: str | None, kind: str) -> None:
         raise InputError(f"a command prints a sequence, so it is exact or heuristic, not {kind}")
 
 
+def _checked_options(options: object, family: str | None) -> Mapping[str, Any]:
+    if not options:
+        return {}
+    if family is None or not isinstance(options, Mapping):
+        raise InputError(f"options is {show(options)}; it must set parameters of a named family")
+    for key in options:
+        known = [x for x in family_parameters(family) if x not in ("objective", "no_wait")]
+        check_known(f"option of {family},", key, known)
+    return options
+
+
 def _listed(value: Any, place: str) -> list[Any]:
     if value is None:
         return []
@@ -218,18 +260,23 @@ def _default_shares(kind: str) -> dict[int, int]:
 
 
 def _reference_cases(
-    kind: str, family: str | None, sizes: list[int], domain: Domain
+    kind: str, family: str | None, law: str | None, sizes: list[int], domain: Domain
 ) -> list[Instance]:
     if kind not in SEQUENCING:
         raise InputError(f"the reference set checks an exact solver or a heuristic, not a {kind}")
-    if domain.rates or domain.fixed:
-        raise InputError("reference instances are fixed; leave out rates, objective and no-wait")
+    if domain.rates or domain.options or "no_wait" in domain.fixed or domain.law != random_law(law):
+        raise InputError(
+            "reference instances are fixed; choose among them by family, law, objective, jobs "
+            "and machines, and leave out the rest"
+        )
+    objective = domain.fixed.get("objective")
     cases = [
         entry.instance
-        for entry in reference_set(family)
+        for entry in reference_set(family, law=law)
         if (not sizes or entry.instance.num_jobs in sizes)
         and (not domain.machines or entry.instance.num_machines in domain.machines)
+        and objective in (None, entry.instance.objective)
     ]
     if not cases:
-        raise InputError("the reference set has no instance with these jobs and machines")
+        raise InputError("the reference set has no such instance; its laws are on the family line")
     return sorted(cases, key=lambda case: case.num_jobs)

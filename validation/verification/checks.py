@@ -15,7 +15,7 @@ from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import tolerance
 from learnsched.solve import solve
-from learnsched.validation.reference.optima import reference_set
+from learnsched.validation.reference.optima import LAW_FAMILY, reference_set
 from learnsched.validation.user_function import read_sequence
 from learnsched.validation.verification.completions import MOST_JOBS, Completions
 from learnsched.validation.verification.isolation import Reader
@@ -44,16 +44,17 @@ def _read_truth(instance: Instance, answer: Any) -> bool:
 
 
 @functools.cache
-def _on_record() -> dict[Instance, list[int]]:
-    return {entry.instance: entry.sequence for entry in reference_set()}
+def _on_record(family: str | None) -> dict[Instance, list[int]]:
+    return {entry.instance: entry.sequence for entry in reference_set(family)}
 
 
 def _best_known(instance: Instance) -> tuple[list[int], bool]:
     """The best sequence that we can find, and whether it is proven optimal."""
     if instance.num_jobs <= MOST_JOBS:
         return Completions(instance).best_sequence(), True
-    if instance in _on_record():
-        return _on_record()[instance], True
+    on_record = _on_record(LAW_FAMILY if instance.name.startswith(LAW_FAMILY) else None)
+    if instance in on_record:
+        return on_record[instance], True
     result = solve(instance, "bnb")
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
@@ -79,7 +80,7 @@ def _judge_sequence(instance: Instance, answers: list[Any], report: Verification
 def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
     tree = Completions(instance)
     by_depth: dict[int, list[Sample]] = {}
-    for call, bound in zip(prefixes(instance.num_jobs), answers, strict=True):
+    for call, bound in zip(prefixes(instance), answers, strict=True):
         best = tree.best(prefix := call[0])
         if _exceeds(instance, bound, best, report.tolerance):
             text = "its bound is above the best completion of a prefix"
@@ -88,14 +89,14 @@ def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -
             return Failure("bound_too_high", text, instance, value, bound, witness, call)
         sample = Sample(instance=instance, prefix=prefix, value=bound, best=best)
         by_depth.setdefault(len(prefix), []).append(sample)
-    del by_depth[instance.num_jobs]
+    by_depth.pop(instance.num_jobs, None)
     # The jobs are drawn at random, so any one prefix of a depth is a fair sample.
     report._samples += [level[len(level) // 3] for level in by_depth.values()]
     return None
 
 
 def _judge_rule(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
-    tree, drops = Completions(instance), list(compress(pairs(instance.num_jobs), answers))
+    tree, drops = Completions(instance), list(compress(pairs(instance), answers))
     for kept, dropped in drops:
         if _exceeds(instance, tree.best(kept), tree.best(dropped), report.tolerance):
             text = "it dropped a prefix that completes better than the one it kept"
@@ -115,19 +116,19 @@ def _judge_rule(instance: Instance, answers: list[Any], report: Verification) ->
 
 
 class Check(NamedTuple):
-    """How a kind of algorithm is checked: the calls for n jobs, and what to make of the answers.
+    """How a kind of algorithm is checked: the calls on an instance, and what its answers show.
 
     `judge` returns the fault in them, or else adds their samples and warnings to the report.
     """
 
-    calls: Callable[[int], list[Call]]
+    calls: Callable[[Instance], list[Call]]
     read: Reader
     judge: Callable[[Instance, list[Any], Verification], Failure | None]
 
 
 CHECKS = {
-    "exact": Check(calls=lambda n: [()], read=read_sequence, judge=_judge_sequence),
-    "heuristic": Check(calls=lambda n: [()], read=read_sequence, judge=_judge_sequence),
+    "exact": Check(calls=lambda _: [()], read=read_sequence, judge=_judge_sequence),
+    "heuristic": Check(calls=lambda _: [()], read=read_sequence, judge=_judge_sequence),
     "bound": Check(calls=prefixes, read=_read_number, judge=_judge_bound),
     "dominance": Check(calls=pairs, read=_read_truth, judge=_judge_rule),
 }

@@ -7,15 +7,18 @@ import numpy as np
 
 from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
 
 MOST_JOBS = 9  # 362,880 sequences. Each job more multiplies the time and the memory.
-SUPPORT = CORE.plus(*CRITERIA)  # The timing is this file's own; the costs follow the table.
+SUPPORT = GENERAL.plus(*CRITERIA)  # The timing is this file's own; the costs follow the table.
 
 
 class Completions:
-    """The objectives of all sequences of an instance, in lexicographic order."""
+    """The objectives of all sequences of an instance, in lexicographic order.
+
+    That of a sequence which breaks a rule on the order is infinite.
+    """
 
     def __init__(self, instance: Instance) -> None:
         SUPPORT.check(instance, "verify")
@@ -50,28 +53,45 @@ def _all_objectives(instance: Instance) -> Floats:
     n, m = instance.processing.shape
     coefficients = instance.objective.to_dict()
     due = np.zeros(n) if instance.due is None else instance.due
-    placed, last = np.zeros((1, n), dtype=bool), np.zeros(1, dtype=np.intp)
-    end = np.zeros((1, m))
+    law, setups, machine = law_of(instance), setups_of(instance), np.arange(m)
+    # A set of jobs is a number, with a bit for each. These tables have a row for each set.
+    bit = 1 << np.arange(n)
+    holds = (np.arange(2**n)[:, None] & bit) > 0
+    factors, visitors = law.factors_after(holds, np.arange(n)), holds.astype(int) @ instance.visits
+    too_soon = ~holds @ precedence_of(instance).closure()
+
+    placed, last, end = np.zeros(1, dtype=int), np.zeros((1, m), np.int8), instance.available[None]
+    forbidden = np.zeros(1, dtype=bool)
     values = {
         c: np.array([0.0 if CRITERIA[c].aggregate == "sum" else -np.inf]) for c in coefficients
     }
-    for r in range(n):
-        parent, job = np.nonzero(~placed)
-        ready, times = end[parent], instance.processing[job] * instance.processing_factor[r]
-        if instance.setup is not None:
-            ready += instance.setup[:, last[parent] if r else job, job].T * instance.setup_factor[r]
-        time = instance.release[job]
+    for _ in range(n):
+        parent, job = np.nonzero(~holds[placed])
+        placed, last, end, visits = placed[parent], last[parent], end[parent], instance.visits[job]
+        ready, factor = end, factors[placed, job]
+        if setups:
+            place, family = visitors[placed], setups.family[job, None]
+            normal = setups.between[machine, setups.family[last], family]
+            normal = np.where(place, normal, setups.initial[machine, family])
+            ready = end + normal * instance.setup_factor[place, machine]
+            last = np.where(visits, job[:, None].astype(np.int8), last)
+        time, times = instance.release[job], instance.processing[job] * factor
         if instance.no_wait:
-            time = np.maximum(time, (ready - times.cumsum(axis=1) + times).max(axis=1))
-        end = np.empty_like(ready)
+            lags = ready - times.cumsum(axis=1) + times
+            time = np.maximum(time, lags.max(axis=1, where=visits, initial=0))
         for k in range(m):
-            time = end[:, k] = np.maximum(time, ready[:, k]) + times[:, k]
+            growth = 1 + slopes_of(instance)[job, k] * factor[:, k]
+            time = np.where(
+                visits[:, k], np.maximum(time, ready[:, k]) * growth + times[:, k], time
+            )
+            np.copyto(end[:, k], time, where=visits[:, k])
         for name, before in values.items():
             cost = CRITERIA[name].job_cost(time, due[job])
             if CRITERIA[name].aggregate == "sum":
                 values[name] = before[parent] + instance.weight[job] * cost
             else:
                 values[name] = np.maximum(before[parent], cost)
-        placed, last = placed[parent], job
-        placed[np.arange(len(job)), job] = True
-    return np.sum([c * values[name] for name, c in coefficients.items()], axis=0)
+        forbidden = forbidden[parent] | too_soon[placed, job]
+        placed = placed | bit[job]
+    total = np.sum([c * values[name] for name, c in coefficients.items()], axis=0)
+    return np.where(forbidden, np.inf, total)

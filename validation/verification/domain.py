@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.random import RandomState
 
-from learnsched.problem.features import CORE
-from learnsched.problem.generators import PATTERNS, generate
+from learnsched.problem.criteria import CRITERIA
+from learnsched.problem.errors import InputError
+from learnsched.problem.generators import PATTERNS, family_parameters, generate
 from learnsched.problem.instance import Instance
+from learnsched.validation.random_laws import (
+    MIXED_FAMILIES,
+    RandomLaw,
+    random_law,
+    with_dates_in_step,
+    without_clash,
+)
 
 # The mix is set by hand. A change to it changes the run that each seed gives.
 # Shares by number of jobs. Most faults show at four or five, and each job more costs n times.
@@ -18,44 +26,72 @@ JOB_SHARES = {1: 1, 2: 3, 3: 8, 4: 14, 5: 10, 6: 3, 7: 1}
 MACHINES = (1, 2, 2, 2, 3, 3, 3, 4, 5)
 PAPER_RATES = (0.9, 0.8, 0.7)
 EXTREME_RATES = (1.0, 0.99, 0.5, 0.3)
+END_SHARE = 0.2  # of a range's draws that are one of its ends
+IN_STEP_SHARE = 0.75  # of the instances under a law whose dates follow it; the rest keep their own
 
 
 @dataclass(frozen=True)
 class Domain:
     """The instances that an algorithm is meant for: a family, narrowed by what the user named.
 
-    `machines` and `rates` are empty where any will do. `fixed` holds keys that every instance has.
+    `machines` and `rates` are empty where any will do. `fixed` holds keys that every instance has,
+    and `options` the family's parameters that are not to be drawn.
     """
 
     family: str
     machines: Sequence[int] = ()
     rates: Sequence[float] = ()
     fixed: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    law: RandomLaw = field(default_factory=random_law)
 
     @property
-    def curve_key(self) -> str:
-        """The key of the instance whose curve `rates` sets."""
-        return "setup_learning" if self.family == "nowait" else "learning"
+    def is_mixed(self) -> bool:
+        """Whether the family promises nothing about an instance's features."""
+        return self.family in MIXED_FAMILIES
 
-    def instances(self, shares: Mapping[int, int], count: int, seed: int) -> Iterator[Instance]:
-        """`count` instances, fewest jobs first, so that the first failure is a small one."""
-        rng = RandomState(np.random.MT19937(seed))
+    @property
+    def named_keys(self) -> set[str]:
+        """The keys of the instance that `rates` and `law` set."""
+        curve = "setup_learning" if self.family == "nowait" else "learning"
+        named = [(curve, self.rates), ("learning", self.law.texts)]
+        return {key for key, x in [*named, ("deterioration", self.law.deterioration)] if x}
+
+    def instances(
+        self, shares: Mapping[int, int], count: int, seed: int
+    ) -> Iterator[Instance | InputError]:
+        """`count` instances, fewest jobs first, so that the first failure is a small one.
+
+        Where the law does not fit a draw, as ``log(p)`` a time of 0, the error stands for it.
+        """
+        # The law has a stream of its own, so that a seed gives the same times under every law.
+        rng, law_rng = (RandomState(np.random.MT19937(x)) for x in (seed, [seed, 1]))
         sizes = [n for n in sorted(shares) for _ in range(shares[n])]
         for i in range(count):
             # The last instance has the largest size, however few there are.
-            yield self._draw(rng, sizes[((i + 1) * len(sizes) - 1) // count])
+            recipe = self._draw(rng, sizes[((i + 1) * len(sizes) - 1) // count])
+            try:
+                yield self._with_law(recipe, law_rng) if self.law else recipe
+            except InputError as error:
+                yield error
+
+    def _with_law(self, recipe: Instance, rng: RandomState) -> Instance:
+        changes = self.law.changes(recipe, rng, END_SHARE) | dict(self.fixed)
+        instance = recipe.replace(**without_clash(recipe, changes) if self.is_mixed else changes)
+        return with_dates_in_step(instance, recipe) if rng.rand() < IN_STEP_SHARE else instance
 
     def _draw(self, rng: RandomState, n: int) -> Instance:
         family = self.family
         m = int(rng.choice(self.machines or ((1,) if family == "release" else MACHINES)))
         extreme = rng.rand() < 0.65
+        given = {key: x for key, x in self.fixed.items() if key in family_parameters(family)}
         recipe = generate(
             family,
             n,
             m,
             seed=int(rng.randint(2**31)),
             index=self._index(rng, extreme),
-            **_parameters(rng, family, extreme),
+            **_parameters(rng, family, extreme) | dict(self.options) | given,
         )
         data: dict[str, Any] = recipe.to_dict() | {"name": ""}
         if family == "bicriteria":  # always an index per machine, as in its recipe
@@ -65,18 +101,22 @@ class Domain:
             curve["index"] = np.broadcast_to(curve["index"], m)
             if extreme and rng.rand() < 0.5:
                 curve["floor"] = rng.choice([0, 0.5, 0.9, 1], m)
-        if extreme and family != "mixed" and CORE.covers(recipe):  # `_perturb` knows no more
+        if extreme and not self.is_mixed:
             _perturb(rng, data, recipe)
-        if "objective" in self.fixed and recipe.due is None and family == "mixed":
+        if recipe.due is None and self._needs_due_dates():
             data["due"] = rng.randint(0, int(recipe.processing.sum() / m) + 2, n)
-        return Instance.from_dict(data | dict(self.fixed))
+        return Instance.from_dict(data | without_clash(recipe, self.fixed))
+
+    def _needs_due_dates(self) -> bool:
+        criteria = self.fixed["objective"].to_dict() if "objective" in self.fixed else {}
+        return any(self.is_mixed or CRITERIA[name].needs_due_dates for name in criteria)
 
     def _index(self, rng: RandomState, extreme: bool) -> float | None:
         if self.rates:
             return math.log2(rng.choice(self.rates))
         if extreme and rng.rand() < 0.3:
             return round(math.log2(rng.choice(EXTREME_RATES)), 3)
-        if self.family in ("bicriteria", "nowait", "mixed"):
+        if self.family in ("bicriteria", "nowait", *MIXED_FAMILIES):
             return None  # their recipes draw a curve per machine
         return round(math.log2(rng.choice(PAPER_RATES)), 3)
 

@@ -1,11 +1,13 @@
 """The prefixes, and the pairs of prefixes, that are tried on an instance.
 
-They depend on the number of jobs alone, so that a replay tries the same ones.
+They depend only on the number of jobs and the rules on their order, so a replay tries the same.
 """
 
 import functools
 import itertools
 import random
+
+from learnsched.problem.instance import Instance, precedence_of
 
 Call = tuple[tuple[int, ...], ...]  # the arguments after the instance
 
@@ -14,15 +16,30 @@ MOST_PREFIXES_A_DEPTH = 720  # all of them, up to six jobs
 PAIRS_A_DEPTH = 100  # past four jobs; up to four, all of them
 
 
-@functools.cache
-def prefixes(n: int) -> list[Call]:
+def prefixes(instance: Instance) -> list[Call]:
     """The calls of a bound: from the empty prefix to complete sequences, shortest first."""
+    return _allowed(instance, _prefix_calls(instance.num_jobs))
+
+
+def pairs(instance: Instance) -> list[Call]:
+    """The calls of a rule: two orders of the same jobs. Calls 2i and 2i + 1 mirror each other."""
+    return _allowed(instance, _pair_calls(instance.num_jobs))
+
+
+def _allowed(instance: Instance, calls: list[Call]) -> list[Call]:
+    """The calls whose prefixes keep `precedence` and `first`."""
+    if not (instance.precedence or instance.first):
+        return calls
+    return [call for call in calls if not any(map(precedence_of(instance).violation, call))]
+
+
+@functools.cache
+def _prefix_calls(n: int) -> list[Call]:
     return [(prefix,) for depth in range(n + 1) for prefix in _prefixes(n, depth)]
 
 
 @functools.cache
-def pairs(n: int) -> list[Call]:
-    """The calls of a rule: two orders of the same jobs. Calls 2i and 2i + 1 mirror each other."""
+def _pair_calls(n: int) -> list[Call]:
     calls: list[Call] = []
     for depth in range(2, n + 1):
         for first, second in _pairs(n, depth):

@@ -75,13 +75,21 @@ def split_command(command: str) -> list[str]:
 def as_json(instance: Instance) -> str:
     """An instance file. Defaults are written out, so that a key does not vanish in shrinking."""
     defaults = {"jobs": instance.jobs, "machines": instance.machines, "no_wait": instance.no_wait}
-    arrays = {"release": plain(instance.release), "weight": plain(instance.weight)}
-    return json.dumps(instance.to_dict() | defaults | arrays)
+    data = instance.to_dict() | defaults
+    # Dates become working time, so that a program needs no calendar.
+    keys = ["release", "weight", *(key for key in ("due", "available") if key in data)]
+    return json.dumps(data | {key: plain(getattr(instance, key)) for key in keys})
+
+
+def check_fits_text(instance: Instance) -> None:
+    """Refuse an instance that `as_text` has no place for."""
+    if refusal := TEXT_SUPPORT.refusal(instance, "the text format"):
+        raise InputError(f"{refusal}. Use --command-format json, which holds any instance")
 
 
 def as_text(instance: Instance) -> str:
     """Numbers alone, in an order that never varies: a program reads as far as it needs."""
-    TEXT_SUPPORT.check(instance, "the text format")
+    check_fits_text(instance)
     n, m = instance.processing.shape
     c = instance.objective
     setup = np.zeros((m, n, n)) if instance.setup is None else instance.setup

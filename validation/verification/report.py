@@ -2,17 +2,18 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from learnsched.display import count, printable, table
+from learnsched.display import count, printable
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import tolerance
 from learnsched.solve import find_method
 from learnsched.validation.verification.nodes import Call
+from learnsched.validation.verification.wording import columns, describe_instance, paragraph
 
 VERIFY_FORMAT = "learnsched-verify/1"
 _CALLS = {"bound": "prefixes", "dominance": "pairs of prefixes"}
@@ -26,9 +27,6 @@ _SOURCES = {  # of the expected value, and of the actual one
     "bound_too_high": ("from", "its bound"),
     "wrong_drop": ("from dropped, as", "at best from kept, as"),
 }
-MOST_JOBS_SHOWN = 12  # A larger instance is read from its file.
-_SHOWN_APART = ("format", "name", "jobs", "machines", "processing", "setup", "objective", "no_wait")
-_JOB_COLUMNS = ("release", "due", "weight")
 
 
 class Sample(NamedTuple):
@@ -93,8 +91,8 @@ class Failure:
 
     def paragraphs(self) -> Iterator[str]:
         """The failure in words and tables."""
-        yield _paragraph(f"FAILED: {self.message}.")
-        yield from _describe_instance(self.instance)
+        yield paragraph(f"FAILED: {self.message}.")
+        yield from describe_instance(self.instance)
         rows = [[name, "", str(jobs)] for name, jobs in self.named_arguments().items()]
         if self.expected is not None:
             shown_by, given_by = _SOURCES[self.fault]
@@ -103,7 +101,7 @@ class Failure:
             )
             rows.append(["actual", f"{self.actual:.10g}", f"{given_by} {self.returned or ''}"])
         if rows:
-            yield _columns(rows, left=3)
+            yield columns(rows, left=3)
         if self.printed:
             lines = map(printable, self.printed.splitlines())
             yield "It printed:\n" + textwrap.indent("\n".join(lines), "  ")
@@ -155,21 +153,24 @@ class Verification:
 
     @property
     def errors(self) -> dict[str, Any] | None:
-        """A heuristic's errors: fractions of the optimum, and absolute where the optimum is 0."""
+        """A heuristic's errors: fractions of the optimum's size, and absolute where that is 0."""
         if self.kind != "heuristic" or not self._samples:
             return None
         relative, absolute, optimal = [], [], 0
         for instance, _, value, best in self._samples:
             optimal += value <= best + tolerance(instance, best)
-            if best > tolerance(instance, 0.0):
-                relative.append(max(0.0, value - best) / best)
+            if abs(best) > tolerance(instance, 0.0):
+                relative.append(max(0.0, value - best) / abs(best))
             else:
                 absolute.append(max(0.0, value - best))
         return {"optimal": optimal, "relative": _summary(relative), "absolute": _summary(absolute)}
 
     @cached_property
     def tightness(self) -> list[dict[str, Any]] | None:
-        """By depth, a bound's mean share of the best completion, and that of `bnb`'s bound."""
+        """By depth, a bound's mean share of the best completion, and that of `bnb`'s bound.
+
+        Only a best completion above 0 has shares, and a bound below 0 has the share 0.
+        """
         if self.kind != "bound" or not self.passed:
             return None
         from learnsched.bnb import prefix_bound
@@ -183,7 +184,7 @@ class Verification:
                 "depth": depth,
                 "nodes": len(level),
                 "yours": fmean(max(0.0, x.value) / x.best for x in level),
-                "ours": fmean(prefix_bound(x.instance, list(x.prefix)) / x.best for x in level),
+                "ours": fmean(max(0.0, prefix_bound(x.instance, x.prefix)) / x.best for x in level),
             }
             for depth, level in sorted(levels.items())
         ]
@@ -201,8 +202,8 @@ class Verification:
     def __str__(self) -> str:
         run = f"({self.source}, seed {self.seed}, tolerance {self.tolerance:g})"
         found = f"Found on instance {self.instances} {run}. Jobs are shown as indices, from 0."
-        parts = [*self.failure.paragraphs(), _paragraph(found)] if self.failure else self._pass(run)
-        return "\n\n".join([*parts, *(_paragraph(f"Warning: {text}") for text in self.warnings)])
+        parts = [*self.failure.paragraphs(), paragraph(found)] if self.failure else self._pass(run)
+        return "\n\n".join([*parts, *(paragraph(f"Warning: {text}") for text in self.warnings)])
 
     def __repr__(self) -> str:
         outcome = "interrupted" if self.interrupted else "passed"
@@ -215,62 +216,23 @@ class Verification:
         if self.kind in _CALLS:
             tried = f"{count(self.nodes, 'node')} ({_CALLS[self.kind]}) of {tried}"
         outcome = "INTERRUPTED" if self.interrupted else "PASSED"
-        yield _paragraph(f"{outcome}: no fault in {tried} {run}. This is evidence, not proof.")
+        yield paragraph(f"{outcome}: no fault in {tried} {run}. This is evidence, not proof.")
         if errors := self.errors:
             rows = [["error", "instances", "mean", "worst"]]
             for key, (label, form) in _ERRORS.items():
                 if x := errors[key]:
                     rows.append([label, x["instances"], *map(form.format, (x["mean"], x["worst"]))])
-            yield _columns(rows)
+            yield columns(rows)
             yield f"It was optimal on {errors['optimal']} of {len(self._samples)}."
         if levels := self.tightness:
             rows = [
                 [x["depth"], x["nodes"], f"{x['yours']:.1%}", f"{x['ours']:.1%}"] for x in levels
             ]
             yield "Tightness, as the bound's mean share of the best completion:"
-            yield _columns([["jobs placed", "prefixes", "yours", "ours"], *rows], left=0)
+            yield columns([["jobs placed", "prefixes", "yours", "ours"], *rows], left=0)
 
 
 def _summary(errors: list[float]) -> dict[str, Any] | None:
     if not errors:
         return None
     return {"instances": len(errors), "mean": fmean(errors), "worst": max(errors)}
-
-
-def _paragraph(text: str) -> str:
-    """`text` wrapped to 80 columns."""
-    return textwrap.fill(printable(text), 80, break_long_words=False, break_on_hyphens=False)
-
-
-def _columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
-    """`display.table` as one text."""
-    return "\n".join(table(rows, left))
-
-
-def _describe_instance(instance: Instance) -> Iterator[str]:
-    """A line of facts, then tables of the times. A key that no table shows is among the facts."""
-    data, (n, m) = instance.to_dict(), instance.processing.shape
-    facts = [f"{count(n, 'job')}, {count(m, 'machine')}", f"objective {instance.objective}"]
-    facts += ["no-wait"] * instance.no_wait
-    others = (key for key in data if key not in _SHOWN_APART + _JOB_COLUMNS)
-    facts += [f"{key.replace('_', ' ')} {_text(data[key])}" for key in others]
-    yield _paragraph("; ".join(facts))
-    if n > MOST_JOBS_SHOWN:
-        return
-    keys = [key for key in _JOB_COLUMNS if key in data]
-    rows = [[j, *instance.processing[j], *(data[key][j] for key in keys)] for j in range(n)]
-    yield _columns([["job", *instance.machines, *keys], *([*map(_text, x)] for x in rows)], left=0)
-    for machine, setup in zip(instance.machines, data.get("setup", []), strict=False):
-        rows = [[f"setup on {machine}", *(f"job {j}" for j in range(n))]]
-        rows.append(["first", *(_text(setup[j][j]) for j in range(n))])
-        for i in range(n if n > 1 else 0):
-            rows.append([f"after {i}", *("-" if i == j else _text(setup[i][j]) for j in range(n))])
-        yield _columns(rows)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_text(x)}" for name, x in value.items())
-    if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    return f"{value:.8g}" if isinstance(value, int | float) else str(value)

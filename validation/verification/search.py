@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from learnsched.display import count
+from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance
 from learnsched.validation.verification.checks import CHECKS, SEQUENCING
 from learnsched.validation.verification.completions import MOST_JOBS
@@ -23,10 +24,13 @@ class CounterexampleSearch:
     time_limit: float
     on_progress: Callable[[str], object]
 
-    def run(self, instances: Iterable[Instance]) -> None:
-        """Try the instances in turn, up to the first that fails."""
-        report = self.report
+    def run(self, instances: Iterable[Instance | InputError]) -> None:
+        """Try the instances in turn, up to the first that fails. An error is a draw left out."""
+        report, left_out = self.report, []
         for instance in instances:
+            if isinstance(instance, InputError):
+                left_out.append(instance)
+                continue
             n = instance.num_jobs
             self.on_progress(f"instance {report.instances + 1}, {count(n, 'job')}")
             report.failure = self._try(instance, self.time_limit, report)
@@ -34,7 +38,14 @@ class CounterexampleSearch:
             report.sizes = (min(report.sizes[0] or n, n), max(report.sizes[1], n))
             if report.failure:
                 return
-            report.nodes += len(CHECKS[report.kind].calls(n))
+            report.nodes += len(CHECKS[report.kind].calls(instance))
+        if left_out and not report.instances:
+            raise left_out[0]
+        if left_out:
+            report.warnings.append(
+                f"the law did not fit {count(len(left_out), 'more instance')}, so nothing was "
+                f"checked there. The first: {left_out[0]}"
+            )
         if report.kind == "dominance" and not report._drops:
             report.warnings.append("the rule never dropped a prefix, so nothing was checked.")
         if report.kind in SEQUENCING and (unproven := report.instances - len(report._samples)):
@@ -72,7 +83,7 @@ class CounterexampleSearch:
 
     def _try(self, instance: Instance, time_limit: float, report: Verification) -> Failure | None:
         check = CHECKS[report.kind]
-        if not (calls := check.calls(instance.num_jobs)):
+        if not (calls := check.calls(instance)):
             return None
         answers = self.algorithm.answers(instance, calls, time_limit)
         return answers if isinstance(answers, Failure) else check.judge(instance, answers, report)

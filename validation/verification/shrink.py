@@ -1,25 +1,36 @@
 """Makes a failing instance smaller and plainer for as long as it keeps failing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
 
+from learnsched.problem.arrays import thawed
+from learnsched.problem.columns import with_skips
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance
-from learnsched.problem.learning import Learning
 from learnsched.runtime.clock import CLOCK
+from learnsched.validation.random_laws import Range
 from learnsched.validation.verification.domain import Domain
 from learnsched.validation.verification.parameters import VERIFY
+from learnsched.validation.verification.subinstances import (
+    Change,
+    curves_of,
+    with_jobs,
+    with_machines,
+)
 
-SUPPORT = CORE.plus(*CRITERIA)  # Jobs and machines are cut from the keys below, and no others.
-ARRAYS = ("processing", "release", "due", "weight", "setup")
-CURVES = ("learning", "setup_learning")
-
-Change = dict[str, Any]
+SUPPORT = GENERAL.plus(*CRITERIA)  # `subinstances` cuts the keys of these features, and no others.
+COUNTS = ("weight", "quantity")  # They are no times, and the plainest is 1.
+# What an instance of a mixed family can do without.
+OPTIONAL_KEYS = (
+    *("release", "due", "weight", "available", "precedence", "first"),
+    *("calendar", "labels", "quantity", "family"),
+)
 
 
 def shrink(
@@ -43,8 +54,9 @@ def shrink(
 
 
 def _candidates(instance: Instance, domain: Domain) -> Iterator[Instance]:
-    """The instances one step plainer, those that gain most first."""
-    for step in (_fewer_jobs, _fewer_machines, _fewer_features, _smaller_scale, _smaller_entry):
+    """Instances one step plainer, those that gain most first. One that is refused is skipped."""
+    steps = (_fewer_jobs, _fewer_machines, _plainer_curves, _fewer_features, _rounder_parameters)
+    for step in (*steps, _smaller_scale, _smaller_entry):
         for change in step(instance, domain):
             with suppress(InputError):
                 yield instance.replace(**change | {"name": ""} | dict(domain.fixed))
@@ -55,70 +67,94 @@ def _fewer_jobs(instance: Instance, domain: Domain) -> Iterator[Change]:
     for width in dict.fromkeys((max(1, n // 2), max(1, n // 4), 1)):
         for first in range(0, n if n > 1 else 0, width):
             kept = np.delete(np.arange(n), slice(first, first + width))
-            change = {key: x[kept] for key, x in _arrays(instance).items() if key != "setup"}
-            if instance.setup is not None:
-                change["setup"] = instance.setup[:, kept][:, :, kept]
-            yield change | {"jobs": None}
+            yield (change := with_jobs(instance, kept))
             # The dates were set for more work than is left.
             for key in ("release", "due"):
-                if key in change:
-                    yield change | {"jobs": None, key: np.floor(change[key] * len(kept) / n)}
+                if (dates := getattr(instance, key)) is not None:
+                    yield change | {key: np.floor(dates[kept] * len(kept) / n)}
 
 
 def _fewer_machines(instance: Instance, domain: Domain) -> Iterator[Change]:
     m = instance.num_machines
     for count in sorted(k for k in domain.machines or range(1, m) if k < m):
         for first in range(m):
-            kept = np.sort((first + np.arange(count)) % m)
-            change: Change = {"processing": instance.processing[:, kept], "machines": None}
-            if instance.setup is not None:
-                change["setup"] = instance.setup[kept]
-            for key, curve in _curves(instance).items():
-                change[key] = {name: _on_machines(name, x, kept) for name, x in curve.items()}
-            yield change
+            yield with_machines(instance, np.sort((first + np.arange(count)) % m))
 
 
-def _on_machines(name: str, value: Any, kept: np.ndarray) -> Any:
-    if name == "factors":
-        return [_on_machines("row", row, kept) for row in value]
-    return np.array(value)[kept] if isinstance(value, list) else value
-
-
-def _fewer_features(instance: Instance, domain: Domain) -> Iterator[Change]:
-    curves = _curves(instance)
-    if domain.rates:
-        curves.pop(domain.curve_key, None)
-    for key, curve in curves.items():
-        if domain.family == "mixed":
+def _plainer_curves(instance: Instance, domain: Domain) -> Iterator[Change]:
+    for key, curve in curves_of(instance).items():
+        if key in domain.named_keys:
+            continue
+        if domain.is_mixed:
             yield {key: None}
+            for extra in sorted(curve.keys() & {"scale", "prior", "basis", "experience"}):
+                yield {key: {name: x for name, x in curve.items() if name != extra}}
         if "factors" in curve:
-            yield {key: {"factors": curve["factors"][: instance.num_jobs]}}
+            yield {key: curve | {"factors": curve["factors"][: instance.num_jobs]}}
         if "floor" in curve and np.any(curve["floor"]):
             yield {key: curve | {"floor": np.zeros_like(curve["floor"]).tolist()}}
         # No learning leaves whole numbers; index -1 gives the factors 1, 1/2, 1/3.
         if "index" in curve and np.any(curve["index"]):
             for index in (0, -1):
                 yield {key: curve | {"index": np.full_like(curve["index"], index).tolist()}}
-    if domain.family == "mixed":
-        yield from ({key: None} for key in ("release", "due", "weight"))
-        yield {"setup": None, "setup_learning": None}
-        yield {"no_wait": False}
-        yield from ({"objective": name} for name in instance.objective.to_dict())
+
+
+def _fewer_features(instance: Instance, domain: Domain) -> Iterator[Change]:
+    if not domain.is_mixed:
+        return
+    given = instance.to_dict().keys() - domain.named_keys
+    yield from ({key: None} for key in (*OPTIONAL_KEYS, "deterioration") if key in given)
+    yield {"setup": None, "changeover": None, "setup_learning": None}
+    yield {"no_wait": False}
+    yield from ({"objective": name} for name in instance.objective.to_dict())
+    yield {"processing": instance.processing}  # a time of 0 for each skip
+    pairs = instance.precedence
+    yield from ({"precedence": pairs[:i] + pairs[i + 1 :]} for i in range(len(pairs)))
+
+
+def _rounder_parameters(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Only what was drawn from a range changes, and it stays in that range."""
+    curve = curves_of(instance).get("learning", {})
+    for values in _rounder(curve.get("parameters", {}), domain.law.parameters):
+        yield {"learning": curve | {"parameters": values}}
+    for values in _rounder(thawed(instance.deterioration) or {}, domain.law.deterioration):
+        yield {"deterioration": values}
+
+
+def _rounder(values: dict[str, Any], ranges: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    def awkwardness(x: float) -> tuple[int, float]:
+        return len(np.format_float_positional(x).partition(".")[2]), abs(x)
+
+    for name, value in values.items():
+        if not isinstance(span := ranges.get(name), Range):
+            continue
+        form = f"per_{span.per}"
+        entries = np.array(value[form] if span.per else value)
+        for where in np.ndindex(entries.shape):
+            old = float(entries[where])
+            nearby = {cut(old * 10**d) / 10**d for cut in (floor, ceil) for d in range(4)}
+            nearby |= {0.0, span.low, span.high}
+            for new in sorted(nearby, key=awkwardness):
+                if span.low <= new <= span.high and awkwardness(new) < awkwardness(old):
+                    changed = entries.copy()
+                    changed[where] = new
+                    yield values | {name: {form: changed.tolist()} if span.per else new}
 
 
 def _smaller_scale(instance: Instance, domain: Domain) -> Iterator[Change]:
-    times = {key: x for key, x in _arrays(instance).items() if key != "weight"}
+    times = {key: x for key, x in _arrays(instance).items() if key not in COUNTS}
     largest = max(np.abs(x).max() for x in times.values())
     for key, x in times.items():
-        yield {key: np.full_like(x, _least(key, domain))}
+        yield _as_change(instance, {key: np.full_like(x, _least(key, domain))})
     fractional = any((x != np.round(x)).any() for x in times.values())
     for top in (1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 15, 20, 30, 50, 100):
         if largest and (top < largest or fractional):
-            yield {key: _whole(x * top / largest, key, domain) for key, x in times.items()}
+            scaled = {key: _whole(x * top / largest, key, domain) for key, x in times.items()}
+            yield _as_change(instance, scaled)
     for key, x in times.items():
         if (above := x.min() - _least(key, domain)) > 0:
-            yield {key: x - above}
-            yield {key: x - above // 2}
+            yield _as_change(instance, {key: x - above})
+            yield _as_change(instance, {key: x - above // 2})
 
 
 def _smaller_entry(instance: Instance, domain: Domain) -> Iterator[Change]:
@@ -131,12 +167,12 @@ def _smaller_entry(instance: Instance, domain: Domain) -> Iterator[Change]:
                 if abs(new) < abs(old):
                     changed = values.copy()
                     changed[where] = new
-                    yield {key: changed}
+                    yield _as_change(instance, {key: changed})
 
 
 def _least(key: str, domain: Domain) -> int:
-    """The papers' processing times are positive, and the plainest weight is 1."""
-    return int(key == "weight" or (key == "processing" and domain.family != "mixed"))
+    """The processing times of the papers, and of `line`, are positive."""
+    return int(key in COUNTS or (key == "processing" and not domain.is_mixed))
 
 
 def _whole(values: Any, key: str, domain: Domain) -> Any:
@@ -145,9 +181,19 @@ def _whole(values: Any, key: str, domain: Domain) -> Any:
 
 
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
-    return {key: getattr(instance, key) for key in ARRAYS if getattr(instance, key) is not None}
+    """The numbers that can be lowered, by their keys."""
+    keys = ("processing", "release", "due", "weight", "setup", "available", "quantity")
+    arrays = {key: x for key in keys if (x := getattr(instance, key)) is not None}
+    if instance.changeover:
+        arrays["changeover"] = np.array(instance.changeover["times"], dtype=float)
+    return arrays
 
 
-def _curves(instance: Instance) -> dict[str, dict[str, Any]]:
-    curves = {key: getattr(instance, key) for key in CURVES}
-    return {key: curve.to_dict() for key, curve in curves.items() if isinstance(curve, Learning)}
+def _as_change(instance: Instance, arrays: dict[str, np.ndarray]) -> Change:
+    """Some of `_arrays` as keys of the instance."""
+    change: Change = dict(arrays)
+    if "processing" in arrays:
+        change["processing"] = with_skips(arrays["processing"], instance.visits)
+    if "changeover" in arrays:
+        change["changeover"] = thawed(instance.changeover) | {"times": arrays["changeover"]}
+    return change

@@ -1,22 +1,20 @@
 """`learnsched generate`."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from learnsched.cli.instance_flags import ChangeFlags, with_instance_flags
-from learnsched.cli.shared import Options, Paths, Seed, flag, key_values, notice
+from learnsched.cli.shared import Options, Paths, Seed, family_options, flag, notice
 from learnsched.io import overrides
 from learnsched.io.changes import Changes
 from learnsched.io.json_files import dumps
 from learnsched.io.limits import check_size
 from learnsched.io.reading import Reading
 from learnsched.io.writer import check_output, write
-from learnsched.problem.errors import InputError, check_known
+from learnsched.problem.errors import check_known
 from learnsched.problem.generators import FAMILIES, family_parameters, generate
-
-_SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
 
 
 @with_instance_flags
@@ -40,7 +38,7 @@ def command(
     check_known("family", family, FAMILIES)
     for output in outputs or ():
         check_output(output, "an instance")
-    parameters = {key: _value(text) for key, text in key_values(option).items()}
+    parameters = family_options(option)
     for key in parameters:
         check_known(f"{family} parameter", key, family_parameters(family))
     changes = Changes(**vars(flags))
@@ -63,10 +61,3 @@ def command(
     for output in outputs or ():
         write(instance, output)
         notice(f"wrote {output}")
-
-
-def _value(text: str) -> Any:
-    try:
-        return overrides.numbers(text)
-    except InputError:
-        return _SWITCHES.get(text.lower(), text)

@@ -18,6 +18,7 @@ from learnsched.cli.shared import (
     INTERRUPTED,
     AsJson,
     Seed,
+    family_options,
     flag,
     notice,
     print_json,
@@ -25,6 +26,7 @@ from learnsched.cli.shared import (
 )
 from learnsched.io import overrides, write
 from learnsched.io.json_files import dumps
+from learnsched.io.reading import located
 from learnsched.io.writer import check_output
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.generators import FAMILIES
@@ -46,6 +48,23 @@ def command(
     rates: Annotated[Text, flag("--rates", "R", "Learning rates to try: 0.7,90%.")] = None,
     learning_rate: Annotated[Text, flag("--learning-rate", "RATE", "One rate.")] = None,
     learning_index: Annotated[Text, flag("--learning-index", "INDEX", "One index.")] = None,
+    law: Annotated[Text, flag("--law", "NAME", "A law by name, such as sum_of_times.")] = None,
+    learning_formula: Annotated[
+        Text, flag("--learning-formula", "TEXT", "Any law, such as '(1 + S) ** a'.")
+    ] = None,
+    parameters: Annotated[
+        list[str] | None,
+        flag("--parameter", "NAME=RANGE", "a=-0.2, a=-0.5..0 or a=-0.5..0/job; may be repeated."),
+    ] = None,
+    experience: Annotated[
+        Text, flag("--experience", "TEXT", "What a job adds to S, such as 'log(p)'.")
+    ] = None,
+    deterioration: Annotated[
+        Text, flag("--deterioration", "FORM=RANGE", "slope=0..0.05/job, or relative=0.001.")
+    ] = None,
+    options: Annotated[
+        list[str] | None, flag("--option", "KEY=VALUE", "A family's parameter, such as setups=1.")
+    ] = None,
     objective: Annotated[Text, flag("--objective", "NAME", "Replace the objective.")] = None,
     no_wait: Annotated[bool, typer.Option("--no-wait", help="Jobs must not wait.")] = False,
     instances: Annotated[int, flag("--instances", "N", "How many to try.")] = 400,
@@ -74,13 +93,22 @@ def command(
 
     if counterexample is not None:
         check_output(counterexample, "an instance", [on] if on else [])
+    if deterioration is not None and "=" not in deterioration:
+        raise InputError(f"--deterioration is {show(deterioration)}; write slope=B or relative=B")
     given = None
     if on is not None:
-        # With a file, these three describe it, as they do in every other command.
+        # With a file, these describe it, as they do in every other command.
         given = replace(
-            flags, machines=machines, learning_rate=learning_rate, learning_index=learning_index
+            flags,
+            machines=machines,
+            learning_rate=learning_rate,
+            learning_index=learning_index,
+            learning_formula=learning_formula,
+            parameters=parameters,
+            experience=experience,
         ).read(on)
         machines = learning_rate = learning_index = None
+        learning_formula = parameters = experience = None
     elif stray := [name for name, value in vars(flags).items() if value is not None]:
         name = stray[0].replace("_", "-")
         raise InputError(f"--{name} describes the FILE of --on, which is missing")
@@ -92,6 +120,12 @@ def command(
             jobs=_whole_numbers(jobs, "--jobs"),
             machines=_whole_numbers(machines, "--machines"),
             rates=_rates(rates, learning_rate, learning_index),
+            law=law,
+            learning_formula=learning_formula,
+            parameters=_ranges(parameters, "--parameter"),
+            experience=experience,
+            deterioration=_ranges(deterioration, "--deterioration"),
+            options=family_options(options),
             objective=None if objective is None else overrides.objective(objective),
             no_wait=no_wait,
             instances=instances,
@@ -133,6 +167,19 @@ def _whole_numbers(text: Text, name: str) -> list[int] | None:
             raise InputError(f"{name} is {show(text)}; write it as 5, 3-8 or 4,6")
         numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
     return numbers
+
+
+def _ranges(pairs: list[str] | Text, name: str) -> dict[str, Any] | None:
+    """Numbers by their names. What is no number stays text, for `verify` to read as a range."""
+
+    def read(text: str) -> Any:
+        try:
+            return overrides.numbers(text)
+        except InputError:
+            return text
+
+    with located(name):
+        return overrides.parameters(pairs, read) if pairs else None
 
 
 def _rates(rates: Text, rate: Text, index: Text) -> Any:

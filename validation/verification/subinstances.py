@@ -1,0 +1,84 @@
+"""The keys of an instance for only some of its jobs, or only some of its machines."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from learnsched.problem.arrays import Ints, thawed
+from learnsched.problem.columns import with_skips
+from learnsched.problem.instance import Instance, dates_of
+
+Change = dict[str, Any]
+
+CURVES = ("learning", "setup_learning")
+
+
+def with_jobs(instance: Instance, kept: Ints) -> Change:
+    """The change that leaves the jobs `kept`, numbered afresh. Rules on the others are dropped."""
+    names = {instance.jobs[job]: str(number) for number, job in enumerate(kept, start=1)}
+    change = _operations(instance, kept, np.arange(instance.num_machines))
+    for key in ("release", "due", "weight", "quantity", "family"):
+        change[key] = _chosen(dates_of(instance, key) or getattr(instance, key), kept)
+    labels = instance.labels or {}
+    return change | {
+        "jobs": None,
+        "labels": {heading: _chosen(column, kept) for heading, column in labels.items()},
+        "precedence": [[names[a], names[b]] for a, b in instance.precedence if {a, b} <= {*names}],
+        "first": [names[job] for job in instance.first if job in names],
+    }
+
+
+def with_machines(instance: Instance, kept: Ints) -> Change:
+    """The change that leaves the machines `kept`. It may leave a job nothing to visit."""
+    change = _operations(instance, np.arange(instance.num_jobs), kept)
+    available = _chosen(dates_of(instance, "available") or instance.available, kept)
+    for key in CURVES:
+        for name, value in change.get(key, {}).items():
+            is_table = name == "factors"
+            change[key][name] = (
+                [_chosen(x, kept) for x in value] if is_table else _chosen(value, kept)
+            )
+    if changeover := thawed(instance.changeover):
+        if np.ndim(changeover["times"]) == 3:
+            changeover["times"] = _chosen(changeover["times"], kept)
+        change["changeover"] = changeover | {"start": _chosen(changeover.get("start"), kept)}
+    return change | {"machines": None, "available": available}
+
+
+def curves_of(instance: Instance) -> dict[str, dict[str, Any]]:
+    """The instance's curves by their keys, as they stand in a file."""
+    return {key: curve.to_dict() for key in CURVES if (curve := getattr(instance, key))}
+
+
+def _operations(instance: Instance, jobs: Ints, machines: Ints) -> Change:
+    """The keys that may hold a value per operation."""
+
+    def cut(parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: _parameter(x, jobs, machines) for name, x in parameters.items()}
+
+    grid = np.ix_(jobs, machines)
+    change: Change = {"processing": with_skips(instance.processing[grid], instance.visits[grid])}
+    if instance.setup is not None:
+        change["setup"] = instance.setup[np.ix_(machines, jobs, jobs)]
+    if instance.deterioration:
+        change["deterioration"] = cut(instance.deterioration)
+    for key, curve in curves_of(instance).items():
+        change[key] = curve | (
+            {"parameters": cut(curve["parameters"])} if "parameters" in curve else {}
+        )
+    return change
+
+
+def _parameter(value: Any, jobs: Ints, machines: Ints) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    ((form, entries),) = value.items()
+    if form == "per_operation":
+        return {form: [_chosen(entries[job], machines) for job in jobs]}
+    return {form: _chosen(entries, jobs if form == "per_job" else machines)}
+
+
+def _chosen(values: Any, kept: Ints) -> Any:
+    """The entries `kept` of a list. What is no list holds for all, and stays."""
+    return [values[i] for i in kept] if isinstance(values, list | tuple | np.ndarray) else values
