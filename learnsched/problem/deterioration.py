@@ -12,8 +12,8 @@ from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.parameters import Operations, Parameter, as_parameter, by_operation
 
 FORMS = ("slope", "relative")
-# A time this many times as long, with its weights and squared, is still a float.
-_MOST_GROWTH = 1e60
+# A time this many times as long, with its factor, weight and coefficient, is still a float.
+_MOST_GROWTH = 1e100
 
 
 def as_deterioration(value: object) -> Mapping[str, Parameter]:

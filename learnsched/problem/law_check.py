@@ -1,7 +1,8 @@
 """The proof that a formula's factor is finite and 0 or more wherever a sequence can reach.
 
 Each operation starts with one box: all its places r and all its experiences S. Interval arithmetic
-accepts a box, or else it is halved, first in r and then in S.
+accepts a box, or else it is halved, in S or in r. Only the extremes of S in each place are known
+to be reached, so a formula that fails only between them is refused as not shown safe.
 """
 
 from typing import Any, NamedTuple, NoReturn
@@ -14,14 +15,18 @@ from learnsched.problem.intervals import Interval
 from learnsched.problem.laws import FormulaLaw
 from learnsched.problem.parameters import Operations
 
-# Past these the formula is refused. They keep the check under about a second.
-_MOST_HALVINGS = 60
-_MOST_BOXES, _MOST_BOXES_PER_OPERATION = 300_000, 60
+# Past these the formula is refused. They keep the check to a second or two.
+_MOST_HALVINGS = 100
+_MOST_BOXES, _MOST_BOXES_PER_OPERATION = 2_000_000, 60
+_BATCH = 20_000  # boxes at a time, which bounds the memory
 
 _RULE = f"a factor must be 0 or more, and finite (at most {LARGEST:g})"
+_ADVICE = "Wrap the part that can reach 0 or less in max, as in max(..., 0.01)"
 
 
 class _Boxes(NamedTuple):
+    """For each box: its operation, its range of r, and its range of S."""
+
     job: Ints
     machine: Ints
     first_place: Ints
@@ -29,76 +34,121 @@ class _Boxes(NamedTuple):
     least: Floats
     most: Floats
 
+    def selected(self, chosen: Any) -> "_Boxes":
+        return _Boxes._make(column[chosen] for column in self)
+
+    @property
+    def middle(self) -> Floats:
+        return (self.least + self.most) / 2
+
+
+def checked_table(law: FormulaLaw, operations: Operations) -> Floats:
+    """The factors as ``[r - 1, machine]``, of a formula that depends on nothing else."""
+    n, m = law.visits.shape
+    job, machine = law.visits.argmax(axis=0), np.arange(m)
+    # The rows past a machine's last visitor repeat that one's.
+    r = np.minimum(np.arange(1, n + 1)[:, None], law.visitors)
+    table = np.where(r > 0, law.factor(job, machine, r, 0.0), 1.0)
+    for row, k in np.argwhere(~_is_safe(table))[:1]:
+        S = law.experience_range(job[k], k, row + 1).low
+        raise _unsafe(operations.place(job[k], k), row + 1, S, table[row, k])
+    return table
+
 
 def checked_limits(law: FormulaLaw, operations: Operations) -> Interval:
     """Limits on each operation's factor, ``[job, machine]``. An unsafe formula is refused."""
     job, machine = np.nonzero(law.visits)
-    boxes = _whole_places(law, job, machine, np.ones_like(job), law.visitors[machine])
+    S = np.zeros(len(job)), np.full(len(job), np.inf)
+    whole = _Boxes(job, machine, np.ones_like(job), law.visitors[machine], *S)
     least, greatest = np.where(law.visits, np.inf, 0.0), np.zeros(law.visits.shape)
     budget = _MOST_BOXES + _MOST_BOXES_PER_OPERATION * len(job)
-    for _ in range(_MOST_HALVINGS):
-        job, machine, first, last, *experience = boxes
-        ends = law.factor_range(job, machine, Interval(first, last), Interval(*experience))
-        low, high = (np.broadcast_to(end, job.shape) for end in ends)
+    stack = [(_reachable(law, whole), 0)]
+    while stack:
+        boxes, halvings = stack.pop()
+        low, high = _factor_range(law, boxes, boxes.least, boxes.most)
         safe = _is_safe(low) & _is_safe(high)
-        np.minimum.at(least, (job[safe], machine[safe]), low[safe])
-        np.maximum.at(greatest, (job[safe], machine[safe]), high[safe])
+        done = boxes.job[safe], boxes.machine[safe]
+        np.minimum.at(least, done, low[safe])
+        np.maximum.at(greatest, done, high[safe])
         if safe.all():
-            return Interval(least, greatest)
-        boxes = _selected(boxes, ~safe)
-        _try_extreme_orders(law, boxes, operations)
+            continue
+        boxes = boxes.selected(~safe)
+        if halvings == 0:  # most unsafe formulas fail in the first place or the last
+            _try_ends(law, boxes, operations)
+        # Halving S helps where one S is safe in all of a box's places.
+        low, high = _factor_range(law, boxes, boxes.middle, boxes.middle)
+        by_experience = _is_safe(low) & _is_safe(high)
+        hopeless = ~by_experience & (boxes.first_place == boxes.last_place)
         budget -= 2 * len(boxes.job)
-        if budget < 0:
-            break
-        boxes = _halves(law, boxes)
-    raise InputError(
-        f"the factor{operations.place(boxes.job[0], boxes.machine[0])} cannot be shown safe near "
-        f"r = {boxes.first_place[0]} and S = {boxes.least[0]:.6g}; {_RULE}. Wrap the part that can "
-        "reach 0 or less in max, as in max(..., 0.01)"
-    )
+        if hopeless.any() or budget < 0 or halvings == _MOST_HALVINGS:
+            _refuse(law, boxes, int(hopeless.argmax()), operations)
+        halves = _halves(law, boxes.selected(by_experience), boxes.selected(~by_experience))
+        for start in range(0, len(halves.job), _BATCH):
+            stack.append((halves.selected(slice(start, start + _BATCH)), halvings + 1))
+    return Interval(least, greatest)
 
 
 def _is_safe(factor: Any) -> Any:
     return (factor >= 0) & (factor <= LARGEST)
 
 
-def _selected(boxes: _Boxes, chosen: Any) -> _Boxes:
-    return _Boxes._make(column[chosen] for column in boxes)
+def _factor_range(law: FormulaLaw, boxes: _Boxes, least: Floats, most: Floats) -> Interval:
+    r = Interval(boxes.first_place, boxes.last_place)
+    ends = law.factor_range(boxes.job, boxes.machine, r, Interval(least, most))
+    return Interval(*(np.broadcast_to(end, least.shape) for end in ends))
 
 
-def _whole_places(law: FormulaLaw, job: Ints, machine: Ints, first: Ints, last: Ints) -> _Boxes:
-    """Boxes with all the experience that the places from `first` to `last` can have."""
-    least = law.experience_range(job, machine, first).low
-    return _Boxes(job, machine, first, last, least, law.experience_range(job, machine, last).high)
+def _reachable(law: FormulaLaw, boxes: _Boxes) -> _Boxes:
+    """The boxes, cut down to the experience that their places can have; the empty ones dropped."""
+    job, machine, first, last, least, most = boxes
+    least = np.maximum(least, law.experience_range(job, machine, first).low)
+    most = np.minimum(most, law.experience_range(job, machine, last).high)
+    return boxes._replace(least=least, most=most).selected(least <= most)
 
 
-def _halves(law: FormulaLaw, boxes: _Boxes) -> _Boxes:
-    several = boxes.first_place < boxes.last_place
-    job, machine, first, last, _, _ = _selected(boxes, several)
-    middle, single = (first + last) // 2, _selected(boxes, ~several)
-    centre = (single.least + single.most) / 2
+def _halves(law: FormulaLaw, by_experience: _Boxes, by_place: _Boxes) -> _Boxes:
+    middle_place = (by_place.first_place + by_place.last_place) // 2
     parts = [
-        _whole_places(law, job, machine, first, middle),
-        _whole_places(law, job, machine, middle + 1, last),
-        single._replace(most=centre),
-        single._replace(least=centre),
+        by_experience._replace(most=by_experience.middle),
+        by_experience._replace(least=by_experience.middle),
+        _reachable(law, by_place._replace(last_place=middle_place)),
+        _reachable(law, by_place._replace(first_place=middle_place + 1)),
     ]
-    return _Boxes(*map(np.concatenate, zip(*parts, strict=True)))
+    return _Boxes._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _try_extreme_orders(law: FormulaLaw, boxes: _Boxes, operations: Operations) -> None:
-    """Refuse the formula if it fails after the least or the most experience of a box's places."""
-    job, machine = boxes.job, boxes.machine
-    for r in (boxes.first_place, boxes.last_place):
-        for S in law.experience_range(job, machine, r):
-            factor = np.broadcast_to(law.factor(job, machine, r, S), job.shape)
-            for i in np.flatnonzero(~_is_safe(factor))[:1]:
-                _refuse(operations.place(job[i], machine[i]), r[i], S[i], factor[i])
-
-
-def _refuse(place: str, r: int, S: float, factor: float) -> NoReturn:
-    value = "undefined" if np.isnan(factor) else show(float(factor))
-    advice = ". Wrap the formula in max, as in max(..., 0)" if factor < 0 else ""
+def _refuse(law: FormulaLaw, boxes: _Boxes, worst: int, operations: Operations) -> NoReturn:
+    """Refuse the formula: with a sequence on which it fails if one is found, else at one box."""
+    job, machine, first, last = (int(column[worst]) for column in boxes[:4])
+    places = np.arange(1, law.visitors[machine] + 1)
+    _try_extreme_orders(law, job, machine, places, operations)
+    _try_ends(law, boxes, operations)
+    S = boxes.middle[worst]
+    too_early = law.experience_range(job, machine, places).high < S
     raise InputError(
-        f"the factor{place} is {value} at r = {r} and S = {show(float(S))}; {_RULE}{advice}"
+        f"the factor{operations.place(job, machine)} cannot be shown safe near "
+        f"r = {np.clip(too_early.sum() + 1, first, last)} and S = {S:.6g}; {_RULE}. {_ADVICE}"
+    )
+
+
+def _try_ends(law: FormulaLaw, boxes: _Boxes, operations: Operations) -> None:
+    for r in (boxes.first_place, boxes.last_place):
+        _try_extreme_orders(law, boxes.job, boxes.machine, r, operations)
+
+
+def _try_extreme_orders(
+    law: FormulaLaw, job: Any, machine: Any, r: Any, operations: Operations
+) -> None:
+    """Refuse the formula if it fails in place r, after the least or the most experience."""
+    job, machine, r = np.broadcast_arrays(np.atleast_1d(job), machine, r)
+    for S in law.experience_range(job, machine, r):
+        factor = np.broadcast_to(law.factor(job, machine, r, S), job.shape)
+        for i in np.flatnonzero(~_is_safe(factor))[:1]:
+            raise _unsafe(operations.place(job[i], machine[i]), r[i], S[i], factor[i])
+
+
+def _unsafe(place: str, r: int, S: float, factor: float) -> InputError:
+    value = "undefined" if np.isnan(factor) else show(float(factor))
+    return InputError(
+        f"the factor{place} is {value} at r = {r} and S = {show(float(S))}; {_RULE}. {_ADVICE}"
     )

@@ -65,7 +65,7 @@ class Law(ABC):
         S = Interval(*(np.clip(end, *reach) for end in S))
         low, high = self.factor_range(job, machine, r, S)
         least, greatest = (end[job, machine] for end in self.limits)
-        shape = S.low.shape
+        shape = np.broadcast_shapes(S.low.shape, S.high.shape)
         return Interval(
             np.broadcast_to(np.fmax(np.minimum(low, greatest), least), shape),
             np.broadcast_to(np.fmin(np.maximum(high, least), greatest), shape),
@@ -125,6 +125,9 @@ class TableLaw(Law):
 
     def factor_range(self, job: Any, machine: Any, r: Any, S: Interval) -> Interval:
         return Interval(*[self.factor(job, machine, r, 0)] * 2)
+
+    def factors_along(self, order: Sequence[int]) -> Floats:
+        return self.table[: len(order)] if self.visits.all() else super().factors_along(order)
 
     @cached_property
     def limits(self) -> Interval:
@@ -201,10 +204,10 @@ class PieceLaw(Law):
 
 
 def _exactly_summable(experience: Floats) -> Floats:
-    """`experience`, rounded to the last binary digit of each machine's total.
+    """`experience`, rounded up to the last binary digit of each machine's total.
 
-    S then depends on the set of earlier jobs and not on their order, is the same in every method,
-    and never passes P.
+    S then depends on the set of earlier jobs and not on their order, and is the same in every
+    method. Neither S nor, where the experience is p, ``S + p`` ever passes P.
     """
     unit = np.spacing(experience.sum(axis=0) * (1 + 1e-9))
-    return np.round(experience / unit) * unit
+    return np.ceil(experience / unit) * unit

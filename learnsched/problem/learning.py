@@ -1,5 +1,6 @@
 """Learning curves as users state them: how much of its normal time an operation takes."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -19,7 +20,7 @@ from learnsched.problem.arrays import (
 )
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.formula import FUNCTIONS, NAME, Formula, Operation, parse
-from learnsched.problem.law_check import checked_limits
+from learnsched.problem.law_check import checked_limits, checked_table
 from learnsched.problem.laws import FormulaLaw, Law, PieceLaw, TableLaw
 from learnsched.problem.parameters import Operations, Parameter, as_parameter, by_operation
 
@@ -108,6 +109,10 @@ class Learning:
         if self.formula is not None:
             object.__setattr__(self, "parameters", _parameters(self.parameters))
             _formulas(self)
+            # Files hold a formula on one line, and some take no control character.
+            for key in ("formula", "experience"):
+                if text := getattr(self, key):
+                    object.__setattr__(self, key, re.sub(r"\s", " ", text))
 
     def table(self, num_positions: int, num_machines: int) -> Floats:
         """The factors for so many positions and machines, as ``[position from 0, machine]``.
@@ -157,26 +162,22 @@ def make_law(curve: Learning | None, operations: Operations, quantity: Floats) -
     n, m = visits.shape
     if curve is None:
         return TableLaw(visits, frozen(np.ones((n, m))))
-    scale = _spread(1 if curve.scale is None else curve.scale, "scale", m)
-    visitors = np.maximum(1, visits.sum(axis=0))
-    # The rows past a machine's last visitor repeat that one's.
-    place, machine = np.minimum(np.arange(1, n + 1)[:, None], visitors), np.arange(m)
     if curve.formula is not None:
-        law = _formula_law(curve, operations)
-        if law.depends_on_job or law.depends_on_experience:
-            return law
-        table = law.factor(visits.argmax(axis=0), machine, place, 0.0)
-        return TableLaw(visits, frozen(np.where(visits.any(axis=0), table, np.ones((n, m)))))
+        return _formula_law(curve, operations)
+    scale = _spread(1 if curve.scale is None else curve.scale, "scale", m)
+    # The rows past a machine's last visitor repeat that one's.
+    place = np.minimum(np.arange(1, n + 1)[:, None], np.maximum(1, visits.sum(axis=0)))
     if curve.factors is not None:
-        table = scale * _rows(curve.factors, int(visitors.max()), m)[place - 1, machine]
+        table = scale * _rows(curve.factors, int(place.max()), m)[place - 1, np.arange(m)]
     else:
         counts_pieces = curve.basis == "pieces" and (quantity != 1).any()
-        index, floor, prior = _power_curve(curve, m, quantity.sum() if counts_pieces else n)
+        count = quantity.sum() if counts_pieces else n
+        index, floor, prior = _power_curve(curve, m, count)
         if counts_pieces and index.any():
+            _check_scale(curve, scale * (count + prior) ** index)
             return PieceLaw(visits, quantity, index=index, floor=floor, prior=prior, scale=scale)
         table = scale * np.maximum((place + prior) ** index, floor)
-    if table.max() > LARGEST:
-        raise InputError(f"scale is {show(curve.scale)}; a factor must stay below {LARGEST:g}")
+    _check_scale(curve, table)
     return TableLaw(visits, frozen(table))
 
 
@@ -195,6 +196,11 @@ def place_table(curve: Learning, operations: Operations, subject: str) -> Floats
     return table
 
 
+def _check_scale(curve: Learning, factors: Floats) -> None:
+    if curve.scale is not None and factors.max() > LARGEST:
+        raise InputError(f"scale is {show(curve.scale)}; a factor must stay below {LARGEST:g}")
+
+
 def _formulas(curve: Learning) -> tuple[Formula, Formula]:
     """The formulas of the factor and of the experience, parsed."""
     own = list(curve.parameters or {})
@@ -202,7 +208,7 @@ def _formulas(curve: Learning) -> tuple[Formula, Formula]:
     return parse(curve.formula, [*VARIABLES, *own]), parse(experience, ["p", *own], "experience")
 
 
-def _formula_law(curve: Learning, operations: Operations) -> FormulaLaw:
+def _formula_law(curve: Learning, operations: Operations) -> Law:
     formula, gain = _formulas(curve)
     visits = operations.visits
     values = {"p": operations.processing}
@@ -219,6 +225,8 @@ def _formula_law(curve: Learning, operations: Operations) -> FormulaLaw:
         values[hidden] = _spread(curve.scale, "scale", visits.shape[1])
         formula = Formula((*formula.steps, hidden, Operation("*", 2)))
     law = FormulaLaw(visits, experience, formula, values)
+    if not (law.depends_on_job or law.depends_on_experience):
+        return TableLaw(visits, frozen(checked_table(law, operations)))
     law.limits = checked_limits(law, operations)
     return law
 
@@ -272,7 +280,7 @@ def _per_machine(value: Any, key: str, place: str) -> float | tuple[float, ...]:
 
 
 def _spread(value: Any, place: str, num_machines: int) -> Floats:
-    if is_list(value) and len(value) != num_machines:
+    if isinstance(value, tuple) and len(value) != num_machines:
         raise InputError(
             f"{place} has {len(value)} entries; give one number or one per machine ({num_machines})"
         )
