@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -99,8 +99,7 @@ class Calendar:
 
     @property
     def _working_days(self) -> np.busdaycalendar:
-        weekmask = [day in self.days for day in DAYS]
-        return np.busdaycalendar(weekmask, np.array(self.holidays, dtype="datetime64[D]"))
+        return _business_days(self.days, self.holidays)
 
     @cached_property
     def _origin(self) -> float:
@@ -172,6 +171,12 @@ def iso(moment: date) -> str:
     if isinstance(moment, datetime) and not (moment.second or moment.microsecond):
         return moment.isoformat(timespec="minutes")
     return moment.isoformat()
+
+
+@lru_cache(maxsize=16)  # kept apart from the `Calendar`, since it cannot be pickled
+def _business_days(days: tuple[str, ...], holidays: tuple[date, ...]) -> np.busdaycalendar:
+    weekmask = [day in days for day in DAYS]
+    return np.busdaycalendar(weekmask, np.array(holidays, dtype="datetime64[D]"))
 
 
 def _since_midnight(moment: datetime) -> float:

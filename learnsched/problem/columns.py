@@ -1,7 +1,9 @@
 """The keys of an instance that hold an entry per job or per machine, checked and converted."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from numbers import Integral, Real
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -46,12 +48,14 @@ def operations(processing: Any, job: Axis, machine: Axis) -> Operations:
     if getattr(rows, "dtype", np.dtype(object)).kind == "O":
         rows = list(rows)
         for j, row in enumerate(rows):
-            if is_list(row) and any(time is None for time in as_list(row)):
+            if is_list(row) and NoneType in map(type, as_list(row)):
                 entries = entries_along(machine, row, f"processing{job.place(j)}")
                 visits[j] = [time is not None for time in entries]
+                if not visits[j].any():
+                    raise InputError(
+                        f"processing{job.place(j)} has no time; a job visits at least one machine"
+                    )
                 rows[j] = [0 if time is None else time for time in entries]
-    for j in np.flatnonzero(~visits.any(axis=1))[:1]:
-        raise InputError(f"processing{job.place(j)} has no time; a job visits at least one machine")
     visits.flags.writeable = False
     times = number_array(rows, "processing", [job, machine], "processing times")
     return Operations(job, machine, times, visits)
@@ -66,16 +70,18 @@ def with_skips(times: Floats, visits: NDArray[np.bool_]) -> Any:
 
 def times(value: Any, key: str, axis: Axis, calendar: Calendar | None) -> tuple[Floats, list[Any]]:
     """`release`, `due` or `available` as working time; and as given if it holds dates, else []."""
-    entries, given = entries_along(axis, value, key), []
-    if any(map(is_date, entries)):
-        converted = [_time(x, key, key + axis.place(i), calendar) for i, x in enumerate(entries)]
-        entries, given = map(list, zip(*converted, strict=True))
+    entries = entries_along(axis, value, key)
     plural = {"release": "release times", "available": "times"}.get(key, "")
-    return number_array(entries, key, [axis], plural), given
+    if not any(issubclass(kind, str | date | np.datetime64) for kind in set(map(type, entries))):
+        return number_array(entries, key, [axis], plural), []
+    converted = [_time(x, key, key + axis.place(i), calendar) for i, x in enumerate(entries)]
+    working_times, given = map(list, zip(*converted, strict=True))
+    return number_array(working_times, key, [axis], plural), given
 
 
 def _time(entry: Any, key: str, place: str, calendar: Calendar | None) -> tuple[float, Any]:
-    if not is_date(entry):
+    """One entry as working time, and as it stands in a file."""
+    if not is_date(entry) and not (calendar and isinstance(entry, str)):
         return (time := number(entry, place)), plain(np.array(time))
     if calendar is None:
         raise InputError(
@@ -109,22 +115,25 @@ def families(value: Any, job: Axis) -> tuple[str, ...] | None:
 
 
 def labels(value: Any, job: Axis) -> Mapping[str, tuple[str, ...]] | None:
-    """For each heading, a text per job. None is no text, and a number becomes one."""
+    """For each heading, a text per job. None and NaN are no text, and a number becomes one."""
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f'labels is {show(value)}; write them like {{"Customer": ["Ada", "Bo"]}}')
+
+    if not value:
+        return None
 
     def text(entry: object, place: str) -> str:
         if entry is not None and not isinstance(entry, str | Real):
             raise InputError(f"{place} is {show(entry)}; a label must be text")
-        return "" if entry is None else str(entry)
+        return "" if entry is None or entry != entry else str(entry)
 
     checked = {}
-    for heading, column in (value or {}).items():
+    for heading, column in value.items():
         place = f"label {show(heading)}"
         entries = enumerate(entries_along(job, column, place))
         texts = tuple(text(entry, place + job.place(j)) for j, entry in entries)
         checked[name(heading, "the heading of a label")] = texts
-    return FrozenMapping(checked) or None
+    return FrozenMapping(checked)
 
 
 def job_indices(jobs: Any, count: int, place: str) -> list[int]:

@@ -5,12 +5,12 @@ It shares no code with any method, and every objective that learnsched reports c
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from learnsched.problem.arrays import Floats
+from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.columns import job_indices
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
@@ -44,7 +44,7 @@ class Schedule:
     def completion(self) -> Floats:
         """When each job leaves its last machine, by job index; NaN for one not in `sequence`."""
         completion = np.full(self.instance.num_jobs, np.nan)
-        completion[self.sequence] = np.fmax.reduce(self.end, axis=1)
+        completion[self.sequence] = self._last_ends()
         return completion
 
     @property
@@ -98,18 +98,27 @@ class Schedule:
     def _value(self, criterion: str) -> float:
         instance = self.instance
         due = np.full(instance.num_jobs, np.inf) if instance.due is None else instance.due
-        jobs = np.sort(self.sequence).astype(int)
-        return CRITERIA[criterion].value(self.completion[jobs], due[jobs], instance.weight[jobs])
+        # Added up by job index, so that the rounding does not depend on the sequence.
+        sequence = np.array(self.sequence, dtype=np.int64)
+        positions = sequence.argsort()
+        jobs, completion = sequence[positions], self._last_ends()[positions]
+        return CRITERIA[criterion].value(completion, due[jobs], instance.weight[jobs])
+
+    def _last_ends(self) -> Floats:
+        """When each job leaves its last machine, by position."""
+        last = self.end[:, -1]
+        return np.fmax.reduce(self.end, axis=1) if np.isnan(last).any() else last
 
     def operations(self) -> list[dict[str, Any]]:
         """A record per operation, with names, positions from 1, and with a calendar dates."""
         instance = self.instance
         times = np.stack([self.setup_start, self.setup_end, self.start, self.end], axis=2).tolist()
+        visits = instance.visits.tolist()
         records: list[dict[str, Any]] = [
-            {"job": instance.jobs[job], "machine": instance.machines[k], "position": r + 1}
+            {"job": instance.jobs[job], "machine": machine, "position": r + 1}
             | dict(zip(("setup_start", "setup_end", "start", "end"), times[r][k], strict=True))
             for r, job in enumerate(self.sequence)
-            for k in np.flatnonzero(instance.visits[job])
+            for k, machine in compress(enumerate(instance.machines), visits[job])
         ]
         if calendar := instance.calendar:
             for record in records:
@@ -159,42 +168,52 @@ def evaluate_prefix(instance: Instance, prefix: Iterable[int]) -> Schedule:
 
 
 def _timetable(instance: Instance, order: list[int]) -> Schedule:
-    visits, factors = instance.visits[order], law_of(instance).factors_along(order)
-    normal, slopes = instance.processing[order], slopes_of(instance)[order]
-    setups = _setup_times(instance, order)
-    rows = zip(*(x.tolist() for x in (visits, normal, slopes, factors, setups)), strict=True)
+    jobs = np.array(order, dtype=np.int64)
+    visits, factors = instance.visits[jobs], law_of(instance).factors_along(order)
+    normal, slopes = instance.processing[jobs], slopes_of(instance)[jobs]
+    setups = _setup_times(instance, jobs)
+    columns = instance.release[jobs], visits, normal, slopes, factors, setups
 
-    free = instance.available.tolist()
-    times: list[float] = []
-    for job, (visited, p, slope, factor, setup) in zip(order, rows, strict=True):
-        route = [k for k, visit in enumerate(visited) if visit]
-        arrival = float(instance.release[job])
+    machines, free = range(instance.num_machines), instance.available.tolist()
+    starts = []
+    for arrival, visited, p, slope, factor, setup in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        route = machines if all(visited) else list(compress(machines, visited))
         if instance.no_wait:  # start late enough to find every machine ready
-            offsets = accumulate((p[k] * factor[k] for k in route), initial=0.0)
-            lags = (free[k] + setup[k] - offset for k, offset in zip(route, offsets, strict=False))
-            arrival = max(arrival, *lags)
+            offset = 0.0
+            for k in route:
+                arrival = max(arrival, free[k] + setup[k] - offset)
+                offset += p[k] * factor[k]
         for k in route:
             ready = free[k] + setup[k]
-            start = max(ready, arrival)
-            arrival = start + (p[k] + slope[k] * start) * factor[k]
-            times += free[k], ready, start, arrival
-            free[k] = arrival
+            begin = ready if ready > arrival else arrival
+            arrival = free[k] = begin + (p[k] + slope[k] * begin) * factor[k]
+            starts.append(begin)
 
-    timetable = np.full((4, *visits.shape), np.nan)
-    timetable[:, visits] = np.reshape(times, (-1, 4)).T
-    return Schedule(instance, order, *timetable)
+    start = np.full(visits.shape, np.nan)
+    start[visits] = starts
+    end = start + (normal + slopes * start) * factors
+    # A setup starts when the machine's previous visitor leaves.
+    previous_end = np.fmax.accumulate(np.concatenate([instance.available[None], end]))[:-1]
+    setup_start = np.where(visits, previous_end, np.nan)
+    return Schedule(instance, order, setup_start, setup_start + setups, start, end)
 
 
-def _setup_times(instance: Instance, order: list[int]) -> Floats:
-    """The actual setup before each operation of `order`, ``[position, machine]``."""
-    times, setups = np.zeros((len(order), instance.num_machines)), setups_of(instance)
+def _setup_times(instance: Instance, jobs: Ints) -> Floats:
+    """The actual setup before each of `jobs`, ``[position, machine]``. A skip's means nothing."""
+    setups = setups_of(instance)
     if setups is None:
-        return times
-    for k, visited in enumerate(instance.visits[order].T):
-        family = setups.family[order][visited]
-        normal = [*setups.initial[k, family[:1]], *setups.between[k, family[:-1], family[1:]]]
-        times[visited, k] = normal * instance.setup_factor[: len(family), k]
-    return times
+        return np.zeros((len(jobs), instance.num_machines))
+    visits, family = instance.visits[jobs], setups.family[jobs]
+    # For each position and machine: the position of the previous visitor, or -1.
+    previous = np.full(visits.shape, -1)
+    previous[1:] = np.maximum.accumulate(np.where(visits, np.arange(len(jobs))[:, None], -1))[:-1]
+    k, own = np.arange(instance.num_machines), family[:, None]
+    normal = np.where(
+        previous < 0, setups.initial[k, own], setups.between[k, family[previous], own]
+    )
+    return normal * instance.setup_factor[visits.cumsum(axis=0) - 1, k]
 
 
 def as_prefix(instance: Instance, prefix: Any, place: str) -> list[int]:

@@ -191,7 +191,9 @@ class Instance:
         job = Axis("job", name_list(jobs, "jobs", n, ""))
         machine = Axis("machine", name_list(machines, "machines", m, "M"), "on")
         operations = columns.operations(processing, job, machine)
-        weight = np.ones(n) if weight is None else weight
+        weights = frozen(np.ones(n))
+        if weight is not None:
+            weights = number_array(weight, "weight", [job], "weights")
         rules = make_precedence(precedence, first, job.names)
         vars(self).update(
             name=name,
@@ -199,7 +201,7 @@ class Instance:
             machines=machine.names,
             processing=operations.processing,
             visits=operations.visits,
-            weight=number_array(weight, "weight", [job], "weights"),
+            weight=weights,
             quantity=columns.quantities(quantity, job),
             family=columns.families(family, job),
             labels=columns.labels(labels, job),
@@ -211,9 +213,9 @@ class Instance:
             _precedence=rules,
             _dates={},
         )
-        self._set_times("release", np.zeros(n) if release is None else release, job)
+        self._set_times("release", release, job)
         self._set_times("due", due, job)
-        self._set_times("available", np.zeros(m) if available is None else available, machine)
+        self._set_times("available", available, machine)
         self._set_law(learning, deterioration, operations)
         self._set_setups(setup, changeover, setup_learning, operations)
         for criterion in self.objective.to_dict():
@@ -221,7 +223,7 @@ class Instance:
                 raise InputError(f"due is missing; the objective {criterion} needs due dates")
 
     def _set_times(self, key: str, value: Any, axis: Axis) -> None:
-        times = None
+        times = None if key == "due" else frozen(np.zeros(len(axis.names)))
         if value is not None:
             times, dates = columns.times(value, key, axis, self.calendar)
             self._dates.update({key: dates} if dates else {})
@@ -231,11 +233,11 @@ class Instance:
         with _in_key("learning"):
             curve = None if learning is None else as_learning(learning)
             law = make_law(curve, operations, self.quantity)
-        slope = np.broadcast_to(0.0, self.processing.shape)
+        slope = frozen(np.zeros(self.processing.shape))
         if deterioration is not None:
             deterioration = as_deterioration(deterioration)
             slope = slopes(deterioration, operations, law.limits.high)
-        if slope.any() and self.no_wait and self.num_machines > 1:
+        if self.no_wait and self.num_machines > 1 and slope.any():
             raise InputError(
                 "deterioration does not go with no_wait on more than one machine: a job is held "
                 "back to find every machine free, and that changes its own times. Drop one of them"
@@ -356,6 +358,7 @@ class Instance:
         ----------
         changes
             Any keywords of `Instance`. None puts an optional key back to its default.
+            A new `processing` states its own skips, with None.
 
         Returns
         -------

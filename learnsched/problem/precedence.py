@@ -75,6 +75,8 @@ class Precedence(NamedTuple):
 
 def make_precedence(pairs: Any, first: Any, jobs: Sequence[str]) -> Precedence:
     """The rules that the two keys state. Rules that no sequence can keep are refused."""
+    if pairs is None and first is None:
+        return Precedence(jobs, (), ())
     index = {job: i for i, job in enumerate(jobs)}
 
     def indices(names: Any, place: str, rule: str, count: int | None = None) -> tuple[int, ...]:
