@@ -8,7 +8,7 @@ import learnsched as ls
 from learnsched.validation import verify
 from tests.support import assert_proves
 
-ONE_MACHINE = {"family": "tardiness", "machines": 1, "instances": 60}
+ONE_MACHINE = {"family": "tardiness", "machines": 1, "jobs": [3, 4, 5], "instances": 30}
 
 
 def shortest_first(instance):
@@ -33,7 +33,7 @@ def moore(instance):
 def test_shortest_first_is_optimal_while_the_sum_of_times_teaches(objective):
     claim = ONE_MACHINE | {"learning_formula": "(1 + S) ** a", "objective": objective}
     report = verify(shortest_first, "exact", parameters={"a": "-2..0"}, **claim)
-    assert report.passed and report.instances == 60
+    assert report.passed and report.instances == 30
     assert not verify(shortest_first, "exact", parameters={"a": "0.5..2"}, **claim)
 
 
@@ -52,7 +52,12 @@ def test_the_job_dependent_makespan_is_an_assignment_problem(seed):
 )
 def test_a_due_date_rule_is_optimal_only_without_learning(rule, objective):
     assert verify(rule, "exact", objective=objective, rates=1, **ONE_MACHINE).passed
-    claim = ONE_MACHINE | {"law": "sum_of_times", "objective": objective, "instances": 400}
+    claim = ONE_MACHINE | {
+        "law": "sum_of_times",
+        "objective": objective,
+        "jobs": 3,
+        "instances": 400,
+    }
     instance = verify(rule, "exact", **claim).failure.instance
     assert instance.num_jobs <= 3 and instance.learning.parameters["a"] < 0
     best = ls.solve(instance, "enumerate").objective

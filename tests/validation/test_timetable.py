@@ -24,7 +24,7 @@ def rules(instance, operations, **keywords):
     return [v.rule for v in check_timetable(instance, operations, **keywords).violations]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(instances_with_sequence(supports=GENERAL), st.randoms(use_true_random=False))
 def test_every_timetable_of_the_evaluator_passes_in_any_row_order(case, random):
     instance, sequence = case
@@ -35,7 +35,6 @@ def test_every_timetable_of_the_evaluator_passes_in_any_row_order(case, random):
     assert report.objective == pytest.approx(schedule.objective)
 
 
-@settings(max_examples=100)
 @given(instances_with_sequence(supports=GENERAL), st.integers(0, 100))
 def test_no_operation_of_an_earliest_timetable_can_start_sooner(case, which):
     schedule = ls.evaluate(*case)

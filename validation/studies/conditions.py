@@ -5,7 +5,7 @@ import glob
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,19 +29,23 @@ _COMMON_KEYS = (
 class Condition:
     """One experimental condition: a point of a grid of instances.
 
-    `instance` makes its instance for a seed, and `sample` is that of seed 0. A condition that
-    comes from a file has no other, unless its law is drawn from ranges.
+    `sample` is its instance for seed 0, and shows its sizes. `stored` is a file's instance, or
+    None for a family.
     """
 
     name: str
     factors: Factors
-    instance: Callable[[int], Instance]
     sample: Instance
+    stored: Instance | None
 
     def seed(self, study_seed: int, replication: int) -> int:
         """The seed of a replication. Conditions of one size share it, and so their times."""
         text = f"{study_seed} {self.sample.num_jobs} {self.sample.num_machines} {replication}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) >> 1
+
+    def instance(self, seed: int) -> Instance:
+        """The condition's instance for a seed."""
+        return _instance(self.factors, self.stored, seed)
 
     def digest(self) -> str:
         """A short hash, to tell when a file or a recipe has changed since a study began."""
@@ -54,7 +58,7 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Condition]
         raise InputError('give either family, such as "makespan", or files')
     if "family" in block:
         for point in _points(block):
-            yield _condition(point, functools.partial(_generated, point))
+            yield _condition(point, None)
         return
     axes = {key: x for key, x in block.items() if key not in ("files", "read")}
     hints = _reading_hints(block.get("read", {}))
@@ -68,8 +72,9 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Condition]
                 raise InputError(f"instance is {show(chosen)}; give a name or a number")
             curve = {key: point[key] for key in ("rate", "index") if key in point}
             base = stored(instance=chosen)
-            base = base.replace(learning=curve) if curve else base
-            yield _condition({"file": name} | point, functools.partial(_adjusted, base, point))
+            yield _condition(
+                {"file": name} | point, base.replace(learning=curve) if curve else base
+            )
 
 
 def _points(axes: dict[str, Any]) -> list[Factors]:
@@ -77,8 +82,8 @@ def _points(axes: dict[str, Any]) -> list[Factors]:
     return [dotted(point) for point in full_grid(dotted(axes))]
 
 
-def _condition(point: Factors, instance: Callable[[int], Instance]) -> Condition:
-    sample = instance(0)
+def _condition(point: Factors, stored: Instance | None) -> Condition:
+    sample = _instance(point, stored, seed=0)
     if not isinstance(point.get("group", ""), str):
         raise InputError(f"group is {show(point['group'])}; it must be text")
     source = "file" if "file" in point else "family"
@@ -86,7 +91,7 @@ def _condition(point: Factors, instance: Callable[[int], Instance]) -> Condition
     keys = [] if source == "file" else ["jobs", "machines"]
     keys += sorted(point.keys() - {source, *keys})
     name = " ".join([point[source], *(f"{key}={as_text(factors[key])}" for key in keys)])
-    return Condition(name, factors, instance, sample)
+    return Condition(name, factors, sample, stored)
 
 
 def _generated(point: Factors, seed: int) -> Instance:
@@ -95,12 +100,12 @@ def _generated(point: Factors, seed: int) -> Instance:
     _check_keys(point, ["family", *own])
     if "jobs" not in point:
         raise InputError("jobs is missing; give one size or a list of sizes")
-    recipe = generate(family, seed=seed, **{key: point[key] for key in own if key in point})
-    return _adjusted(recipe, point, seed)
+    return generate(family, seed=seed, **{key: point[key] for key in own if key in point})
 
 
-def _adjusted(instance: Instance, point: Factors, seed: int) -> Instance:
-    """`instance` with the point's law, floor, objective and no-wait."""
+def _instance(point: Factors, stored: Instance | None, seed: int) -> Instance:
+    """A file's instance or a family's, with the point's law, floor, objective and no-wait."""
+    instance = stored or _generated(point, seed)
     parameters, deterioration = (_table(point, key) for key in ("parameters", "deterioration"))
     name, formula, experience = map(point.get, ("law", "formula", "experience"))
     law = random_law(name, formula, parameters, experience, deterioration)

@@ -88,12 +88,14 @@ def test_a_time_budget_reports_whole_replications_only(scratch):
     assert "Unfinished: 7 of 12" in outcome.report.read_text()
 
 
-@pytest.mark.parametrize("cut", [1, 40])
-def test_a_torn_last_line_is_run_again(scratch, cut):
+def test_a_torn_last_line_is_run_again(scratch):
     path = scratch.write(TWO_METHODS)
     run_study(path, scratch.output, workers=1)
     whole, run_log = scratch.sequences(), scratch.output / "runs.jsonl"
-    run_log.write_bytes(run_log.read_bytes()[:-cut])
+    written = run_log.read_bytes()
+    run_log.write_bytes(written[:-1])
+    assert run_study(path, scratch.output, time_budget=0).runs == 3
+    run_log.write_bytes(written[:-40])
     run_study(path, scratch.output, workers=1)
     assert scratch.sequences() == whole
 
