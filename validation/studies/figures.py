@@ -1,6 +1,7 @@
 """A study's plots: box plots, trends, intervals and performance profiles."""
 
 import math
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,7 +48,7 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
     figure = Figure(figsize=(min(10, 3 + 4 * across), 1 + 2.9 * down), layout="constrained")
     for number, (levels, runs) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(down, across, number, sharey=next(iter(figure.axes), None))
-        axes.set_title(describe(entry.panels, levels), fontsize="medium", **literal())
+        axes.set_title(_wrapped(describe(entry.panels, levels), 40), fontsize="medium", **literal())
         axes.grid(alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
         width = 0.8 / len(styles)
@@ -63,7 +64,7 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
         _logarithmic(figure.axes[0], readings(observations, entry.measure))
     if by and len(styles) <= MOST_IN_LEGEND:
         lines = [Line2D([], [], **style) for style in styles.values()]
-        labels = [describe(by, levels) for levels in styles]
+        labels = [_wrapped(describe(by, levels), 56) for levels in styles]
         columns = max(1, min(6, int(9 * figure.get_figwidth()) // (6 + max(map(len, labels)))))
         legend = figure.legend(lines, labels, loc="outside lower center", ncols=columns)
         for text in legend.get_texts():
@@ -72,6 +73,11 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
     if entry.kind != "profile" and any(o.unproven for o in observations):
         notes.append("A black cross marks figures that include them.")
     return figure, notes
+
+
+def _wrapped(label: str, width: int) -> str:
+    """A label in a few short lines. A formula in one line would crowd out the plot."""
+    return textwrap.fill(label, width, max_lines=4, placeholder=" ...", break_on_hyphens=False)
 
 
 def _along_x(axes: Axes, entry: PlotEntry, runs: list[Observation], series: list[_Series]) -> None:
@@ -85,7 +91,7 @@ def _along_x(axes: Axes, entry: PlotEntry, runs: list[Observation], series: list
             axes.set_xticks(list(places.values()), [text for (text,) in places])
     else:
         places = {key: i for i, key in enumerate(groups)}
-        labels = [", ".join(key) for key in groups]
+        labels = [_wrapped(", ".join(key), 24) for key in groups]
         crowded = len(labels) * max(map(len, labels)) > (30 if entry.panels else 70)
         slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
         axes.set_xticks(range(len(labels)), labels, **slant, **literal())

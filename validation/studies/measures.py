@@ -51,6 +51,8 @@ class Observation:
         value: object
         if measure in ("error", "rpd"):
             value = self.excess(self.optimum if measure == "error" else self.best)
+        elif measure == "deviation":
+            value = self.excess(self.best) and self.result["objective"] - (self.best or 0.0)
         elif measure == "imp":
             start, end = stats.get("initial_objective"), self.result["objective"]
             value = 100 * (start - end) / abs(start) if start else 0.0 if start == end else None
@@ -74,6 +76,7 @@ MEASURES = {
     "imp": "IMP %",
     "gap": "gap %",
     "branched": "branched nodes",
+    "deviation": "deviation",
 }
 EFFORT = ("seconds", "nodes", "branched")
 

@@ -165,8 +165,8 @@ def test_branched_nodes_fall_back_on_nodes():
 
 def test_objectives_of_zero_and_below_give_true_figures_or_none():
     runs = [run("A", objective=-10, optimum=-10), run("B", objective=-5, optimum=-10)]
-    made = table(runs, ["mean error", "mean rpd", "ratio objective", "sn objective"])
-    assert made.rows == [["A", 0, 0, None, None], ["B", 50, 50, None, None]]
+    made = table(runs, ["mean error", "max deviation", "ratio objective", "sn objective"])
+    assert made.rows == [["A", 0, 0, None, None], ["B", 50, 5, None, None]]
     assert list(profile_ratios(runs, "objective").values()) == [1, 1.5]
     improved = [run(objective=-5, stats={"initial_objective": x}) for x in (-4, 0)]
     assert [one.value("imp") for one in improved] == [25, None]
