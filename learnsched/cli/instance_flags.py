@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from learnsched.cli.report import print_reading
-from learnsched.cli.shared import flag
+from learnsched.cli.shared import flag, notice
 from learnsched.io.reader import load, read
 from learnsched.io.recognition import FORMATS
 from learnsched.problem.criteria import CRITERIA
@@ -94,6 +94,17 @@ class InstanceFlags(ChangeFlags):
     due_column: Annotated[Text, flag("--due-column", "COLUMN", "Due dates.")] = None
     release_column: Annotated[Text, flag("--release-column", "COLUMN", "Release times.")] = None
     weight_column: Annotated[Text, flag("--weight-column", "COLUMN", "Job weights.")] = None
+    quantity_column: Annotated[Text, flag("--quantity-column", "COLUMN", "Pieces per job.")] = None
+    tail_column: Annotated[
+        Text, flag("--tail-column", "COLUMN", "Tails q, for max_lateness with due = -q.")
+    ] = None
+    blank: Annotated[
+        Text, flag("--blank", "skip|error", "Whether an empty cell is a skipped machine.")
+    ] = None
+    per_piece: Annotated[
+        bool | None,
+        typer.Option("--per-piece/--no-per-piece", help="Whether times are for one piece."),
+    ] = None
     decimal: Annotated[Text, flag("--decimal", "point|comma", "A table's decimal mark.")] = None
     encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, such as cp1250.")] = None
 
@@ -105,6 +116,8 @@ class InstanceFlags(ChangeFlags):
         """The instance, after printing in full how it was read; with `err`, as a notice."""
         instance, reading = load(path, **vars(self))
         print_reading(path, instance, reading, err=err)
+        for warning in reading.warnings:
+            notice(f"warning: {warning}")
         return instance
 
 

@@ -7,7 +7,7 @@ from learnsched.io.dates import required_date
 from learnsched.io.tables.vocabulary import UNITS
 from learnsched.problem.arrays import as_list, is_list
 from learnsched.problem.calendar import DAYS, SECONDS
-from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.errors import InputError, show
 
 CALENDAR_KEYS = ("start", "unit", "shifts", "days", "holidays")
 _RANGE = re.compile(r" *(?:[-\u2013\u2014]|\bto\b|\.\.) *")
@@ -22,7 +22,8 @@ def calendar_value(key: str, value: Any, place: str) -> Any:
         return required_date(value, place)
     if key == "unit":
         unit = UNITS.get(str(value).strip().casefold(), value)
-        check_known("unit", unit, SECONDS)
+        if unit not in list(SECONDS):
+            raise InputError(f"{place} is {show(value)}; it must be s, min or h")
         return unit
     found = []
     for entry in as_list(value) if is_list(value) else [value]:

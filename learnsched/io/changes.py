@@ -9,12 +9,12 @@ from learnsched.io import overrides
 from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
 from learnsched.io.dates import with_iso_dates
 from learnsched.io.reading import Reading, Refusal, located
-from learnsched.problem.arrays import as_list, is_list, name_list
+from learnsched.problem.arrays import name_list
 from learnsched.problem.calendar import SECONDS
 from learnsched.problem.columns import shape
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.formula import NAME
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, dates_of
 from learnsched.problem.learning import BASES
 
 
@@ -57,7 +57,14 @@ class Changes:
         }
         keys = keys | {key: value for key, value in changed.items() if value is not None}
         day_first = reading.day_first if self.day_first is None else self.day_first
-        return Instance.from_dict(with_iso_dates(keys, day_first, reading.notes))
+        instance = Instance.from_dict(with_iso_dates(keys, day_first, reading.notes))
+        if instance.learning and instance.learning.basis == "pieces" and "quantity" not in keys:
+            if "quantity" in reading.faults:
+                raise InputError(reading.faults["quantity"])
+            reading.warnings.append("learning counts pieces, but there are no quantities")
+        if dates_of(instance, "due") and instance.due is not None and instance.due.max() < 0:
+            reading.warnings.append("every due date lies before the calendar's start")
+        return instance
 
     def _learning(self, given: Any, notes: list[str]) -> Any:
         if given is not None and not isinstance(given, Mapping):
@@ -115,18 +122,8 @@ class Changes:
     def _available(self, keys: dict[str, Any]) -> Any:
         if self.available is None:
             return None
-        machines, value = _names(keys, "machines"), self.available
-        if isinstance(value, str):
-            value = overrides.machine_times(value, "--available")
-        if isinstance(value, Mapping):
-            old = keys.get("available")
-            times = dict(zip(machines, as_list(old) if is_list(old) else (), strict=False))
-            times |= {
-                overrides.machine(name, machines, "--available"): value[name] for name in value
-            }
-            value = [times.get(name, 0) for name in machines]
-        entries = as_list(value) if is_list(value) else [value] * len(machines)
-        return [overrides.time_or_date(entry, "--available") for entry in entries]
+        machines = _names(keys, "machines")
+        return overrides.available(self.available, machines, keys.get("available"), "--available")
 
     def _calendar(self, given: Any, unit: str | None) -> Any:
         """The file's calendar with the flags' keys. `unit` is the one that its table names."""

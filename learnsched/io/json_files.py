@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.io.limits import MOST_DEPTH, MOST_LISTS, MOST_NUMBERS, check_count, check_size
+from learnsched.io.limits import (
+    MOST_DEPTH,
+    MOST_LISTS,
+    MOST_NUMBERS,
+    check_changeovers,
+    check_count,
+    check_size,
+)
 from learnsched.io.reading import Hints, Reading
 from learnsched.plots.result_like import ResultLike
 from learnsched.problem.errors import InputError, show
@@ -60,6 +67,9 @@ def instance_keys(data: dict[str, Any]) -> dict[str, Any]:
     rows = data.get("processing")
     if isinstance(rows, list) and rows and isinstance(rows[0], list):
         check_size(len(rows), len(rows[0]), data.get("setup") is not None)
+        changeover = data.get("changeover")
+        if isinstance(changeover, dict) and isinstance(changeover.get("families"), list):
+            check_changeovers(len(changeover["families"]), len(rows[0]))
     # Editors find the schema through "$schema".
     return {key: value for key, value in data.items() if key != "$schema"}
 

@@ -24,3 +24,8 @@ def check_size(jobs: int, machines: int, setups: bool = False) -> None:
     check_count(jobs, MOST_JOBS, "jobs")
     check_count(machines, MOST_MACHINES, "machines")
     check_count(jobs * machines * (1 + jobs * setups), MOST_NUMBERS, "times")
+
+
+def check_changeovers(families: int, machines: int) -> None:
+    """Refuse changeovers that would pass the limit once each machine has its own."""
+    check_count(families * families * machines, MOST_NUMBERS, "changeover times")

@@ -9,7 +9,7 @@ from typing import Any
 from learnsched.display import listing
 from learnsched.io.dates import DATE_RULE, written_date
 from learnsched.io.reading import located
-from learnsched.problem.arrays import is_list
+from learnsched.problem.arrays import as_list, is_list
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.learning import Learning
@@ -70,7 +70,23 @@ def parameters(value: Any, read: Callable[[str], Any] = numbers) -> dict[str, An
     return found
 
 
-def machine_times(text: str, place: str) -> Any:
+def available(value: Any, machines: Sequence[str], old: Any, place: str) -> list[Any]:
+    """When each machine is free, from one entry for all, one for each, or some by name.
+
+    A machine that is not named keeps its `old` entry.
+    """
+    if isinstance(value, str):
+        value = value if written_date(value, place) else _by_machine(value, place)
+    if isinstance(value, Mapping):
+        times = dict(zip(machines, as_list(old) if is_list(old) else (), strict=False))
+        for name, entry in value.items():
+            times[machine(name, machines, place)] = _time_or_date(entry, place)
+        return [times.get(name, 0) for name in machines]
+    entries = as_list(value) if is_list(value) else [value] * len(machines)
+    return [_time_or_date(entry, place) for entry in entries]
+
+
+def _by_machine(text: str, place: str) -> Any:
     """One entry, a list, or entries by machine, from ``30``, ``0,30`` or ``weld=30``."""
     entries = _split(text)
     if not any("=" in entry for entry in entries):
@@ -81,7 +97,7 @@ def machine_times(text: str, place: str) -> Any:
     return named
 
 
-def time_or_date(value: Any, place: str) -> Any:
+def _time_or_date(value: Any, place: str) -> Any:
     """Text as a number or a `WrittenDate`. Anything else is left for `Instance` to check."""
     if not isinstance(value, str):
         return value
@@ -97,8 +113,8 @@ def time_or_date(value: Any, place: str) -> Any:
 
 def machine(name: str, machines: Sequence[str], place: str) -> str:
     """The machine that `name` names, in any letter case, or numbers like "#2"."""
-    known = {f"#{k}": own for k, own in enumerate(machines, start=1)}
-    known |= {own.casefold(): own for own in machines} | {own: own for own in machines}
+    known = {own.casefold(): own for own in machines} | {own: own for own in machines}
+    known |= {f"#{k}": own for k, own in enumerate(machines, start=1)}
     if (found := known.get(name, known.get(str(name).casefold()))) is None:
         raise InputError(f"{place} names {show(name)}; the machines are {listing(machines)}")
     return found

@@ -10,7 +10,7 @@ from typing import Any
 from learnsched.display import printable
 from learnsched.io.changes import Changes
 from learnsched.io.files import open_file
-from learnsched.io.reading import Hints, Reading, Refusal, located
+from learnsched.io.reading import Hints, OpenChoice, Reading, Refusal, located
 from learnsched.io.recognition import read_source
 from learnsched.io.tables.frames import frame_table
 from learnsched.problem.errors import InputError, show
@@ -57,13 +57,18 @@ def read(
     due_column: str | int | None = None,
     release_column: str | int | None = None,
     weight_column: str | int | None = None,
+    quantity_column: str | int | None = None,
+    tail_column: str | int | None = None,
+    blank: str | None = None,
+    per_piece: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """Read the instance in a JSON file, a job table, a workbook, a benchmark file or a DataFrame.
 
     Each keyword is the command line's flag of the same name. Decisions about a table, such as
-    leaving out a column of totals, go to the logger ``learnsched`` at level INFO.
+    leaving out a column of totals, go to the logger ``learnsched`` at level INFO, and those
+    that may well be wrong at level WARNING.
 
     Parameters
     ----------
@@ -73,7 +78,8 @@ def read(
         Which of the file's instances, by name or by number from 1.
     format
         The layout, where the content does not tell: ``"json"``, ``"table"``, ``"taillard"``,
-        ``"pairs"``, ``"job-rows"``, ``"machine-rows"``, ``"orlib-wt"`` or ``"orlib-wt:N"``.
+        ``"pairs"``, ``"job-rows"``, ``"machine-rows"``, ``"orlib-wt"``, ``"orlib-wt:N"`` or
+        ``"rpq"``.
     learning_rate
         A rate such as 0.8 or ``"80%"``, or one per machine, in place of the file's whole curve.
     learning_index
@@ -117,6 +123,14 @@ def read(
         The columns that are machines, in the order of the visits: a list, or text with commas.
     due_column, release_column, weight_column
         The columns with the due dates, the release times and the weights, given as `job_column` is.
+    quantity_column
+        The column with each job's number of pieces.
+    tail_column
+        The column with each job's tail q. It gives ``due = -q`` and the objective `max_lateness`.
+    blank
+        ``"skip"`` if an empty cell means that the job skips the machine; by default ``"error"``.
+    per_piece
+        Whether a table's times are multiplied by its quantities. By default the headings decide.
     decimal
         ``"point"`` or ``"comma"``, for a table whose numbers all look like 1,250.
     encoding
@@ -135,6 +149,8 @@ def read(
     found, reading = load(**locals())
     for note in reading.notes:
         logger.info("%s: %s", _name(path), note)
+    for warning in reading.warnings:
+        logger.warning("warning: %s: %s", _name(path), warning)
     return found
 
 
@@ -199,6 +215,8 @@ def _fault(offer: dict[str, Any], attempt: Attempt, tries: int = 1) -> str | Non
     """What stops the reading with the flags of `offer`, even with those that are offered next."""
     try:
         attempt(offer)
+    except OpenChoice:
+        pass
     except InputError as error:
         more = error.offers if isinstance(error, Refusal) else {}
         tries += not (isinstance(error, Refusal) and error.certain)

@@ -8,12 +8,15 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 from learnsched.display import count, listing, printable
+from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, show
 
 # Keywords of `read`, by the case in which they are right: {"if it is a job": {"header": False}}.
 Offers = dict[str, dict[str, Any]]
 # The keys of an instance that hold a number for each job, and what messages call them.
 PER_JOB = {"due": "due dates", "release": "release times", "weight": "weights"}
+# The keys of a curve with a number per machine, and the number for a machine that does not learn.
+NEUTRAL = {"rate": 1.0, "index": 0.0, "floor": 0.0, "scale": 1.0, "prior": 0.0}
 Step = TypeVar("Step", bound=Callable[..., Any])
 
 
@@ -31,6 +34,10 @@ class Hints:
     due_column: str | int | None = None
     release_column: str | int | None = None
     weight_column: str | int | None = None
+    quantity_column: str | int | None = None
+    tail_column: str | int | None = None
+    blank: str | None = None
+    per_piece: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
 
@@ -53,6 +60,10 @@ class Reading:
         The layout that they were found in, in words.
     notes
         Each decision that was taken, for the user to check.
+    warnings
+        The decisions that may well be wrong.
+    faults
+        For a key that the file gives badly, the message to raise if the key is needed.
     instance_names
         The names of all the instances, in a file of a kind that may hold several.
     unit
@@ -64,6 +75,8 @@ class Reading:
     keys: dict[str, Any]
     layout: str
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    faults: dict[str, str] = field(default_factory=dict)
     instance_names: Sequence[str] = ()
     unit: str | None = None
     day_first: bool | None = None
@@ -87,6 +100,15 @@ class Refusal(InputError):
             for case, hints in self.offers.items()
         )
         return f"{self.args[0]}; use {advice}" if advice else str(self.args[0])
+
+
+class OpenChoice(InputError):
+    """A file is read, but holds several instances and none was chosen."""
+
+
+def tail_keys(tails: Floats) -> dict[str, Any]:
+    """The keys for jobs that are each followed by a tail q: max(C + q) is a maximum lateness."""
+    return {"due": 0.0 - tails, "objective": "max_lateness"}
 
 
 def remembered(step: Step) -> Step:
@@ -137,4 +159,5 @@ def choose(names: Sequence[str], wanted: str | int | None, noun: str) -> int:
     named = listing([name for name in names if name])
     held = f"the file holds {count(len(names), noun)}" + (f" ({named})" if named else "")
     problem = held if wanted is None else f"there is no {noun} {show(wanted)}; {held}"
-    raise InputError(f"{problem}; choose one with --{noun} NAME or NUMBER (from 1)")
+    problem += f"; choose one with --{noun} NAME or NUMBER (from 1)"
+    raise OpenChoice(problem) if wanted is None and noun == "instance" else InputError(problem)

@@ -20,11 +20,12 @@ from learnsched.io.tables.delimited import DELIMITERS
 from learnsched.io.tables.headings import role
 from learnsched.io.tables.jobs import read_table
 from learnsched.io.tables.table import Table
+from learnsched.io.tail_sets import read_tail_set
 from learnsched.io.text import decode
 from learnsched.io.workbooks.reader import read_workbook
 from learnsched.problem.errors import InputError, unknown
 
-FORMATS = ("json", "table", *LAYOUTS, "orlib-wt")
+FORMATS = ("json", "table", *LAYOUTS, "orlib-wt", "rpq")
 _OTHER_NAMES = {"csv": "table", "tsv": "table", "xlsx": "table", "orlib": "pairs", "vrf": "pairs"}
 # A comment after a row's last number. With both digits and delimiters, it may be more cells.
 _TRAILING_COMMENT = re.compile(
@@ -69,6 +70,8 @@ def _read_text(file: InputFile, text: str, hints: Hints) -> Reading:
     lines = LineCursor(text)
     if form in LAYOUTS:
         return read_benchmark(lines, hints)
+    if form == "rpq":
+        return read_tail_set(lines, hints)
     if form == "table":
         return _read_delimited(file, text, hints)
     first_width = lines.head[0].width if lines.head else 0
@@ -87,10 +90,13 @@ def _read_text(file: InputFile, text: str, hints: Hints) -> Reading:
             raise
         if tabular and not first_width:
             return _read_delimited(file, text, hints)
+        offers = {"if the first numbers are times, and no size": {"format": "table"}}
+        if [line.width for line in lines.head if line.width][:2] in ([1, 3], [2, 3]):
+            offers["if the rows are release time, processing time and tail"] = {"format": "rpq"}
         raise Refusal(
             f"the layout is unknown, or has a fault: read as a benchmark file, {error}. "
             'A layout that is known is a table, such as "job,M1,M2,due" over rows like "A,4,7,30"',
-            {"if the first numbers are times, and no size": {"format": "table"}},
+            offers,
         ) from None
 
 

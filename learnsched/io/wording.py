@@ -1,11 +1,12 @@
 """An instance in plain words, for the terminal, a page or a workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from learnsched.display import count, figure, listing
+from learnsched.io.reading import NEUTRAL
 from learnsched.problem.calendar import DAYS, Calendar, iso
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.instance import Instance, dates_of
@@ -16,9 +17,9 @@ Facts = list[tuple[str, str]]  # Pairs of a label and a text.
 
 def instance_facts(instance: Instance) -> Facts:
     """Every key of an instance that is not at its default, and its objective."""
-    learning = _curve(instance.learning)
+    learning = _curve(instance.learning, instance.machines)
     if instance.setup is not None or instance.changeover or instance.setup_learning:
-        learning += f"; on setups, {_curve(instance.setup_learning)}"
+        learning += f"; on setups, {_curve(instance.setup_learning, instance.machines)}"
     goal = str(instance.objective)
     uses_due = any(CRITERIA[name].needs_due_dates for name in instance.objective.to_dict())
     if instance.due is not None and not uses_due:
@@ -94,11 +95,16 @@ def _calendar(calendar: Calendar) -> str:
     return f"from {start}; {days}, {shifts}{holidays}; times in working {calendar.unit}"
 
 
-def _curve(curve: Learning | None) -> str:
+def _curve(curve: Learning | None, machines: Sequence[str]) -> str:
     if curve is None:
         return "none"
+    keys = curve.to_dict()
+    by_machine = [key for key in NEUTRAL if isinstance(keys.get(key), list)]
+    changed = [k for k in range(len(machines)) if any(keys[x][k] != NEUTRAL[x] for x in by_machine)]
+    # Where only some machines learn, their names say more than a list with the others' 100%.
+    named = 0 < len(changed) < len(machines) and not {"rate", "index"}.isdisjoint(by_machine)
     parts = []
-    for key, value in curve.to_dict().items():
+    for key, value in keys.items():
         if key == "factors":
             parts.append(f"a table of factors for {count(len(value), 'position')}")
         elif key == "parameters":
@@ -107,9 +113,10 @@ def _curve(curve: Learning | None) -> str:
             parts.append(f"{key} {value}")
         else:
             values = value if isinstance(value, list) else [value]
+            values = [values[k] for k in changed] if named and key in by_machine else values
             words = [f"{100 * x:.6g}%" if key == "rate" else f"{x:.6g}" for x in values]
             parts.append(f"{key} {listing(words, 20)}")
-    return ", ".join(parts)
+    return f"on {listing([machines[k] for k in changed], 20)}: " * named + ", ".join(parts)
 
 
 def _parameter(value: Any) -> str:

@@ -59,7 +59,7 @@ def test_a_phrase_names_the_due_dates(read):
         ("Job,Saw,Due / A,4,05.01 / B,7,16.02", "calendar date"),
         ("Job,Saw,Due week / A,4,12 / B,7,14", "calendar date"),
         ("Job,Saw,Drill,Unit / A,4,9,min / B,2,1,h", "differ in their unit"),
-        ("Job,Foo,Bar / A,-,9 / B,-,3 / C,5,4", 'column "Foo" is "-"'),
+        ("Job,Foo,Bar / A,?,9 / B,?,3 / C,5,4", r'column "Foo" is "\?"'),
         (text([*row, r] for r, row in enumerate(TIMES, start=1)), "equal steps"),
     ],
 )

@@ -7,10 +7,8 @@ import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
 
 import learnsched as ls
-from tests.strategies import instances
 
 JOBS = [["Job", "Cut", "Weld"], ["A", 12, 30], ["B", 25, 9.5]]
 TIMES = [[12, 30], [25, 9.5]]
@@ -48,7 +46,7 @@ def test_lengths_of_time_become_minutes_not_serial_numbers(read):
     ("heading", "cell", "message"),
     [
         ("Due", datetime.datetime(2024, 3, 1), 'row 2, column "Due" is "2024-03-01"'),
-        ("Due", datetime.time(14, 30), "not dates or clock times"),
+        ("Due", datetime.time(14, 30), "or whole dates"),
         ("Paint", datetime.time(0, 30), "other times have units"),
         ("Paint", True, 'row 2, column "Paint" is "True"'),
         ("Lack", "=B2*2", "the formula has no saved value"),
@@ -104,7 +102,7 @@ def test_setups_and_curves_are_matched_by_name(read):
     ("sheets", "message"),
     [
         ({"Learning": [["machine", "rate"], ["Cut", 80], ["Weld", 0.8]]}, "is 80; .*0.8 for 80 %"),
-        ({"Learning": [["machine", "rate"], ["Cut", 0.8]]}, 'machine "Weld" is missing'),
+        ({"Learning": [["machine", "rate"], ["Saw", 0.8]]}, '"Saw" is not a machine'),
         ({"Setup_paint": [[None, "A", "B"], ["A", 0, 1], ["B", 1, 0]]}, "which machine"),
         ({"Setup_cut": [[None, "A", "B"], ["A", 0, -1], ["B", 1, 0]]}, 'row 2, column "B" is -1'),
         ({"Settings": [["format", "learnsched-workbook/2"]]}, 'is "learnsched-workbook/2"'),
@@ -117,6 +115,21 @@ def test_a_fault_names_its_sheet(read, sheets, message):
 
 
 AWKWARD = ["Total", " a ", "A", "a", '"q"', "=1+1", "007", "x\ny\x07", "_x000D_", "due", "#", "1.0"]
+AWKWARD_BOOK = ls.Instance(
+    [[1, None], [2, 3], [None, 4]] * 4,
+    jobs=AWKWARD,
+    machines=["#2", "x (min/pc)"],
+    quantity=range(1, 13),
+    family=AWKWARD,
+    labels={"due": AWKWARD, " Family": [""] * 12},
+    learning={"formula": " r ** a", "parameters": {"a": {"per_job": range(-12, 0)}}},
+    deterioration={"slope": {"per_operation": [[0.1, None], [0, 0], [None, 0.2]] * 4}},
+    changeover={"families": AWKWARD, "times": [range(12)] * 12, "start": [None, " a "]},
+    precedence=[["a", "A"], ["#", "Total"]],
+    first=['"q"', "=1+1"],
+    available=["2027-01-11T07:00:30", 3],
+    calendar={"start": "2027-01-11T06:00", "unit": "h", "holidays": ["2027-01-15", "2027-01-18"]},
+)
 
 
 @pytest.mark.parametrize(
@@ -126,17 +139,22 @@ AWKWARD = ["Total", " a ", "A", "a", '"q"', "=1+1", "007", "x\ny\x07", "_x000D_"
         ls.Instance([[1, 0.1 + 0.2, 3], [2, 4, 6], [3, 1, 4]], machines=["a (min)", "b (h)", "c"]),
         ls.Instance(TIMES, learning={"factors": [1, [0.9, 0.8], 0.7]}, machines=["factor", "b"]),
         ls.Instance(TIMES, learning={"index": [-0.1, 0.2], "floor": 0.5}),
+        ls.Instance(TIMES, learning={"factors": [1, 0.9], "scale": [1, 2]}, first=["2", "1"]),
+        ls.Instance(TIMES, learning={"formula": "+r ** -a", "parameters": {"a": 0.1, "A": 2}}),
+        ls.Instance(TIMES, calendar={"start": "2027-01-11"}, due=["2027-01-12T00:00", 50]),
+        AWKWARD_BOOK,
     ],
 )
 def test_the_round_trip_loses_nothing(instance, tmp_path):
     ls.write(instance, tmp_path / "x.xlsx")
-    assert ls.read(tmp_path / "x.xlsx") == instance
+    found = ls.read(tmp_path / "x.xlsx")
+    assert (found, found.to_dict().get("due")) == (instance, instance.to_dict().get("due"))
 
 
-@settings(max_examples=25)
-@given(instances())
-def test_the_round_trip_keeps_every_feature(tmp_path_factory, instance):
-    test_the_round_trip_loses_nothing(instance, tmp_path_factory.mktemp("book"))
+@pytest.mark.parametrize("seed", range(40))
+def test_the_round_trip_keeps_every_feature(seed, tmp_path):
+    instance = ls.generate("any", 1 + seed % 5, 1 + seed % 3, seed=seed)
+    test_the_round_trip_loses_nothing(instance, tmp_path)
 
 
 def test_a_written_workbook_can_be_edited(tmp_path):

@@ -1,6 +1,8 @@
 """The role of each column of a table with a row per job."""
 
 import csv
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,15 +11,17 @@ from learnsched.io.limits import MOST_MACHINES, check_count
 from learnsched.io.reading import PER_JOB, Hints, Offers, Refusal, remembered
 from learnsched.io.tables.cells import Amount, Cell, is_date, is_numeric
 from learnsched.io.tables.column_inference import infer_roles
-from learnsched.io.tables.headings import MACHINE_ROLES, roles, words
-from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
+from learnsched.io.tables.headings import MACHINE_ROLES, role, roles, says_after, split_unit, words
+from learnsched.io.tables.number_parser import SECONDS, DecimalMark, values_or_nan
+from learnsched.io.tables.skips import gaps, is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
-_SKIPPED = ("-", "--", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "skip", "tbd")
+_NO_NAMES = ("-", "--", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "skip", "tbd")
+_LABELS = ("text", "date", "id", "job", "other")
 _UNUSED = {
     "total": "it is a summary",
-    "quantity": "times are taken to be for the whole job, not per piece",
+    "quantity": "it is not the column of quantities",
     "priority": "--weight-column makes it the weights, if larger means more urgent",
     "curve": "give learning by --learning-rate, or in a workbook's Learning sheet",
     "date": "it holds dates",
@@ -29,40 +33,54 @@ _UNUSED = {
 }
 _DOUBTFUL = {
     "doubtful": "its heading suggests otherwise",
-    "tail": "it may hold tails (delivery times), which learnsched does not model",
+    "tail": "it may hold tails, the times that follow the jobs",
 }
 
 
 @dataclass
 class Columns:
-    """The indices of a table's columns, by role. `unused` gives the reason for each."""
+    """The indices of a table's columns, by role.
+
+    `per_job` has those of `PER_JOB`, and "tail". `unused` gives the reason for each of the rest,
+    of which `labels` hold something to carry to the output. `quantity` is the one a flag names.
+    """
 
     machines: list[int]
     job: int | None = None
     per_job: dict[str, int] = field(default_factory=dict)
     setups: list[int] = field(default_factory=list)
     unused: dict[int, str] = field(default_factory=dict)
+    labels: list[int] = field(default_factory=list)
+    quantity: int | None = None
 
 
 def assign_roles(
-    table: Table, hints: Hints, mark: DecimalMark, known: list[int], notes: list[str]
+    table: Table,
+    hints: Hints,
+    mark: DecimalMark,
+    known: list[int],
+    marked: Collection[int],
+    notes: list[str],
 ) -> Columns:
     """The role of each column: by the user's flags, else by its heading, else by its values.
 
-    `known` lists the machines where the layout leaves no doubt about them.
+    `known` lists the machines where the layout leaves no doubt about them. The headings of
+    `marked` said that their times are per piece.
     """
     check_count(len(table.columns), 2 * MOST_MACHINES + 100, "columns")
-    kinds = list(_kinds(table))
+    kinds = _with_gaps(table, list(_kinds(table)), marked, hints.blank)
     found = Columns(_listed(table, hints, notes) or known)
     taken = dict.fromkeys(found.machines, "--machines")
-    for key in ("job", *PER_JOB):
+    for key in ("job", *PER_JOB, "tail", "quantity"):
         wanted, flag = getattr(hints, f"{key}_column"), f"--{key}-column"
         if wanted is not None and wanted != "none":
             column = _named(table, wanted, flag, notes)
             if taken.setdefault(column, flag) != flag:
                 raise InputError(f"{taken[column]} and {flag} both name {table.label(column)}")
             found.per_job[key] = column
-    found.job = found.per_job.pop("job", None)
+    found.job, found.quantity = (found.per_job.pop(key, None) for key in ("job", "quantity"))
+    if found.quantity is not None:
+        kinds[found.quantity] = "quantity"
     for key in PER_JOB:
         columns = [c for c, kind in enumerate(kinds) if kind == key and c not in taken][:2]
         if getattr(hints, f"{key}_column") is not None or not columns:
@@ -72,15 +90,51 @@ def assign_roles(
             raise Refusal(f"{both} both look like {key}", _either(table, f"{key}_column", columns))
         found.per_job[key], taken[columns[0]] = columns[0], key
 
+    if {"due", "tail"} <= found.per_job.keys():
+        due = table.label(found.per_job["due"])
+        raise Refusal(
+            f"tails stand for due dates, and {due} gives those",
+            {"to leave it out": {"due_column": "none"}},
+        )
+
     free = [c for c in range(len(kinds)) if c not in taken]
     found.setups = [c for c in free if kinds[c] == "setup" and hints.machines is None]
     found.machines = found.machines or _machines(table, kinds, hints, mark, found, notes)
     for c in sorted({*free} - {*found.machines, *found.setups}):
         found.unused.setdefault(c, _UNUSED.get(str(kinds[c]), "a flag leaves it out"))
     if hints.job_column is None:
-        found.job = _job_column(table, kinds, found)
+        found.job = _job_column(table, kinds[: min(known)] if known else kinds, found)
         found.unused.pop(-1 if found.job is None else found.job, None)
+    counting = [str(r) for r in range(1, table.height + 1)]
+    headed = [c for c in sorted(found.unused) if kinds[c] in _LABELS and table.headings[c]]
+    found.labels = [c for c in headed if table.texts(c) != counting]
     return found
+
+
+def _with_gaps(
+    table: Table, kinds: list[str | None], marked: Collection[int], blank: str | None
+) -> list[str | None]:
+    """`kinds`, corrected for an order book: its machines may be idle, and jobs name other jobs."""
+    for c, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
+        timed = split_unit(heading)[1] in SECONDS and "total" not in roles(words(heading))
+        idle = timed and role(heading) in MACHINE_ROLES and all(map(is_nothing, column))
+        unsure = kinds[c] is None or (timed and kinds[c] == "doubtful")
+        if (c in marked and (unsure or idle)) or (idle and blank == "skip"):
+            kinds[c] = "work"
+        elif says_after(heading) and kinds[c] != "empty" and _names_jobs(table, kinds, c):
+            kinds[c] = "text"
+    return kinds
+
+
+def _names_jobs(table: Table, kinds: list[str | None], column: int) -> bool:
+    """Whether a column headed "After" lists jobs. One with a number in every row holds times."""
+    texts = table.texts(column)
+    if not any(map(is_nothing, texts)):
+        return False
+    named = [c for c, kind in enumerate(kinds) if kind in ("job", "id", "text") and c != column]
+    jobs = {x for c in named or {0} - {column} for x in table.texts(c)}
+    jobs |= {str(j) for j in range(1, table.height + 1) if not named}
+    return any(name.strip() in jobs for x in texts if x for name in re.split("[,;]", x))
 
 
 def _either(table: Table, hint: str, columns: list[int]) -> Offers:
@@ -155,7 +209,7 @@ def _kinds(table: Table) -> list[str | None]:
 
 def _is_name(cell: Cell) -> bool:
     """A dash where a job skips a machine does not make a column one of names."""
-    return not is_numeric(cell) and str(cell).casefold() not in _SKIPPED
+    return not is_numeric(cell) and str(cell).casefold() not in _NO_NAMES
 
 
 def _zero_padded(cell: object) -> bool:
@@ -192,7 +246,7 @@ def _machines(
         elif not table.headings[0] and hints.job_column is None:
             notes.append("column 1 is read as a time; if it numbers the job, use --job-column 1")
     by_heading = set(doubts)
-    values = values_or_nan(table, columns, mark)
+    values = np.where(gaps(table, columns), 0.0, values_or_nan(table, columns, mark))
     named = hints.job_column is not None or any(k in ("job", "text") for k in kinds[: columns[0]])
     # Rows with a bad cell are left out here; reading the machines will name that cell.
     values = values[np.isfinite(values).all(axis=1)]
@@ -230,6 +284,10 @@ def _doubt(
         f"if it is one{loss}": {"machines": table.reference(*columns)},
         f"if not{loss}": {"machines": table.reference(*others)},
     }
+    if doubts[suspect] == _DOUBTFUL["tail"]:
+        offers = {"for tails": {"tail_column": table.reference(suspect)}} | offers
+    if "quantity" in map(role, words(table.headings[suspect])):
+        offers["for quantities"] = {"quantity_column": table.reference(suspect)}
     for key, plural in {**PER_JOB, "job": "names"}.items():
         if key not in found.per_job:
             offers[f"for {plural}"] = {f"{key}_column": table.reference(suspect)}
@@ -242,7 +300,8 @@ def _job_column(table: Table, kinds: list[str | None], found: Columns) -> int | 
     """The best column of distinct names; failing that the likeliest, for its fault to be named."""
     first = min(found.machines)
     rank = {"job": 0, "text": 1, "id": 2}
-    labels = [c for c in found.unused if kinds[c] in ("job", "id") or c < first]
+    unused = [c for c in found.unused if c < len(kinds)]
+    labels = [c for c in unused if kinds[c] in ("job", "id") or c < first]
     labels = sorted((c for c in labels if kinds[c] in rank), key=lambda c: (rank[str(kinds[c])], c))
     usable = [c for c in labels if len(set(table.texts(c)) - {""}) == table.height]
     if not labels or labels[0] in usable:

@@ -10,7 +10,8 @@ import numpy as np
 from learnsched.io.reading import PER_JOB, Refusal
 from learnsched.io.tables.cells import is_numeric, text_of
 from learnsched.io.tables.column_inference import counts
-from learnsched.io.tables.headings import MACHINE_ROLES, role, roles, split_unit, words
+from learnsched.io.tables.headings import MACHINE_ROLES, name_shape, role, roles, split_unit, words
+from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row
 from learnsched.io.tables.vocabulary import MONTHS, PERIODS, PROSE, REMARK
 
@@ -202,7 +203,7 @@ def _are_headings(row: Row, below: list[Row]) -> bool:
     if kind in _CORNERS and not sibling and not is_numeric(corner):
         return True
     texts = sum(
-        cell != ""
+        not (is_nothing(cell) if c > start else cell == "")
         and not is_numeric(cell)
         and c < len(below[0].cells)
         and is_numeric(below[0].cells[c])
@@ -218,7 +219,7 @@ def _are_headings(row: Row, below: list[Row]) -> bool:
         return False
     if is_numeric(corner) and digits[0] == 0 and len(digits) > 2:
         return True
-    alike = not is_numeric(corner) and _shape(corner) == _shape(under[0])
+    alike = not is_numeric(corner) and name_shape(corner) == name_shape(under[0])
     if alike or (len(digits) < 3 and is_numeric(corner) and digits[0]):
         return False
     raise _unclear(row)
@@ -229,10 +230,6 @@ def _unclear(row: Row) -> Refusal:
         f"{row.label} may number the machines, or be the first job",
         {"if it holds headings": {"header": True}, "if it is a job": {"header": False}},
     )
-
-
-def _shape(name: str) -> tuple[str, ...]:
-    return tuple("" if len(word) == 1 or word.isdecimal() else word for word in words(name))
 
 
 def _unit(cell: str) -> str | None:

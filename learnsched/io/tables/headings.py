@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from learnsched.io.tables.vocabulary import (
+    AFTER,
     BEGINNINGS,
     ENDINGS,
+    FAMILY,
     PHRASES,
     SUSPECT,
     UNITS,
@@ -27,6 +29,11 @@ _LETTERS = {"d": "due", "r": "release", "w": "weight", "j": "job", "n": "id", "q
 _UNIT = re.compile(r"(.*?) ?(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:_|, ?| in | ?/ ?| )(\w{1,8}))")
 _BRACKETS = {0xFF08: "(", 0xFF09: ")", 0x3010: "[", 0x3011: "]"}
 _PER_PIECE = re.compile(r"(/|\bper |\bpro |\bpar |\bpor |\bje )(unit|piece|pc|part|item|st|pieza)")
+_PIECE = "unit|piece|pcs?|pce|part|item|ea|each|stk?|st[uü]e?ck|stuk|pieza|pi[eè]ce|pe[cç]a|pz|szt"
+_PIECE_MARK = re.compile(
+    rf"(?i)[ _,]*(?:(?:/ ?|(?<![^\W_])(?:per|pro|par|por|je)[ _])(?:{_PIECE})|(?<![^\W_])each)"
+    r"(?![^\W_])\.?(?= ?[(\[\])]|$|[ _,]+(?:in )?\w+$)"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -49,13 +56,48 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     # Outside brackets, the "D" of "Machine D" is no unit.
     if unit is None or (match[3] and len(text) < 2 and not heading.endswith(("_h", "_s", "in h"))):
         return heading, None
+    # Nor is the machine of "Setup M2" a square metre.
+    if match[3] in ("M2", "M3") and {"setup", "time", "machine"} & {
+        *map(WORDS.get, words(match[1]))
+    }:
+        return heading, None
     return match[1].strip(), unit
 
 
-def per_piece(heading: str) -> bool:
-    """Whether a heading says that its times are for one piece, as "Weld (min/pc)" does."""
+def without_piece_mark(heading: str) -> str | None:
+    """A heading that says its times are for one piece, less that mark; None for any other.
+
+    "Weld (min/pc)" gives "Weld (min)", and "Weld per piece" gives "Weld".
+    """
+    if (mark := _PIECE_MARK.search(heading[:200])) is None:
+        return heading if re.search(r"(?i)\b(cycle|unit|piece)[ _]time", heading) else None
+    before, after = heading[: mark.start()], heading[mark.end() :]
+    *name, last = re.split("[ _]", before)
+    if not after and UNITS.get(last.casefold()) in ("s", "min", "h"):
+        return f"{before[: -len(last)].strip(' _,') if name else 'time'} ({last})"
+    plain = re.sub(r" ?[(\[] ?[)\]]", "", before + after).strip()
+    return plain if split_unit(plain)[0] else f"time {plain}".strip()
+
+
+def may_be_per_piece(heading: str) -> bool:
+    """Whether a heading has a word that times for one piece have, as "Wash cycle" does."""
     text = heading.casefold().replace("_", " ")
     return bool(_PER_PIECE.search(text)) or bool({"each", "unit", "cycle"} & set(words(text)))
+
+
+def says_family(heading: str) -> bool:
+    """Whether a heading is that of the jobs' families."""
+    return any(map(FAMILY.search, (*words(heading), "".join(words(heading)))))
+
+
+def says_after(heading: str) -> bool:
+    """Whether a heading is that of each job's predecessors, as "After" or "After order" is."""
+    return "".join(w for w in words(heading) if WORDS.get(w) not in ("job", "id")) in AFTER
+
+
+def name_shape(name: str) -> tuple[str, ...]:
+    """The words of a name, less its numbers and single letters: what "WO-7" and "WO-12" share."""
+    return tuple("" if len(word) == 1 or word.isdecimal() else word for word in words(name))
 
 
 def roles(headings: Sequence[str]) -> list[str | None]:

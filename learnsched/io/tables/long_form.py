@@ -1,13 +1,15 @@
 """Tables with a row per operation, rearranged to a row per job."""
 
+import graphlib
 import re
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
+from typing import Any
 
 from learnsched.display import count, listing
 from learnsched.io.limits import check_size
 from learnsched.io.reading import PER_JOB, Hints, Refusal
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import role, roles, split_unit
+from learnsched.io.tables.headings import role, roles, says_after, split_unit
 from learnsched.io.tables.number_parser import NumberParser
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
@@ -41,7 +43,7 @@ def pivoted(
     """The table with a row per job, and which of its columns are machines."""
     table = _without_totals(table, job, machine, notes)
     kinds = roles(table.headings)
-    named = (hints.due_column, hints.release_column, hints.weight_column)
+    named = (hints.due_column, hints.release_column, hints.weight_column, hints.quantity_column)
     asked = [table.find(name, "a flag") for name in named if name and name != "none"]
     rest = [c for c in range(len(kinds)) if c not in (job, machine)]
     per_job = [c for c in rest if c in asked or kinds[c] in (*PER_JOB, "quantity")]
@@ -58,21 +60,27 @@ def pivoted(
         if (first := rows.setdefault(name, {}).setdefault(where, r)) != r:
             rule = f"{table.row_places[first]} already gives job {show(name)} on that machine"
             raise table.refusal(r, machine, rule)
-    for name, visits in rows.items():
+    for name, visits in rows.items() if hints.blank != "skip" else ():
         if len(visits) < len(set(machines) if name == jobs[0] else rows[jobs[0]]):
             missing = next(where for where in machines if where not in visits)
-            raise InputError(
+            raise Refusal(
                 f"job {show(name)} has no row for machine {show(missing)}; "
-                "every job needs one for each machine, with time 0 if it skips it"
+                "every job needs one for each machine, with the time - if it skips it",
+                {"if every missing row is a skip": {"blank": "skip"}},
             )
     steps = None if step is None else parser.numbers(table, step, "steps").tolist()
     route = _route(rows, jobs, steps, hints)
 
-    sources = [(job, [next(iter(visits.values())) for visits in rows.values()])]
+    others = [c for c in rest if c not in (*per_job, *setups, step, time)]
+    per_job += [c for c in others if _is_label(table, c, rows)]
+    # For each new column: the old one, and each job's row in it, or None.
+    sources: list[tuple[int, list[Any]]] = [
+        (job, [next(iter(visits.values())) for visits in rows.values()])
+    ]
     headings = [table.headings[job]]
     for c, prefix in [(time, ""), *((c, "setup ") for c in setups)]:
         unit = split_unit(table.headings[c])[1]
-        sources += [(c, [visits[where] for visits in rows.values()]) for where in route]
+        sources += [(c, [visits.get(where) for visits in rows.values()]) for where in route]
         headings += [prefix + where + (f" ({unit})" if unit else "") for where in route]
     sources += [(c, [_agreed(table, c, [*v.values()]) for v in rows.values()]) for c in per_job]
     headings += [table.headings[c] for c in per_job]
@@ -82,16 +90,29 @@ def pivoted(
         f"and {table.label(time)} gives the time"
         + ("" if step is None else f"; {table.label(step)} orders the machines")
     )
-    unused = [c for c in rest if c not in (*per_job, *setups, step, time)]
-    notes += [f"{table.label(c)} is not used" for c in unused]
+    notes += [f"{table.label(c)} is not used" for c in others if c not in per_job]
+    cells = [["" if r is None else table.columns[c][r] for r in at] for c, at in sources[1:]]
+
+    def origin(row: int, column: int) -> str:
+        source, at = sources[column]
+        return f"{table.row_places[at[row] or sources[0][1][row]]}, {table.label(source)}"
+
     wide = Table(
         headings=headings,
-        columns=[[*rows], *([table.columns[c][r] for r in at] for c, at in sources[1:])],
+        columns=[[*rows], *cells],
         row_places=[table.row_places[r] for r in sources[0][1]],
         column_places=[table.column_places[c] for c, _ in sources],
-        origins=lambda r, c: f"{table.row_places[sources[c][1][r]]}, {table.label(sources[c][0])}",
+        origins=origin,
     )
     return wide, list(range(1, len(route) + 1))
+
+
+def _is_label(table: Table, column: int, rows: dict[str, dict[str, int]]) -> bool:
+    """Whether a column says one thing about each job, and is no time."""
+    heading, cells = table.headings[column], table.columns[column]
+    headed = role(heading) in ("other", "id", "job", "date") or says_after(heading)
+    agreed = all(len({cells[r] for r in visits.values()} - {""}) < 2 for visits in rows.values())
+    return agreed and role(heading) != "setup" and (headed or not any(map(is_numeric, cells)))
 
 
 def _without_totals(table: Table, job: int, machine: int, notes: list[str]) -> Table:
@@ -164,6 +185,8 @@ def _route(
         for name, visits in rows.items()
     }
     route = routes[jobs[0]]
+    if len({frozenset(own) for own in routes.values()}) > 1:
+        return _merged(routes)
     stems = {re.sub(r"\d{1,9}", "0", where) for where in route}
     numbered = len(stems) == 1 and "0" in stems.pop()
     by_number = sorted(route, key=lambda where: [int(x) for x in re.findall(r"\d{1,9}", where)])
@@ -179,3 +202,17 @@ def _route(
         f"{listing(routes[other])}; in a flow shop all take one route",
         {"if all take that one, and rows are out of order": {"machines": ",".join(route)}},
     )
+
+
+def _merged(routes: dict[str, list[str]]) -> list[str]:
+    """One order of the machines that keeps every route, where jobs skip some."""
+    sorter: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter()
+    for route in routes.values():
+        sorter.add(route[0])
+        for earlier, later in pairwise(route):
+            sorter.add(later, earlier)
+    try:
+        return list(sorter.static_order())
+    except graphlib.CycleError as error:
+        circle = " before ".join(map(show, error.args[1]))
+        raise InputError(f"the jobs visit {circle}; in a flow shop all take one route") from None

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from learnsched.io.dates import DATE_RULE
 from learnsched.io.reading import remembered
 from learnsched.io.tables.cells import CLOCK, DIGITS, Cell, is_date, plain_digits
-from learnsched.io.tables.headings import role, split_unit
+from learnsched.io.tables.headings import role, says_after, split_unit
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import UNITS
 from learnsched.problem.arrays import LARGEST, Floats
@@ -156,13 +157,16 @@ class NumberParser:
         values = _readings(text)[0]
         if len(set(values.values())) == 2:
             return "the table does not show which is its decimal mark"
+        if (is_date(text) or CLOCK.fullmatch(text)) and what in ("due dates", "release times"):
+            return (
+                f"{what} must be numbers counted from the plan's start, or whole dates; {DATE_RULE}"
+            )
         if is_date(text) or CLOCK.fullmatch(text):
-            return f"{what} must be numbers counted from the plan's start, not dates or clock times"
+            return f"{what} must be numbers, not dates or clock times"
         if text.startswith("="):
             return "the formula has no saved value; open the workbook in a spreadsheet and save it"
         if not text:
-            skipped = " (0 for a machine that is skipped)" * (what == "processing times")
-            return f"{what} must all be given{skipped}"
+            return f"{what} must all be given"
         if values and self.mark.forced and self.mark.sign not in values:
             return "that is not a number with the decimal mark that was named"
         return f"{what} must be finite numbers" + f", at most {LARGEST:g}" * bool(values)
@@ -175,7 +179,7 @@ def _decimal_mark(table: Table) -> tuple[str | None, list[str]]:
     unclear: dict[str, str] = {}
     whole = False
     for heading, column in zip(table.headings, table.columns, strict=True):
-        if role(heading) in ("job", "id", "date"):
+        if role(heading) in ("job", "id", "date") or (says_after(heading) and "" in column):
             continue
         for cell in set(column):
             values = _readings(cell)[0] if isinstance(cell, str) else {}

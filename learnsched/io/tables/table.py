@@ -10,7 +10,7 @@ from learnsched.display import listing
 from learnsched.io.limits import MOST_CELLS, check_count
 from learnsched.io.reading import Offers, Refusal
 from learnsched.io.tables.cells import Cell, is_numeric, text_of
-from learnsched.io.tables.headings import split_unit
+from learnsched.io.tables.headings import split_unit, without_piece_mark
 from learnsched.problem.errors import InputError, show
 
 
@@ -117,13 +117,17 @@ class Table:
 
         return ",".join(map(clearest, columns))
 
+    def place(self, row: int, column: int) -> str:
+        """What a message calls a cell."""
+        if self.origins is not None:
+            return self.origins(row, column)
+        return f"{self.row_places[row]}, {self.label(column)}"
+
     def refusal(self, row: int, column: int, rule: str, offers: Offers | None = None) -> Refusal:
         """The error for a cell that breaks `rule`."""
         cell = self.columns[column][row]
-        place = f"{self.row_places[row]}, {self.label(column)}"
-        if self.origins is not None:
-            place = self.origins(row, column)
-        return Refusal(f"{place} is {'empty' if cell == '' else show(cell)}; {rule}", offers or {})
+        found = "empty" if cell == "" else show(cell)
+        return Refusal(f"{self.place(row, column)} is {found}; {rule}", offers or {})
 
     def matches(self, wanted: str | int) -> list[int]:
         """The columns that `wanted` may mean: the one so headed, then the one so numbered.
@@ -136,6 +140,9 @@ class Table:
             _only(text, self.headings)
             or _only(folded, [heading.casefold() for heading in self.headings])
             or _only(folded, [split_unit(heading)[0].casefold() for heading in self.headings])
+            or _only(
+                (without_piece_mark(text) or "").casefold(), [*map(str.casefold, self.headings)]
+            )
         )
         number = re.sub("^(column|row):", "", folded)
         placed = _only(number, [place.split()[-1] for place in self.column_places])
@@ -151,6 +158,10 @@ class Table:
     def texts(self, column: int) -> list[str]:
         """A column's cells as text."""
         return [text_of(cell) for cell in self.columns[column]]
+
+    def with_column(self, column: int, cells: list[Cell]) -> "Table":
+        """The table with other cells in one column."""
+        return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
 
     def with_rows(self, rows: Sequence[int]) -> "Table":
         """The table with only these rows."""

@@ -5,10 +5,12 @@ import re
 import numpy as np
 
 from learnsched.io.reading import remembered
-from learnsched.io.tables.cells import is_numeric
+from learnsched.io.tables.cells import is_date, is_numeric
 from learnsched.io.tables.column_inference import agrees, counts
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.columns import likely_machines
+from learnsched.io.tables.headings import role, roles, words
 from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
+from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import MACHINE_FACTS
 from learnsched.problem.arrays import Floats
@@ -24,13 +26,19 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
     """The table without rows that sum up the jobs, known by name or by value; and notes on them."""
     notes = []
     values = values_or_nan(table, range(len(table.columns)), mark)
+    # A skipped machine adds 0 to a total.
+    machines, addends = likely_machines(table), values.copy()
+    addends[:, machines] = np.where(gaps(table, machines), 0.0, values[:, machines])
     labels = [_label(table, r) for r in range(table.height)]
     named = {r for r, label in enumerate(labels) if role(label) == "total"}
     jobs = [r for r in range(table.height) if r not in named]
     dropped = dict.fromkeys(_subtotals(values, labels, jobs), "the sum of the jobs above it")
+    dated = [c for c, kind in enumerate(roles(table.headings)) if kind == "due"]
     for r in jobs[-_LAST_ROWS:] + jobs[:1]:
         others = [k for k in jobs if k not in dropped and (k < r if r != jobs[0] else k != r)]
         if len(others) < 2 or r in dropped or (r and _continues(labels, values, r)):
+            continue
+        if labels[r] and any(is_date(table.columns[c][r]) for c in dated):
             continue
         if labels[r].casefold() in _EXTREMES:
             extreme = np.min if labels[r].casefold().startswith("min") else np.max
@@ -38,12 +46,14 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
                 dropped[r] = f"the {labels[r].casefold()} of the jobs"
             continue
         unnamed = bool(labels[others[0]]) and not labels[r]
-        sums = _matching(values[r], values[others].sum(axis=0))
+        sums = _matching(values[r], addends[others].sum(axis=0))
         means = _matching(values[r], values[others].mean(axis=0))
         if sums and (unnamed or len(others) > 3 or sums * len(others) >= 6):
             dropped[r] = "the sum of the jobs"
         elif means and (unnamed or dropped or (means > 2 and (values[r] % 1 > 0).any())):
-            if not np.array_equal(values[r], values[others[0]], equal_nan=True):
+            # Orders for one product have the same times per piece, which are also their mean.
+            alike = machines if labels[r] and machines else slice(None)
+            if not np.array_equal(values[r, alike], values[others[0], alike], equal_nan=True):
                 dropped[r] = "the mean of the jobs"
         elif sums:
             notes.append(f"{table.row_places[r]} is the sum of the others, but is read as a job")

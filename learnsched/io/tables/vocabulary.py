@@ -78,13 +78,25 @@ SUSPECT = frozenset(_SUSPECT.split())
 _PHRASES = {
     "due": "need by, needed by, complete by, finish by, done by, deliver by, han chot",
     "release": "not before, start after",
-    "quantity": "q ta, so luong",
+    "quantity": "q ta, so luong, "
+    + ", ".join(
+        f"{state} {word}, {word} {state}"
+        for state in ("open", "ordered", "planned", "remaining", "outstanding", "to make")
+        for word in ("qty", "quantity")
+    ),
 }
 PHRASES = {tuple(p.split()): kind for kind, text in _PHRASES.items() for p in text.split(", ")}
 # Rows under the jobs that describe the machines.
 _MACHINE_FACTS = """operators workers crew staff headcount available availability efficiency
     utilisation utilization oee rate cost hourly hour hours per count std dev stdev deviation"""
 MACHINE_FACTS = frozenset(_MACHINE_FACTS.split())
+
+# The word in a heading such as "Product family", and whole headings of predecessors.
+FAMILY = re.compile(r"famil(y|ies|ie|le|ia)$|famiglia|rodzina|^(setup|changeover)(group|class)$")
+_AFTER = """after comesafter runafter mustfollow follows predecessor predecessors precededby
+    dependson nach vorganger apres despuesde"""
+AFTER = frozenset(_AFTER.split())
+SKIP_MARKS = frozenset({"-", "--", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "na", "skip"})
 
 REMARK = re.compile("note|comment|remark", re.IGNORECASE)
 COMMENT_MARKS = ("#", "//", "%")

@@ -1,106 +1,124 @@
 """An instance from a workbook: a sheet of jobs, and perhaps sheets of settings, curves, setups."""
 
-import json
+from dataclasses import replace
 from typing import Any
 
 from learnsched.display import listing
+from learnsched.io.dates import WrittenDate
 from learnsched.io.files import InputFile
-from learnsched.io.reading import PER_JOB, Hints, Reading, choose, located
-from learnsched.io.tables.cells import Cell
-from learnsched.io.tables.columns import Columns
+from learnsched.io.reading import Hints, Reading, choose, located
 from learnsched.io.tables.headings import role, words
-from learnsched.io.tables.jobs import instance_keys, read_table
-from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.jobs import read_table
 from learnsched.io.tables.table import Row
-from learnsched.io.workbooks.settings import read_curve, read_settings
+from learnsched.io.workbooks import lists
+from learnsched.io.workbooks.curves import read_curve
+from learnsched.io.workbooks.exact import read_exactly, unquoted
+from learnsched.io.workbooks.settings import CURVES, Setting, apply_settings, layout, read_settings
 from learnsched.io.workbooks.setups import Setups
-from learnsched.io.workbooks.sheets import plain_table
 from learnsched.io.workbooks.xlsx import Sheets
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.learning import as_learning
 
+Kinds = dict[str, str]  # by a sheet's title; "" for the jobs, and for a sheet that is not used
+
 
 def read_workbook(file: InputFile, hints: Hints) -> Reading:
     """The instance in an xlsx file. A sheet's title says what the sheet holds."""
-    sheets = dict(file.sheets)
-    kinds = {title: _kind(title) if len(sheets) > 1 else None for title in sheets}
-    settings: dict[str, Any] = {}
-    for title in [title for title in sheets if kinds[title] == "settings"]:
-        with located(f"sheet {show(title)}"):
-            settings |= read_settings(sheets[title])
-    exact = settings.pop("exact_machines", None)
-    if exact is not None:
-        for title, rows in sheets.items():
-            sheets[title] = [row._replace(cells=[*map(_literal, row.cells)]) for row in rows]
-        settings |= {"name": _literal(settings["name"])} if "name" in settings else {}
-
+    sheets = file.sheets
+    kinds = {title: _kind(title, sheets[title]) if len(sheets) > 1 else "" for title in sheets}
+    stated = layout(_settings(sheets, kinds))
+    exact, day_first = stated.pop("exact_machines", None), stated.pop("day_first", None)
     main = _jobs_sheet(sheets, kinds, hints)
     with located(f"sheet {show(main)}"):
         if exact is None:
+            hints = replace(hints, **{k: x for k, x in stated.items() if getattr(hints, k) is None})
             reading = read_table(file.sheet_table(main, hints.header), hints)
         else:
-            hints.allow_only("sheet", kind="a workbook with the setting exact machines")
-            reading = _exactly(sheets[main], exact)
-    keys, notes = reading.keys | settings, reading.notes
+            hints.allow_only("sheet", "blank", kind="a workbook with the setting exact machines")
+            sheets = {title: [*map(_unquoted, rows)] for title, rows in sheets.items()}
+            reading = read_exactly(sheets[main], exact, hints.blank or stated.get("blank"))
+    _name_the_sheet(reading, f"sheet {show(main)}")
+    del kinds[main]
+    _read_other_sheets(sheets, kinds, reading, hints.decimal, exact is not None)
+    if unused := [show(title) for title, kind in kinds.items() if not kind]:
+        reading.notes.append(f"sheets not used: {listing(unused)}")
+    return replace(reading, layout=f"sheet {show(main)}, {reading.layout}", day_first=day_first)
+
+
+def _name_the_sheet(reading: Reading, sheet: str) -> None:
+    """Put `sheet` before the places that later messages may name."""
+    reading.faults = {key: f"{sheet}: {text}" for key, text in reading.faults.items()}
+    for entries in (reading.keys.get("due", ()), reading.keys.get("release", ())):
+        for i, entry in enumerate(entries):
+            if isinstance(entry, WrittenDate):
+                entries[i] = replace(entry, source=f"{sheet}: {entry.source}")
+
+
+def _read_other_sheets(
+    sheets: Sheets, kinds: Kinds, reading: Reading, decimal: str | None, exact: bool
+) -> None:
+    keys = reading.keys
     jobs = keys.get("jobs") or [str(j) for j in range(1, len(keys["processing"]) + 1)]
-    setups = Setups(jobs, keys["machines"], keys.get("setup"), reading.unit, hints.decimal, notes)
-    del sheets[main]
-    for title, rows in sheets.items():
+    setups = Setups(reading, jobs, decimal, exact)
+    for title in [title for title, kind in kinds.items() if kind == "setup"]:
         with located(f"sheet {show(title)}"):
-            if kinds[title] == "setup":
-                setups.read(title, rows)
-            elif (key := kinds[title]) in ("learning", "setup_learning"):
-                curve = read_curve(rows, keys["machines"], hints.decimal)
-                if twice := set(curve) & set(keys.get(key, {})):
-                    raise InputError(f"the {key} {twice.pop()} is also given on another sheet")
-                keys[key] = keys.get(key, {}) | curve
-                as_learning(keys[key])
-    keys["setup"] = setups.result()
-    if unused := [show(title) for title in sheets if kinds[title] is None]:
-        notes.append(f"sheets not used: {listing(unused)}")
-    return Reading(keys, f"sheet {show(main)}, {reading.layout}", notes, unit=reading.unit)
+            setups.read(title, sheets[title])
+    keys |= setups.keys()
+    apply_settings(_settings(sheets, kinds), keys, jobs)
+    for title, kind in kinds.items():
+        with located(f"sheet {show(title)}"):
+            if kind == "parameters":
+                lists.read_parameters(sheets[title], keys, jobs, decimal)
+            elif kind == "precedence":
+                keys[kind] = keys.get(kind, []) + lists.read_precedence(sheets[title], jobs)
+            elif kind in CURVES.values():
+                curve = read_curve(sheets[title], keys["machines"], decimal)
+                if twice := set(curve) & set(keys.get(kind, {})):
+                    raise InputError(f"the {kind} {twice.pop()} is also given on another sheet")
+                keys[kind] = keys.get(kind, {}) | curve
+    curves = {kind: title for title, kind in kinds.items() if kind in CURVES.values()}
+    for key, title in curves.items():
+        with located(f"sheet {show(title)}"):
+            keys[key] = _whole_curve(keys[key])
 
 
-def _kind(title: str) -> str | None:
-    parts = words(title)
+def _whole_curve(curve: dict[str, Any]) -> dict[str, Any]:
+    """The curve, checked. With only a scale, a machine is slow and does not learn."""
+    if "scale" in curve and curve.keys() <= {"scale", "basis"}:
+        curve = {"rate": 1.0} | curve
+    # A formula's parameters may yet come from flags.
+    if "formula" not in curve:
+        as_learning(curve)
+    return curve
+
+
+def _unquoted(row: Row) -> Row:
+    return row._replace(cells=[*map(unquoted, row.cells)])
+
+
+def _settings(sheets: Sheets, kinds: Kinds) -> list[Setting]:
+    titles = [title for title, kind in kinds.items() if kind == "settings"]
+    return [setting for title in titles for setting in read_settings(title, sheets[title])]
+
+
+def _kind(title: str, rows: list[Row]) -> str:
+    parts, headings = words(title), [text.casefold() for text in rows[0].texts if text]
     if parts == ("settings",):
         return "settings"
     if "learning" in parts and set(parts) <= {"learning", "setup", "curve", "curves", "rates"}:
         return "setup_learning" if "setup" in parts else "learning"
-    return "setup" if role(title) == "setup" else None
+    if listed := [kind for kind, own in lists.HEADINGS.items() if own == headings]:
+        return listed[0]
+    return "setup" if role(title) == "setup" else ""
 
 
-def _jobs_sheet(sheets: Sheets, kinds: dict[str, str | None], hints: Hints) -> str:
+def _jobs_sheet(sheets: Sheets, kinds: Kinds, hints: Hints) -> str:
     titles = list(sheets)
     if hints.sheet is not None:
         return titles[choose(titles, hints.sheet, "sheet")]
-    plain = [title for title in titles if kinds[title] is None]
+    plain = [title for title in titles if not kinds[title]]
     named = [title for title in plain if words(title) == ("jobs",)]
     tables = [title for title in plain if sum(row.numbers > 0 for row in sheets[title][:99]) > 1]
-    candidates = named or tables or plain
+    orders = [title for title in tables if words(title) in (("orders",), ("order", "book"))]
+    candidates = named or orders or tables or plain
     return candidates[0] if len(candidates) == 1 else titles[choose(titles, None, "sheet")]
-
-
-def _exactly(rows: list[Row], machines: int) -> Reading:
-    """Names, then the machines, then columns known by heading: nothing is guessed."""
-    table = plain_table(rows)
-    extra = {heading: c for c, heading in enumerate(table.headings) if c > machines}
-    if len(table.headings) != 1 + machines + len(extra) or not set(extra) <= set(PER_JOB):
-        raise InputError(
-            f"the setting exact machines asks for the job, {machines} machines, "
-            "and then only release, due and weight"
-        )
-    names = table.headings[1 : machines + 1]
-    table.headings[1 : machines + 1] = [""] * machines
-    columns = Columns(list(range(1, machines + 1)), 0, extra)
-    notes: list[str] = []
-    keys = instance_keys(table, columns, NumberParser(table, None, notes), notes)
-    return Reading(keys | {"machines": names}, "a row per job", notes)
-
-
-def _literal(cell: Cell) -> Cell:
-    """A name that a cell cannot hold as it is stands in quotation marks, as in JSON."""
-    try:
-        return json.loads(cell) if isinstance(cell, str) and cell.startswith('"') else cell
-    except ValueError:
-        return cell

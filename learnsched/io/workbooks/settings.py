@@ -1,138 +1,196 @@
-"""The Settings sheet, and the Learning sheets that hold what is too long for it."""
+"""The Settings sheet: a name and a value in each row."""
 
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 from learnsched.io import overrides
-from learnsched.io.reading import located
+from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
+from learnsched.io.dates import written_date
+from learnsched.io.reading import NEUTRAL, located
+from learnsched.io.tables.cells import CLOCK
 from learnsched.io.tables.headings import words
-from learnsched.io.tables.number_parser import NumberParser
-from learnsched.io.tables.table import Row, Table
-from learnsched.io.workbooks.sheets import order, plain_table
-from learnsched.problem.errors import InputError, show, unknown
-from learnsched.problem.instance import Instance
-from learnsched.problem.learning import Learning
+from learnsched.io.tables.skips import BLANKS
+from learnsched.io.tables.table import Row
+from learnsched.problem.deterioration import FORMS
+from learnsched.problem.errors import InputError, check_known, show, unknown
+from learnsched.problem.learning import BASES
 
 WORKBOOK_FORMAT = "learnsched-workbook/1"
-CURVE_KEYS = ("rate", "index", "floor")
-_CURVES = {
-    f"{curve} {key}".replace("_", " "): (curve, key)
-    for curve in ("learning", "setup_learning")
-    for key in CURVE_KEYS
-}
+CURVES = {"learning": "learning", "setup learning": "setup_learning"}
+NO_FAMILY = "-"
+_CURVE_KEYS = (*NEUTRAL, "basis", "formula", "parameters", "experience")
+_LAYOUT = ("format", "exact machines", "blank", "per piece", "day first")
+_NAMES = (
+    *_LAYOUT,
+    *("name", "objective", "no wait", "first", "available", "changeover start"),
+    *CALENDAR_KEYS,
+    *(f"{curve} {key}" for curve in CURVES for key in _CURVE_KEYS),
+    *(f"deterioration {form}" for form in FORMS),
+)
+_OTHER_NAMES = {key: f"learning {key}" for key in ("formula", "parameters", "experience", "basis")}
+_OTHER_NAMES |= {"parameter": "learning parameters", "shift": "shifts", "holiday": "holidays"}
+_OTHER_NAMES |= {"start date": "start", "working days": "days", "time unit": "unit"}
+# The settings whose name goes on with that of a machine or a parameter.
+_WITH_SUBJECT = re.compile(
+    r"(?is)(available|changeover[ _]start|(?:(?:setup[ _])?learning[ _])?parameter) (.+)"
+)
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_NAMES = ("format", "name", "objective", "no wait", "exact machines", *_CURVES)
-ALL_MACHINES = "all machines"
+_REMARK = re.compile(r"[^\W\d]{2,} (?!to )[^\W\d]{2,}")
 
 
-def read_settings(rows: list[Row]) -> dict[str, Any]:
-    """The keys of an instance that a sheet sets, with a name and a value in each row."""
-    keys: dict[str, Any] = {}
-    seen = set()
+class Setting(NamedTuple):
+    """A row of the sheet. Its `subject` is the machine or the parameter that it is about, or ""."""
+
+    place: str
+    name: str
+    subject: str
+    values: list[str]
+
+
+def read_settings(title: str, rows: list[Row]) -> list[Setting]:
+    """The settings on a sheet, each known and set once."""
+    found: dict[tuple[str, str], Setting] = {}
     for row in rows:
-        name, *values = filter(None, row.texts)
-        name = " ".join(words(name))
+        written, *values = filter(None, row.texts)
+        written, subject = x.groups() if (x := _WITH_SUBJECT.fullmatch(written)) else (written, "")
+        name = " ".join(words(written))
+        name = _OTHER_NAMES.get(name, name + "s" * name.endswith(" parameter"))
         if not values or (name not in _NAMES and values[0].casefold() == "value"):
             continue
-        with located(f"row {row.number}"):
-            if name in seen:
-                raise InputError(f"{name} is set twice")
-            seen.add(name)
-            _set(keys, name, values[0])
-    return keys
+        place = f"sheet {show(title)}: row {row.number}"
+        with located(place):
+            if name not in _NAMES:
+                raise unknown("setting", name, _NAMES)
+            if name == "format" and values[0] != WORKBOOK_FORMAT:
+                raise InputError(
+                    f"format is {show(values[0])}; "
+                    f'this version of learnsched reads "{WORKBOOK_FORMAT}"'
+                )
+            if (name, subject) in found:
+                raise InputError(f"{name} {subject}".strip() + " is set twice")
+        found[name, subject] = Setting(place, name, subject, values)
+    return list(found.values())
 
 
-def _set(keys: dict[str, Any], name: str, value: str) -> None:
-    if name not in _NAMES:
-        raise unknown("setting", name, _NAMES)
-    if name == "format" and value != WORKBOOK_FORMAT:
-        raise InputError(
-            f'format is {show(value)}; this version of learnsched reads "{WORKBOOK_FORMAT}"'
-        )
+def layout(settings: list[Setting]) -> dict[str, Any]:
+    """The settings that say how to read the rest: exact_machines, blank, per_piece, day_first."""
+    found: dict[str, Any] = {}
+    for place, name, _, (value, *_) in settings:
+        with located(place):
+            if name == "exact machines":
+                if not value.isdecimal() or len(value) > 6 or not int(value):
+                    raise InputError(f"exact machines is {show(value)}; it must be a count")
+                found["exact_machines"] = int(value)
+            elif name == "blank":
+                check_known("value of blank", value.casefold(), BLANKS)
+                found["blank"] = value.casefold()
+            elif name in ("per piece", "day first"):
+                found[name.replace(" ", "_")] = _truth(name, value)
+    return found
+
+
+def apply_settings(settings: list[Setting], keys: dict[str, Any], jobs: list[str]) -> None:
+    """Add the other settings to `keys`, which hold the jobs and their setups."""
+    # What is said of one machine comes after what is said of all.
+    for setting in sorted(settings, key=lambda setting: bool(setting.subject)):
+        if setting.name in CALENDAR_KEYS:
+            keys.setdefault("calendar", {})[setting.name] = _calendar_value(setting)
+        elif setting.name == "available":
+            keys["available"] = _available(setting, keys)
+        elif setting.name not in _LAYOUT:
+            with located(setting.place):
+                _set(setting, keys, jobs)
+
+
+def _set(setting: Setting, keys: dict[str, Any], jobs: list[str]) -> None:
+    name, value = setting.name, setting.values[0]
+    group, _, key = name.rpartition(" ")
     if name == "name":
         keys["name"] = value
     elif name == "objective":
         keys["objective"] = overrides.objective(value)
     elif name == "no wait":
-        if value.casefold() not in _TRUTHS:
-            raise InputError(f"no wait is {show(value)}; it must be yes or no")
-        keys["no_wait"] = _TRUTHS[value.casefold()]
-    elif name == "exact machines":
-        if not value.isdecimal() or len(value) > 6 or not int(value):
-            raise InputError(f"exact machines is {show(value)}; it must be a count")
-        keys["exact_machines"] = int(value)
-    elif name in _CURVES:
-        curve, key = _CURVES[name]
-        keys.setdefault(curve, {})[key] = overrides.numbers(value)
+        keys["no_wait"] = _truth(name, value)
+    elif name == "first":
+        cells = [x for i, x in enumerate(setting.values) if not (i and _is_remark(x, jobs))]
+        parts = ([x] if x in jobs else overrides.job_names(x, jobs, name) for x in cells)
+        keys["first"] = [job for part in parts for job in part]
+    elif name == "changeover start":
+        _set_start(setting, keys)
+    elif group == "deterioration":
+        keys.setdefault(group, {})[key] = overrides.numbers(value)
+    else:
+        _set_curve(setting, keys.setdefault(CURVES[group], {}), key)
 
 
-def settings_rows(instance: Instance, name: str) -> list[list[Any]]:
-    """The sheet for an instance. A curve's values for each machine go on a sheet of their own."""
-    terms = instance.objective.to_dict().items()
-    objective = ", ".join(term if c == 1 else f"{term}={c!r}" for term, c in terms)
-    rows: list[list[Any]] = [
-        ["setting", "value"],
-        ["format", WORKBOOK_FORMAT],
-        ["name", name or None],
-        ["objective", objective],
-        ["no wait", "yes" if instance.no_wait else "no"],
-    ]
-    for setting, (curve, key) in _CURVES.items():
-        if isinstance(value := getattr(getattr(instance, curve), key, None), float):
-            rows.append([setting, value])
-    return rows
+def _set_curve(setting: Setting, curve: dict[str, Any], key: str) -> None:
+    value = setting.values[0]
+    if key in NEUTRAL:
+        curve[key] = overrides.numbers(value)
+    elif key == "basis":
+        check_known("basis", value.casefold(), BASES)
+        curve[key] = value.casefold()
+    elif key == "parameters":
+        given = [f"{setting.subject}={value}"] if setting.subject else setting.values[:1]
+        given += [x for x in setting.values[1:] if "=" in x and not setting.subject]
+        for name, number in overrides.parameters(given).items():
+            if name in curve.setdefault(key, {}):
+                raise InputError(f"parameter {name} is set twice")
+            curve[key][name] = number
+    elif value.startswith(("#", "=formula in")):
+        raise InputError(
+            f"the spreadsheet took the {key} for one of its own; "
+            "type it without =, or after an apostrophe"
+        )
+    else:
+        curve[key] = value.removeprefix("=")
 
 
-def read_curve(rows: list[Row], machines: list[str], decimal: str | None) -> dict[str, Any]:
-    """The keys of `Learning`, from a sheet with a row per machine or a row per position."""
-    table = plain_table(rows)
-    parser = NumberParser(table, decimal, [])
-    if words(table.headings[0]) == ("position",):
-        return {"factors": _factors(table, machines, parser)}
-    at = order(table.texts(0), machines, "machine")
-    curve = {}
-    for c, heading in enumerate(table.headings[1:], start=1):
-        key = " ".join(word for word in words(heading) if word != "learning")
-        if key not in CURVE_KEYS:
-            raise unknown("heading", heading, CURVE_KEYS)
-        table.columns[c] = [
-            overrides.numbers(cell) if isinstance(cell, str) and cell.endswith("%") else cell
-            for cell in table.columns[c]
-        ]
-        curve[key] = parser.numbers(table, c, f"values of {key}", signed=True)[at].tolist()
-    return curve
+def _set_start(setting: Setting, keys: dict[str, Any]) -> None:
+    if "changeover" not in keys:
+        raise InputError("changeover start needs a sheet Changeovers with families on its edges")
+    families = keys["changeover"]["families"]
+    known = {NO_FAMILY: None} | {x.casefold(): x for x in families} | {x: x for x in families}
+    value = setting.values[0]
+    if value not in known and value.casefold() not in known:
+        raise unknown("family", value, families)
+    family = known[value if value in known else value.casefold()]
+    if not setting.subject:
+        keys["changeover"]["start"] = family
+        return
+    machines = keys["machines"]
+    start = keys["changeover"].get("start")
+    start = keys["changeover"]["start"] = (
+        start if isinstance(start, list) else [start] * len(machines)
+    )
+    start[machines.index(overrides.machine(setting.subject, machines, setting.name))] = family
 
 
-def _factors(table: Table, machines: list[str], parser: NumberParser) -> list[Any]:
-    for r, position in enumerate(table.texts(0)):
-        if position != str(r + 1):
-            raise table.refusal(r, 0, f"positions must count from 1, so this one is {r + 1}")
-    if len(table.columns) < 2:
-        raise InputError("the positions need a column of factors, or one for each machine")
-    shared = len(table.columns) - 1 != len(machines) or table.headings[1] not in machines
-    shared = shared and table.headings[1].casefold() in (ALL_MACHINES, "factor", "factors")
-    rows: dict[int, Any] = {}
-    if alike := [r for r, cell in enumerate(table.columns[1]) if shared and cell != ""]:
-        values = parser.numbers(table.with_rows(alike), 1, "factors")
-        rows |= zip(alike, values.tolist(), strict=True)
-    if apart := [r for r in range(table.height) if r not in rows]:
-        first, part = 1 + shared, table.with_rows(apart)
-        columns = [first + k for k in order(table.headings[first:], machines, "machine")]
-        by_machine = [parser.numbers(part, c, "factors").tolist() for c in columns]
-        rows |= zip(apart, zip(*by_machine, strict=True), strict=True)
-    return [rows[r] for r in range(table.height)]
+def _available(setting: Setting, keys: dict[str, Any]) -> list[Any]:
+    place, value = f"{setting.place}: available", setting.values[0]
+    given: Any = {setting.subject: value}
+    if not setting.subject:
+        cells = [x for x in setting.values if not _REMARK.search(x)]
+        given = cells if len(cells) > 1 else value
+    return overrides.available(given, keys["machines"], keys.get("available"), place)
 
 
-def curve_rows(curve: Learning | None, machines: list[str]) -> list[list[Any]]:
-    """The sheet for a curve; empty if the Settings sheet holds all of it."""
-    if curve is None:
-        return []
-    if curve.factors is not None:
-        shared = [isinstance(row, float) for row in curve.factors]
-        rows: list[list[Any]] = [["position"] + [ALL_MACHINES] * any(shared)]
-        rows[0] += [] if all(shared) else machines
-        for r, row in enumerate(curve.to_dict()["factors"], start=1):
-            rows.append([r, row] if shared[r - 1] else [r, *[None] * any(shared), *row])
-        return rows
-    listed = {key: value for key, value in curve.to_dict().items() if isinstance(value, list)}
-    body = [list(row) for row in zip(machines, *listed.values(), strict=True)]
-    return [["machine", *listed], *body] if listed else []
+def _calendar_value(setting: Setting) -> Any:
+    """A list may go on in the cells to the right, and so may the start's time of day."""
+    place, (value, *more) = f"{setting.place}: {setting.name}", setting.values
+    if setting.name == "start":
+        value = " ".join([value, *filter(CLOCK.fullmatch, more[:1])])
+    if setting.name in ("start", "unit"):
+        return calendar_value(setting.name, value, place)
+    more = [x for x in more if written_date(x, place) or not _REMARK.search(x)]
+    return calendar_value(setting.name, [value, *more], place)
+
+
+def _is_remark(text: str, jobs: list[str]) -> bool:
+    return bool(_REMARK.search(text)) and not any(job in text for job in jobs if len(job) > 2)
+
+
+def _truth(name: str, value: str) -> bool:
+    if value.casefold() not in _TRUTHS:
+        raise InputError(f"{name} is {show(value)}; it must be yes or no")
+    return _TRUTHS[value.casefold()]

@@ -1,111 +1,174 @@
-"""Setup sheets: a matrix from job to job, or a row for each change."""
+"""Setup sheets: a matrix from job to job or from family to family, or a row for each change."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from learnsched.display import listing
-from learnsched.io.limits import check_size
+from learnsched.io.limits import check_changeovers, check_size
+from learnsched.io.reading import Reading
 from learnsched.io.tables.headings import role, split_unit, words
-from learnsched.io.tables.jobs import machine_named, significant_words
+from learnsched.io.tables.job_rows import machine_named, significant_words
 from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row, Table
+from learnsched.io.workbooks.changeovers import Matrix, changeover_keys, find_families
 from learnsched.io.workbooks.sheets import indices, order, plain_table
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, show
+
+_BY_FAMILY = re.compile(r"(?i)\b(product )?famil(y|ies)\b")
 
 
 @dataclass
 class Setups:
     """The setups of a workbook, gathered from sheet after sheet.
 
-    `from_columns` are those that the sheet of jobs gave, and `unit` is that of its times.
+    `reading` is that of the sheet of jobs. With `exact`, a sheet's title tells whether it lists
+    jobs or families. `matrices` are by machine; None stands for a sheet about all of them.
     """
 
+    reading: Reading
     jobs: list[str]
-    machines: list[str]
-    from_columns: Floats | None
-    unit: str | None
     decimal: str | None
-    notes: list[str]
-    matrices: dict[int, Floats] = field(default_factory=dict)
+    exact: bool
+    noun: str | None = None
+    matrices: dict[int | None, Matrix] = field(default_factory=dict)
+
+    @property
+    def machines(self) -> list[str]:
+        """Their names."""
+        return list(self.reading.keys["machines"])
 
     def read(self, title: str, rows: list[Row]) -> None:
         """Add the setups on one sheet."""
-        check_size(len(self.jobs), len(self.machines), setups=True)
-        if self.from_columns is not None:
+        if "setup" in self.reading.keys:
             raise InputError("the sheet of jobs has columns of setups too; keep one of the two")
         table = plain_table(rows)
         heads = ["".join(words(heading)[:1]) for heading in table.headings]
-        listed = "from" in heads and "to" in heads[1:] and table.headings[1:] != self.jobs
-        found = self._changes(title, table, heads) if listed else self._matrix(title, table)
-        if twice := set(found) & set(self.matrices):
-            raise InputError(f"another sheet gives the setups on {show(self.machines[min(twice)])}")
-        self.matrices |= found
-        names = listing([self.machines[k] for k in found])
-        self.notes.append(f"sheet {show(title)} gives the setups on {names}")
+        square = table.headings[1:] in (self.jobs, table.texts(0))
+        listed = "from" in heads and "to" in heads[1:] and not square
+        ends = [heads.index("from"), heads.index("to")] if listed else [0]
+        names = self._names(title, [x for c in ends for x in table.texts(c)], listed)
+        found = (
+            self._changes(title, table, ends, names)
+            if listed
+            else self._matrix(title, table, names)
+        )
+        if self.noun == "job" and None in found:
+            found = dict.fromkeys(range(len(self.machines)), found[None])
+        for k in sorted(found.keys() & self.matrices.keys(), key=str)[:1]:
+            raise InputError(f"another sheet gives the setups on {self._on([k])}")
+        self.matrices |= {k: Matrix(title, names, times) for k, times in found.items()}
+        what = "setups" if self.noun == "job" else "changeovers between families"
+        unit = f", in {self.reading.unit}" * (self.noun != "job" and self.reading.unit is not None)
+        self.reading.notes.append(
+            f"sheet {show(title)} gives the {what} on {self._on([*found])}{unit}"
+        )
 
-    def result(self) -> Floats | None:
-        """The setups as ``[machine, previous job, job]``; None if the workbook has none."""
+    def keys(self) -> dict[str, Any]:
+        """The key `setup`, or `changeover` and `family`; none if there was no sheet."""
         if not self.matrices:
-            return self.from_columns
-        if without := [name for k, name in enumerate(self.machines) if k not in self.matrices]:
-            self.notes.append(f"no sheet gives setups on {listing(without)}, so those are 0")
+            return {}
+        every = range(len(self.machines))
+        if None not in self.matrices and (without := [k for k in every if k not in self.matrices]):
+            self.reading.notes.append(
+                f"no sheet gives setups on {self._on(without)}, so those are 0"
+            )
+        if self.noun == "family":
+            return changeover_keys(self.matrices, self.reading, self.jobs)
         none = np.zeros((len(self.jobs), len(self.jobs)))
-        return np.array([self.matrices.get(k, none) for k in range(len(self.machines))])
+        found = [self.matrices[k].times if k in self.matrices else none for k in every]
+        return {"setup": np.array(found)}
 
-    def _machines(self, title: str) -> list[int]:
-        if not significant_words(title):
-            return list(range(len(self.machines)))
-        if (k := machine_named(title, self.machines)) is None:
+    def _on(self, machines: Sequence[int | None]) -> str:
+        return listing(["every machine" if k is None else self.machines[k] for k in machines])
+
+    def _names(self, title: str, labels: list[str], listed: bool) -> list[str]:
+        """What the sheet's `labels` name: the jobs if they can, or else families of its own."""
+        own = {x.casefold(): x for x in reversed(labels)}
+        jobs = {job.casefold() for job in self.jobs}
+        if self.exact:
+            by_family = words(title)[0] == "changeovers"
+        else:
+            by_job = own.keys() <= jobs and (listed or len(labels) >= len(self.jobs))
+            by_family = not by_job and find_families(self.reading, set(own), jobs)
+        noun = "family" if by_family else "job"
+        if self.noun not in (None, noun):
+            raise InputError(
+                f"it goes by {noun}, and another sheet by {self.noun}; use one of the two"
+            )
+        self.noun = noun
+        if not by_family:
+            check_size(len(self.jobs), len(self.machines), setups=True)
+            return self.jobs
+        names = [*dict.fromkeys(own[x.casefold()] if listed else x for x in labels)]
+        check_changeovers(len(names), len(self.machines))
+        return names
+
+    def _machine(self, title: str) -> int | None:
+        """The machine that a title names; None if it is about all."""
+        k = machine_named(title, self.machines)
+        if k is None and significant_words(
+            _BY_FAMILY.sub("", title) if self.noun == "family" else title
+        ):
             raise InputError(
                 f"its name must say which machine of {listing(self.machines)} it is for, "
                 f'like {show("Setup " + self.machines[0])} or "Setup #1"'
             )
-        return [k]
+        return k
 
-    def _matrix(self, title: str, table: Table) -> dict[int, Floats]:
-        """A row is the job before, and a column the job after."""
-        before = order(table.texts(0), self.jobs, "job")
-        after = [1 + c for c in order(table.headings[1:], self.jobs, "job")]
+    def _matrix(self, title: str, table: Table, names: list[str]) -> dict[int | None, Floats]:
+        """A row is the one before, and a column the one after."""
+        before = order(table.texts(0), names, str(self.noun))
+        after = [1 + c for c in order(table.headings[1:], names, str(self.noun))]
         diagonal = zip(before, after, strict=True)
-        blank = [(r, c) for r, c in diagonal if table.columns[c][r] in ("", "-")]
+        blank = [(r, c) for r, c in diagonal if is_nothing(table.columns[c][r])]
         for r, c in blank:
             table.columns[c][r] = 0.0
-        if blank:
-            self.notes.append(f"sheet {show(title)}: an empty diagonal means no setup when first")
-        values = self._times(title, table, after)
-        matrix = np.array([values[c][before] for c in after]).T
-        return dict.fromkeys(self._machines(title), matrix)
+        if blank and self.noun == "job":
+            note = f"sheet {show(title)}: an empty diagonal means no setup when first"
+            self.reading.notes.append(note)
+        corner = split_unit(table.headings[0])[1] if self.noun == "family" else None
+        values = self._times(table, after, split_unit(title)[1] or corner)
+        return {self._machine(title): np.array([values[c][before] for c in after]).T}
 
-    def _changes(self, title: str, table: Table, heads: list[str]) -> dict[int, Floats]:
-        source, target = heads.index("from"), heads.index("to")
+    def _changes(
+        self, title: str, table: Table, ends: list[int], names: list[str]
+    ) -> dict[int | None, Floats]:
+        """`ends` are the columns "from" and "to"."""
         where = [c for c, heading in enumerate(table.headings) if role(heading) == "machine"][:1]
-        rest = [c for c in range(len(heads)) if c not in (source, target, *where)]
+        rest = [c for c in range(len(table.columns)) if c not in (*ends, *where)]
         if len(rest) != 1:
             raise InputError("a list of setups has the columns machine (optional), from, to, time")
-        before, after = (indices(table.texts(c), self.jobs, "job") for c in (source, target))
-        on = indices(table.texts(where[0]), self.machines, "machine") if where else [0] * len(after)
-        times = self._times(title, table, rest)[rest[0]]
-        found = {k: np.full((len(self.jobs), len(self.jobs)), np.nan) for k in sorted(set(on))}
+        before, after = (indices(table.texts(c), names, str(self.noun)) for c in ends)
+        on: Sequence[int | None] = (
+            indices(table.texts(where[0]), self.machines, "machine")
+            if where
+            else [self._machine(title)] * table.height
+        )
+        unit = split_unit(table.headings[rest[0]])[1] or split_unit(title)[1]
+        times = self._times(table, rest, unit)[rest[0]]
+        found = {k: np.full((len(names), len(names)), np.nan) for k in dict.fromkeys(on)}
         for r, (k, i, j) in enumerate(zip(on, before, after, strict=True)):
             if not np.isnan(found[k][i, j]):
-                raise table.refusal(r, target, "an earlier row gives the same change")
+                raise table.refusal(r, ends[1], "an earlier row gives the same change")
             found[k][i, j] = times[r]
         if unlisted := sum(int(np.isnan(matrix).sum()) for matrix in found.values()):
-            self.notes.append(f"sheet {show(title)}: {unlisted} changes are not listed, so take 0")
-        found = {k: np.nan_to_num(matrix) for k, matrix in found.items()}
-        return found if where else dict.fromkeys(self._machines(title), found[0])
+            note = f"sheet {show(title)}: {unlisted} changes are not listed, so take 0"
+            self.reading.notes.append(note)
+        return {k: np.nan_to_num(matrix) for k, matrix in found.items()}
 
-    def _times(self, title: str, table: Table, columns: list[int]) -> dict[int, Floats]:
-        """In the unit of the jobs' times. A job's name as a heading gives no unit."""
-        heading = title if len(columns) > 1 or table.headings[-1] in self.jobs else None
-        unit = split_unit(heading or table.headings[columns[0]])[1] or split_unit(title)[1]
+    def _times(self, table: Table, columns: list[int], unit: str | None) -> dict[int, Floats]:
+        """Times that are in `unit`, in that of the jobs' times. A name as a heading gives none."""
         bare = replace(
             table,
             headings=[f"setup ({unit})" if unit else ""] * len(table.headings),
-            origins=lambda r, c: f"{table.row_places[r]}, {table.label(c)}",
+            origins=table.place,
         )
         parser = NumberParser(bare, self.decimal, [])
-        parser.unit = self.unit
+        parser.unit = self.reading.unit
         return parser.times(bare, dict.fromkeys(columns, "setup times"))

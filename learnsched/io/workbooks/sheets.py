@@ -19,16 +19,22 @@ def indices(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]
     index |= {name: i for i, name in enumerate(names)}
     for label in labels:
         if label not in index and label.casefold() not in index:
-            raise InputError(f"{show(label)} is not a {noun}; the {noun}s are {listing(names)}")
+            raise InputError(f"{show(label)} is not a {noun}; it must be one of {listing(names)}")
     return [index[label if label in index else label.casefold()] for label in labels]
+
+
+def places(labels: Sequence[str], names: Sequence[str], noun: str) -> dict[int, int]:
+    """For the index of each name among `labels`, where it stands there. None may come twice."""
+    found: dict[int, int] = {}
+    for place, i in enumerate(indices(labels, names, noun)):
+        if found.setdefault(i, place) != place:
+            raise InputError(f"{noun} {show(names[i])} comes twice; each must come once")
+    return found
 
 
 def order(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]:
     """For each name, where it stands among `labels`, which must hold each exactly once."""
-    places: dict[int, int] = {}
-    for place, i in enumerate(indices(labels, names, noun)):
-        if places.setdefault(i, place) != place:
-            raise InputError(f"{noun} {show(names[i])} comes twice; each must come once")
-    if missing := [name for i, name in enumerate(names) if i not in places]:
+    found = places(labels, names, noun)
+    if missing := [name for i, name in enumerate(names) if i not in found]:
         raise InputError(f"{noun} {show(missing[0])} is missing; each must come once")
-    return [places[i] for i in range(len(names))]
+    return [found[i] for i in range(len(names))]

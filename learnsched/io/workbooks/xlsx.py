@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from learnsched.display import printable
@@ -51,6 +52,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         if isinstance(value, str):
             made = WriteOnlyCell(sheet, printable(value))
             made.data_type = "s"
+            if value.startswith(("=", "+", "-", "@")):
+                made.quotePrefix = True  # or a spreadsheet makes a formula of it after an edit
         elif isinstance(value, float) and float(f"{value:.16g}") != value:
             # openpyxl writes 16 digits, and this number needs 17.
             made = WriteOnlyCell(sheet, repr(value))
@@ -64,11 +67,13 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
         check_count(len(rows), 1_048_576, f"rows for sheet {title}")
+        check_count(max(map(len, rows)), 16_384, f"columns for sheet {title}")
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for c in range(len(rows[0])):
-            texts = [row[c] for row in rows[:200] if c < len(row) and isinstance(row[c], str)]
+            column = [row[c] for row in rows[:200] if c < len(row)]
+            texts = [str(value) for value in column if isinstance(value, str | date)]
             width = min(70, max([10, *(len(text) + 2 for text in texts)]))
             sheet.column_dimensions[get_column_letter(c + 1)].width = width
         for r, row in enumerate(rows):

@@ -1,0 +1,65 @@
+"""The columns of a table that hold no times: families, predecessors and labels."""
+
+import re
+
+from learnsched.display import listing
+from learnsched.io.reading import Reading
+from learnsched.io.tables.cells import is_date
+from learnsched.io.tables.headings import name_shape, says_after, says_family
+from learnsched.io.tables.skips import is_nothing
+from learnsched.io.tables.table import Table
+from learnsched.problem.errors import show
+
+_NONE = ("0", "none", "None")
+
+
+def read_text_columns(table: Table, columns: list[int], reading: Reading) -> dict[int, str]:
+    """Add `family`, `precedence` and `labels` to the reading. Returns a note for each column."""
+    keys, said = reading.keys, {}
+    jobs = keys.get("jobs") or [str(j) for j in range(1, table.height + 1)]
+    for c in [c for c in columns if says_after(table.headings[c])]:
+        if pairs := _pairs(table, c, jobs, reading.warnings):
+            keys["precedence"] = keys.get("precedence", []) + pairs
+            said[c] = "names the jobs that must come earlier"
+    families = [c for c in columns if says_family(table.headings[c])]
+    for c in sorted(families, key=lambda c: len(table.headings[c]))[:1]:
+        if "" in (names := table.texts(c)):
+            fault = table.refusal(names.index(""), c, "changeovers need a family for each job")
+            reading.faults["family"] = str(fault)
+        else:
+            keys["family"], said[c] = names, "gives the families"
+    for c in columns:
+        if c not in said and table.headings[c] not in keys.get("labels", {}):
+            keys.setdefault("labels", {})[table.headings[c]] = table.texts(c)
+            may_be_due = "due" not in keys and is_date(table.columns[c][0])
+            said[c] = "is a label, carried to the output" + " (see --due-column)" * may_be_due
+    return said
+
+
+def _pairs(table: Table, column: int, jobs: list[str], warnings: list[str]) -> list[list[str]]:
+    """The pairs (earlier, later). A column of which nothing is like a job's name is a remark."""
+    known = {job.casefold(): job for job in jobs} | {job: job for job in jobs}
+    named = [
+        (r, name, known.get(name, known.get(name.casefold())))
+        for r, text in enumerate(table.texts(column))
+        for name in _names(text, known)
+    ]
+    shapes = set(map(name_shape, jobs))
+    if named and not any(job or name_shape(name) in shapes for _, name, job in named):
+        warnings.append(f"{table.label(column)} names no job, so it does not bind the order")
+        return []
+    for r, name, job in named:
+        if job is None:
+            raise table.refusal(r, column, f"{show(name)} is no job; the jobs are {listing(jobs)}")
+        if job == jobs[r]:
+            raise table.refusal(r, column, "a job cannot come after itself")
+    return [[str(job), jobs[r]] for r, _, job in named]
+
+
+def _names(text: str, known: dict[str, str]) -> list[str]:
+    if text in known:
+        return [text]
+    names = [name.strip() for name in re.split(r"[,;\n]", text)]
+    if len(names) == 1 and all(name in known for name in text.split()):
+        names = text.split()
+    return [name for name in names if name in known or not (is_nothing(name) or name in _NONE)]

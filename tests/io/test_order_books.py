@@ -1,0 +1,274 @@
+"""Order books: times per piece, skips, dates, families and predecessors, in any kind of table."""
+
+import datetime
+import json
+import logging
+from itertools import permutations
+
+import pytest
+
+import learnsched as ls
+from tests.io.test_workbooks import book
+from tests.support import ROOT
+
+WEEK = {"start": "2027-01-11T06:00", "shifts": "06:00-14:00", "days": "Mon-Fri"}
+HEADINGS = "Order,Customer,Family,Qty,Cut (min/pc),Fit (min/pc),Due date,After"
+CSV = f"""{HEADINGS}
+A1,Ada,Pump,60,0.5,2.2,13.01.2027,
+A2,Bo,Valve,10,-,3,11.01.2027 09:30,"A1, A3"
+A3,,Pump,20,1.5,n/a,12 Jan 2027,"""
+ORDERS = [
+    HEADINGS.split(","),
+    ["A1", "Ada", "Pump", 60, 0.5, 2.2, datetime.datetime(2027, 1, 13), None],
+    ["A2", "Bo", "Valve", 10, None, 3, datetime.datetime(2027, 1, 11, 9, 30), "A1, A3"],
+    ["A3", None, "Pump", 20, 1.5, None, datetime.date(2027, 1, 12), None],
+]
+BY_OPERATION = """Order,Customer,Family,Qty,Machine,Time (min/pc),Due date,After
+A1,Ada,Pump,60,Cut,0.5,2027-01-13,
+A1,Ada,Pump,60,Fit,2.2,2027-01-13,
+A2,Bo,Valve,10,Fit,3,2027-01-11T09:30,A1;A3
+A3,,Pump,20,Cut,1.5,2027-01-12,"""
+BOOK = ls.Instance(
+    [[30, 132], [None, 30], [30, None]],
+    jobs=["A1", "A2", "A3"],
+    machines=["Cut", "Fit"],
+    quantity=[60, 10, 20],
+    family=["Pump", "Valve", "Pump"],
+    labels={"Customer": ["Ada", "Bo", ""]},
+    precedence=[["A1", "A2"], ["A3", "A2"]],
+    due=[1440, 210, 960],
+    calendar={
+        "start": WEEK["start"],
+        "shifts": [WEEK["shifts"]],
+        "days": ["Mon", "Tue", "Wed", "Thu", "Fri"],
+    },
+)
+SETTINGS = [*map(list, WEEK.items()), ["blank", "skip"]]
+MATRIX = [["from/to", "Pump", "Valve"], ["Pump", None, 20], ["Valve", 25, 0]]
+CHANGEOVER = {"families": ["Pump", "Valve"], "times": [[0, 20], [25, 0]]}
+
+
+def warnings(caplog):
+    return " ".join(x.getMessage() for x in caplog.records if x.levelno == logging.WARNING)
+
+
+def test_an_order_book_reads_the_same_in_every_form(read):
+    assert read(CSV, **WEEK) == BOOK
+    assert read(CSV, machines="Cut (min/pc),Fit", **WEEK) == BOOK
+    assert read(BY_OPERATION, blank="skip", **WEEK) == BOOK
+    assert read(book(Orders=ORDERS), blank="skip", **WEEK) == BOOK
+    assert (
+        read(book(Orders=[*zip(*ORDERS, strict=True)], Settings=SETTINGS), transpose=True) == BOOK
+    )
+    frame = pytest.importorskip("pandas").DataFrame(ORDERS[1:], columns=ORDERS[0])
+    assert ls.read(frame, blank="skip", **WEEK) == BOOK
+
+
+def test_each_error_shows_the_flags_to_add(read):
+    with pytest.raises(ls.InputError, match=r'row 3, column "Cut.* is empty; .*use --blank skip'):
+        read(book(Orders=ORDERS))
+    with pytest.raises(
+        ls.InputError, match="use --start 2027-01-11T06:00 --shifts 06:00-14:00 --d"
+    ):
+        read(book(Orders=ORDERS), blank="skip")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Cut/pc", "Cut per piece", "Cut (per unit)", "Cut min/pc", "Cut [s each]", "Cut (h/Stk)"],
+)
+def test_a_heading_says_that_times_are_per_piece(read, heading, caplog):
+    found = read(f"Job,{heading},Qty (pcs) / A,0.1,3 / B,2,5 pcs")
+    assert (found.machines, found.processing.tolist()) == (("Cut",), [[0.3], [10]])
+    assert not warnings(caplog)
+
+
+def test_unmarked_times_beside_quantities_get_a_warning(read, caplog):
+    text = "Job,Qty,Cut,Oven (min/batch) / A,3,4,50 / B,5,2,40"
+    assert read(text, per_piece=True).processing.tolist() == [[12, 50], [10, 40]]
+    assert read(text, per_piece=False).processing.tolist() == [[4, 50], [2, 40]]
+    assert not warnings(caplog)
+    assert read(text) == read(text, per_piece=False)
+    assert "--per-piece" in warnings(caplog)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "times"),
+    [
+        ("Job,Qty,Cut (min/pc) / A,3,4 / B,5,2", {"machines": "Cut"}, [[4], [2]]),
+        ("Job,Cut (min/pc) / A,4 / B,2", {}, [[4], [2]]),
+        ("Job,Before,After / 1,4,2 / 2,3,1", {}, [[4, 2], [3, 1]]),
+        ("Job,Cut,After / A,4,lunch / B,2,", {}, [[4], [2]]),
+        ("Job,Family,Qty,Cut / A,,2.5,4 / B,x,,2", {}, [[4], [2]]),
+    ],
+)
+def test_a_table_of_the_first_release_keeps_its_times(read, text, flags, times):
+    found = read(text, **flags)
+    assert (found.processing.tolist(), found.precedence, found.family) == (times, (), None)
+
+
+def test_orders_for_one_product_are_no_summary(read):
+    rows = " / ".join(f"{x},{q},0.5,1.5,2.5" for x, q in (("Lid", 9), ("Cap", 7), ("Plug", 4)))
+    assert read(f"Job,Qty,Cut/pc,Weld/pc,Paint/pc / {rows}").jobs == ("Lid", "Cap", "Plug")
+
+
+def test_jobs_with_numbers_for_names_may_be_predecessors(read):
+    found = read('Job,Cut,After / 101,4, / 102,2,101 / 103,5,"101,102"')
+    assert found.precedence == (("101", "102"), ("101", "103"), ("102", "103"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "flags", "hours"),
+    [
+        ("2027/1/12 | 2027-01-12 00:00:00", {}, [48, 48]),
+        ("12-Jan-27 | Tue, January 12th, 2027 2:30 PM", {}, [48, 38.5]),
+        ("12. Jan. 2027 6.30 | 1. März 2027", {}, [30.5, 1200]),
+        ("01/12/2027 | 1/13/27 12:00 am", {}, [48, 72]),
+        ("01/02/2027 | 02/02/2027", {"day_first": True}, [528, 552]),
+        ("01/02/2027 | 02/02/2027", {"day_first": False}, [-192, 552]),
+    ],
+)
+def test_dates_as_people_write_them(read, cells, flags, hours):
+    first, second = cells.split(" | ")
+    found = read(f"Job;Weld (h);Due / A;4;{first} / B;2;{second}", start="2027-01-11", **flags)
+    assert (found.due.tolist(), found.calendar.unit) == (hours, "h")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("Job,M1,Due / A,4,11.01.2027 / B,2,12.01.2027", WEEK, "--day-first if it is 11 January"),
+        ("Job,M1,Due / A,4,13/01/2027 / B,2,01/14/2027", WEEK, "row 2.* day first, but row 3"),
+        ("Job,M1,Due / A,4,2027-01-12 / B,2,46400", WEEK, "row 3.*other rows hold dates"),
+        ("Job,M1,Due / A,4,2027-01-12 / B,2,2027-01-12T06:00Z", WEEK, "without a time zone"),
+        ("Job,M1 (h),Due / A,4,2027-01-12", WEEK | {"unit": "min"}, "gives its times in h"),
+        ("Job,M1,M2 / A,-,- / B,2,3", {}, "row 2.*at least one machine"),
+        ("Job M1 M2 / A 4 / B 2 3", {"blank": "skip"}, "row 2.* is empty"),
+        ("Job,Qty,Cut/pc / A,2.5,4", {}, 'row 2, column "Qty" .* whole number'),
+        (
+            "Job,Qty,Cut / A,,4 / B,2,3",
+            {"learning_basis": "pieces"},
+            'row 2, column "Qty" is empty',
+        ),
+        ("Job,Qty,Open qty,Cut/pc / A,3,2,4", {}, "--quantity-column Qty"),
+        ("Job,Qty,Wash cycle / A,3,4", {}, "use --per-piece .* or --no-per-piece"),
+        ("Job,Cut / A,4", {"per_piece": True}, "need quantities"),
+        ("Job,Cut,After / A1,4, / A2,2,A9", {}, 'row 3, column "After" .* "A9" is no job'),
+        ("Job,Cut,After / A,4,B / B,2,A", {}, "cycle"),
+    ],
+)
+def test_a_fault_or_a_doubt_is_named(read, text, flags, message):
+    with pytest.raises(ls.InputError, match=message):
+        read(text, **flags)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "change"),
+    [
+        ({"Changeovers": MATRIX}, {"changeover": CHANGEOVER}),
+        (
+            {"Changeovers": [["from", "to", "h"], ["Pump", "valve", 20], ["Valve", "Pump", 25]]},
+            {"changeover": CHANGEOVER | {"families": ["Pump", "Valve"]}},
+        ),
+        (
+            {"Changeovers": MATRIX, "Changeovers_cut": [["from/to (h)", "pump"], ["pump", 0.5]]},
+            {"changeover": CHANGEOVER | {"times": [[[30, 0], [0, 0]], CHANGEOVER["times"]]}},
+        ),
+        (
+            {"Changeovers": MATRIX, "Settings": [["changeover start Fit", "valve"]]},
+            {"changeover": CHANGEOVER | {"start": [None, "Valve"]}},
+        ),
+        (
+            {
+                "Learning": [
+                    ["Machine", "Operator", "Rate", "Scale", "Prior"],
+                    ["fit", "Kim", "85%", 2],
+                ],
+                "Settings": [["Learning basis", "Pieces"]],
+            },
+            {"learning": {"rate": [1, 0.85], "scale": [1, 2], "prior": [0, 0], "basis": "pieces"}},
+        ),
+        (
+            {"Settings": [["formula", "M * r ^ a"], ["parameters", "a=-0.2"], ["parameter M", 2]]},
+            {"learning": {"formula": "M * r ^ a", "parameters": {"a": -0.2, "M": 2}}},
+        ),
+        (
+            {
+                "Settings": [
+                    ["first", "A3, A1", "on the line"],
+                    ["available fit", "11 Jan 2027 7:00"],
+                ]
+            },
+            {"first": ["A3", "A1"], "available": [0, 60]},
+        ),
+    ],
+)
+def test_the_other_sheets(read, sheets, change):
+    sheets = sheets | {"Settings": SETTINGS + sheets.get("Settings", [])}
+    assert read(book(Orders=ORDERS, **sheets)) == BOOK.replace(**change)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Changeovers": [["", "Pump"], ["Pump", 0]]}, 'lacks the family "Valve" of job "A2"'),
+        ({"Changeovers": MATRIX, "Setup_cut": [["from", "to", "time"], ["A1", "A2", 3]]}, "by job"),
+        ({"Settings": [["learning formula", "=r^2"]]}, "row 5: .* type it without ="),
+        ({"Settings": [["first", "A9"]]}, 'row 5: first names "A9"'),
+        ({"Settings": [["holidays", "2027-01-15", "Easter"]]}, 'row 5: holidays is "Easter"'),
+    ],
+)
+def test_a_fault_on_another_sheet_is_named(read, sheets, message):
+    sheets = sheets | {"Settings": SETTINGS + sheets.get("Settings", [])}
+    with pytest.raises(ls.InputError, match=message):
+        read(book(Orders=ORDERS, **sheets))
+
+
+def test_a_sheet_for_the_machine_m2_is_not_in_square_metres(read):
+    jobs, setups = [["Job", "M1", "M2"], ["A", 1, 2]], [["from/to", "A"], ["A", 7]]
+    assert read(book(Jobs=jobs, Setup_M2=setups)).setup.tolist() == [[[0]], [[7]]]
+
+
+def test_a_formula_that_starts_with_a_sign_stays_text(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    instance = BOOK.replace(learning={"formula": "-1 / r + 2"}, changeover=CHANGEOVER)
+    ls.write(instance, tmp_path / "x.xlsx")
+    edited = openpyxl.load_workbook(tmp_path / "x.xlsx")
+    (cell,) = (row[1] for row in edited["Settings"] if row[0].value == "learning formula")
+    assert (cell.data_type, cell.quotePrefix) == ("s", True)
+    assert [x.value for x in edited["Jobs"][3]][:6] == ["A2", "Bo", "Valve", 10, "-", 30]
+    cell.value, cell.data_type = "=-1 / r + 2", "s"
+    edited.save(tmp_path / "x.xlsx")
+    assert ls.read(tmp_path / "x.xlsx") == instance
+
+
+def test_memory_follows_the_families(read):
+    """Setups between these jobs would be more times than the limit allows."""
+    jobs = [["Job", "Family", "Cut"], *([f"J{j}", "Pump", 1 + j % 7] for j in range(3200))]
+    assert read(book(Jobs=jobs, Changeovers=MATRIX)).to_dict()["changeover"] == CHANGEOVER
+    many = {"processing": [[1] * 999], "changeover": {"families": [*range(101)]}}
+    with pytest.raises(ls.InputError, match="too many changeover times"):
+        read(json.dumps(many))
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("r p q / 0 6 21 / 7 2 15 / 3 9 30 / 12 5 8", {"tail_column": "q"}),
+        ("4 / 0 6 21 / 7 2 15 / 3 9 30 / 12 5 8", {"format": "rpq"}),
+        (
+            "a: / 1 / 0 1 1 / x: / 2 / 0 / b: / 4 3 / 0 6 21 / 7 2 15 / 3 9 30 / 12 5 8 / x: / 42",
+            {"format": "rpq", "instance": "b"},
+        ),
+    ],
+)
+def test_tails_give_maximum_lateness(read, text, flags):
+    found = read(text, "x.txt", **flags)
+    assert min(ls.evaluate(found, order).objective for order in permutations(range(4))) == 42
+    assert (found.due.tolist(), str(found.objective)) == ([-21, -15, -30, -8], "max_lateness")
+
+
+def test_the_example_needs_no_flag(caplog):
+    found = ls.read(ROOT / "examples/order-book.xlsx")
+    assert found.processing[1].tolist() == [20, 0, 64, 44, 16] and found.due[1] == 480
+    assert not warnings(caplog)
