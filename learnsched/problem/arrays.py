@@ -86,6 +86,8 @@ def number(value: Any, place: str) -> float:
         converted = float(value)
     except OverflowError:
         converted = np.inf
+    except (TypeError, ValueError):  # numpy's durations pass for numbers
+        raise InputError(f"{place} is {show(value)}; it must be a plain number") from None
     if not abs(converted) <= LARGEST:
         raise InputError(f"{place} is {show(converted)}; it must be finite, at most {LARGEST:g}")
     return converted

@@ -56,6 +56,12 @@ def operations(processing: Any, job: Axis, machine: Axis) -> Operations:
                         f"processing{job.place(j)} has no time; a job visits at least one machine"
                     )
                 rows[j] = [0 if time is None else time for time in entries]
+    elif rows.dtype.kind == "f" and rows.ndim == 2:  # pandas turns None into NaN
+        for j, k in np.argwhere(np.isnan(rows))[:1]:
+            raise InputError(
+                f"processing{job.place(j)}{machine.place(k)} is nan; it must be finite, or None "
+                "for a skipped machine, as in frame.astype(object).where(frame.notna(), None)"
+            )
     visits.flags.writeable = False
     times = number_array(rows, "processing", [job, machine], "processing times")
     return Operations(job, machine, times, visits)

@@ -38,7 +38,7 @@ def check_known(kind: str, name: object, known: Collection[str]) -> None:
 
 def check_format(found: object, ours: str, path: object = None) -> None:
     """Refuse a file whose key ``format`` is not `ours`. A `path` opens the message."""
-    if found != ours:
+    if not isinstance(found, str) or found != ours:
         text = f'format is {show(found)}; this version of learnsched reads "{ours}"'
         raise InputError(f"{path}: {text}" if path else text)
 

@@ -1,5 +1,6 @@
-"""A pandas DataFrame passed as `processing`: its labels become names, and must fit that use."""
+"""pandas objects among an instance's keys: their labels become names, and decide the order."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from learnsched.problem.errors import InputError
@@ -38,3 +39,25 @@ def in_row_order(values: Any, frame: Any, key: str) -> Any:
     if has_labels(values.index) and has_labels(frame.index):
         raise InputError(f"the index of {key} differs from that of processing; they must match")
     return values
+
+
+def parameters_in_row_order(value: Any, frame: Any, key: str) -> Any:
+    """The keys of a law or of deterioration, with each entry per job `in_row_order`."""
+    if not isinstance(value, Mapping):
+        return value
+    return {
+        name: in_row_order(entry, frame, key)
+        if name in ("per_job", "per_operation")
+        else parameters_in_row_order(entry, frame, f"{key} {name}")
+        for name, entry in value.items()
+    }
+
+
+def in_label_order(matrix: Any, names: Sequence[str]) -> Any:
+    """A DataFrame with `names` on both edges, in their order; anything else as it is."""
+    if not is_frame(matrix):
+        return matrix
+    named = matrix.rename(index=str, columns=str)
+    if sorted(named.index) == sorted(named.columns) == sorted(names):
+        return named.loc[list(names), list(names)]
+    return matrix

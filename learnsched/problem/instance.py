@@ -23,7 +23,7 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.deterioration import as_deterioration, slopes
 from learnsched.problem.errors import InputError, check_format, check_known, show
 from learnsched.problem.features import features_of
-from learnsched.problem.frames import frame_names, in_row_order, is_frame
+from learnsched.problem.frames import frame_names, in_row_order, is_frame, parameters_in_row_order
 from learnsched.problem.laws import Law
 from learnsched.problem.learning import Learning, as_learning, make_law, place_table
 from learnsched.problem.objective import Objective, as_objective
@@ -188,6 +188,10 @@ class Instance:
             weight = in_row_order(weight, processing, "weight")
             quantity = in_row_order(quantity, processing, "quantity")
             family = in_row_order(family, processing, "family")
+            learning = parameters_in_row_order(learning, processing, "learning")
+            deterioration = parameters_in_row_order(deterioration, processing, "deterioration")
+            if isinstance(labels, Mapping):
+                labels = {x: in_row_order(labels[x], processing, f"label {x}") for x in labels}
         job = Axis("job", name_list(jobs, "jobs", n, ""))
         machine = Axis("machine", name_list(machines, "machines", m, "M"), "on")
         operations = columns.operations(processing, job, machine)

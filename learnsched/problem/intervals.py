@@ -1,8 +1,8 @@
 """Interval arithmetic: limits on a formula's value over ranges of its variables.
 
-The ends are computed by the same floating-point operations as the values. Those are monotone, so
-the limits hold for the computed values without outward rounding. NaN at either end means that the
-formula may be undefined somewhere in the ranges.
+The ends are computed by the same floating-point operations as the values. Those are monotone
+(powers, exp and log up to their last digit), so there is no outward rounding, and a limit of 0
+stays 0. NaN at either end means that the formula may be undefined somewhere in the ranges.
 """
 
 from collections.abc import Mapping
@@ -37,6 +37,7 @@ def _apply(name: str, x: Interval, y: Interval | None = None) -> Interval:
         return Interval(operation(x.low), operation(x.high))
     if name in ("min", "max"):
         return Interval(operation(x.low, y.low), operation(x.high, y.high))
+    # The other operations are monotone in each operand, apart from poles and powers through 0.
     corners = [operation(a, b) for a in x for b in y]
     low, high = reduce(np.minimum, corners), reduce(np.maximum, corners)
     undefined: Any = False

@@ -5,7 +5,8 @@ Every law depends only on the job, the machine and the *set* of earlier jobs, th
     r   the job's place among the machine's visitors, from 1;
     S   the experience that the earlier visitors have added up to.
 
-Arguments named `job`, `machine`, `r` and `S` are arrays that broadcast together.
+Arguments named `job`, `machine`, `r` and `S` are arrays that broadcast together. Limits hold up to
+rounding, about 1e-13 of the factor, and mean nothing for a skip or a place past the last visitor.
 """
 
 from abc import ABC, abstractmethod
@@ -72,7 +73,7 @@ class Law(ABC):
         )
 
     def limits_by_place(self) -> Interval:
-        """Finite limits on the factors, ``[r - 1, job, machine]``."""
+        """Finite limits on the factors, ``[r - 1, job, machine]``. Mind its size on long lines."""
         n, m = self.visits.shape
         place, job, machine = np.indices((n, n, m), sparse=True)
         return self.limits_within(job, machine, place + 1, Interval(0.0, np.inf))

@@ -19,6 +19,7 @@ from learnsched.problem.arrays import (
     plain,
 )
 from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.frames import in_label_order
 from learnsched.problem.parameters import Operations
 
 CHANGEOVER_KEYS = ("families", "times", "start")
@@ -74,8 +75,10 @@ def family_setups(
     machine, m = operations.machine, len(operations.machine.names)
     of_job = [index(x, f"family{operations.job.place(j)}") for j, x in enumerate(family)]
     axes = [Axis("family", families, "from"), Axis("family", families, "to")]
-    per_machine = [machine] if _depth(changeover["times"]) > 2 else []
-    times = number_array(changeover["times"], "changeover", per_machine + axes, "changeovers")
+    matrices = changeover["times"]
+    if _depth(matrices) > 2:
+        axes, matrices = [machine, *axes], [in_label_order(x, families) for x in as_list(matrices)]
+    times = number_array(in_label_order(matrices, families), "changeover", axes, "changeovers")
     between = np.broadcast_to(times, (m, len(families), len(families)))
 
     start, initial = _start(changeover.get("start"), machine), np.zeros((m, len(families)))
