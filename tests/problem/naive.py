@@ -66,6 +66,17 @@ def value(text, names):
     return walk(_tree(text))
 
 
+def random_formula(rng, leaves, depth):
+    """Text that parses, of the names and numbers in `leaves`."""
+    if depth == 0 or rng.random() < 0.15:
+        return rng.choice(leaves)
+    x, y = (random_formula(rng, leaves, depth - 1) for _ in range(2))
+    operator = rng.choice(["+", "-", "*", "/", "**", "^"])
+    binary = [f"{x} {operator} {y}", f"({x}){operator}({y})", f"({x} {operator} {y})"]
+    calls = [f"min({x}, {y})", f"max({x}, {y})", f"exp({x})", f"log({x})", f"sqrt({x})"]
+    return rng.choice([*binary, *binary, *calls, f"-{x}"])
+
+
 def _on(machine, setting):
     return setting[machine] if isinstance(setting, list) else setting
 

@@ -43,7 +43,8 @@ def dated(calendar, **keys):
 )
 def test_against_a_walk_minute_by_minute(calendar):
     days = [date(2027, 1, day) for day in range(1, 25)]
-    minutes = [minute for day in days for minute in naive.working_minutes(calendar, day)]
+    shifts = {day: naive.working_minutes(calendar, day) for day in days}
+    minutes = [minute for day in days for minute in shifts[day]]
     origin = bisect.bisect_left(minutes, datetime.fromisoformat(calendar["start"]))
     unit = {"s": 60, "min": 1, "h": 1 / 60}[calendar.get("unit", "min")]
     ours, rng = as_calendar(calendar), random.Random(0)
@@ -56,9 +57,8 @@ def test_against_a_walk_minute_by_minute(calendar):
         moment = midnight + rng.randrange(1440) * MINUTE
         assert ours.working_time(moment) == ours.working_time(moment, is_due=True) == worked(moment)
         assert ours.working_time(day) == worked(midnight)
-        until = [midnight - MINUTE, *naive.working_minutes(calendar, day)][-1]
-        until = max(until, *naive.working_minutes(calendar, day - timedelta(days=1)), until)
-        assert ours.working_time(day, is_due=True) == worked(until + MINUTE)
+        by_its_end = sum(len(shifts[other]) for other in days if other <= day)
+        assert ours.working_time(day, is_due=True) == pytest.approx((by_its_end - origin) * unit)
     breaks = [i for i in range(1, len(minutes)) if minutes[i] - minutes[i - 1] > MINUTE]
     for i in [*breaks, *rng.sample(range(1, len(minutes)), 20)]:
         assert ours.moment((i - origin) * unit, "start") == minutes[i]

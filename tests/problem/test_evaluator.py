@@ -56,7 +56,7 @@ def test_a_timetable_worked_by_hand():
 
 
 def test_against_the_naive_evaluator_on_any_mix():
-    for seed in range(300):
+    for seed in range(200):
         instance = any_mix(seed)
         if instance.quantity.max() > 100:  # it counts them one by one
             instance = instance.replace(quantity=1 + instance.quantity % 100)

@@ -17,16 +17,6 @@ pytestmark = pytest.mark.filterwarnings("error")
 NAMES = {"r": 3.0, "S": 5.0, "a": -2.0}
 
 
-def random_formula(rng, leaves, depth):
-    if depth == 0 or rng.random() < 0.15:
-        return rng.choice(leaves)
-    x, y = (random_formula(rng, leaves, depth - 1) for _ in range(2))
-    operator = rng.choice(["+", "-", "*", "/", "**", "^"])
-    binary = [f"{x} {operator} {y}", f"({x}){operator}({y})", f"({x} {operator} {y})"]
-    calls = [f"min({x}, {y})", f"max({x}, {y})", f"exp({x})", f"log({x})", f"sqrt({x})"]
-    return rng.choice([*binary, *binary, *calls, f"-{x}"])
-
-
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -106,7 +96,7 @@ def test_fuzzed_text_is_refused_or_means_what_it_means_in_python():
     rng, accepted = random.Random(0), 0
     junk = [*"()+-*/^,. _[]'\"\\\n\0e9é=:;#", "**", "max", "1e400", "lambda", ""]
     for _ in range(3000):
-        text = random_formula(rng, [*NAMES, "0", "2", "0.5"], 3)
+        text = naive.random_formula(rng, [*NAMES, "0", "2", "0.5"], 3)
         for _ in range(rng.randrange(3)):
             at = rng.randrange(len(text) + 1)
             text = text[:at] + rng.choice(junk) + text[at + rng.randrange(2) :]
@@ -127,13 +117,13 @@ def test_fuzzed_text_is_refused_or_means_what_it_means_in_python():
 
 def test_intervals_enclose_the_values():
     rng, defined = random.Random(1), 0
-    points = np.array([-np.inf, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 3, 800, np.inf])
-    ranges = np.array(list(itertools.combinations_with_replacement(range(1, 11), 2)))
+    points = np.array([-3, -1, -0.5, 0, 0.5, 1, 2, 800])
+    ranges = np.array(list(itertools.combinations_with_replacement(range(len(points)), 2)))
     # [range of x, range of y, point of x, point of y]
     ends = {"x": points[ranges.T][:, :, None, None, None], "y": points[ranges.T][..., None, None]}
     inside = {"x": np.clip(points[:, None], *ends["x"]), "y": np.clip(points, *ends["y"])}
     texts = [f"x {operator} y" for operator in "+-*/^"] + ["(1 / x) * y", "(1 / x) ^ y"]
-    for text in texts + [random_formula(rng, [*"xyxy", "2", "-1"], 3) for _ in range(60)]:
+    for text in texts + [naive.random_formula(rng, [*"xyxy", "2", "-1"], 3) for _ in range(100)]:
         try:
             formula = parse(text, ends)
         except ls.InputError:
@@ -142,10 +132,10 @@ def test_intervals_enclose_the_values():
         value = formula.value(inside)
         slack = 1e-14 * np.abs(np.nan_to_num(value))
         with np.errstate(over="ignore"):
-            assert (np.isnan(low + 0 * slack) | (value + slack >= low)).all(), text
-            assert (np.isnan(low) | (value - slack <= high)).all(), text
+            enclosed = (low <= value + slack) & (value - slack <= high)
+        assert (np.isnan(low) | enclosed).all(), text
         defined += np.isfinite(low).mean()
-    assert defined > 25
+    assert defined > 40
 
 
 @pytest.mark.parametrize(

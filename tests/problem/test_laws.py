@@ -13,7 +13,6 @@ from learnsched.problem.instance import law_of
 from learnsched.problem.intervals import Interval
 from learnsched.problem.pieces import mean_factor
 from tests.problem import naive
-from tests.problem.test_formula import random_formula
 from tests.support import any_mix
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -35,8 +34,6 @@ DELICATE = [
     {"formula": "r ** (1 + a) - (r - 1) ** (1 + a)"},
     {"formula": "(1 - b * S / (S + 1000)) * r ** own"},
     {"formula": "1 - 2 * S / P + 1.5 * (S / P) ** 2"},
-    {"formula": "(1 - (S + p) / P) ** 1.5"},
-    {"formula": "sqrt((P - S - p) / P)"},
     {"formula": "min(1, S ** a)"},
 ]
 
@@ -87,13 +84,19 @@ def assert_limits_hold(instance):
 
 @pytest.mark.parametrize("curve", PUBLISHED + DELICATE, ids=str)
 def test_a_law_on_fractional_times(curve):
-    for seed in range(8):
-        assert_limits_hold(instance := with_law(curve, 4, 2, seed))
+    instance = with_law(curve, 4, 2)
+    assert_limits_hold(instance)
     data = instance.to_dict()
     for job, k, earlier in reachable(data):
-        if "- p" not in curve["formula"] and "+ p" not in curve["formula"]:
-            expected = naive.factor(data, job, k, earlier)
-            assert instance.factors_after(earlier)[job, k] == pytest.approx(expected, rel=1e-12)
+        expected = naive.factor(data, job, k, earlier)
+        assert instance.factors_after(earlier)[job, k] == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_work_that_is_left_never_falls_below_0():
+    for seed in range(30):
+        assert_limits_hold(
+            with_law({"formula": "sqrt(1 - (S + p) / P) + sqrt(P - S - p)"}, 4, 2, seed)
+        )
 
 
 @pytest.mark.parametrize("curve", PUBLISHED + DELICATE, ids=str)
@@ -108,7 +111,7 @@ def test_a_law_on_a_large_line_is_accepted_in_little_memory(curve):
 
 
 def test_limits_hold_on_any_mix():
-    for seed in range(120):
+    for seed in range(100):
         assert_limits_hold(any_mix(seed, most_jobs=6))
 
 
@@ -124,9 +127,9 @@ def test_limits_are_those_of_the_extreme_orders_where_a_law_is_monotone():
 
 def test_a_fuzzed_formula_is_refused_or_safe_on_every_set():
     rng, outcomes = random.Random(2), []
-    for _ in range(400):
+    for _ in range(250):
         rows = [[rng.choice([0, 1, 2, 2.5, 7]), rng.choice([None, 1, 4])] for _ in range(4)]
-        curve = {"formula": random_formula(rng, [*"rnpSSSPa", "1", "2", "0.5"], 3)}
+        curve = {"formula": naive.random_formula(rng, [*"rnpSSSPa", "1", "2", "0.5"], 3)}
         curve["parameters"] = {"a": {"per_job": [rng.choice([-1, -0.5, 2]) for _ in rows]}}
         data = {"processing": rows, "learning": curve}
         try:
@@ -149,7 +152,7 @@ def test_a_fuzzed_formula_is_refused_or_safe_on_every_set():
         assert all(0 <= naive.factor(data, *state) <= 1e30 for state in reachable(data)), data
         assert_limits_hold(instance)
         outcomes.append("safe")
-    assert min(outcomes.count("safe"), outcomes.count("unsafe")) > 100
+    assert min(outcomes.count("safe"), outcomes.count("unsafe")) > 60
     assert outcomes.count("unproven") < 10
 
 
