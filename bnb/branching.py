@@ -1,16 +1,19 @@
 """Making the children of a batch of nodes."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from learnsched.bnb.dominance import Slopes
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.node_table import NodeTable, insert_node, key_hash
-from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, follower, predecessor
+from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, child_back, child_front
 from learnsched.kernels.compiled import inline, kernel
-from learnsched.kernels.costs import greatest_slope, job_cost, least_slope
+from learnsched.kernels.costs import greatest_slope, job_cost, lateness_cost, least_slope
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.kernels.timing import NONE, duration, time_backward, time_forward
+from learnsched.kernels.timing import NONE, duration
 from learnsched.problem.arrays import Floats
+
+_TINY = 1e-200  # in place of a slope of 0, so that an infinite growth makes it infinite
 
 
 @kernel
@@ -42,6 +45,7 @@ def choose_ends(batch: Batch, cutoff: float) -> int:
 def expand(
     problem: ProblemArrays,
     layout: Layout,
+    visits: NDArray[np.bool_],
     batch: Batch,
     table: NodeTable,
     shard: int,
@@ -54,7 +58,8 @@ def expand(
         order, prefix_len = parents.order[node], parents.words[node, PREFIX_LEN]
         jobs = order[prefix_len : prefix_len + free]
         greatest = least = problem.makespan_weight
-        if not layout.bidirectional:
+        greatest += problem.max_lateness_weight + problem.max_tardiness_weight
+        if not layout.maximum_only:
             for job in jobs:
                 greatest += greatest_slope(problem, job)
                 least += least_slope(problem, job)
@@ -69,29 +74,30 @@ def expand(
                     words[column] = parents.words[node, column]
                 words[layout.key + end * layout.set_words + (job >> 6)] |= 1 << (job & 63)
                 if layout.keys_end_jobs:
-                    words[layout.width - 1 - end] = job
+                    words[layout.width - 1 - end] = problem.family[job]
+                for k in range(visits.shape[1] if layout.keys_visitors else 0):
+                    if visits[job, k]:
+                        words[layout.width - 1 - k] = problem.family[job] + 1
                 hashed = key_hash(layout, words)
                 if ((hashed >> 32) * shards) >> 16 != shard:
                     continue
 
                 front, back = values[FRONT : layout.back], values[layout.back : layout.key]
                 if end == AT_FRONT:
-                    previous = predecessor(order, prefix_len, job)
-                    completion = time_forward(problem, prefix_len, previous, job, front, front)
-                    values[COST] += job_cost(problem, job, completion)
+                    completion = child_front(problem, batch, node, prefix_len, place, front, front)
+                    _add_cost(problem, layout, values, job, completion)
                     words[PREFIX_LEN] += 1
                     if layout.skips_idle and free > 1:
                         skip_idle(problem, jobs, job, prefix_len + 1, front, scratch)
                 else:
-                    tail = time_backward(
-                        problem, position, job, follower(order, position), back, back
-                    )
+                    tail = child_back(problem, batch, node, prefix_len, place, back, back)
                     forced = problem.makespan_weight * (problem.release[job] + tail)
                     values[COST] = max(values[COST], forced)
 
                 # A release can hide a lead, which then saves nothing.
                 sure = 0.0 if layout.has_releases else least - least_slope(problem, job)
-                slopes = Slopes(greatest=greatest - greatest_slope(problem, job), least=sure)
+                most = max(greatest - greatest_slope(problem, job), _TINY) * batch.delay_growth
+                slopes = Slopes(greatest=most, least=sure)
                 row = insert_node(layout, table, hashed, max(bound, values[COST]), slopes)
                 if row != NONE:
                     for other in range(len(order)):
@@ -101,21 +107,38 @@ def expand(
 
 
 @inline
+def _add_cost(
+    problem: ProblemArrays, layout: Layout, values: Floats, job: int, completion: float
+) -> None:
+    """Let a node's row pay for `job`, which now ends its prefix."""
+    values[COST] += job_cost(problem, job, completion)
+    if layout.has_deliveries:
+        delivered = problem.makespan_weight * (completion + problem.delivery[job])
+        values[COST] = max(values[COST], delivered)
+    if layout.carries_lateness:
+        greatest = max(values[layout.back], lateness_cost(problem, completion - problem.due[job]))
+        values[COST] += greatest - values[layout.back]
+        values[layout.back] = greatest
+
+
+@inline
 def skip_idle(
     problem: ProblemArrays, jobs: Orders, placed: int, position: int, front: Floats, arrival: Floats
 ) -> None:
     """Move each machine's front up to the first time that one of `jobs` but `placed` can reach it.
 
     Without setups no timetable changes, and nodes that differ only in time that is lost anyway
-    become comparable.
+    become comparable. Without a table of factors, only the first machine's arrivals are known.
     """
-    for k in range(len(front)):
+    machines = len(front) if len(problem.factor) else 1
+    for k in range(machines):
         arrival[k] = np.inf
     for job in jobs:
         if job != placed:
             time = problem.release[job]
-            for k in range(len(front)):
-                arrival[k] = min(arrival[k], time)
+            arrival[0] = min(arrival[0], time)
+            for k in range(machines - 1):
                 time = max(time, front[k]) + duration(problem, position, as_int(job), k)
-    for k in range(len(front)):
+                arrival[k + 1] = min(arrival[k + 1], time)
+    for k in range(machines):
         front[k] = max(front[k], arrival[k])

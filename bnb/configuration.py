@@ -4,6 +4,7 @@ This file says where a bound pays. Where it is valid, the bound itself says, and
 wherever it is not.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,16 @@ import numpy as np
 from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
 from learnsched.bnb.bounds.assignment import AssignmentBound
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.release import ReleaseBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
-from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT, make_layout
+from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
 from learnsched.bnb.parameters import BOUND_CHOICE
-from learnsched.kernels.problem_arrays import make_problem_arrays
+from learnsched.bnb.space import SearchSpace
+from learnsched.problem.features import CORE, LATENESS
 from learnsched.problem.instance import Instance
 
 
@@ -34,31 +37,30 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
 
     `memory` is the bytes for the bounds of all of them.
     """
-    problem = make_problem_arrays(instance)
 
     def context(bidirectional: bool) -> BoundContext:
-        layout = make_layout(instance, bidirectional)
-        return BoundContext(
-            instance=instance, problem=problem, layout=layout, threads=threads, memory=memory
-        )
+        return BoundContext(SearchSpace(instance, bidirectional, threads), threads, memory)
 
     features, one_machine = instance.features, instance.num_machines == 1
     if not BIDIRECTIONAL_SUPPORT.covers(instance) or (one_machine and "setups" in features):
         return [_forward(context(False))]
     searches = [_bidirectional(context(True))]
-    # When the last releases decide, the search from both ends wins by far; else the forward one.
-    if one_machine and "releases" in features and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths:
+    # When the last jobs decide, the search from both ends wins by far; else the forward one.
+    forward_may_win = "makespan" not in features or (one_machine and "releases" in features)
+    if forward_may_win and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths:
         searches.append(_forward(context(False)))
     return searches
 
 
 def _bidirectional(context: BoundContext) -> SearchConfiguration:
     problem, (n, m) = context.problem, context.problem.processing.shape
-    bounds = _if_valid(OneMachineBound, context) + _for_releases(context)
-    # Without learning, no machine prefers one order of the middle jobs, and this gains little.
-    order_matters = np.ptp(problem.factor, axis=0).any() or len(problem.setup)
-    if m > 1 and order_matters and n <= BOUND_CHOICE.most_jobs_assignment:
-        bounds += _if_valid(AssignmentBound, context, BOUND_CHOICE.assignment_delay)
+    bounds = _if_valid(OneMachineBound, context) + _for_releases(context) + _least_work(context)
+    if n <= BOUND_CHOICE.most_jobs_assignment:
+        if not context.space.has_product_form:
+            bounds += _if_valid(AssignmentBound, context)
+        # Without learning, no machine prefers one order of the middle jobs, and this gains little.
+        elif m > 1 and (np.ptp(problem.factor, axis=0).any() or len(problem.setup)):
+            bounds += _if_valid(AssignmentBound, context, BOUND_CHOICE.assignment_delay)
     return SearchConfiguration(context=context, bounds=bounds)
 
 
@@ -68,11 +70,12 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     search = SearchConfiguration(context=context, bounds=bounds)
     if n >= BOUND_CHOICE.least_jobs_sorted_times:
         bounds += _if_valid(SortedTimesBound, context)
-    bounds += _for_releases(context)
+    bounds += _for_releases(context) + _least_work(context)
     jobs_differ = (
-        "releases" in context.instance.features
+        context.instance.features & {"releases", "tardy_jobs", "deterioration", "experience"}
         or np.ptp(problem.completion_weight) > 0
         or problem.tardiness_weight.any()
+        or context.layout.has_deliveries
     )
 
     delays_vary = problem.no_wait or len(problem.setup)
@@ -80,7 +83,7 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     arc_bytes, small = 8 * n**3, n <= BOUND_CHOICE.most_jobs_paths
     affordable = small and arc_bytes <= 0.7 * context.memory
     if delays_vary and delays_cost and affordable and ShortestPathBound.is_valid(context):
-        context = context._replace(memory=(context.memory - arc_bytes) // 2)
+        context = replace(context, memory=(context.memory - arc_bytes) // 2)
         bounds.append(ShortestPathBound(context))
         if not jobs_differ:
             return search
@@ -93,6 +96,18 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     if n <= BOUND_CHOICE.most_jobs_assignment:
         bounds += _if_valid(AssignmentBound, context)
     return search
+
+
+def _least_work(context: BoundContext) -> list[Bound]:
+    """It is for lateness and skips, and for long lines that the sorted times cannot take."""
+    instance, n = context.instance, context.instance.num_jobs
+    is_long = n >= BOUND_CHOICE.least_jobs_sorted_times and not CORE.covers(instance)
+    pays = is_long or instance.features & {"skips", *LATENESS}
+    return (
+        _if_valid(LeastWorkBound, context)
+        if pays and n <= BOUND_CHOICE.most_jobs_least_work
+        else []
+    )
 
 
 def _for_releases(context: BoundContext) -> list[Bound]:

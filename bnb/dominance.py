@@ -1,6 +1,6 @@
 """Dominance: when a node need not be searched, because another with the same key is no worse.
 
-A job's position is the number of jobs before it, so both nodes face the same factors, and any
+A factor depends on the set of jobs before it, so both nodes face the same factors, and any
 order of the free jobs completes both. It is enough to compare how they enter that order.
 
 The rules hold for `layout.DOMINANCE_SUPPORT`. The prefix rule extends Theorem 4.1 of thesis2011
@@ -39,6 +39,7 @@ def prefix_dominates(extra_cost: float, delay: float, slopes: Slopes) -> bool:
 
     Every later end is a maximum of sums that each hold one machine's front or one release, with
     or without waiting. So it moves by at most `delay`, and each job pays at most its weight for it.
+    `slopes` allows for a delay that deterioration lets grow, and for a job that it makes tardy.
     """
     return extra_cost + delay * (slopes.greatest if delay > 0 else slopes.least) <= 0
 
@@ -48,9 +49,11 @@ def ends_dominate(layout: Layout, front_delay: float, back_delay: float) -> bool
     """Whether a prefix and suffix that are at most so much later and longer are no worse.
 
     A path through the free jobs leaves the front on one machine and enters the back on another,
-    so a lead at one end makes up for a delay at the other. A path from a release skips the front.
+    so a lead at one end makes up for a delay at the other. A path from a release skips the front,
+    and one to a delivery skips the back.
     """
-    return (max(front_delay, 0.0) if layout.has_releases else front_delay) + back_delay <= 0
+    front_delay = max(front_delay, 0.0) if layout.has_releases else front_delay
+    return front_delay + (max(back_delay, 0.0) if layout.has_deliveries else back_delay) <= 0
 
 
 @inline
@@ -60,13 +63,19 @@ def compare(
     """-1 when `old` dominates `new`, else 1 when `new` dominates `old`, else 0."""
     m = layout.back - FRONT
     new_delay, old_delay = _largest_lags(new, old, FRONT, m)
-    if layout.bidirectional:
-        # A makespan forced by the suffix's releases is harmless up to the other node's bound.
+    if layout.maximum_only:
+        # A value that a node's own jobs force is harmless up to the other node's bound.
         # An expanded node's bound is infinite; dropping it only forgets it.
-        new_longer, old_longer = _largest_lags(new, old, layout.back, m)
+        new_longer = old_longer = 0.0
+        if layout.bidirectional:
+            new_longer, old_longer = _largest_lags(new, old, layout.back, m)
         if old[COST] <= new_bound and ends_dominate(layout, old_delay, old_longer):
             return -1
         return 1 if new[COST] <= old_bound and ends_dominate(layout, new_delay, new_longer) else 0
-    if prefix_dominates(old[COST] - new[COST], old_delay, slopes):
+    old_extra, new_extra = old[COST] - new[COST], new[COST] - old[COST]
+    if layout.carries_lateness:  # a lower maximum so far earns nothing: a later job may pass both
+        old_extra += max(0.0, new[layout.back] - old[layout.back])
+        new_extra += max(0.0, old[layout.back] - new[layout.back])
+    if prefix_dominates(old_extra, old_delay, slopes):
         return -1
-    return 1 if prefix_dominates(new[COST] - old[COST], new_delay, slopes) else 0
+    return 1 if prefix_dominates(new_extra, new_delay, slopes) else 0

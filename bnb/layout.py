@@ -7,29 +7,36 @@ dominance reads one stretch of memory:
     NEXT         the next node in its hash bucket
     MULTIPLIERS  where the shortest-path bound left its parent's multipliers
     PREFIX_LEN   the length of its prefix, which is also its first open position
-    COST         the prefix's part of the objective; with a suffix, a makespan that the suffix's
-                 releases force
+    COST         the prefix's part of the objective. If the objective is only a maximum, the value
+                 that the prefix's deliveries and the suffix's releases force on it.
     front        per machine, when the prefix ends
-    back         per machine, the tail of the suffix's first job (bidirectional search only)
-    key          the prefix's set of jobs and the suffix's; with setups or no-wait, also the last
-                 job of the prefix and the first of the suffix
+    back         per machine, the tail of the suffix's first job (bidirectional search only); or one
+                 cell, the cost of the greatest lateness so far, if that is one criterion of several
+    key          the prefix's set of jobs and the suffix's; with setups or no-wait, also the family
+                 of the prefix's last job and of the suffix's first; with skips, of each machine's
 """
 
 from typing import NamedTuple
 
 from learnsched.bnb.parameters import BOUND_CHOICE
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL, LATENESS, Requirement
 from learnsched.problem.instance import Instance
 
 NEXT, MULTIPLIERS, PREFIX_LEN, COST, FRONT = range(5)
 
+_ONE_CRITERION = Requirement("one criterion", lambda i: len(i.objective.to_dict()) == 1)
+
 # The rules of `dominance`. They need the jobs still to come to cost the same after either of two
-# nodes with one key, but for a delay. With a maximum other than the makespan in COST that is false.
-DOMINANCE_SUPPORT = CORE
+# nodes with one key, but for a delay and for the greatest lateness so far.
+DOMINANCE_SUPPORT = GENERAL
+# The objective is a makespan, once each job is given a delivery time.
+LATENESS_AS_MAKESPAN = GENERAL.only_criteria(*LATENESS).requiring(_ONE_CRITERION)
 # A suffix can be timed before the jobs that precede it are known.
-BIDIRECTIONAL_SUPPORT = CORE.without("no_wait").only_criteria("makespan")
+BIDIRECTIONAL_SUPPORT = LATENESS_AS_MAKESPAN.plus("makespan").without(
+    "no_wait", "skips", "deterioration"
+)
 # `branching.skip_idle` changes no timetable.
-IDLE_SKIPPING_SUPPORT = CORE.without("setups", "no_wait")
+IDLE_SKIPPING_SUPPORT = GENERAL.without("setups", "no_wait", "skips")
 
 
 class Layout(NamedTuple):
@@ -40,8 +47,12 @@ class Layout(NamedTuple):
     set_words: int  # the cells of one set of jobs, a bit each
     width: int
     bidirectional: bool
-    keys_end_jobs: bool  # whether the key holds the jobs next to the free ones
+    keys_end_jobs: bool  # whether the key holds the families next to the free jobs
+    keys_visitors: bool  # whether it holds instead each machine's last visitor's
     has_releases: bool
+    has_deliveries: bool
+    maximum_only: bool  # whether COST is a value that the objective reaches, and no part of a sum
+    carries_lateness: bool  # whether the cell `back` is the cost of the greatest lateness
     skips_idle: bool
     uses_dominance: bool
 
@@ -50,10 +61,13 @@ def make_layout(instance: Instance, bidirectional: bool) -> Layout:
     """The layout for a forward or a bidirectional search of `instance`."""
     if bidirectional:
         BIDIRECTIONAL_SUPPORT.check(instance, "a bidirectional search")
-    n, m = instance.processing.shape
+    (n, m), features = instance.processing.shape, instance.features
     ends = 2 if bidirectional else 1
-    keys_end_jobs = bool(instance.features & {"setups", "no_wait"})
-    key, set_words = FRONT + ends * m, -(-n // 64)
+    keys_visitors = {"setups", "skips"} <= features
+    keys_end_jobs = bool(features & {"setups", "no_wait"}) and "skips" not in features
+    has_deliveries = LATENESS_AS_MAKESPAN.covers(instance)
+    carries_lateness = bool(features & set(LATENESS)) and not has_deliveries
+    key, set_words = FRONT + ends * m + carries_lateness, -(-n // 64)
     # It gains next to nothing in a bidirectional search of a flow shop.
     skipping_pays = (
         m == 1 or not bidirectional
@@ -62,10 +76,14 @@ def make_layout(instance: Instance, bidirectional: bool) -> Layout:
         back=FRONT + m,
         key=key,
         set_words=set_words,
-        width=key + ends * (set_words + keys_end_jobs),
+        width=key + ends * (set_words + keys_end_jobs) + m * keys_visitors,
         bidirectional=bidirectional,
         keys_end_jobs=keys_end_jobs,
-        has_releases="releases" in instance.features,
+        keys_visitors=keys_visitors,
+        has_releases="releases" in features,
+        has_deliveries=has_deliveries,
+        maximum_only=bidirectional or has_deliveries,
+        carries_lateness=carries_lateness,
         skips_idle=skipping_pays and IDLE_SKIPPING_SUPPORT.covers(instance),
         uses_dominance=DOMINANCE_SUPPORT.covers(instance),
     )

@@ -1,6 +1,6 @@
 """The rows of the method table for our search, and for the enumeration that `auto` also uses."""
 
-from learnsched.problem.features import CORE, GENERAL, Support
+from learnsched.problem.features import GENERAL, Support
 from learnsched.runtime.method import Method
 
 
@@ -10,7 +10,7 @@ def _row(name: str, summary: str, target: str, supports: Support) -> Method:
 
 ENUMERATE = _row("enumerate", "every sequence, no pruning", "enumeration:solve", GENERAL)
 METHODS = (
-    _row("auto", "the best schedule and proof in the time", "bnb.solver:auto", CORE),
-    _row("bnb", "our branch-and-bound", "bnb.solver:bnb", CORE),
+    _row("auto", "the best schedule and proof in the time", "bnb.solver:auto", GENERAL),
+    _row("bnb", "our branch-and-bound", "bnb.solver:bnb", GENERAL),
     ENUMERATE,
 )

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from learnsched.bnb.layout import Layout
 from learnsched.kernels.compiled import inline
-from learnsched.kernels.timing import NONE
+from learnsched.kernels.problem_arrays import ProblemArrays
+from learnsched.kernels.timing import NONE, time_backward, time_forward
 from learnsched.problem.arrays import Floats, Ints
 
 # A child appends a job to the prefix, or puts one before the suffix.
@@ -38,6 +38,10 @@ class Batch(NamedTuple):
     nodes: Nodes
     free: int
     child_bound: Floats  # [node, AT_FRONT or AT_BACK, place]
+    # Likewise, with a child's front or back, and then its completion or its tail. It is empty in
+    # product form, where a child is timed as quickly as it is read.
+    child_times: Floats
+    delay_growth: float  # the most by which a child's delay can be multiplied; infinite at a jump
 
 
 def make_nodes(values: Floats, order: Orders, bound: Floats) -> Nodes:
@@ -50,22 +54,10 @@ def order_type(num_jobs: int) -> type[np.unsignedinteger]:
     return np.uint16 if num_jobs <= 1 << 16 else np.uint32
 
 
-def root_node(layout: Layout, num_jobs: int) -> Nodes:
-    """The node in which every job is free. Its bound is 0, as no supported objective is less."""
-    order = np.arange(num_jobs, dtype=order_type(num_jobs)).reshape(1, -1)
-    return make_nodes(np.zeros((1, layout.width)), order, np.zeros(1))
-
-
 def take(nodes: Nodes, chosen: Ints) -> Nodes:
     """Copies of the nodes in the rows `chosen`."""
     values, order = nodes.values.take(chosen, axis=0), nodes.order.take(chosen, axis=0)
     return make_nodes(values, order, nodes.bound[chosen])
-
-
-def make_batch(layout: Layout, nodes: Nodes, free: int) -> Batch:
-    """A batch of `nodes` whose children have the bound 0."""
-    child_bound = np.zeros((len(nodes.bound), 2 if layout.bidirectional else 1, free))
-    return Batch(nodes=nodes, free=free, child_bound=child_bound)
 
 
 @inline
@@ -78,3 +70,46 @@ def predecessor(order: Orders, prefix_len: int, job: int) -> int:
 def follower(order: Orders, position: int) -> int:
     """The job after `position`, or NONE."""
     return as_int(order[position + 1]) if position + 1 < len(order) else NONE
+
+
+@inline
+def child_front(
+    problem: ProblemArrays,
+    batch: Batch,
+    node: int,
+    prefix_len: int,
+    place: int,
+    front: Floats,
+    out: Floats,
+) -> float:
+    """The completion of the job in `place`, if it comes next. The new front goes to `out`."""
+    if len(batch.child_times):
+        return _read(batch.child_times[node, AT_FRONT, place], out)
+    order = batch.nodes.order[node]
+    job = as_int(order[prefix_len + place])
+    return time_forward(problem, prefix_len, predecessor(order, prefix_len, job), job, front, out)
+
+
+@inline
+def child_back(
+    problem: ProblemArrays,
+    batch: Batch,
+    node: int,
+    prefix_len: int,
+    place: int,
+    back: Floats,
+    out: Floats,
+) -> float:
+    """The tail of the job in `place`, if it is the last free job. The new back goes to `out`."""
+    if len(batch.child_times):
+        return _read(batch.child_times[node, AT_BACK, place], out)
+    order, last = batch.nodes.order[node], prefix_len + batch.free - 1
+    job = as_int(order[prefix_len + place])
+    return time_backward(problem, last, job, follower(order, last), back, out)
+
+
+@inline
+def _read(times: Floats, out: Floats) -> float:
+    for k in range(len(out)):
+        out[k] = times[k]
+    return times[len(out)]

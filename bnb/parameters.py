@@ -146,6 +146,11 @@ class BoundChoiceParameters(NamedTuple):
         sooner, and need not compile or tune it.
     time_indexed_delay_factor
         Likewise for the time-indexed bound on a flow shop, times ``m * n**4``, as its tuning grows.
+    most_jobs_least_work
+        The same limit for the least-work bound.
+    deadline_charge
+        Per unit of time by which a delivery passes the cutoff, relative to the objective. More
+        comes closer to a deadline, and makes the multipliers harder to tune.
     """
 
     most_jobs_release: int = 15_000
@@ -155,6 +160,23 @@ class BoundChoiceParameters(NamedTuple):
     most_idle_skipping_steps: int = 200_000
     assignment_delay: int = 5_000_000
     time_indexed_delay_factor: int = 2
+    most_jobs_least_work: int = 3000
+    deadline_charge: float = 3.0
+
+
+class LeastFactorParameters(NamedTuple):
+    """The table that relaxes a law. A finer one gives higher bounds, and takes longer to make.
+
+    Attributes
+    ----------
+    stretches_per_job
+        Into which the range of experience is divided.
+    most_entries
+        Past this, the stretches get longer, and then several places share an entry.
+    """
+
+    stretches_per_job: int = 50
+    most_entries: int = 400_000
 
 
 class SubgradientParameters(NamedTuple):
@@ -237,6 +259,8 @@ class TimeIndexedParameters(NamedTuple):
         Of the grid of times on which multipliers are tuned, and of that on which they are used.
     most_fill_steps
         Caps the fine grid, since filling a table cannot be interrupted.
+    most_durations
+        Where a job's time depends on its start, grid points share one so that there are no more.
     credit_decay
         Multiplies each table's count of pruned children when a new table comes.
     first_step, least_progress
@@ -249,6 +273,7 @@ class TimeIndexedParameters(NamedTuple):
     coarse_points_per_job: int = 5
     fine_points_per_job: int = 100
     most_fill_steps: int = 400_000_000
+    most_durations: int = 500_000
     credit_decay: float = 0.7
     first_step: float = 0.2
     least_progress: float = 0.2
@@ -278,6 +303,7 @@ SEARCH = SearchParameters()
 HEURISTIC = HeuristicParameters()
 AUTO = AutoParameters()
 BOUND_CHOICE = BoundChoiceParameters()
+LEAST_FACTORS = LeastFactorParameters()
 ASSIGNMENT = AssignmentParameters()
 SHORTEST_PATH = ShortestPathParameters()
 TIME_INDEXED = TimeIndexedParameters()

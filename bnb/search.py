@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound
-from learnsched.bnb.branching import choose_ends, expand
+from learnsched.bnb.branching import choose_ends
 from learnsched.bnb.configuration import SearchConfiguration
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.node_pool import NodePool
 from learnsched.bnb.node_table import bounds_of
-from learnsched.bnb.nodes import Batch, make_batch, root_node, take
+from learnsched.bnb.nodes import Batch, take
 from learnsched.bnb.parameters import SEARCH
 from learnsched.problem.arrays import Ints
 from learnsched.runtime.run import UNLIMITED
@@ -43,17 +43,16 @@ class BestFirstSearch:
         memory: int,
     ) -> None:
         context, self._bounds = configuration
-        self._problem, self._layout = context.problem, context.layout
+        self._space = space = context.space
         self._incumbent, self._threads = incumbent, threads
         self._n = n = context.instance.num_jobs
-        self._root = make_batch(self._layout, root_node(self._layout, n), n)
         assert incumbent.run.best is not None
-        self._root.nodes.order[0] = incumbent.run.best.sequence  # a bound may start from it
+        self._root = space.root(incumbent.run.best.sequence)  # a bound may start from it
         self._next_retune = 0
         self._root_is_open = True
         self._active: list[Bound] = []
         self._batch_size = [1] * n
-        self.pool = NodePool(self._layout, n, threads.size, memory)
+        self.pool = NodePool(space.layout, n, threads.size, memory)
         self.nodes = self.steps = 0
         self.most_nodes = UNLIMITED
 
@@ -93,7 +92,7 @@ class BestFirstSearch:
         for bound in self._bounds:
             if bound.activation_delay <= self.steps and bound not in self._active:
                 # It shares the root's own bound, which a late arrival may still raise.
-                copy = make_batch(self._layout, self._root.nodes, self._n)
+                copy = self._space.batch(self._root.nodes, self._n)
                 root = self._root if self._root_is_open else copy
                 yield from bound.tune(root, self._incumbent.cutoff)
                 self._active = [b for b in self._bounds if b is bound or b in self._active]
@@ -125,7 +124,7 @@ class BestFirstSearch:
         if self.steps >= self._next_retune and len(rows[0]) >= SEARCH.least_batch_to_sample:
             chosen, before = rows[0][:: max(1, len(rows[0]) // SEARCH.sample_size)], self.steps
             nodes = take(self.pool.tables[depth][0].nodes, chosen)
-            sample = make_batch(self._layout, nodes, self._n - depth)
+            sample = self._space.batch(nodes, self._n - depth)
             for bound in self._active:
                 yield from bound.retune(sample, self._incumbent.cutoff)
             # Retuning gets half the time at first, and ever less.
@@ -154,7 +153,7 @@ class BestFirstSearch:
         cutoff, tables, free = self._incumbent.cutoff, self.pool.tables[depth], self._n - depth
 
         def compute_bounds(thread: int) -> tuple[Batch, int, int]:
-            batch = make_batch(self._layout, take(tables[thread].nodes, rows[thread]), free)
+            batch = self._space.batch(take(tables[thread].nodes, rows[thread]), free, thread)
             steps = sum(bound.compute(batch, cutoff, thread) for bound in self._active)
             return batch, choose_ends(batch, cutoff), steps
 
@@ -168,6 +167,7 @@ class BestFirstSearch:
 
         steps = sum(steps for _, _, steps in bounded)
         steps += (SEARCH.steps_per_child + free) * (count + children)
+        steps += self._space.steps_per_node(free) * count
         by_time = SEARCH.steps_per_batch * count / steps
         # A depth-first search holds a batch's children at every depth; a node, a bound per child.
         room = self.pool.most_nodes / (8 * self._threads.size)
@@ -179,13 +179,12 @@ class BestFirstSearch:
         """Store the children of `batches`, of which there are at most `children`."""
         if not children:
             return
-        problem, shards, cutoff = self._problem, self._threads.size, self._incumbent.cutoff
+        shards, cutoff = self._threads.size, self._incumbent.cutoff
         tables = [self.pool.reserve(depth + 1, t, children, cutoff) for t in range(shards)]
 
         def enter(shard: int) -> None:
-            scratch = np.empty(problem.processing.shape[1])
             for batch in batches:
-                expand(problem, self._layout, batch, tables[shard], shard, shards, scratch)
+                self._space.expand(batch, tables[shard], shard, shards)
 
         self._threads.run_each(enter, children > SEARCH.least_parallel_children)
         if depth + 1 == self._n:

@@ -23,7 +23,7 @@ from learnsched.runtime.run import UNLIMITED, Run
 from learnsched.runtime.threads import ThreadPool
 
 Megabytes = Annotated[float, Ge(1), Le(1e9)]
-Value = Annotated[float, Ge(0), Le(1e300)]
+Value = Annotated[float, Ge(-1e300), Le(1e300)]
 
 
 def bnb(
@@ -90,7 +90,8 @@ class _Solver:
         first_steps = HEURISTIC.first_steps_factor * n**3 * m
         self.greedy[0].work_steps(min(first_steps, HEURISTIC.most_first_steps))
         chosen = configure(run.instance, threads.size, int(MEMORY.bounds_share * memory))
-        self.incumbent = Incumbent(run, chosen[0].context.problem, ceiling)
+        self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
+        self._offset = chosen[0].context.space.offset
         each = int(MEMORY.nodes_share * memory / len(chosen))
         self.searches = [BestFirstSearch(c, self.incumbent, threads, each) for c in chosen]
         self.depth_first_bytes = n * n // 2 * node_bytes(chosen[0].context.layout, n)
@@ -152,7 +153,7 @@ class _Solver:
 
     def _report(self) -> None:
         self.incumbent.prove(max(search.lower_bound() for search in self.searches))
-        root_bound = max(search.root_bound for search in self.searches)
+        root_bound = max(search.root_bound for search in self.searches) + self._offset
         self.run.stats.update(
             nodes=max(1, self.nodes),
             root_bound=min(root_bound, self.run.lower_bound or 0.0),

@@ -34,7 +34,8 @@ class TimeAllocation:
         trial = min(AUTO.trial_seconds, AUTO.trial_share * (run.elapsed + run.remaining))
         if searched < trial or self._expects_proof(searched):
             return AUTO.ratio_near_proof
-        small_gap = (relative_gap(run.objective, run.lower_bound) or 0.0) < AUTO.small_gap
+        gap = relative_gap(run.objective, run.lower_bound)
+        small_gap = gap is not None and gap < AUTO.small_gap
         return (
             AUTO.ratio_small_gap if small_gap or run.remaining == math.inf else AUTO.ratio_large_gap
         )

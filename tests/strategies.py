@@ -67,6 +67,7 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
 
     allowed = [name for name in CRITERIA if name in supports.features]
     count = min(len(allowed), draw(st.sampled_from([1, 1, 1, 2, 3])))
+    count = 1 if any(x.text == "one criterion" for x in supports.requirements) else count
     names = draw(st.permutations(allowed))[:count]
     coefficients = st.sampled_from([1.0, 0.25, 2.0] if count > 1 else [1.0])
     data["objective"] = {name: draw(coefficients) for name in names}

@@ -4,7 +4,7 @@ Rule. Job j is not placed next if some free job i has ``max(front, release[i]) +
 release[j]``. Moving i into the wait delays nothing: the jobs that it passes each move one position
 on, which does not lengthen them.
 
-Assumes one machine, the makespan, no setups, and factors that never rise.
+Assumes one machine, a maximum, no setups, no rules on the order, and factors that never rise.
 
 Source. Property 2 of lee2010.
 """
@@ -16,16 +16,16 @@ from learnsched.bnb.layout import FRONT, PREFIX_LEN
 from learnsched.bnb.nodes import AT_FRONT, Batch, as_int
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.kernels.timing import duration
-from learnsched.problem.features import CORE
+from learnsched.kernels.timing import PRODUCT_FORM, duration
+from learnsched.problem.features import LATENESS, ORDER_RULES
 
 
 class ActiveScheduleRule(Bound):
     """A dominance rule in the form of a bound: a child that a sibling dominates gets infinity."""
 
-    supports = CORE.without("several_machines", "setups", "rising_factors").only_criteria(
-        "makespan"
-    )
+    supports = PRODUCT_FORM.without(
+        "several_machines", "setups", "rising_factors", *ORDER_RULES
+    ).only_criteria("makespan", *LATENESS)
     branching = "either"
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:

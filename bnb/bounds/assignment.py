@@ -20,14 +20,16 @@ The flow and the weights are the multipliers. Any flow gives a valid bound. A we
 to the least, over the free jobs, of a cost's greatest slope: above that, the second part of some
 job would fall without end. Subgradient steps improve both, from the previous node's values.
 
-Assumes durations p[j, k] * f[r, k], and a cost that is linear but for a bend at the due date.
+Assumes that every job visits every machine, and a cost that is linear but for a bend or a step at
+the due date. Under a law or deterioration, f[r, k] * p[j, k] stands for j's least time in r.
 No-wait is relaxed, since it only delays jobs.
 
 Source. Ours. For a linear objective the best flow attains the LP bound of the positional MILP, of
 which it is the dual.
 
 Parts. `path_flow` holds the multipliers, `assignment_costs` fills the matrix, `earliest` finds the
-earliest completions, and `free_jobs` lays out the node's data.
+earliest completions, `least_times` does so under a law, and `free_jobs`
+lays out the node's data.
 """
 
 from collections.abc import Iterator
@@ -46,6 +48,7 @@ from learnsched.bnb.bounds.assignment_costs import (
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.earliest import find_earliest
 from learnsched.bnb.bounds.free_jobs import gather_jobs, gather_tails
+from learnsched.bnb.bounds.least_times import LeastTimes, find_least_times, make_least_times
 from learnsched.bnb.bounds.path_flow import find_exit_directions, find_share_directions, move_shares
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import Batch
@@ -55,20 +58,22 @@ from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import greatest_slope, least_slope
 from learnsched.kernels.horizon import horizon
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
 
 
 class AssignmentBound(Bound):
     """The assignment bound, for a node and for its children, in O(n^3 + n^2 m)."""
 
-    supports = CORE
+    supports = GENERAL.without("skips")
     branching = "either"
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
-        latest = horizon(context.instance)
-        self._states = [
-            make_assignment_state(context.problem, latest) for _ in range(context.threads)
+        latest, problem = horizon(context.instance), self._with_deadlines(0.0)
+        self._states = [make_assignment_state(problem, latest) for _ in range(context.threads)]
+        self._least = [
+            None if context.space.has_product_form else make_least_times(context.least_factors)
+            for _ in range(context.threads)
         ]
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
@@ -91,8 +96,12 @@ class AssignmentBound(Bound):
     ) -> int:
         if batch.free < 2:
             return 0
-        state = self._states[thread]
-        return _compute(self._problem, self._layout, state, batch, subgradient, cutoff)
+        problem, state, least = (
+            self._with_deadlines(cutoff),
+            self._states[thread],
+            self._least[thread],
+        )
+        return _compute(problem, self._layout, state, least, batch, subgradient, cutoff)
 
 
 @kernel
@@ -100,6 +109,7 @@ def _compute(
     problem: ProblemArrays,
     layout: Layout,
     state: AssignmentState,
+    least: LeastTimes | None,
     batch: Batch,
     subgradient: SubgradientParameters,
     cutoff: float,
@@ -113,10 +123,15 @@ def _compute(
         values, order = nodes.values[node], nodes.order[node]
         prefix_len = nodes.words[node, PREFIX_LEN]
         free_jobs = order[prefix_len : prefix_len + free]
-        gather_jobs(problem, jobs, order, values[FRONT : layout.back], prefix_len, free)
+        front = values[FRONT : layout.back]
+        gather_jobs(problem, jobs, batch, node, front, prefix_len)
         if layout.bidirectional:
-            gather_tails(problem, jobs, order, values[layout.back : layout.key], prefix_len, free)
-        if not state.linear:
+            gather_tails(problem, jobs, batch, node, values[layout.back : layout.key], prefix_len)
+        if least is not None:
+            find_least_times(
+                problem, jobs, least, state.earliest.completion, front, order, prefix_len, free
+            )
+        elif not state.linear:
             find_earliest(problem, jobs, state.earliest, prefix_len, free)
         start_node(state, free_jobs, batch.child_bound[node])
         # Both limits are minima over the jobs. The bound is valid only within the upper one.
@@ -126,14 +141,14 @@ def _compute(
             most_weight = min(most_weight, greatest_slope(problem, job))
         weight_step = ASSIGNMENT.weight_step * (most_weight - least_weight)
         exits = flow.exit[prefix_len + free - 1]
-        fixed_cost = 0.0 if layout.bidirectional else values[COST]
+        fixed_cost = 0.0 if layout.maximum_only else values[COST]
 
         step_factor, best = subgradient.step_factor, -np.inf
         for iteration in range(subgradient.iterations):
             solved += 1
             for position in range(prefix_len, prefix_len + free):
                 flow.weight[position] = min(most_weight, max(least_weight, flow.weight[position]))
-            fill_costs(problem, state, prefix_len, free, rows, cutoff)
+            fill_costs(problem, state, least, prefix_len, free, rows, cutoff)
             value = solve_assignment(state.assignment, free) + fixed_cost
             nodes.bound[node] = max(nodes.bound[node], value)
             if value >= cutoff:
@@ -143,7 +158,9 @@ def _compute(
             best = max(best, value)
             smoothing = subgradient.smoothing if iteration else 1.0
             # `rise` is how fast the bound rises along the direction, for Polyak's step length.
-            rise = find_share_directions(problem, jobs, flow, place_at, prefix_len, rows, smoothing)
+            rise = find_share_directions(
+                problem, jobs, least, flow, place_at, prefix_len, rows, smoothing
+            )
             if layout.bidirectional:
                 exit_rise = find_exit_directions(jobs, flow, exits, place_at[rows], smoothing)
                 rise += problem.makespan_weight * exit_rise
@@ -158,4 +175,5 @@ def _compute(
             for row in range(1, free):
                 flow.weight[prefix_len + row] += length * weight_step * flow.weight_direction[row]
         finish_node(state, free_jobs, batch.child_bound[node])
-    return solved * free * (10 * len(flow.carried) + 4 * free + free * free // 16)
+    per_machine = 10 if least is None else 20 + free
+    return solved * free * (per_machine * len(flow.carried) + 4 * free + free * free // 16)

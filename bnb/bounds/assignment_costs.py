@@ -9,6 +9,7 @@ import numpy as np
 
 from learnsched.bnb.bounds.earliest import EarliestCompletions, make_earliest
 from learnsched.bnb.bounds.free_jobs import FreeJobs, make_free_jobs
+from learnsched.bnb.bounds.least_times import LeastTimes
 from learnsched.bnb.bounds.path_flow import PathFlow, make_path_flow, route_row
 from learnsched.bnb.nodes import Orders
 from learnsched.kernels.assignment import AssignmentProblem, make_assignment
@@ -16,6 +17,7 @@ from learnsched.kernels.compiled import inline
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES, broadcast, if_less, load, padded, store
 from learnsched.problem.arrays import Floats
+from learnsched.problem.criteria import DUE_TOLERANCE
 
 
 class AssignmentState(NamedTuple):
@@ -34,6 +36,7 @@ class AssignmentState(NamedTuple):
 def make_assignment_state(problem: ProblemArrays, horizon: float) -> AssignmentState:
     """A state whose multipliers are not tuned yet."""
     n, m = problem.processing.shape
+    uses_due_dates = problem.tardiness_weight.any() or len(problem.tardy_weight)
     return AssignmentState(
         jobs=make_free_jobs(n, m),
         earliest=make_earliest(problem),
@@ -42,7 +45,7 @@ def make_assignment_state(problem: ProblemArrays, horizon: float) -> AssignmentS
         bound=np.zeros((n, padded(n))),
         job_dual=np.zeros(n),
         horizon=horizon,
-        linear=bool(not problem.tardiness_weight.any() and np.ptp(problem.completion_weight) == 0),
+        linear=bool(not uses_due_dates and np.ptp(problem.completion_weight) == 0),
     )
 
 
@@ -50,6 +53,7 @@ def make_assignment_state(problem: ProblemArrays, horizon: float) -> AssignmentS
 def fill_costs(
     problem: ProblemArrays,
     state: AssignmentState,
+    least: LeastTimes | None,
     prefix_len: int,
     free: int,
     rows: int,
@@ -74,13 +78,18 @@ def fill_costs(
             if 0 < row < rows:  # the mean length of the paths through this position
                 cost = load(jobs.release, at) * from_release
                 for k in range(m):
-                    per_unit = flow.through[position, k] * problem.factor[position, k]
-                    cost += load(jobs.processing[k], at) * per_unit
+                    if least is None:
+                        per_unit = flow.through[position, k] * problem.factor[position, k]
+                        cost += load(jobs.processing[k], at) * per_unit
+                    else:
+                        cost += load(least.time[k, row], at) * flow.through[position, k]
             else:  # next to the prefix or the suffix, times are exact
                 exact = jobs.last_tail if row else jobs.first_end
                 cost = broadcast(0.0) if row else load(jobs.first_cost, at)
                 for k in range(m):
                     cost += load(exact[k], at) * flow.carried[k]
+            if row == free - 1 and rows == free:
+                cost += load(jobs.delivery, at) * problem.makespan_weight
             if row and len(problem.setup):
                 for k in range(m):
                     per_unit = flow.carried[k] * problem.setup_factor[position, k]
@@ -92,6 +101,9 @@ def fill_costs(
                 cheapest = if_less(slope, 0.0, max(soonest, min(due, state.horizon)), soonest)
                 tardiness = max(cheapest - due, 0.0)
                 cost += slope * cheapest + load(jobs.tardiness_weight, at) * tardiness
+                if len(problem.tardy_weight):
+                    last_on_time = due + max(due, 0.0 - due) * DUE_TOLERANCE
+                    cost += if_less(last_on_time, soonest, load(jobs.tardy_weight, at), 0.0)
             allowed = if_less(load(state.bound[row], at), cutoff, cost, np.inf)
             store(state.assignment.cost[row], at, allowed)
 

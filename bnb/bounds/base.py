@@ -2,27 +2,57 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar, Literal, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
 
+import numpy as np
+
+from learnsched.bnb.bounds.least_factors import LeastFactors, make_least_factors
 from learnsched.bnb.layout import Layout
 from learnsched.bnb.nodes import Batch
+from learnsched.bnb.parameters import BOUND_CHOICE
+from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.features import Support
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, law_of
 
 
-class BoundContext(NamedTuple):
-    """What a bound is built for: an instance, a kind of node, and the resources that it may use."""
+@dataclass(frozen=True)
+class BoundContext:
+    """What a bound is built for: a search's space, and the resources that it may use."""
 
-    instance: Instance
-    problem: ProblemArrays
-    layout: Layout
+    space: SearchSpace
     threads: int
     memory: int  # bytes
 
+    @property
+    def instance(self) -> Instance:
+        """That of the space."""
+        return self.space.instance
+
+    @property
+    def layout(self) -> Layout:
+        """That of the space."""
+        return self.space.layout
+
+    @cached_property
+    def problem(self) -> ProblemArrays:
+        """That of the space; but if tardy jobs count, rounding in a bound cannot make one late."""
+        problem = self.space.problem
+        if len(problem.tardy_weight) == 0:
+            return problem
+        longest = (problem.processing * law_of(self.instance).limits.high).max()
+        return problem._replace(due=problem.due + 1e-13 * longest)
+
+    @cached_property
+    def least_factors(self) -> LeastFactors:
+        """The relaxation of the law."""
+        return make_least_factors(self.instance)
+
 
 class Bound(ABC):
-    """A lower bound on the objective of the sequences that complete a node.
+    """A lower bound on the search's objective (see `SearchSpace`) for the completions of a node.
 
     The *cutoff* is the value that a schedule must beat to be worth finding. Work is counted in
     steps of a few nanoseconds, since dividing it by steps and not by the clock is repeatable.
@@ -67,3 +97,15 @@ class Bound(ABC):
     def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
         """Adapt the multipliers to a sample of the nodes that come next, in rounds like `tune`."""
         return iter(())
+
+    def _with_deadlines(self, cutoff: float) -> ProblemArrays:
+        """The problem, in which a job is charged for a delivery that alone would reach `cutoff`.
+
+        No schedule below the cutoff pays. A bound on sums can so see a maximum in mid-sequence.
+        """
+        problem = self._problem
+        if not self._layout.has_deliveries or self._layout.bidirectional:
+            return problem
+        charge = np.full(len(problem.due), BOUND_CHOICE.deadline_charge * problem.makespan_weight)
+        deadline = cutoff / problem.makespan_weight - problem.delivery
+        return problem._replace(due=deadline, tardiness_weight=charge)

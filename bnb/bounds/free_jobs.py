@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from learnsched.bnb.nodes import Orders, as_int, follower, predecessor
+from learnsched.bnb.nodes import Batch, as_int, child_back, child_front
 from learnsched.kernels.compiled import inline
 from learnsched.kernels.costs import job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.kernels.simd import LANES, padded
-from learnsched.kernels.timing import NONE, time_backward, time_forward
+from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats, Ints
 
 
@@ -20,11 +20,13 @@ class FreeJobs(NamedTuple):
     least_setup: Floats  # [machine, place]: after another free job
     first_end: Floats  # [machine, place]: exact, if the job comes next
     last_tail: Floats  # [machine, place]: exact, if it comes just before a suffix
-    first_cost: Floats  # [place], like the next five: exact, if the job comes next
+    first_cost: Floats  # [place], like the next seven: exact, if the job comes next
     release: Floats
     due: Floats
     completion_weight: Floats
     tardiness_weight: Floats
+    tardy_weight: Floats
+    delivery: Floats
     padding: Floats  # 0 for a job, infinite past the last
     place_of: Ints  # [job]; NONE when it is not free
     ends: Floats
@@ -35,6 +37,7 @@ def make_free_jobs(n: int, m: int) -> FreeJobs:
     return FreeJobs(
         **zeros((m, padded(n)), "processing least_setup first_end last_tail"),
         **zeros(padded(n), "first_cost release due completion_weight tardiness_weight padding"),
+        **zeros(padded(n), "tardy_weight delivery"),
         place_of=np.zeros(n, np.int64),
         ends=np.zeros(m),
     )
@@ -42,9 +45,10 @@ def make_free_jobs(n: int, m: int) -> FreeJobs:
 
 @inline
 def gather_jobs(
-    problem: ProblemArrays, jobs: FreeJobs, order: Orders, front: Floats, prefix_len: int, free: int
+    problem: ProblemArrays, jobs: FreeJobs, batch: Batch, node: int, front: Floats, prefix_len: int
 ) -> None:
-    """Fill `jobs`, but for `last_tail`, from the node with this `order` and `front`."""
+    """Fill `jobs`, but for `last_tail`, from a node with this `front`."""
+    order, free = batch.nodes.order[node], batch.free
     for job in range(len(order)):
         jobs.place_of[job] = NONE
     for place in range(free):
@@ -53,10 +57,10 @@ def gather_jobs(
         jobs.release[place], jobs.due[place] = problem.release[job], problem.due[job]
         jobs.completion_weight[place] = problem.completion_weight[job]
         jobs.tardiness_weight[place] = problem.tardiness_weight[job]
-        jobs.padding[place] = 0.0
-        completion = time_forward(
-            problem, prefix_len, predecessor(order, prefix_len, job), job, front, jobs.ends
-        )
+        jobs.padding[place], jobs.delivery[place] = 0.0, problem.delivery[job]
+        if len(problem.tardy_weight):
+            jobs.tardy_weight[place] = problem.tardy_weight[job]
+        completion = child_front(problem, batch, node, prefix_len, place, front, jobs.ends)
         jobs.first_cost[place] = job_cost(problem, job, completion)
         for k in range(len(front)):
             jobs.processing[k, place] = problem.processing[job, k]
@@ -74,13 +78,10 @@ def gather_jobs(
 
 @inline
 def gather_tails(
-    problem: ProblemArrays, jobs: FreeJobs, order: Orders, back: Floats, prefix_len: int, free: int
+    problem: ProblemArrays, jobs: FreeJobs, batch: Batch, node: int, back: Floats, prefix_len: int
 ) -> None:
     """Fill `jobs.last_tail` from the node's `back`."""
-    last = prefix_len + free - 1
-    for place in range(free):
-        time_backward(
-            problem, last, as_int(order[prefix_len + place]), follower(order, last), back, jobs.ends
-        )
+    for place in range(batch.free):
+        child_back(problem, batch, node, prefix_len, place, back, jobs.ends)
         for k in range(len(back)):
             jobs.last_tail[k, place] = jobs.ends[k]

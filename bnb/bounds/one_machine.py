@@ -20,13 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
-from learnsched.bnb.layout import FRONT, PREFIX_LEN, Layout
+from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import AT_BACK, AT_FRONT, Batch, Orders, as_int, follower, predecessor
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.problem_arrays import ProblemArrays, least_setups, ranking, zeros
 from learnsched.kernels.timing import NONE, time_backward, time_forward
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.features import CORE
+from learnsched.problem.features import LAWS
 
 
 class _MachineScratch(NamedTuple):
@@ -49,7 +49,7 @@ class _MachineScratch(NamedTuple):
 class OneMachineBound(Bound):
     """The one-machine bound, for a node and for its children at both ends, in O(nm)."""
 
-    supports = CORE.without("no_wait").only_criteria("makespan")
+    supports = BIDIRECTIONAL_SUPPORT.without(*LAWS)
     branching = "bidirectional"
 
     def __init__(self, context: BoundContext) -> None:

@@ -11,6 +11,7 @@ With a suffix, the makespan's paths leave the grid for it on some machine. `exit
 from typing import NamedTuple
 
 from learnsched.bnb.bounds.free_jobs import FreeJobs
+from learnsched.bnb.bounds.least_times import LeastTimes
 from learnsched.bnb.parameters import ASSIGNMENT
 from learnsched.kernels.compiled import inline
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
@@ -61,6 +62,7 @@ def route_row(flow: PathFlow, position: int) -> float:
 def find_share_directions(
     problem: ProblemArrays,
     jobs: FreeJobs,
+    least: LeastTimes | None,
     flow: PathFlow,
     place_at: Ints,
     prefix_len: int,
@@ -86,7 +88,10 @@ def find_share_directions(
             flow.direction[row, k] = direction
             room = 1.0 - share if direction > 0 else share
             rise += flow.through[position, k] * direction * direction if room > 0 else 0.0
-            own = share * ready + jobs.processing[k, place] * problem.factor[position, k]
+            if least is None:
+                own = share * ready + jobs.processing[k, place] * problem.factor[position, k]
+            else:
+                own = share * ready + least.time[k, row, place]
             mean_end[k] = arrival = own + (1.0 - share) * arrival
         flow.mean_completion[row] = arrival
     return rise

@@ -18,13 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
-from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
+from learnsched.bnb.layout import COST, FRONT, LATENESS_AS_MAKESPAN, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import AT_BACK, Batch, as_int, follower
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.problem_arrays import ProblemArrays, ranking, zeros
 from learnsched.kernels.timing import NONE, time_backward
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.features import CORE
+from learnsched.problem.features import LAWS
 
 
 class _ReleaseScratch(NamedTuple):
@@ -42,7 +42,7 @@ class _ReleaseScratch(NamedTuple):
 class ReleaseBound(Bound):
     """The release-threshold bound, for a node and for its children at the back, in O(n^2)."""
 
-    supports = CORE.only_criteria("makespan")
+    supports = LATENESS_AS_MAKESPAN.plus("makespan").without(*LAWS, "deterioration", "skips")
     branching = "either"
 
     def __init__(self, context: BoundContext) -> None:
@@ -94,7 +94,7 @@ def _compute(
             if layout.bidirectional:
                 known = batch.child_bound[node, AT_BACK, place]
                 batch.child_bound[node, AT_BACK, place] = max(known, bound)
-        best += 0.0 if layout.bidirectional else values[COST]
+        best += 0.0 if layout.maximum_only else values[COST]
         nodes.bound[node] = max(nodes.bound[node], best)
     return steps
 

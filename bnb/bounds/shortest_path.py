@@ -28,15 +28,15 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.path_labels import PathLabels, count_visits, find_paths, make_path_labels
 from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.layout import COST, FRONT, MULTIPLIERS, Layout
-from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, make_batch, predecessor
+from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, predecessor
 from learnsched.bnb.parameters import SHORTEST_PATH, SubgradientParameters
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES, padded
-from learnsched.kernels.timing import NONE, no_wait_delays, time_forward
+from learnsched.kernels.timing import NONE, PRODUCT_FORM, no_wait_delays, time_forward
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.features import CORE, NO_WAIT
+from learnsched.problem.features import NO_WAIT
 
 _ONCE = SHORTEST_PATH.at_node._replace(iterations=1)
 
@@ -60,7 +60,7 @@ class ShortestPathBound(Bound):
     The root's multipliers come from the r-algorithm. Other nodes start from their parent's.
     """
 
-    supports = CORE.requiring(NO_WAIT)
+    supports = PRODUCT_FORM.requiring(NO_WAIT)
     branching = "forward"
 
     def __init__(self, context: BoundContext) -> None:
@@ -91,7 +91,9 @@ class ShortestPathBound(Bound):
 
         def relaxation(multiplier: Floats) -> tuple[float, Floats]:
             root_multiplier[:] = multiplier
-            self._compute(make_batch(self._layout, root.nodes, n), cutoff, 0, _ONCE)
+            self._compute(
+                root._replace(child_bound=np.zeros_like(root.child_bound)), cutoff, 0, _ONCE
+            )
             return float(labels.value[0]), 1 - labels.visits
 
         multiplier = self._arc[n // 2, :, :n].min(axis=1) if n > 1 else np.zeros(1)
@@ -125,13 +127,16 @@ def _compute(
             continue
         values, order, prefix_len = nodes.values[node], nodes.order[node], n - free
         jobs, children = order[prefix_len:], batch.child_bound[node, AT_FRONT]
-        inherited = stored.rows[nodes.words[node, MULTIPLIERS]]
+        inherited, least_delivery = stored.rows[nodes.words[node, MULTIPLIERS]], np.inf
+        for job in jobs:
+            least_delivery = min(least_delivery, problem.delivery[job])
+        fixed_cost = 0.0 if layout.maximum_only else values[COST]
         for place in range(free):
             job, front = as_int(jobs[place]), values[FRONT : layout.back]
             end = time_forward(
                 problem, prefix_len, predecessor(order, prefix_len, job), job, front, labels.ends
             )
-            cost = values[COST] + problem.makespan_weight * end
+            cost = fixed_cost + problem.makespan_weight * (end + least_delivery)
             for other in jobs:
                 cost += job_cost(problem, other, end)
             labels.entry[place], labels.multiplier[job] = cost, inherited[job]

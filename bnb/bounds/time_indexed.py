@@ -16,8 +16,9 @@ V does not depend on the node, so it is a table (see `time_grid`). The first ste
 the table, once for each child, with that job's exact end, setup included. The timed machine may
 also be a weighted mean of machines, since the mean of their inequalities holds too.
 
-Assumes durations p[j, k] * f[r, k], and costs that never fall and have a greatest slope. No-wait is
-relaxed, since it only delays jobs.
+Assumes that every job visits every machine, and costs that never fall. Under a law or deterioration
+the times are the least possible, and may depend on t (see `timed_machine`). No-wait is relaxed,
+since it only delays jobs.
 
 Source. State-space relaxation for one machine, after Abdul-Razaq and Potts (1988). The positions,
 the grid of real times and the pool of tables are ours.
@@ -31,18 +32,19 @@ import numpy as np
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.bounds.time_grid import TimeGrid, fill_grid, follow_paths, make_grid, path_cost
+from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
-from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, predecessor
+from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, child_front
 from learnsched.bnb.parameters import TIME_INDEXED
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.kernels.timing import time_forward
 from learnsched.problem.arrays import Floats
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
 
 
 @dataclass
 class _PoolEntry:
+    problem: ProblemArrays
     grid: TimeGrid
     pruned: float = 0.0  # children that it was the first to prune, older ones counting less
 
@@ -55,7 +57,7 @@ class TimeIndexedBound(Bound):
     least makes way.
     """
 
-    supports = CORE
+    supports = GENERAL.without("skips")
     branching = "forward"
 
     def __init__(self, context: BoundContext) -> None:
@@ -66,16 +68,19 @@ class TimeIndexedBound(Bound):
         self._fine = max(2, min(tuning.fine_points_per_job * n, affordable))
         self._coarse = min(tuning.coarse_points_per_job * n, self._fine)
         self._interpolates = set(context.instance.objective.to_dict()) != {"makespan"}
+        self._context = context
+        self._machines: dict[int, TimedMachine] = {}  # by the id of their weights
         self._candidates: list[TimeGrid] = []
         self._pool: list[_PoolEntry] = []
         self._turn = 0
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         """Tune a table for each of the busiest machines, and one for the mean of the best two."""
-        problem, values = self._problem, []
+        problem, values = self._with_deadlines(cutoff), []
 
         def try_weights(machines: Floats) -> Iterator[int]:
-            grid = make_grid(problem, machines, cutoff, self._coarse, self._interpolates)
+            self._machines[id(machines)] = TimedMachine(self._context, machines)
+            grid = self._grid(machines, cutoff, self._coarse, self._interpolates)
             grid.multiplier[:] = _first_multipliers(problem, grid, root.nodes.order[0])
             values.append((yield from self._tune_multipliers(grid, root, cutoff)))
             self._candidates.append(grid)
@@ -110,26 +115,33 @@ class TimeIndexedBound(Bound):
         alive = int(np.count_nonzero(batch.nodes.bound < cutoff))
         for entry in self._pool:
             assert not entry.grid.interpolates
-            entry.pruned += _compute(self._problem, self._layout, entry.grid, batch, cutoff, ends)
+            entry.pruned += _compute(entry.problem, self._layout, entry.grid, batch, cutoff, ends)
         return len(self._pool) * (alive * batch.free * 4 + 2000)
 
+    def _grid(self, machines: Floats, cutoff: float, points: int, interpolates: bool) -> TimeGrid:
+        machine, growth = self._machines[id(machines)], self._context.space.delay_growth
+        return make_grid(
+            self._with_deadlines(cutoff), machine, growth, cutoff, points, interpolates
+        )
+
     def _add_table(self, coarse: TimeGrid, cutoff: float) -> int:
-        grid = make_grid(self._problem, coarse.machines, cutoff, self._fine, interpolates=False)
+        problem = self._with_deadlines(cutoff)
+        grid = self._grid(coarse.machines, cutoff, self._fine, interpolates=False)
         grid.multiplier[:] = coarse.multiplier
-        fill_grid(self._problem, grid, 0)
-        self._pool.insert(0, _PoolEntry(grid=grid))
+        fill_grid(problem, grid, 0)
+        self._pool.insert(0, _PoolEntry(problem=problem, grid=grid))
         return len(grid.multiplier) ** 2 * grid.points // 4
 
     def _tune_multipliers(
         self, grid: TimeGrid, nodes: Batch, cutoff: float
     ) -> Generator[int, None, float]:
         """Raise the nodes' mean bound, and leave the best multipliers in `grid`."""
-        problem, n = self._problem, len(grid.multiplier)
+        problem, n = self._with_deadlines(cutoff), len(grid.multiplier)
 
         def relaxation(multiplier: Floats) -> tuple[float, Floats]:
             grid.multiplier[:], subgradient = multiplier, np.empty(n)
             fill_grid(problem, grid, n - nodes.free)
-            return follow_paths(problem, grid, nodes, subgradient), subgradient
+            return follow_paths(problem, self._layout, grid, nodes, subgradient), subgradient
 
         multiplier = grid.multiplier.copy()
         step = TIME_INDEXED.first_step * max(cutoff / n, multiplier.mean())
@@ -142,7 +154,8 @@ class TimeIndexedBound(Bound):
 def _first_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) -> Floats:
     """A start for tuning: what each job costs in the sequence `order`, and costs those after it."""
     n = len(order)
-    length = grid.duration[np.arange(n), order]
+    duration = grid.duration.mean(axis=2)
+    length = duration[np.arange(n), order]
     completion = grid.release[0].min() + length.cumsum() + grid.tail[np.arange(n), order]
     tardiness = np.maximum(0.0, completion - problem.due[order])
     weight, tardiness_weight = problem.completion_weight[order], problem.tardiness_weight[order]
@@ -151,7 +164,8 @@ def _first_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) ->
     multiplier[order] = weight * completion + tardiness_weight * tardiness
     multiplier[order] += length * (slope.sum() - slope.cumsum())
     # For the makespan without releases, the best multipliers are known.
-    times, factors = problem.processing @ grid.machines, problem.factor @ grid.machines
+    times = problem.processing @ grid.machines
+    factors = duration.sum(axis=1) / (times.sum() or 1)
     shortest_first = np.argsort(times)
     rises = np.diff(times[shortest_first], prepend=0) * factors
     multiplier[shortest_first] += problem.makespan_weight * rises.cumsum()
@@ -174,7 +188,7 @@ def _compute(
             continue
         order, children = nodes.order[node], batch.child_bound[node, AT_FRONT]
         front = nodes.values[node, FRONT : layout.back]
-        fixed, best = nodes.values[node, COST], np.inf
+        fixed, best = 0.0 if layout.maximum_only else nodes.values[node, COST], np.inf
         for job in order[prefix_len:]:
             fixed += grid.multiplier[job] - 1e-13 * abs(grid.multiplier[job])  # covers rounding
         for place in range(batch.free):
@@ -182,7 +196,7 @@ def _compute(
                 best = min(best, children[place])
                 continue
             job = as_int(order[prefix_len + place])
-            time_forward(problem, prefix_len, predecessor(order, prefix_len, job), job, front, ends)
+            child_front(problem, batch, node, prefix_len, place, front, ends)
             end = 0.0
             for k in range(len(ends)):
                 end += grid.machines[k] * ends[k]

@@ -17,15 +17,16 @@ from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
 from learnsched.bnb.configuration import configure
-from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT, make_layout
+from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
 from learnsched.bnb.nodes import AT_BACK, AT_FRONT
 from learnsched.bnb.probe import node_at
-from learnsched.kernels.problem_arrays import make_problem_arrays
+from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.simd import LANES
 from learnsched.problem.features import Support
+from learnsched.problem.instance import precedence_of
 from learnsched.problem.result import tolerance
 from tests.strategies import instances
-from tests.support import CHUNG, best_completions, mixed, objectives
+from tests.support import CHUNG, any_mix, best_completions, mixed, objectives
 
 # Importing `configure` has loaded every bound that a search may use, so a new one is tested too.
 every_bound = pytest.mark.parametrize(
@@ -40,14 +41,15 @@ every_bound = pytest.mark.parametrize(
 
 
 def context_for(instance, bidirectional):
-    problem, layout = make_problem_arrays(instance), make_layout(instance, bidirectional)
-    return BoundContext(instance, problem, layout, threads=1, memory=1 << 20)
+    return BoundContext(SearchSpace(instance, bidirectional), threads=1, memory=1 << 20)
 
 
 def supported(kind, bidirectional, **sizes):
-    features = kind.supports.features
-    features &= BIDIRECTIONAL_SUPPORT.features if bidirectional else features
-    return instances(Support(features, kind.supports.requirements), **sizes)
+    features, requirements = kind.supports.features, kind.supports.requirements
+    if bidirectional:
+        features &= BIDIRECTIONAL_SUPPORT.features
+        requirements += BIDIRECTIONAL_SUPPORT.requirements
+    return instances(Support(features, requirements), **sizes)
 
 
 def nodes_of(n, bidirectional):
@@ -64,13 +66,14 @@ def permutations(count):
 
 
 def best_of_children(context, prefix, suffix):
-    """The node, and the best objective of each child as [AT_FRONT or AT_BACK, place]."""
-    batch = node_at(context, prefix, suffix)
+    """The node, and each child's best value in the search's objective, as [end, place]."""
+    instance, batch = context.instance, node_at(context.space, prefix, suffix)
     order, places = batch.nodes.order[0], permutations(batch.free)
     sequences = np.tile(order, (len(places), 1))
     free = slice(len(prefix), len(prefix) + batch.free)
     sequences[:, free] = order[free][places]
-    values, best = objectives(context.instance, sequences), np.full((2, batch.free), np.inf)
+    values = objectives(instance, sequences) - context.space.offset
+    best = np.full((2, batch.free), np.inf)
     np.minimum.at(best[AT_FRONT], places[:, 0], values)
     np.minimum.at(best[AT_BACK], places[:, -1], values)
     return batch, best[: batch.child_bound.shape[1]]
@@ -78,18 +81,19 @@ def best_of_children(context, prefix, suffix):
 
 def assert_valid(kind, context, nodes, looseness):
     """The cutoff lies that share above the first node's optimum. Returns the bounds and optima."""
-    cases = [best_of_children(context, *node) for node in nodes]
-    optimum = cases[0][1].min()
+    cases = [(node, *best_of_children(context, *node)) for node in nodes]
+    cases = [(node, batch, best) for node, batch, best in cases if best.min() < np.inf]
+    optimum = cases[0][2].min()
     slack = 1e-3 * tolerance(context.instance, optimum)
     cutoff, bound = float(optimum * (1 + looseness) + 2 * slack), kind(context)
-    list(bound.tune(node_at(context, []), cutoff))
-    for prefix in [prefix for prefix, _ in nodes if prefix][:3]:
-        list(bound.retune(node_at(context, prefix), cutoff))
-    for node, (batch, best) in zip(nodes, cases, strict=True):
+    list(bound.tune(context.space.root(), cutoff))
+    for prefix in [prefix for (prefix, _), _, _ in cases if prefix][:3]:
+        list(bound.retune(node_at(context.space, prefix), cutoff))
+    for node, batch, best in cases:
         bound.compute(batch, cutoff, 0)
         assert min(batch.nodes.bound[0], cutoff) <= best.min() + slack, node
         assert (np.minimum(batch.child_bound[0], cutoff) <= best + slack).all(), node
-    return [(batch.nodes.bound[0], best.min()) for batch, best in cases]
+    return [(batch.nodes.bound[0], best.min()) for _, batch, best in cases]
 
 
 LOOSENESS = st.sampled_from([0, 0.1, 2])
@@ -112,12 +116,11 @@ def test_no_node_or_child_of_a_small_instance_is_bounded_too_high(
 def test_nor_is_one_whose_jobs_fill_several_vectors(kind, bidirectional, data, looseness):
     """One more free job than a vector holds, then fewer, so that stale lanes are left over."""
     instance = data.draw(supported(kind, bidirectional, jobs=(LANES + 1, 3 * LANES)))
-    jobs = data.draw(st.permutations(range(instance.num_jobs)))
+    jobs = precedence_of(instance).repaired(data.draw(st.permutations(range(instance.num_jobs))))
     nodes = []
     for free in (LANES + 1, LANES, LANES - 2):
-        fixed = jobs[free:]
-        cut = data.draw(st.integers(0, len(fixed))) if bidirectional else len(fixed)
-        nodes.append((fixed[:cut], fixed[cut:]))
+        cut = data.draw(st.integers(0, len(jobs) - free)) if bidirectional else len(jobs) - free
+        nodes.append((jobs[:cut], jobs[cut + free :]))
     assert_valid(kind, context_for(instance, bidirectional), nodes, looseness)
 
 
@@ -132,8 +135,8 @@ def test_a_bound_is_close_on_an_instance_that_suits_it(kind, bidirectional):
 
 @given(instances(ActiveScheduleRule.supports, jobs=(2, 5)))
 def test_the_active_schedule_rule_keeps_a_best_child(instance):
-    context = context_for(instance, bidirectional=True)
-    for node in list(nodes_of(instance.num_jobs, True))[:60]:
+    context = context_for(instance, BIDIRECTIONAL_SUPPORT.covers(instance))
+    for node in list(nodes_of(instance.num_jobs, context.layout.bidirectional))[:60]:
         batch, best = best_of_children(context, *node)
         ActiveScheduleRule(context).compute(batch, math.inf, 0)
         kept = batch.child_bound[0, AT_FRONT] < math.inf
@@ -142,7 +145,7 @@ def test_the_active_schedule_rule_keeps_a_best_child(instance):
 
 def test_the_active_schedule_rule_drops_a_job_that_is_released_after_another_can_end():
     context = context_for(ls.Instance([[3], [1], [1]], release=[0, 3, 4]), bidirectional=False)
-    root = node_at(context, [])
+    root = context.space.root()
     ActiveScheduleRule(context).compute(root, math.inf, 0)
     assert root.child_bound[0, AT_FRONT].tolist() == [0, 0, math.inf]
 
@@ -189,9 +192,9 @@ def test_each_family_gets_the_bounds_that_the_manual_names(family, expected):
 def test_prefix_bound_is_valid_and_close():
     ratios = []
     for seed in range(20):
-        instance = mixed(seed, 5)
+        instance = (mixed if seed % 2 else any_mix)(seed, 5)
         for prefix, value in list(best_completions(instance).items())[::9]:
             bound = prefix_bound(instance, list(prefix))
             assert bound <= value + 1e-3 * tolerance(instance, value), (seed, prefix)
-            ratios += [bound / value] if value else []
+            ratios += [bound / value] if value > 0 else []
     assert np.mean(ratios) > 0.9

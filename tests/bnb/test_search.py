@@ -11,6 +11,7 @@ import learnsched as ls
 from learnsched.bnb.configuration import configure
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.search import BestFirstSearch
+from learnsched.problem.instance import precedence_of
 from learnsched.problem.result import tolerance
 from learnsched.runtime.run import Run
 from learnsched.runtime.threads import ThreadPool
@@ -33,9 +34,9 @@ def assert_finds(
         for bound in chosen.bounds:
             bound.activation_delay = 0
         run = Run(instance)
-        run.offer(range(instance.num_jobs))
+        run.offer(precedence_of(instance).repaired(range(instance.num_jobs)))
         ceiling = value + 2 * slack if near and slack else math.inf
-        incumbent = Incumbent(run, chosen.context.problem, ceiling)
+        incumbent = Incumbent(run, chosen.context.space, ceiling)
         with ThreadPool(threads) as pool:
             chosen = chosen if bounds else chosen._replace(bounds=[])
             searches.append(search := BestFirstSearch(chosen, incumbent, pool, memory))

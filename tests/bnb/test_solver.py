@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 import learnsched as ls
 from learnsched.bnb.parameters import AUTO
+from learnsched.problem.features import GENERAL
 from tests.strategies import instances
 from tests.support import SHARED, WORKED_OPTIMA, assert_proves, needs_shared, optimum
 
@@ -28,7 +29,7 @@ def test_worked_examples(method):
         assert result.objective == pytest.approx(printed, abs=0.005)
 
 
-@given(instances())
+@given(instances(GENERAL))
 def test_bnb_proves_the_optimum_of_every_mix(instance):
     result = ls.solve(instance, "bnb")
     assert_proves(result, optimum(instance))
@@ -36,7 +37,7 @@ def test_bnb_proves_the_optimum_of_every_mix(instance):
 
 
 @settings(max_examples=40)
-@given(instances(jobs=(AUTO.most_jobs_to_enumerate + 1, 10)))
+@given(instances(GENERAL, jobs=(AUTO.most_jobs_to_enumerate + 1, 10)))
 def test_auto_proves_it_where_it_does_not_enumerate(instance):
     result = ls.solve(instance)
     assert_proves(result, optimum(instance))
