@@ -1,14 +1,14 @@
 """What someone else published: a value, or a timetable in a file, both rounded for print."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
-from learnsched.display import printable
 from learnsched.io.files import read_bytes
 from learnsched.io.json_files import parse
+from learnsched.io.plans.csv_file import spellings
 from learnsched.io.reading import located
 from learnsched.io.tables.cells import plain_digits, text_of
 from learnsched.io.tables.delimited import split_rows
@@ -78,7 +78,7 @@ def _from_tables(tables: Iterable[list[Row]], instance: Instance) -> list[dict[s
         for top, row in enumerate(rows[:20]):
             keys = _keys(row)
             if all(keys.count(key) == 1 for key in ("job", "machine", "start", "end")):
-                names = {"job": _spellings(instance.jobs), "machine": _spellings(instance.machines)}
+                names = {"job": spellings(instance.jobs), "machine": spellings(instance.machines)}
                 return [_operation(keys, below, names) for below in rows[top + 1 :]]
     raise InputError("no row has the headings job, machine, start and end, each once")
 
@@ -90,12 +90,6 @@ def _keys(headings: Row) -> list[str]:
         if key not in keys and other in keys:
             keys[keys.index(other)] = key
     return keys
-
-
-def _spellings(names: Sequence[str]) -> dict[str, str]:
-    """A cell loses its outer spaces, and may gain an apostrophe so as not to be a formula."""
-    changed = {f"{mark}{printable(name)}".strip(): name for name in names for mark in ("", "'")}
-    return changed | {name: name for name in names}
 
 
 def _operation(keys: list[str], row: Row, names: dict[str, dict[str, str]]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from learnsched.display import figure, percent
 from learnsched.io.plans.summary import status_text
 from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
-from learnsched.plots.gantt_chart import gantt, gantt_size
+from learnsched.plots.gantt_chart import gantt_figure, gantt_size
 from learnsched.problem.result import Result
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
@@ -58,9 +58,11 @@ def save_files(answer: Any, pictures: Paths, outputs: Paths) -> None:
         write(answer, path)
         notice(f"wrote {path}")
     for path in pictures or ():
-        size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
-        ax = new_axes(size, pyplot=False)
-        save(gantt(answer, ax) if type(answer) is Result else answer.plot(ax), path)
+        if type(answer) is Result:
+            save(gantt_figure(answer), path)
+        else:
+            size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
+            save(answer.plot(new_axes(size, pyplot=False)), path)
         notice(f"wrote {path}")
 
 

@@ -46,7 +46,9 @@ def progress_line(seconds: float, progress: Progress | None) -> str:
     if progress is not None:
         parts.append(f"best {figure(progress.objective)}")
         if progress.lower_bound is not None:
-            parts += [f"bound {figure(progress.lower_bound)}", f"gap {percent(progress.gap or 0)}"]
+            parts.append(f"bound {figure(progress.lower_bound)}")
+        if progress.gap is not None:
+            parts.append(f"gap {percent(progress.gap)}")
     return "  ".join([*parts, "(Ctrl-C stops)"])
 
 

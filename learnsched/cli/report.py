@@ -4,8 +4,9 @@ import textwrap
 from pathlib import Path
 
 from learnsched.cli.shared import print_lines
-from learnsched.display import figure, printable, shortened
-from learnsched.io.plans.summary import job_table, result_facts, schedule_facts
+from learnsched.display import TimeFormat, printable, shortened
+from learnsched.io.plans.summary import result_facts
+from learnsched.io.plans.tables import descriptions, job_table
 from learnsched.io.reading import Reading
 from learnsched.io.wording import Facts, instance_facts
 from learnsched.problem.evaluator import Schedule
@@ -28,11 +29,6 @@ def result_lines(result: Result) -> list[str]:
     return aligned(result_facts(result)) + _sequence_and_jobs(result.schedule)
 
 
-def print_schedule(schedule: Schedule) -> None:
-    """Print a schedule's objective, its sequence, and a row per job."""
-    print_lines(aligned(schedule_facts(schedule)) + _sequence_and_jobs(schedule))
-
-
 def aligned(facts: Facts) -> list[str]:
     """Lines with the facts' labels on the left, and their texts wrapped beside them."""
     wrapper = textwrap.TextWrapper(WIDTH - LABEL_WIDTH, break_on_hyphens=False)
@@ -47,15 +43,26 @@ def _sequence_and_jobs(schedule: Schedule) -> list[str]:
     # Not `display.table`: rich takes about 0.1 ms a cell, and there may be 100,000 jobs.
     from rich.cells import cell_len, set_cell_size
 
-    table = job_table(schedule)
-    sequence = aligned([("Sequence", ", ".join(table["job"]))])
-    names = ["job", *map(printable, table.pop("job"))]
-    columns = [[heading, *map(figure, values)] for heading, values in table.items()]
-    columns[0][0] = "#"
-    for column in columns:
-        longest = max(map(len, column))
-        column[:] = [cell.rjust(longest) for cell in column]
-    room = max(8, WIDTH - sum(len(column[0]) + 2 for column in columns))
-    room = min(room, max(map(cell_len, names)))
-    columns.insert(1, [set_cell_size(shortened(name, room, "~"), room) for name in names])
-    return [*sequence, "", *("  ".join(row) for row in zip(*columns, strict=True))]
+    times = TimeFormat(schedule.instance)
+    table = {column.heading: column for column in job_table(schedule)}
+    cells = {x: [printable(x), *column.texts(times)] for x, column in table.items()}
+    cells["position"][0] = "#"
+    widths = {heading: max(map(cell_len, texts)) for heading, texts in cells.items()}
+
+    def excess() -> int:
+        return sum(widths.values()) + 2 * (len(widths) - 1) - WIDTH
+
+    # What the files hold too makes room first, and then the names do.
+    spare = [column.heading for column in descriptions(schedule)]
+    for heading in spare + ["weight", "release"] * bool(times.calendar):
+        if excess() > 0:
+            widths.pop(heading, None)
+    widths["job"] = min(widths["job"], max(8, widths["job"] - excess()))
+    columns = [
+        [set_cell_size(shortened(text, width, "~"), width) for text in cells[heading]]
+        if table[heading].is_flush_left(times)
+        else [text.rjust(width) for text in cells[heading]]
+        for heading, width in widths.items()
+    ]
+    sequence = aligned([("Sequence", ", ".join(table["job"].values))])
+    return [*sequence, "", *("  ".join(row).rstrip() for row in zip(*columns, strict=True))]

@@ -44,7 +44,8 @@ def _content(item: Instance | ResultLike, suffix: str) -> bytes | str:
         return dumps(item.to_dict() if isinstance(item, Instance) else saved_result(item))
     # Imported here, to keep them off the path of a plain solve.
     from learnsched.io.page import result_page
-    from learnsched.io.plans.spreadsheets import result_csv, result_workbook
+    from learnsched.io.plans.csv_file import result_csv
+    from learnsched.io.plans.workbook import result_workbook
     from learnsched.io.workbooks.writer import instance_workbook
 
     if isinstance(item, Instance):

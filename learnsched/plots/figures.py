@@ -18,6 +18,7 @@ else:
 
 CHART_SIZE = (7.0, 4.4)  # Inches, for every picture but the Gantt chart.
 MOST_NAMED = 20  # Curves or points of one chart. More names would hide them; set by hand.
+INK, LATE = "#444444", "#c62828"
 SUFFIXES = (".png", ".svg", ".pdf")
 _WIDER_FONTS = (
     "Noto Sans CJK JP",
@@ -31,13 +32,24 @@ _WIDER_FONTS = (
 logger = logging.getLogger(__name__)
 
 
-def new_axes(size: tuple[float, float] = CHART_SIZE, *, pyplot: bool = True) -> Axes:
-    """Axes in a new figure. Without `pyplot` it needs no display, and no notebook shows it."""
+def new_figure(size: tuple[float, float], *, pyplot: bool = True) -> Figure:
+    """An empty figure. Without `pyplot` it needs no display, and no notebook shows it."""
     if pyplot:
-        from matplotlib.pyplot import figure as new_figure
+        from matplotlib.pyplot import figure as make
     else:
-        from matplotlib.figure import Figure as new_figure  # type: ignore[assignment]
-    return new_figure(figsize=size, layout="constrained").add_subplot()
+        from matplotlib.figure import Figure as make  # type: ignore[assignment]
+    return make(figsize=size, layout="constrained")
+
+
+def new_axes(size: tuple[float, float] = CHART_SIZE, *, pyplot: bool = True) -> Axes:
+    """The axes of a `new_figure`."""
+    return new_figure(size, pyplot=pyplot).add_subplot()
+
+
+def points_per_unit(ax: Axes) -> float:
+    """How many typographic points a unit of the x axis takes, for judging whether a text fits."""
+    left, right = ax.get_xlim()
+    return ax.bbox.width * 72 / ax.figure.dpi / (right - left)
 
 
 def finish(ax: Axes, title: str = "", **labels: Any) -> Axes:

@@ -7,6 +7,10 @@ the earliest, and its `schedule` is None if the model has no known solution.
 
 from typing import Any, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.criteria import last_on_time
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import Schedule
 
@@ -23,3 +27,10 @@ def timetable_of(result: ResultLike, purpose: str) -> Schedule:
     if result.schedule is None:
         raise InputError(f"cannot {purpose}: the result is {result.status}, and has no schedule")
     return result.schedule
+
+
+def late_jobs(plan: Schedule) -> NDArray[np.bool_]:
+    """Whether each position's job is late, as the criterion ``tardy_jobs`` counts it."""
+    if plan.instance.due is None:
+        return np.zeros(len(plan.sequence), dtype=bool)
+    return (plan.completion > last_on_time(plan.instance.due))[plan.sequence]

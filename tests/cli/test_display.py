@@ -4,11 +4,15 @@ import io
 import logging
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
 
-from learnsched.cli.progress import status_line
-from learnsched.display import shortened, table
+import learnsched as ls
+from learnsched.cli.progress import progress_line, status_line
+from learnsched.cli.report import result_lines
+from learnsched.display import TimeFormat, shortened, table
+from tests.order_book import CALENDAR, as_listed, order_book
 
 
 @pytest.mark.parametrize(
@@ -50,3 +54,24 @@ def test_the_status_line_stays_out_of_a_pipe(capsys):
     with status_line() as show:
         show("3 of 9")
     assert capsys.readouterr() == ("", "")
+
+
+def test_times_are_rounded_as_working_time_and_never_into_a_break():
+    times = TimeFormat(order_book())
+    assert [times.text(x) for x in times.period(119.8, 240.3)] == [
+        "Fri 08 Jan 10:30",
+        "Fri 08 Jan 12:30",
+    ]
+    assert [times.length(x) for x in (0, 0.2, 59.6, 173.88)] == [
+        *("0 min", "under 1 min", "1 h", "2 h 54 min")
+    ]
+    assert times.length(173.88, round_down=True) == "2 h 53 min"
+    assert times.end(240 * 260) == "Thu 06 Jan 2028 12:30"
+    short = TimeFormat(order_book(calendar=CALENDAR | {"unit": "s"}))
+    assert (short.end(75.4), short.length(75.4)) == ("Fri 08 Jan 08:01:15", "1 min 15 s")
+
+
+def test_a_gap_that_has_no_value_is_not_shown_as_zero():
+    assert "bound -2  (Ctrl" in progress_line(1, ls.Progress(1, 0.0, -2.0, [0]))
+    result = as_listed(ls.Instance([[2]], due=[2], objective="max_lateness"))
+    assert "Bound      -2" in result_lines(replace(result, method="m", lower_bound=-2.0))

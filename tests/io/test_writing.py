@@ -5,6 +5,7 @@ import csv
 import json
 import os
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import openpyxl
@@ -17,7 +18,8 @@ from learnsched.models import milp_positional, solve_model
 from learnsched.planning import assign
 from learnsched.plots import gantt
 from learnsched.saving import check_writable, write_atomically
-from tests.support import AZIZI
+from tests.order_book import as_listed, order_book
+from tests.support import AZIZI, any_mix
 
 NAMES = ["=1+1", "<script>é</script>", "$x^$ \x1b[2J"]
 
@@ -33,6 +35,17 @@ def test_a_result_loads_back_whole(result, tmp_path):
     loaded = ls.read_result(tmp_path / "r.json")
     assert (loaded.to_dict(), loaded.history) == (result.to_dict(), result.history)
     assert loaded.instance == ls.read(tmp_path / "r.json") == result.instance
+
+
+def test_a_result_with_any_feature_loads_back(tmp_path):
+    early = ls.Instance([[2, None], [3, 1]], due=[9, 6], objective="max_lateness")
+    at_zero = replace(as_listed(early), lower_bound=-2.0)
+    assert (at_zero.objective, at_zero.gap) == (0, None)
+    drawn = (ls.solve(instance, "enumerate") for instance in (early, *map(any_mix, range(30))))
+    for result in (at_zero, as_listed(order_book()), *drawn):
+        ls.write(result, tmp_path / "r.json")
+        loaded = ls.read_result(tmp_path / "r.json")
+        assert (loaded.to_dict(), loaded.instance) == (result.to_dict(), result.instance)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +86,7 @@ def test_a_page_is_self_contained_and_shows_names_as_text(result, tmp_path):
     ls.write(result, tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;é" in page and "216.694" in page
-    assert not re.search("<script|<i>|\x1b|href|http:|https:", page)
+    assert not re.search('<script|<i>|\x1b|href="[^#]|http:|https:', page)
     (chart,) = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
     assert "=1+1" in ElementTree.fromstring(base64.b64decode(chart)).itertext()
 

@@ -1,20 +1,23 @@
 """`learnsched evaluate`."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from learnsched.cli.answers import Gantts, Outputs, check_files, save_files
 from learnsched.cli.instance_flags import InstanceFlags, Text, with_instance_flags
-from learnsched.cli.report import print_schedule
+from learnsched.cli.report import aligned, result_lines
 from learnsched.cli.shared import DISAGREEMENT, AsJson, File, flag, print_json, print_lines
 from learnsched.display import count, printable
 from learnsched.io.overrides import job_indices
+from learnsched.io.plans.summary import given_result
 from learnsched.io.reading import located
 from learnsched.problem.arrays import check_not_negative
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.evaluator import evaluate
+from learnsched.problem.evaluator import as_permutation, evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import objective_slope
 
@@ -26,6 +29,9 @@ def command(
     file: File,
     flags: InstanceFlags,
     sequence: Annotated[Text, flag("--sequence", "A,B,...", "Job names, in order.")] = None,
+    plan: Annotated[
+        Path | None, flag("--plan", "FILE", "Take the order of this saved or edited plan.")
+    ] = None,
     timetable: Annotated[
         Path | None, flag("--timetable", "FILE", "Check these times (CSV, xlsx, JSON).")
     ] = None,
@@ -34,35 +40,57 @@ def command(
         float | None, flag("--tolerance", "T", "Allow this much; default: the rounding.")
     ] = None,
     as_json: AsJson = False,
+    outputs: Outputs = None,
+    pictures: Gantts = None,
 ) -> None:
-    """Score a sequence, or check a published value or timetable."""
-    if (sequence is None) == (timetable is None):
-        raise InputError("give either --sequence A,B,... or --timetable FILE")
+    """Score a sequence or an edited plan, or check a published value or timetable."""
+    if [sequence, plan, timetable].count(None) != 2:
+        raise InputError("give one of --sequence A,B,..., --plan FILE and --timetable FILE")
+    if timetable is not None and (outputs or pictures):
+        raise InputError(
+            "--output and --gantt show the earliest timetable of an order, not the times of "
+            "--timetable; to take only that file's order, give it as --plan"
+        )
     if tolerance is not None:
         check_not_negative(tolerance, "--tolerance")
+    for source in filter(None, (file, plan)):
+        check_files(source, pictures, outputs)
     instance = flags.read_aloud(file, err=as_json)
     data: dict[str, Any] = {"format": EVALUATION_FORMAT}
-    schedule, lines = None, []
+    result, lines = None, []
     if timetable is not None:
         lines += _check_timetable(instance, timetable, tolerance, data)
     else:
-        schedule = evaluate(instance, job_indices(instance, sequence or "", "--sequence"))
-        data |= {key: getattr(schedule, key) for key in ("objective", *CRITERIA)}
-        data["sequence"] = [instance.jobs[job] for job in schedule.sequence]
+        result = given_result(evaluate(instance, _order(instance, sequence, plan, as_json)))
+        values = {key: getattr(result.schedule, key) for key in ("objective", *CRITERIA)}
+        # Without due dates there is no maximum lateness.
+        data |= {key: value if math.isfinite(value) else None for key, value in values.items()}
+        data["sequence"] = [instance.jobs[job] for job in result.sequence]
     if claimed is not None:
         lines += _check_claim(instance, claimed, tolerance, data)
     data["passed"] = not data.get("violations") and data.get("claim_holds", True)
 
-    if as_json:
-        print_json(data | ({"schedule": schedule.operations()} if schedule else {}))
-    else:
-        if schedule:
-            print()
-            print_schedule(schedule)
-        if lines:
-            print_lines(["", *map(printable, lines)])
+    try:
+        if as_json:
+            print_json(data | ({"schedule": result.schedule.operations()} if result else {}))
+        else:
+            for block in filter(None, (result_lines(result) if result else [], lines)):
+                print_lines(["", *map(printable, block)])
+    finally:  # A closed pipe must not cost the files.
+        save_files(result, pictures, outputs)
     if not data["passed"]:
         raise typer.Exit(DISAGREEMENT)
+
+
+def _order(instance: Instance, sequence: Text, plan: Path | None, as_json: bool) -> list[int]:
+    if plan is None:
+        order = job_indices(instance, sequence or "", "--sequence")
+        return as_permutation(instance, order, "--sequence")
+    from learnsched.io.plans.order import read_order
+
+    order, source = read_order(plan, instance)
+    print_lines(aligned([("Order", f"{plan}: that of {source}")]), err=as_json)
+    return order
 
 
 def _check_timetable(

@@ -1,17 +1,19 @@
-"""A schedule and a result in plain words, for the terminal, a page or a workbook."""
+"""A result in plain words, for the terminal, a page or a workbook."""
 
 from collections.abc import Container
 from typing import Any
 
 import numpy as np
 
-from learnsched.display import count, figure, percent
+from learnsched.display import TimeFormat, figure, objective_text, percent
+from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.wording import Facts
-from learnsched.plots.gantt_chart import late_jobs
 from learnsched.plots.result_like import ResultLike
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import Result
+
+GIVEN = "evaluate"  # The method of a result whose sequence was given, and not searched for.
 
 _STOPS = {
     "finished": "",
@@ -21,41 +23,47 @@ _STOPS = {
 }
 
 
-def schedule_facts(schedule: Schedule) -> Facts:
-    """A schedule's objective with its terms, and the values of the other criteria."""
-    terms = schedule.instance.objective.to_dict()
-    parts = " + ".join(
-        f"{'' if c == 1 else f'{c:g} x '}{name} {figure(getattr(schedule, name))}"
-        for name, c in terms.items()
+def given_result(schedule: Schedule) -> Result:
+    """A schedule as a result that proves nothing, so that it can be shown and saved like one."""
+    return Result(
+        schedule=schedule, lower_bound=None, method=GIVEN, seed=0, seconds=0, stopped_by="finished"
     )
-    detail = f"({schedule.instance.objective})" if list(terms.values()) == [1] else f"= {parts}"
-    return [("Objective", f"{figure(schedule.objective)} {detail}"), *_also(schedule, terms)]
 
 
 def result_facts(result: ResultLike) -> Facts:
-    """The status, objective, bound and method of a result that has a schedule."""
-    objective, *also = schedule_facts(result.schedule)
-    noun = "sequence"
-    if not isinstance(result, Result):
-        objective = ("Objective", f"{figure(result.objective)} (the model's own)")
-        noun, also = "solution of the model", _also(result.schedule, ())
+    """Of a result that has a schedule: first its status, last its method, and what it achieves."""
+    plan, instance = result.schedule, result.instance
+    if isinstance(result, Result):
+        noun, objective, shown = "sequence", _objective(plan), instance.objective.to_dict()
+    else:
+        noun, shown = "solution of the model", {}
+        objective = f"{figure(result.objective)} (the model's own)"
+    facts = [*lateness_facts(result), *date_facts(plan), *_also(plan, shown)]
+    if result.method == GIVEN:
+        return [("Objective", objective), *facts]
     if result.status == "optimal":
         meaning = f"no {noun} is better"
     elif result.stats.get("fallback"):
         meaning = "a fallback, since the method found no better sequence of its own"
     else:
         meaning = f"the best {noun} found, not proven optimal"
-    bound = "none"
-    if result.lower_bound is not None:
-        gap = 0.0 if result.status == "optimal" else result.gap or 0.0
-        bound = f"{figure(result.lower_bound)} (gap {percent(gap)})"
     return [
         ("Status", status_text(result, meaning)),
-        objective,
-        ("Bound", bound),
-        *also,
+        ("Objective", objective),
+        ("Bound", _bound(result)),
+        *facts,
         ("Method", f"{result.method}, {result.seconds:.2f} s, seed {result.seed}"),
     ]
+
+
+def date_facts(plan: Schedule) -> Facts:
+    """When a plan's work begins and ends. Empty without a calendar."""
+    if plan.instance.calendar is None:
+        return []
+    times = TimeFormat(plan.instance)
+    begin = np.nanmin(np.where(plan.setup_end > plan.setup_start, plan.setup_start, plan.start))
+    first, last = (times.text(x, year=True) for x in times.period(begin, plan.makespan))
+    return [("Runs", f"{first} to {last}")]
 
 
 def status_text(answer: Any, meaning: str) -> str:
@@ -64,28 +72,33 @@ def status_text(answer: Any, meaning: str) -> str:
     return f"{answer.status}: {meaning}{stop}"
 
 
-def job_table(schedule: Schedule) -> dict[str, list[Any]]:
-    """Columns by heading, with a row per job in the order of the sequence."""
-    instance, order = schedule.instance, schedule.sequence
-    columns: dict[str, Any] = {
-        "position": np.arange(1, len(order) + 1),
-        "job": np.array(instance.jobs, dtype=object)[order],
-    }
-    if instance.release.any():
-        columns["release"] = instance.release[order]
-    columns |= {"start": schedule.start[:, 0], "completion": schedule.end[:, -1]}
-    if instance.due is not None:
-        columns |= {"due": instance.due[order], "tardiness": schedule.tardiness[order]}
-    if (instance.weight != 1).any():
-        columns["weight"] = instance.weight[order]
-    return {heading: values.tolist() for heading, values in columns.items()}
+def _objective(plan: Schedule) -> str:
+    """The objective's value, with its terms."""
+    instance, terms = plan.instance, plan.instance.objective.to_dict()
+    parts = " + ".join(
+        f"{'' if c == 1 else f'{c:g} x '}{_criterion(plan, name)}" for name, c in terms.items()
+    )
+    detail = f"({instance.objective})" if list(terms.values()) == [1] else f"= {parts}"
+    return f"{objective_text(instance, plan.objective)} {detail}"
 
 
-def _also(schedule: Schedule, shown: Container[str]) -> Facts:
-    """The criteria that the instance has the data for, but for those `shown`; and the late jobs."""
-    dated = schedule.instance.due is not None
+def _bound(result: ResultLike) -> str:
+    if result.lower_bound is None:
+        return "none"
+    bound, gap = result.lower_bound, 0.0 if result.status == "optimal" else result.gap
+    text = objective_text(result.instance, bound) if isinstance(result, Result) else figure(bound)
+    return text if gap is None else f"{text} (gap {percent(gap)})"
+
+
+def _also(plan: Schedule, shown: Container[str]) -> Facts:
+    """The criteria that the instance has the data for, but for those `shown`."""
+    dated = plan.instance.due is not None
     names = [c.name for c in CRITERIA.values() if dated or not c.needs_due_dates]
-    also = [f"{name} {figure(getattr(schedule, name))}" for name in names if name not in shown]
-    if dated:
-        also.append(f"{count(int(late_jobs(schedule).sum()), 'job')} late")
-    return [("Also", ", ".join(also))] if also else []
+    # The line "Late" gives these two.
+    names = [x for x in names if x not in shown and x not in ("max_tardiness", "tardy_jobs")]
+    return [("Also", ", ".join(_criterion(plan, name) for name in names))] if names else []
+
+
+def _criterion(plan: Schedule, name: str) -> str:
+    text = TimeFormat(plan.instance).amount if CRITERIA[name].slope else figure
+    return f"{name} {text(getattr(plan, name))}"

@@ -1,4 +1,4 @@
-"""Sheets of cells from an xlsx file and into one. The only module that uses openpyxl."""
+"""Sheets of cells from an xlsx file and into one."""
 
 import io
 import re
@@ -44,22 +44,11 @@ def load_sheets(data: bytes) -> Sheets:
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     """A workbook whose first rows are headings. Text stays text, even if it starts with "="."""
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Any, heading: bool) -> Any:
-        if isinstance(value, str):
-            made = WriteOnlyCell(sheet, printable(value))
-            made.data_type = "s"
-            if value.startswith(("=", "+", "-", "@")):
-                made.quotePrefix = True  # or a spreadsheet makes a formula of it after an edit
-        elif isinstance(value, float) and float(f"{value:.16g}") != value:
-            # openpyxl writes 16 digits, and this number needs 17.
-            made = WriteOnlyCell(sheet, repr(value))
-            made.data_type = "n"
-        else:
-            return value
+        made = exact_cell(sheet, value)
         if heading:
             made.font = Font(bold=True)
         return made
@@ -81,6 +70,24 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def exact_cell(sheet: Any, value: Any) -> Any:
+    """A cell for a sheet being written: text is never a formula, and a number keeps its digits."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, str):
+        made = WriteOnlyCell(sheet, printable(value))
+        made.data_type = "s"
+        if value.startswith(("=", "+", "-", "@")):
+            made.quotePrefix = True  # or a spreadsheet makes a formula of it after an edit
+    elif isinstance(value, float) and float(f"{value:.16g}") != value:
+        # openpyxl writes 16 digits, and this number needs 17.
+        made = WriteOnlyCell(sheet, repr(float(value)))
+        made.data_type = "n"
+    else:
+        made = WriteOnlyCell(sheet, value)
+    return made
 
 
 def _scan(archive: zipfile.ZipFile) -> tuple[bool, bool]:

@@ -1,0 +1,130 @@
+"""Which jobs are late, and how much of that is proven unavoidable.
+
+Two proofs are used. The method's lower bound speaks of the objective, and never of a single job.
+`least_completions` speaks of single jobs, and needs no method.
+"""
+
+import math
+
+import numpy as np
+
+from learnsched.display import TimeFormat, count, figure, shortened
+from learnsched.io.wording import Facts
+from learnsched.plots.result_like import ResultLike, late_jobs
+from learnsched.problem.arrays import Floats
+from learnsched.problem.criteria import CRITERIA, last_on_time
+from learnsched.problem.evaluator import Schedule, evaluate_prefix
+from learnsched.problem.instance import Instance, law_of, precedence_of, slopes_of
+from learnsched.problem.result import Result, tolerance
+
+_MOST_NAMED = 8
+
+
+def lateness_facts(result: ResultLike) -> Facts:
+    """The late jobs, worst first, and whether that could be avoided. Empty without due dates."""
+    plan, instance = result.schedule, result.instance
+    if instance.due is None:
+        return []
+    if not (late := worst_first(plan)):
+        return [("Late", "none")]
+    times, tardiness = TimeFormat(instance), plan.tardiness
+    delays = _named(
+        instance, late, [f"by {times.length(tardiness[j])}" for j in late[:_MOST_NAMED]]
+    )
+    unit = ", in working time" if instance.calendar else ""
+    facts = [("Late", f"{len(late):,} of {count(instance.num_jobs, 'job')}{unit}: {delays}")]
+    if not isinstance(result, Result):  # Nothing is known of what a changed model allows.
+        return facts
+    least = least_completions(instance)
+    always = [job for job in late if least[job] > last_on_time(instance.due[job])]
+    verdict = _verdict(result, least, bool(always))
+    if always:
+        amounts = [_at_least(times, (least - instance.due)[job]) for job in always[:_MOST_NAMED]]
+        verdict += f". Late in every sequence: {_named(instance, always, amounts)}"
+    return [*facts, ("Avoidable?", verdict)]
+
+
+def worst_first(plan: Schedule) -> list[int]:
+    """The indices of the late jobs, by falling tardiness."""
+    late = np.array(plan.sequence, dtype=int)[late_jobs(plan)]
+    return late[np.argsort(-plan.tardiness[late], kind="stable")].tolist()
+
+
+def least_completions(instance: Instance) -> Floats:
+    """For each job, a time before which no sequence completes it.
+
+    The jobs of ``first`` have their exact times. Any other follows them at once, with no setup and
+    with the least factor that the law has for it in any place. To go first is not enough, since a
+    job may gain more from learning than it loses by waiting.
+    """
+    opening = evaluate_prefix(instance, precedence_of(instance).first)
+    factors, slopes = np.maximum(0.0, law_of(instance).limits.low), slopes_of(instance)
+    end = instance.release
+    for k, free in enumerate(opening.machine_ends):
+        start = np.maximum(end, free)
+        length = (instance.processing[:, k] + slopes[:, k] * start) * factors[:, k]
+        end = np.where(instance.visits[:, k], start + length, end)
+    # The evaluator rounds in another order.
+    return np.where(np.isnan(opening.completion), end * (1 - 1e-12), opening.completion)
+
+
+def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
+    instance, bound = result.instance, result.lower_bound
+    assert instance.due is not None
+    terms, slack = instance.objective.to_dict(), tolerance(instance, result.objective)
+    only_lateness = all(CRITERIA[name].needs_due_dates for name in terms)
+
+    # No criterion falls when a job ends later. So a sequence without a late job costs at most
+    # what it costs to end every job on its due date.
+    on_time = last_on_time(instance.due), instance.due, instance.weight
+    most_if_punctual = sum(c * CRITERIA[name].value(*on_time) for name, c in terms.items())
+    if not one_always_late and (bound is None or bound - slack <= most_if_punctual):
+        text = "not known: a sequence with no late job is not ruled out"
+        if not only_lateness:
+            return f"{text}; --objective total_tardiness looks for one"
+        return f"{text}; jobs of weight 0 do not count" if not instance.weight.all() else text
+
+    is_objective = only_lateness and len(terms) == 1
+    name = next(iter(terms)) if is_objective else "total_tardiness"
+    value, proven = getattr(result.schedule, name), CRITERIA[name].value(least, *on_time[1:])
+    is_least = math.isclose(proven, value, rel_tol=1e-9)
+    if is_objective and bound is not None:
+        proven = max(proven, (bound - slack) / terms[name])
+        is_least = is_least or result.status == "optimal"
+    measure = _measure(instance, name)
+    if is_least and value > 0:
+        return f"no: every sequence has a late job, and none has a lower {measure}"
+    if proven <= 0:
+        return "not wholly: every sequence has a late job"
+    if name == "tardy_jobs":
+        whole = (instance.weight % 1 == 0).all()
+        amounts = figure(math.ceil(proven) if whole else proven), figure(value)
+    else:
+        times = TimeFormat(instance)
+        amounts = times.length(proven, round_down=True), times.length(value)
+    return (
+        f"not wholly: every sequence has a late job, and a {measure} of at least {amounts[0]} "
+        f"(here {amounts[1]}); whether the rest can be avoided is not known"
+    )
+
+
+def _measure(instance: Instance, criterion: str) -> str:
+    """A criterion of lateness in words."""
+    weighted = (instance.weight != 1).any()
+    if criterion == "tardy_jobs":
+        return f"{'weight' if weighted else 'number'} of late jobs"
+    if criterion == "total_tardiness":
+        return f"{'weighted' if weighted else 'total'} tardiness"
+    return "worst delay"
+
+
+def _at_least(times: TimeFormat, delay: float) -> str:
+    text = times.length(delay, round_down=True)
+    return "" if text.startswith("under") else f"by {text} or more"
+
+
+def _named(instance: Instance, jobs: list[int], remarks: list[str]) -> str:
+    """As many of `jobs` as there are `remarks`, each with its remark, and a count of the others."""
+    pairs = zip(jobs, remarks, strict=False)
+    text = ", ".join(f"{shortened(instance.jobs[job], 40)} {x}".rstrip() for job, x in pairs)
+    return text + (f", and {len(jobs) - len(remarks):,} more" if len(jobs) > len(remarks) else "")
