@@ -4,11 +4,12 @@ import textwrap
 from pathlib import Path
 
 from learnsched.cli.shared import print_lines
-from learnsched.display import TimeFormat, printable, shortened
+from learnsched.display import printable, shortened
 from learnsched.io.plans.summary import result_facts
 from learnsched.io.plans.tables import descriptions, job_table
 from learnsched.io.reading import Reading
 from learnsched.io.wording import Facts, instance_facts
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from learnsched.display import TimeFormat, count, printable
+from learnsched.display import count, printable
 from learnsched.io.plans.lateness import lateness_facts, worst_first
 from learnsched.io.plans.summary import date_facts, result_facts
 from learnsched.io.plans.tables import Column, job_table, machine_lists
@@ -17,6 +17,7 @@ from learnsched.plots.gantt_chart import draw_strip, gantt_size, strips
 from learnsched.plots.gantt_dates import Window
 from learnsched.plots.parameters import MOST_DRAWN_SINGLY
 from learnsched.plots.result_like import ResultLike, late_jobs
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.result import RESULT_FORMAT
 
 Details = dict[tuple[int, int], tuple[str, Facts]]  # A heading and facts, by position and machine.

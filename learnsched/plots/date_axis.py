@@ -5,9 +5,9 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Any
 
-from learnsched.display import TimeFormat
 from learnsched.plots.figures import INK, Axes, points_per_unit
 from learnsched.plots.parameters import BREAK_ROOM, HOUR_ROOM, LETTER_ROOM
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.calendar import DAYS, SECONDS, Calendar
 
 _STEPS = (1, 5, 15, 30, *(60 * x for x in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)))

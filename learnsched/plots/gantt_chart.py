@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.display import TimeFormat, figure, objective_text, shortened
+from learnsched.display import figure, shortened
 from learnsched.plots.date_axis import draw_date_axis
 from learnsched.plots.figures import (
     INK,
@@ -36,6 +36,7 @@ from learnsched.plots.parameters import (
     STRIP_WIDTH,
 )
 from learnsched.plots.result_like import ResultLike, is_result, timetable_of
+from learnsched.plots.time_format import TimeFormat, objective_text
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import Schedule, evaluate_prefix
 from learnsched.problem.result import Result
@@ -217,7 +218,7 @@ def _draw_legend(ax: Axes, plan: Schedule) -> None:
         return
     handles, labels = (list(x) for x in zip(*entries, strict=True))
     widths = [4.4 * len(label) + 36 for label in labels]  # in points
-    room = ax.bbox.width * 72 / ax.figure.dpi
+    room = 1.06 * ax.bbox.width * 72 / ax.figure.dpi  # The layout has yet to widen the axes.
     columns = next(
         (c for c in range(len(labels), 1, -1) if sum(map(max, np.array_split(widths, c))) <= room),
         1,

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from learnsched.display import TimeFormat, count, shortened
+from learnsched.display import count, shortened
 from learnsched.plots.figures import INK, LATE, Axes, literal, points_per_unit
 from learnsched.plots.parameters import (
     LINE_HEIGHT,
@@ -13,6 +13,7 @@ from learnsched.plots.parameters import (
     MOST_NAMED_LATE,
 )
 from learnsched.plots.result_like import late_jobs
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.evaluator import Schedule
 

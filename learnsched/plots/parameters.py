@@ -17,3 +17,5 @@ LINE_HEIGHT = 0.2  # Rows for a line of small text.
 LETTER_ROOM, HOUR_ROOM, BREAK_ROOM = 6.2, 36, 5
 # The band around a learning curve takes a number for each place, job and machine.
 MOST_CURVE_LIMITS = 2_000_000
+# Seconds. A plan whose median operation is shorter is shown to the second, not to the minute.
+SHORT_OPERATION = 180

@@ -11,7 +11,8 @@ import pytest
 import learnsched as ls
 from learnsched.cli.progress import progress_line, status_line
 from learnsched.cli.report import result_lines
-from learnsched.display import TimeFormat, shortened, table
+from learnsched.display import shortened, table
+from learnsched.plots.time_format import TimeFormat
 from tests.order_book import CALENDAR, as_listed, order_book
 
 

@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from learnsched.display import TimeFormat, count, figure, shortened
+from learnsched.display import count, figure, shortened
 from learnsched.io.wording import Facts
 from learnsched.plots.result_like import ResultLike, late_jobs
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA, last_on_time
 from learnsched.problem.evaluator import Schedule, evaluate_prefix
@@ -95,7 +96,7 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
     if is_least and value > 0:
         return f"no: every sequence has a late job, and none has a lower {measure}"
     if proven <= 0:
-        return "not wholly: every sequence has a late job"
+        return "not wholly: every sequence has a late job; whether less will do is not known"
     if name == "tardy_jobs":
         whole = (instance.weight % 1 == 0).all()
         amounts = figure(math.ceil(proven) if whole else proven), figure(value)

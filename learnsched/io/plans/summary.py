@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.display import TimeFormat, figure, objective_text, percent
+from learnsched.display import figure, percent
 from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.wording import Facts
 from learnsched.plots.result_like import ResultLike
+from learnsched.plots.time_format import TimeFormat, objective_text
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import Result

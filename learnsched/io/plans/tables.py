@@ -4,8 +4,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from learnsched.display import Moment, TimeFormat, figure, printable
+from learnsched.display import figure, printable
 from learnsched.plots.result_like import ResultLike, late_jobs
+from learnsched.plots.time_format import Moment, TimeFormat
 from learnsched.problem.evaluator import Schedule
 
 # A label with one of these headings is marked, so that no reader takes it for our column.

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.display import TimeFormat, count, printable
+from learnsched.display import count, printable
 from learnsched.io.plans.lateness import lateness_facts, worst_first
 from learnsched.io.plans.summary import date_facts
 from learnsched.io.plans.tables import Column, job_table, machine_lists
 from learnsched.io.wording import instance_facts
 from learnsched.io.workbooks.printing import Cell, Sheet, printable_workbook
 from learnsched.plots.result_like import ResultLike, late_jobs
+from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import RESULT_FORMAT

@@ -59,8 +59,12 @@ def test_late_jobs_come_worst_first_in_working_time():
         ("max_lateness", -1, "not known"),
         ("max_lateness", 7, "none has a lower worst delay$"),
         ("makespan", 5, "not known: .*--objective total_tardiness"),
-        ("makespan", 12, "not wholly: every sequence has a late job$"),
-        ({"makespan": 1, "total_tardiness": 1}, 21, "not wholly: every sequence has a late job$"),
+        ("makespan", 12, "not wholly: every sequence has a late job; whether less"),
+        (
+            {"makespan": 1, "total_tardiness": 1},
+            21,
+            "not wholly: every sequence has a late job; whether less",
+        ),
     ],
 )
 def test_the_verdict_says_no_more_than_the_bound_proves(objective, bound, verdict):
