@@ -40,7 +40,8 @@ def lateness_facts(result: ResultLike) -> Facts:
     always = [job for job in late if least[job] > last_on_time(instance.due[job])]
     verdict = _verdict(result, least, bool(always))
     if always:
-        amounts = [_at_least(times, (least - instance.due)[job]) for job in always[:_MOST_NAMED]]
+        proven = least - instance.due
+        amounts = [_at_least(times, proven[job], tardiness[job]) for job in always[:_MOST_NAMED]]
         verdict += f". Late in every sequence: {_named(instance, always, amounts)}"
     return [*facts, ("Avoidable?", verdict)]
 
@@ -119,8 +120,9 @@ def _measure(instance: Instance, criterion: str) -> str:
     return "worst delay"
 
 
-def _at_least(times: TimeFormat, delay: float) -> str:
-    text = times.length(delay, round_down=True)
+def _at_least(times: TimeFormat, proven: float, actual: float) -> str:
+    # If all of the delay is proven, it is rounded as in the line before.
+    text = times.length(proven, round_down=not math.isclose(proven, actual, rel_tol=1e-6))
     return "" if text.startswith("under") else f"by {text} or more"
 
 
