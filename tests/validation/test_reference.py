@@ -3,9 +3,11 @@ import json
 import pytest
 
 import learnsched as ls
+from learnsched.problem.features import CORE
 from learnsched.validation import reference_set, verify
 from learnsched.validation.reference import __main__ as command
 from learnsched.validation.reference import optima
+from learnsched.validation.verification import checks
 from tests.support import assert_proves
 from tests.validation.planted import solver
 
@@ -25,6 +27,27 @@ def test_each_sequence_reaches_its_optimum_and_small_ones_match_enumeration():
         assert "bnb" in proved_by
         if instance.num_jobs <= 8:
             assert_proves(ls.solve(instance, "enumerate"), optimum)
+
+
+def test_the_laws_come_only_when_asked_for_and_match_enumeration():
+    assert all(CORE.covers(entry.instance) for entry in reference_set())
+    entries = reference_set("line")
+    assert len(entries) == 162 and min(entry.optimum for entry in entries) < 0
+    assert all(len(entry.proved_by) > 1 for entry in entries if entry.instance.num_jobs <= 10)
+    for instance, optimum, _, _ in entries:
+        if instance.num_jobs <= 7:
+            assert_proves(ls.solve(instance, "enumerate"), optimum)
+    planned = [x for size in command.recipes("job_dependent") for x in size]
+    chosen = [entry.instance for entry in reference_set(law="job_dependent")]
+    assert chosen == list(map(optima.instance_of, planned))
+
+
+def test_a_fault_under_a_law_is_judged_by_the_record_and_shrunk_under_that_law(monkeypatch):
+    monkeypatch.setattr(checks, "solve", None)
+    selection = {"law": "dejong", "objective": "max_lateness", "machines": 1}
+    report = verify(lambda x: x.due.argsort(), "exact", reference=True, **selection)
+    assert report.instances == 1 and report.failure.instance.num_jobs <= 3
+    assert report.failure.instance.learning.formula == "M + (1 - M) * r ** a"
 
 
 def test_a_fault_past_the_reach_of_the_random_instances_is_found_and_shrunk():
