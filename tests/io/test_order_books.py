@@ -75,7 +75,7 @@ def test_each_error_shows_the_flags_to_add(read):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Cut/pc", "Cut per piece", "Cut (per unit)", "Cut min/pc", "Cut [s each]", "Cut (h/Stk)"],
+    ["Cut/pc", "Cut per piece", "Cut (per unit)", "Cut min/pc", "Cut [s each]", "Cut \uff08h/Stk\uff09"],
 )
 def test_a_heading_says_that_times_are_per_piece(read, heading, caplog):
     found = read(f"Job,{heading},Qty (pcs) / A,0.1,3 / B,2,5 pcs")
@@ -97,6 +97,8 @@ def test_unmarked_times_beside_quantities_get_a_warning(read, caplog):
     [
         ("Job,Qty,Cut (min/pc) / A,3,4 / B,5,2", {"machines": "Cut"}, [[4], [2]]),
         ("Job,Cut (min/pc) / A,4 / B,2", {}, [[4], [2]]),
+        ("Job,Qty (pcs),Control unit / A,3,4 / B,5,2", {}, [[4], [2]]),
+        ("Job,Machine,Time,Qty / A,Wash cycle,4,3 / B,Wash cycle,2,5", {}, [[4], [2]]),
         ("Job,Before,After / 1,4,2 / 2,3,1", {}, [[4, 2], [3, 1]]),
         ("Job,Cut,After / A,4,lunch / B,2,", {}, [[4], [2]]),
         ("Job,Family,Qty,Cut / A,,2.5,4 / B,x,,2", {}, [[4], [2]]),

@@ -69,6 +69,7 @@ def without_piece_mark(heading: str) -> str | None:
 
     "Weld (min/pc)" gives "Weld (min)", and "Weld per piece" gives "Weld".
     """
+    heading = heading.translate(_BRACKETS)
     if (mark := _PIECE_MARK.search(heading[:200])) is None:
         return heading if re.search(r"(?i)\b(cycle|unit|piece)[ _]time", heading) else None
     before, after = heading[: mark.start()], heading[mark.end() :]

@@ -46,7 +46,7 @@ def _unmarked(table: Table) -> tuple[Table, frozenset[str]]:
         if plain is not None and role(plain) in (*MACHINE_ROLES, "doubtful"):
             headings[c] = plain
             places.add(table.column_places[c])
-    return replace(table, headings=headings), frozenset(places)
+    return replace(table, headings=headings, written=tuple(table.headings)), frozenset(places)
 
 
 def apply_quantities(
@@ -136,8 +136,10 @@ def _per_piece_machines(
                 "job is one piece (see --quantity-column)"
             )
         return []
-    hinted = [c for c in unclear if may_be_per_piece(table.headings[c])]
-    if hinted and not marked and hints.machines is None:
+    # With a row per operation the headings are only names. Any other doubt is a warning, below.
+    hinted = [c for c, x in enumerate(table.headings) if may_be_per_piece(x) and not table.origins]
+    plain = "quantity" in roles(table.headings) and not marked and hints.machines is None
+    if plain and hinted and hinted[0] in unclear:
         raise Refusal(
             f"{table.label(hinted[0])} may be per piece, and {table.label(quantity[0])} gives "
             "quantities",

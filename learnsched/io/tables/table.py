@@ -66,6 +66,8 @@ class Table:
         Why the file suggests that columns without headings are not all machines.
     notes
         What was decided or left out in finding the table.
+    written
+        The headings as the file has them, for messages, if `headings` were changed.
     """
 
     headings: list[str]
@@ -77,6 +79,7 @@ class Table:
     stated_size: tuple[int, ...] = ()
     warning: str = ""
     notes: tuple[str, ...] = ()
+    written: tuple[str, ...] = ()
 
     @classmethod
     def from_rows(cls, headings: list[str], body: list[Row]) -> "Table":
@@ -101,7 +104,7 @@ class Table:
 
     def label(self, column: int) -> str:
         """What a message calls a column: ``column "Weld"``, or ``column 3`` without a heading."""
-        place, heading = self.column_places[column], self.headings[column]
+        place, heading = self.column_places[column], (self.written or self.headings)[column]
         return f"{place.split()[0]} {show(heading)}" if heading else place
 
     def reference(self, *columns: int) -> str:
