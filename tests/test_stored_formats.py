@@ -1,4 +1,4 @@
-"""Files that version 0.1 wrote still open, and mean the same. Never rewrite them: add new ones."""
+"""Files that a release wrote still open, and mean the same. Never rewrite them: add new ones."""
 
 import json
 import shutil
@@ -23,6 +23,17 @@ def test_an_instance_keeps_every_feature(name):
     instance = ls.read(PINNED / name)
     assert instance.to_dict() == stored("instance.json")
     assert ls.evaluate(instance, SEQUENCE).objective == pytest.approx(OBJECTIVE)
+
+
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [("order-book", 135.087837), ("formula", -51.755645), ("exact-names", 235.992676)],
+)
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_an_instance_keeps_formulas_families_dates_and_the_rules_on_order(name, objective, suffix):
+    instance = ls.read(PINNED / f"{name}{suffix}")
+    assert instance.to_dict() == stored(f"{name}.json")
+    assert ls.evaluate(instance, SEQUENCE).objective == pytest.approx(objective)
 
 
 def test_a_result_opens_and_is_written_again_with_all_its_keys(tmp_path):

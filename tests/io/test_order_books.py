@@ -75,7 +75,14 @@ def test_each_error_shows_the_flags_to_add(read):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Cut/pc", "Cut per piece", "Cut (per unit)", "Cut min/pc", "Cut [s each]", "Cut \uff08h/Stk\uff09"],
+    [
+        "Cut/pc",
+        "Cut per piece",
+        "Cut (per unit)",
+        "Cut min/pc",
+        "Cut [s each]",
+        "Cut \uff08h/Stk\uff09",
+    ],
 )
 def test_a_heading_says_that_times_are_per_piece(read, heading, caplog):
     found = read(f"Job,{heading},Qty (pcs) / A,0.1,3 / B,2,5 pcs")
@@ -146,6 +153,9 @@ def test_dates_as_people_write_them(read, cells, flags, hours):
         ("Job,M1 (h),Due / A,4,2027-01-12", WEEK | {"unit": "min"}, "gives its times in h"),
         ("Job,M1,M2 / A,-,- / B,2,3", {}, "row 2.*at least one machine"),
         ("Job M1 M2 / A 4 / B 2 3", {"blank": "skip"}, "row 2.* is empty"),
+        ("Job,Qty,Kit (min/pc),Cut / A,2,x,4 / B,2,x,4 / C,3,1,2", {}, r'"Kit .min/pc." is "x"'),
+        ("Job,Cut,Due / A,4,12 Jan", WEEK, "write a date like"),
+        ("Job Cut Due / A 4 2027-01-12", {}, "dates need a calendar"),
         ("Job,Qty,Cut/pc / A,2.5,4", {}, 'row 2, column "Qty" .* whole number'),
         (
             "Job,Qty,Cut / A,,4 / B,2,3",
@@ -169,12 +179,16 @@ def test_a_fault_or_a_doubt_is_named(read, text, flags, message):
     [
         ({"Changeovers": MATRIX}, {"changeover": CHANGEOVER}),
         (
-            {"Changeovers": [["from", "to", "h"], ["Pump", "valve", 20], ["Valve", "Pump", 25]]},
-            {"changeover": CHANGEOVER | {"families": ["Pump", "Valve"]}},
+            {"Changeovers": [["from", "to", "time"], ["Pump", "valve", 20], ["Valve", "Pump", 25]]},
+            {"changeover": CHANGEOVER},
         ),
         (
             {"Changeovers": MATRIX, "Changeovers_cut": [["from/to (h)", "pump"], ["pump", 0.5]]},
             {"changeover": CHANGEOVER | {"times": [[[30, 0], [0, 0]], CHANGEOVER["times"]]}},
+        ),
+        (
+            {"Changeover": [["Changeover times (h)"], *MATRIX]},
+            {"changeover": CHANGEOVER | {"times": [[0, 1200], [1500, 0]]}},
         ),
         (
             {"Changeovers": MATRIX, "Settings": [["changeover start Fit", "valve"]]},
@@ -224,6 +238,11 @@ def test_a_fault_on_another_sheet_is_named(read, sheets, message):
     sheets = sheets | {"Settings": SETTINGS + sheets.get("Settings", [])}
     with pytest.raises(ls.InputError, match=message):
         read(book(Orders=ORDERS, **sheets))
+
+
+def test_changeovers_without_a_unit_beside_seconds_get_a_warning(read, caplog):
+    read(book(Jobs=[["Job", "Family", "Cut (s)"], ["A", "Pump", 4]], Changeovers=MATRIX))
+    assert "names no unit" in warnings(caplog)
 
 
 def test_a_sheet_for_the_machine_m2_is_not_in_square_metres(read):

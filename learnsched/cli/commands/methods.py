@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from learnsched.cli.shared import AsJson, print_json
+from learnsched.problem.features import CORE, GENERAL
 from learnsched.runtime.method import Method
 from learnsched.solve import METHODS, find_method
 
@@ -19,17 +20,18 @@ def command(
 ) -> None:
     """List the methods and what each supports."""
     if name is None:
-        rows = [_describe(method) for method in METHODS.values()]
         if as_json:
-            return print_json({"methods": rows})
-        for row in rows:
-            _print_row(row)
-        return print("\n`learnsched methods NAME` shows a method's options.")
+            return print_json({"methods": [*map(_describe, METHODS.values())]})
+        for method in METHODS.values():
+            _print_row(method, _short_needs(method))
+        papers = f"The papers' problem: {', '.join(CORE.needs())}."
+        more = "`learnsched methods NAME` shows a method's needs in full, and its options."
+        return print(f"\n{textwrap.fill(papers, 80)}\n\n{more}")
     method = find_method(name)
     defaults = {key: parameter.default for key, parameter in method.options().items()}
     if as_json:
         return print_json(_describe(method) | {"options": defaults})
-    _print_row(_describe(method))
+    _print_row(method, method.supports.needs())
     print(f"\n{inspect.getdoc(method.load()) or ''}\n")
     for key, default in defaults.items():
         print(f"  --option {key}={'...' if default is None else default}")
@@ -44,8 +46,16 @@ def _describe(method: Method) -> dict[str, Any]:
     }
 
 
-def _print_row(row: dict[str, Any]) -> None:
-    scope = f"needs {', '.join(row['needs'])}" if row["needs"] else "any instance"
-    head = f"{row['name']:<19} {row['kind']:<10}"
-    text = f"{row['summary']}; {scope}"
+def _short_needs(method: Method) -> list[str]:
+    """A method's needs, with those that all the papers' methods share in three words."""
+    if not method.supports.features <= CORE.features:
+        return method.supports.needs()
+    as_if_general = method.supports.plus(*GENERAL.features - CORE.features)
+    return ["the papers' problem", *as_if_general.needs()]
+
+
+def _print_row(method: Method, needs: list[str]) -> None:
+    scope = f"needs {', '.join(needs)}" if needs else "any instance"
+    head = f"{method.name:<19} {_describe(method)['kind']:<10}"
+    text = f"{method.summary}; {scope}"
     print(textwrap.fill(text, 80, initial_indent=head, subsequent_indent=" " * len(head)))

@@ -118,7 +118,7 @@ def _with_gaps(
     for c, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
         timed = split_unit(heading)[1] in SECONDS and "total" not in roles(words(heading))
         idle = timed and role(heading) in MACHINE_ROLES and all(map(is_nothing, column))
-        unsure = kinds[c] is None or (timed and kinds[c] == "doubtful")
+        unsure = kinds[c] is None or (timed and kinds[c] in ("doubtful", "text"))
         if (c in marked and (unsure or idle)) or (idle and blank == "skip"):
             kinds[c] = "work"
         elif says_after(heading) and kinds[c] != "empty" and _names_jobs(table, kinds, c):

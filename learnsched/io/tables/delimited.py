@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from learnsched.io.limits import MOST_CELLS, check_count
-from learnsched.io.tables.cells import clean, is_numeric
+from learnsched.io.tables.cells import clean, is_date, is_numeric
 from learnsched.io.tables.table import Row
 from learnsched.io.tables.vocabulary import COMMENT_MARKS
 from learnsched.problem.errors import InputError
@@ -79,5 +79,5 @@ def _delimiter(sample: str) -> str:
     if scores:
         return max(scores, key=scores.__getitem__)
     lines = [line.split() for line in sample.split("\n", 100)[:100]]
-    spaced = sum(len(line) > 1 and is_numeric(line[-1]) for line in lines)
+    spaced = sum(len(line) > 1 and (is_numeric(line[-1]) or is_date(line[-1])) for line in lines)
     return " " if 2 * spaced >= sum(map(bool, lines)) else ","

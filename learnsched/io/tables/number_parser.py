@@ -157,10 +157,9 @@ class NumberParser:
         values = _readings(text)[0]
         if len(set(values.values())) == 2:
             return "the table does not show which is its decimal mark"
-        if (is_date(text) or CLOCK.fullmatch(text)) and what in ("due dates", "release times"):
-            return (
-                f"{what} must be numbers counted from the plan's start, or whole dates; {DATE_RULE}"
-            )
+        if what in ("due dates", "release times") and text[:1] not in ("", "=") and not values:
+            numbers = "finite numbers that count from the plan's start"
+            return f"{what} must be {numbers}, or whole dates; {DATE_RULE}"
         if is_date(text) or CLOCK.fullmatch(text):
             return f"{what} must be numbers, not dates or clock times"
         if text.startswith("="):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from learnsched.io.limits import check_changeovers, check_size
 from learnsched.io.reading import Reading
 from learnsched.io.tables.headings import role, split_unit, words
 from learnsched.io.tables.job_rows import machine_named, significant_words
-from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.number_parser import SECONDS, NumberParser
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row, Table
 from learnsched.io.workbooks.changeovers import Matrix, changeover_keys, find_families
@@ -53,21 +54,20 @@ class Setups:
         listed = "from" in heads and "to" in heads[1:] and not square
         ends = [heads.index("from"), heads.index("to")] if listed else [0]
         names = self._names(title, [x for c in ends for x in table.texts(c)], listed)
-        found = (
-            self._changes(title, table, ends, names)
-            if listed
-            else self._matrix(title, table, names)
-        )
+        unit = split_unit(title)[1]
+        if self.noun == "family":
+            unit = unit or self._caption_unit(title, rows, table, listed)
+        if listed:
+            found = self._changes(title, table, ends, names, unit)
+        else:
+            found = self._matrix(title, table, names, unit)
         if self.noun == "job" and None in found:
             found = dict.fromkeys(range(len(self.machines)), found[None])
         for k in sorted(found.keys() & self.matrices.keys(), key=str)[:1]:
             raise InputError(f"another sheet gives the setups on {self._on([k])}")
         self.matrices |= {k: Matrix(title, names, times) for k, times in found.items()}
-        what = "setups" if self.noun == "job" else "changeovers between families"
-        unit = f", in {self.reading.unit}" * (self.noun != "job" and self.reading.unit is not None)
-        self.reading.notes.append(
-            f"sheet {show(title)} gives the {what} on {self._on([*found])}{unit}"
-        )
+        what = "setups" if self.noun == "job" else "changeovers"
+        self.reading.notes.append(f"sheet {show(title)} gives the {what} on {self._on([*found])}")
 
     def keys(self) -> dict[str, Any]:
         """The key `setup`, or `changeover` and `family`; none if there was no sheet."""
@@ -109,19 +109,33 @@ class Setups:
         check_changeovers(len(names), len(self.machines))
         return names
 
+    def _caption_unit(self, title: str, rows: list[Row], table: Table, listed: bool) -> str | None:
+        """The unit in a matrix's corner, in a list's headings, or in a caption above either."""
+        captions = ["".join(row.texts) for row in takewhile(lambda row: row.filled == 1, rows)]
+        texts = [*(table.headings if listed else table.headings[:1]), *captions]
+        unit = next((x for x in (split_unit(text)[1] for text in texts) if x in SECONDS), None)
+        # Times for one piece are often in seconds where changeovers are in minutes.
+        if unit is None and self.reading.unit not in (None, "min"):
+            self.reading.warnings.append(
+                f"sheet {show(title)} names no unit, so its times are taken to be in "
+                f"{self.reading.unit}, like the jobs'; else add (min) to its name"
+            )
+        return unit
+
     def _machine(self, title: str) -> int | None:
         """The machine that a title names; None if it is about all."""
         k = machine_named(title, self.machines)
-        if k is None and significant_words(
-            _BY_FAMILY.sub("", title) if self.noun == "family" else title
-        ):
+        rest = _BY_FAMILY.sub("", title) if self.noun == "family" else title
+        if k is None and significant_words(rest):
             raise InputError(
                 f"its name must say which machine of {listing(self.machines)} it is for, "
                 f'like {show("Setup " + self.machines[0])} or "Setup #1"'
             )
         return k
 
-    def _matrix(self, title: str, table: Table, names: list[str]) -> dict[int | None, Floats]:
+    def _matrix(
+        self, title: str, table: Table, names: list[str], unit: str | None
+    ) -> dict[int | None, Floats]:
         """A row is the one before, and a column the one after."""
         before = order(table.texts(0), names, str(self.noun))
         after = [1 + c for c in order(table.headings[1:], names, str(self.noun))]
@@ -132,12 +146,11 @@ class Setups:
         if blank and self.noun == "job":
             note = f"sheet {show(title)}: an empty diagonal means no setup when first"
             self.reading.notes.append(note)
-        corner = split_unit(table.headings[0])[1] if self.noun == "family" else None
-        values = self._times(table, after, split_unit(title)[1] or corner)
+        values = self._times(table, after, unit)
         return {self._machine(title): np.array([values[c][before] for c in after]).T}
 
     def _changes(
-        self, title: str, table: Table, ends: list[int], names: list[str]
+        self, title: str, table: Table, ends: list[int], names: list[str], unit: str | None
     ) -> dict[int | None, Floats]:
         """`ends` are the columns "from" and "to"."""
         where = [c for c, heading in enumerate(table.headings) if role(heading) == "machine"][:1]
@@ -150,8 +163,7 @@ class Setups:
             if where
             else [self._machine(title)] * table.height
         )
-        unit = split_unit(table.headings[rest[0]])[1] or split_unit(title)[1]
-        times = self._times(table, rest, unit)[rest[0]]
+        times = self._times(table, rest, split_unit(table.headings[rest[0]])[1] or unit)[rest[0]]
         found = {k: np.full((len(names), len(names)), np.nan) for k in dict.fromkeys(on)}
         for r, (k, i, j) in enumerate(zip(on, before, after, strict=True)):
             if not np.isnan(found[k][i, j]):
