@@ -11,17 +11,23 @@ from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from learnsched.planning.budget import Budget
-from learnsched.plots.figures import MOST_NAMED, Axes, finish, new_axes
+from learnsched.planning.point_labels import number_points
+from learnsched.plots.figures import Axes, finish, new_axes
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError, check_known, show
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, check_instance
-from learnsched.problem.result import Result, StopReason
+from learnsched.problem.result import Result, StopReason, tolerance
 
-# `_supported` compares values by their ratio, and so takes it that no criterion is negative.
-SUPPORT = CORE
-# Values that differ by less than this fraction are one value, rounded in two ways.
-_SAME = 1e-10
+# The search asks nothing of the criteria but that `solve` can minimise their weighted sum.
+SUPPORT = GENERAL
+# Values that differ by less than this share of the tolerance of "optimal" are one value,
+# rounded in two ways.
+_ROUNDING = 1e-4
+
+# The coefficients 1 - w and w. Both are kept: a time may be so much larger than a number of late
+# jobs that w rounds to 1.
+Weighting = tuple[float, float]
 
 
 class Point(NamedTuple):
@@ -82,7 +88,7 @@ class Tradeoff:
         }
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the points, numbered from 1.
+        """Draw the points, numbered from 1. Points that touch share a label.
 
         Parameters
         ----------
@@ -96,14 +102,16 @@ class Tradeoff:
         """
         ax = ax or new_axes()
         places = [(point.first, point.second) for point in self.points]
-        ax.plot(*zip(*places, strict=True), "o:")
-        for number, place in enumerate(places, start=1):
-            if len(places) <= MOST_NAMED or number in (1, len(places)):
-                ax.annotate(str(number), place, xytext=(5, 5), textcoords="offset points")
+        ax.plot(*zip(*places, strict=True), "o:", markersize=5)
         ax.margins(0.08)
+        for axis, name, values in zip("xy", self.between, zip(*places, strict=True), strict=True):
+            if name == "tardy_jobs" and all(value.is_integer() for value in values):
+                ax.locator_params(axis, integer=True, min_n_ticks=1)  # type: ignore[arg-type]
         title = "Supported trade-off points" + ("" if self.status == "optimal" else " (not proven)")
         first, second = (name.replace("_", " ") for name in self.between)
-        return finish(ax, title, xlabel=first, ylabel=second)
+        finish(ax, title, xlabel=first, ylabel=second)
+        number_points(ax, places)
+        return ax
 
 
 def tradeoff(
@@ -138,9 +146,10 @@ def tradeoff(
     check_instance(instance)
     first, second = _two_criteria(between)
     SUPPORT.check(instance.replace(objective={first: 1, second: 1}), "tradeoff")
+    alone = instance.replace(objective=first), instance.replace(objective=second)
     budget = Budget(time_limit, seed, threads)
     points: list[Point] = []
-    results: dict[float, Result] = {}
+    results: dict[Weighting, Result] = {}
     with budget.interruptible():
         while not points or budget.remaining:
             corners = _corners(points)
@@ -152,13 +161,13 @@ def tradeoff(
                 break
             # A first attempt leaves time for the corners that it may reveal.
             share = budget.remaining / (len(untried) + 3 if untried else len(cut_short))
-            weight = untried[0] if untried else min(cut_short, key=lambda w: results[w].seconds)
-            start = min(points, key=lambda point: point.at(weight)).sequence if points else None
-            weighted = instance.replace(objective={first: 1 - weight, second: weight})
-            results[weight] = result = budget.solve(weighted, method, share, start)
+            w = untried[0] if untried else min(cut_short, key=lambda w: results[w].seconds)
+            start = min(points, key=lambda point: _sum(point, w)).sequence if points else None
+            weighted = instance.replace(objective={first: w[0], second: w[1]})
+            results[w] = result = budget.solve(weighted, method, share, start)
             values = [getattr(result.schedule, name) for name in (first, second)]
             found = Point(first=values[0], second=values[1], sequence=result.sequence)
-            points = _supported([*points, found])
+            points = _supported([*points, found], alone)
     unproven = [w for w in _corners(points) if w not in results or results[w].status != "optimal"]
     reasons = [results[w].stopped_by if w in results else "time_limit" for w in unproven]
     return Tradeoff(
@@ -183,30 +192,39 @@ def _two_criteria(between: Sequence[str]) -> tuple[str, str]:
     return names[0], names[1]
 
 
-def _corners(points: list[Point]) -> list[float]:
-    """The weights at which to solve: the two ends, and each at which two neighbours tie."""
-    return [0.0, 1.0, *(point.weights[0] for point in points[1:])]
+def _corners(points: list[Point]) -> list[Weighting]:
+    """Where to solve: at the two ends, and wherever two neighbours tie."""
+    return [(1.0, 0.0), (0.0, 1.0), *(_crossing(*pair) for pair in pairwise(points))]
 
 
-def _crossing(left: Point, right: Point) -> float:
-    """The weight at which two points are equally good."""
+def _crossing(left: Point, right: Point) -> Weighting:
+    """The weighting under which two points are equally good."""
     loss, gain = right.first - left.first, left.second - right.second
-    return loss / (loss + gain)
+    return gain / (loss + gain), loss / (loss + gain)
 
 
-def _supported(points: list[Point]) -> list[Point]:
-    """The corners of the lower left convex hull, with their ranges of weights."""
+def _sum(point: Point, weighting: Weighting) -> float:
+    return weighting[0] * point.first + weighting[1] * point.second
+
+
+def _supported(points: list[Point], alone: tuple[Instance, Instance]) -> list[Point]:
+    """The corners of the lower left convex hull, with their ranges of weights.
+
+    `alone` holds the instance with each of the two criteria as its objective.
+    """
+
+    def beats(point: Point, other: Point, w: Weighting) -> bool:
+        slack = w[0] * tolerance(alone[0], point.first) + w[1] * tolerance(alone[1], point.second)
+        return _sum(point, w) < _sum(other, w) - _ROUNDING * slack
+
     hull: list[Point] = []
     for point in sorted(points, key=lambda point: (point.first, point.second)):
-        if hull and point.second >= hull[-1].second * (1 - _SAME):
+        if hull and not beats(point, hull[-1], (0.0, 1.0)):
             continue
-        while hull and point.first <= hull[-1].first * (1 + _SAME):
+        while hull and not beats(hull[-1], point, (1.0, 0.0)):
             hull.pop()
-        while len(hull) > 1:
-            weight = _crossing(hull[-2], point)
-            if hull[-1].at(weight) < point.at(weight) * (1 - _SAME):
-                break
+        while len(hull) > 1 and not beats(hull[-1], point, _crossing(hull[-2], point)):
             hull.pop()
         hull.append(point)
-    ranges = pairwise([0.0, *(_crossing(*pair) for pair in pairwise(hull)), 1.0])
+    ranges = pairwise([0.0, *(_crossing(*pair)[1] for pair in pairwise(hull)), 1.0])
     return [point._replace(weights=ends) for point, ends in zip(hull, ranges, strict=True)]

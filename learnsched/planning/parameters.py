@@ -1,0 +1,94 @@
+"""The tuning constants of the planning questions. All are set by hand."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TimeShares:
+    """How the search divides its time between proving and finding.
+
+    Attributes
+    ----------
+    opening, longest_opening
+        The share of the time left for the root's bound, and again for the first sequence of the
+        rule of thumb; and the most seconds for the latter. More starts the search from a better
+        incumbent, but later.
+    slice_share, slice_range
+        A node's first attempt gets this share of the limit, within this range of seconds. Longer
+        slices repeat less work, and shorter ones reach every node sooner.
+    slice_growth
+        Each further attempt at a node is this many times as long, since it starts afresh.
+    head_start
+        The slices that the branch-and-bound has to itself on an easy instance, so that a proof
+        within a few dozen nodes is not held up.
+    local_search
+        The local search's share of the time after that. More finds sooner, and proves later.
+    """
+
+    opening: float = 0.2
+    longest_opening: float = 10.0
+    slice_share: float = 0.01
+    slice_range: tuple[float, float] = (0.05, 1.0)
+    slice_growth: int = 4
+    head_start: int = 50
+    local_search: float = 0.5
+
+
+SHARES = TimeShares()
+
+
+@dataclass(frozen=True)
+class Labels:
+    """How the points of a trade-off are numbered. Lengths are in typographic points.
+
+    Attributes
+    ----------
+    size, marker
+        Of the font, and the radius of a point.
+    distances, angles
+        The spots tried: from the point to the number's edge, and in degrees from straight
+        outwards. More of them number more points of a crowd, with more lines to follow.
+    crowd
+        Points nearer to each other than this get a line to their numbers.
+    longest_run
+        Points that touch share a label over at most this length.
+    """
+
+    size: float = 9.0
+    marker: float = 3.0
+    distances: tuple[float, ...] = (4, 15, 28, 41)
+    angles: tuple[float, ...] = (0, 180, 25, -25, 155, -155, 50, -50)
+    crowd: float = 10.0
+    longest_run: float = 20.0
+
+
+LABELS = Labels()
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """How `fit` looks for a floor, and when it warns.
+
+    Attributes
+    ----------
+    floor_significance, units_on_each_side
+        They trade missed floors against false ones. The breakpoint is itself chosen to fit, which
+        flatters it, so its test is stricter than the usual 5 %.
+    grid_size, lot_grid_size
+        The breakpoints tried, for units and for lots. More cost time, and fewer make the intervals
+        too short.
+    few_observations
+        Fewer bring a warning.
+    odd_scale
+        A scale above this, or below its inverse, brings a warning.
+    """
+
+    floor_significance: float = 0.01
+    units_on_each_side: int = 3
+    grid_size: int = 500
+    lot_grid_size: int = 100
+    few_observations: int = 8
+    odd_scale: float = 4.0
+
+
+FIT = Fitting()
