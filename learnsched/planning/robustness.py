@@ -4,21 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from learnsched.planning.budget import Budget
 from learnsched.planning.common import relative_loss, summary
+from learnsched.planning.rate_errors import has_rates, with_rates_off, without_learning
 from learnsched.plots.figures import Axes, finish, legend, new_axes
-from learnsched.problem.arrays import Floats, is_list, number
+from learnsched.problem.arrays import is_list, number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.features import CORE
+from learnsched.problem.features import GENERAL, Requirement
 from learnsched.problem.instance import Instance, check_instance
-from learnsched.problem.learning import Learning
 from learnsched.problem.result import Result, StopReason
 
-# `_shifted` knows a curve as a rate with a floor, or as a table by position.
-SUPPORT = CORE
+SUPPORT = GENERAL.requiring(
+    Requirement(
+        "a learning rate to shift: a formula has one only if it depends on the place r alone, "
+        "and stays above 0",
+        has_rates,
+    )
+)
 
 
 class PlanOutcome(NamedTuple):
@@ -130,7 +133,8 @@ def sensitivity(
     Parameters
     ----------
     instance
-        It must have a learning curve, for processing or for setups.
+        It must have a learning curve, for processing or for setups. A formula that depends on the
+        job or on the work done has no rate, and is refused.
     points
         Errors in percentage points, each tried both ways: 5 turns a rate of 0.8 into 0.75 and 0.85.
         Only the machines and setups that learn are shifted; all are, if none does.
@@ -156,8 +160,8 @@ def sensitivity(
             "the instance has no learning curve; give one, such as --learning-rate 0.8"
         )
     errors = _both_ways(points)
-    cases = [instance.replace(learning=None, setup_learning=None), instance]
-    cases += [_with_rates_off(instance, error) for error in errors]
+    cases = [without_learning(instance), instance]
+    cases += [with_rates_off(instance, error) for error in errors]
     results: list[Result] = []
     with budget.interruptible():
         for case in cases:
@@ -192,42 +196,3 @@ def _both_ways(points: Any) -> list[float]:
     if not sizes or 0 in sizes:
         raise InputError(f"points is {show(points)}; list percentage points above 0, such as 2,5")
     return sorted(sign * size for size in sizes for sign in (-1, 1))
-
-
-def _with_rates_off(instance: Instance, error: float) -> Instance:
-    """The instance with `error` points added to the rate of each machine and setup that learns."""
-    factors = np.array([instance.processing_factor, instance.setup_factor])
-    learns = (factors != factors[:, :1]).any(axis=1)
-    learns[1] &= False if instance.setup is None else instance.setup.any(axis=(1, 2))
-    errors = error * (learns | ~learns.any())
-    return instance.replace(
-        learning=_shifted(instance.learning, factors[0], errors[0]),
-        setup_learning=_shifted(instance.setup_learning, factors[1], errors[1]),
-    )
-
-
-def _shifted(curve: Learning | None, factors: Floats, errors: Floats) -> Learning | None:
-    """The curve with an error, in points, added to each machine's rate.
-
-    A table has no rate, so it is tilted: its mean rate from the first position to the last shifts.
-    """
-    if curve is None or not errors.any():
-        return curve
-    error = errors[errors != 0][0]
-    if curve.rate is not None:
-        rate = np.array(curve.rate)
-    elif curve.index is not None:
-        rate = np.exp2(np.minimum(curve.index, 64))
-    else:
-        rate = (factors[-1] / factors[0]) ** (1 / np.log2(max(2, len(factors))))
-    true_rate = rate + (errors if np.ptp(errors) else error) / 100
-    if true_rate.min() <= 0 or true_rate.max() > 2:
-        worst = true_rate.min() if error < 0 else true_rate.max()
-        raise InputError(
-            f"an error of {error:+g} points makes a rate {worst:.4g}; "
-            "rates must stay above 0 and at most 2"
-        )
-    if curve.factors is None:
-        return Learning(rate=true_rate.tolist(), floor=curve.floor)
-    positions = np.arange(1, len(factors) + 1)[:, None]
-    return Learning(factors=(factors * positions ** np.log2(true_rate / rate)).tolist())

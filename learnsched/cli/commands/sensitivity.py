@@ -1,5 +1,6 @@
 """`learnsched sensitivity`."""
 
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated
 
 from learnsched.cli.answers import Plots, check_files, deliver, loss_text, status_fact
@@ -7,7 +8,7 @@ from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import live_progress
 from learnsched.cli.report import aligned
 from learnsched.cli.shared import AsJson, File, MethodName, Seed, Threads, TimeLimit, flag
-from learnsched.display import figure, table
+from learnsched.display import figure, listing, table
 from learnsched.io.wording import sequence_text
 from learnsched.problem.errors import InputError, show
 
@@ -48,6 +49,8 @@ def command(
 
 
 def _describe(answer: "Sensitivity") -> list[str]:
+    from learnsched.planning.rate_errors import shifted_machines
+
     plan, blind, ignoring = answer.plan, answer.plan_without_learning, answer.ignoring_learning
     blind_order = sequence_text(blind.instance, blind.sequence)
     facts = [
@@ -74,5 +77,11 @@ def _describe(answer: "Sensitivity") -> list[str]:
     for error, (got, best) in sorted((cases | {0: (plan.objective, plan.objective)}).items()):
         label = f"{error:+g} points" if error else "as assumed"
         rows.append([label, figure(got), figure(best), loss_text(got, best)])
-    key = "A higher rate means slower learning. Where some machines learn, only they shift."
-    return [*aligned(facts), "", *table(rows), "", key]
+    shifted = [
+        f"{'processing' if key == 'learning' else 'setups'} on "
+        + ("all machines" if own.all() else listing([*compress(plan.instance.machines, own)], 60))
+        for key, own in shifted_machines(plan.instance).items()
+        if own.any()
+    ]
+    key = f"the rates of {'; '.join(shifted)}. A higher rate means slower learning."
+    return [*aligned(facts), "", *table(rows), "", *aligned([("Shifted", key)])]

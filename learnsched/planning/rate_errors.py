@@ -1,0 +1,117 @@
+"""An instance under other curves: with its learning rates a little off, or without learning."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError
+from learnsched.problem.instance import Instance, law_of, setups_of
+from learnsched.problem.learning import Learning
+
+
+class _Curve(NamedTuple):
+    """A curve with its factors, ``[place, machine]``; None if it is no table."""
+
+    given: Learning
+    table: Floats | None
+
+
+def has_rates(instance: Instance) -> bool:
+    """Whether each curve has a rate, or comes to a table of factors with a mean rate."""
+    return all(
+        not given.formula or (table is not None and table.all())
+        for given, table in _curves(instance).values()
+    )
+
+
+def shifted_machines(instance: Instance) -> dict[str, NDArray[np.bool_]]:
+    """For the key of each curve, the machines whose rate is in doubt: all, if none learns."""
+    setups, visited = setups_of(instance), instance.visits.any(axis=0)
+    in_use = {
+        "learning": visited,
+        "setup_learning": visited & (setups is not None and setups.between.any(axis=(1, 2))),
+    }
+    learns = {key: _learns(curve) & in_use[key] for key, curve in _curves(instance).items()}
+    return {key: own | (not np.any([*learns.values()])) for key, own in learns.items()}
+
+
+def with_rates_off(instance: Instance, error: float) -> Instance:
+    """The instance with `error` points added to the rates of its `shifted_machines`."""
+    curves, visitors = _curves(instance), instance.visits.sum(axis=0)
+    changes = {
+        key: _shifted(curves[key], visitors, error, machines)
+        for key, machines in shifted_machines(instance).items()
+        if machines.any()
+    }
+    return instance.replace(**changes)
+
+
+def without_learning(instance: Instance) -> Instance:
+    """The instance if everybody kept the pace of their first unit.
+
+    `scale` and `prior` thus stay, since they say how people differ and not how they learn.
+    """
+    changes = {}
+    for key, (given, table) in _curves(instance).items():
+        pace = given.scale
+        if given.factors is None:
+            first = (
+                replace(given, basis="position").table(1, instance.num_machines)
+                if table is None
+                else table
+            )
+            pace = first[0].tolist() if (first[0] != 1).any() else None
+        changes[key] = None if pace is None else Learning(rate=1, scale=pace)
+    return instance.replace(**changes)
+
+
+def _curves(instance: Instance) -> dict[str, _Curve]:
+    tables = {"learning": law_of(instance).table, "setup_learning": instance.setup_factor}
+    return {key: _Curve(given, tables[key]) for key in tables if (given := getattr(instance, key))}
+
+
+def _stated_rate(curve: Learning) -> Floats | None:
+    if curve.index is not None:
+        return np.exp2(np.minimum(curve.index, 64))
+    return None if curve.rate is None else np.array(curve.rate)
+
+
+def _learns(curve: _Curve) -> NDArray[np.bool_]:
+    """Whether each machine learns or tires. One that `prior` has put on its floor has learned."""
+    if (rate := _stated_rate(curve.given)) is not None:
+        return (rate > 1) | ((rate < 1) & np.less(curve.given.floor or 0, 1))
+    assert curve.table is not None
+    return np.ptp(curve.table, axis=0) > 0
+
+
+def _shifted(
+    curve: _Curve, visitors: Floats, error: float, machines: NDArray[np.bool_]
+) -> Learning:
+    """The curve with an error, in points, added to the rate of some machines.
+
+    A table has no rate, so it is tilted: its mean rate from the first place to the last shifts.
+    """
+    given, table = curve
+    errors = np.where(True if machines.all() else machines, error, 0.0)
+    if (rate := _stated_rate(given)) is not None:
+        return replace(given, rate=_off(rate, errors).tolist(), index=None)
+    assert table is not None
+    # The rows past a machine's last visitor repeat that one's.
+    rate = (table[-1] / table[0]) ** (1 / np.log2(np.maximum(2, visitors)))
+    places = np.arange(1, len(table) + 1)[:, None]
+    return Learning(factors=(table * places ** np.log2(_off(rate, errors) / rate)).tolist())
+
+
+def _off(rate: Floats, errors: Floats) -> Floats:
+    true_rate = rate + errors / 100
+    if true_rate.min() <= 0 or true_rate.max() > 2:
+        error = errors[errors != 0][0]
+        worst = true_rate.min() if error < 0 else true_rate.max()
+        raise InputError(
+            f"an error of {error:+g} points makes a rate {worst:.4g}; "
+            "rates must stay above 0 and at most 2"
+        )
+    return true_rate
