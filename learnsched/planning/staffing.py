@@ -4,18 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from learnsched.display import shortened
 from learnsched.planning.budget import Budget
 from learnsched.planning.common import relative_loss, summary
+from learnsched.planning.operators import Operator, checked_operators
 from learnsched.planning.staffing_search import SUPPORT, StaffingSearch
 from learnsched.plots.figures import Axes, literal
 from learnsched.plots.gantt_chart import gantt
-from learnsched.problem.arrays import is_list, name_list, number
-from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance, check_instance
-from learnsched.problem.learning import Learning
+from learnsched.problem.learning import PerMachine
 from learnsched.problem.result import Result
 
 
@@ -23,39 +20,47 @@ from learnsched.problem.result import Result
 class Assignment(Result):
     """A `Result` whose status and bound hold over all assignments and sequences together.
 
-    Its `instance` carries the chosen rates.
+    Its `instance` carries the chosen curves.
 
     Attributes
     ----------
     operators
         The operator's name, per machine.
-    rule_of_thumb
-        The best sequence when faster learners go on machines with more work.
+    scales, floors, priors
+        The operator's own values, per machine; None where `assign` was given none.
+    rule_of_thumb, rule_of_thumb_operators
+        The best sequence when faster operators go on machines with more work, and their names.
     """
 
     operators: list[str]
+    scales: list[float] | None
+    floors: list[float] | None
+    priors: list[float] | None
     rule_of_thumb: Result
+    rule_of_thumb_operators: list[str]
 
     @property
     def rates(self) -> list[float]:
         """The operator's rate, per machine."""
-        return _rates_of(self.instance)
+        return _curve_of(self.instance)["rate"]
 
     @property
     def rule_of_thumb_rates(self) -> list[float]:
         """The rate that the rule of thumb puts on each machine."""
-        return _rates_of(self.rule_of_thumb.instance)
+        return _curve_of(self.rule_of_thumb.instance)["rate"]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        rows = zip(self.instance.machines, self.operators, self.rates, strict=True)
+        columns = {"machine": self.instance.machines, "operator": self.operators} | own_values(self)
+        rows = zip(*columns.values(), strict=True)
         thumb = self.rule_of_thumb
         return super().to_dict() | {
             "format": "learnsched-assignment/1",
-            "assignment": [{"machine": k, "operator": who, "rate": rate} for k, who, rate in rows],
+            "assignment": [dict(zip(columns, row, strict=True)) for row in rows],
             "learning": self.instance.learning and self.instance.learning.to_dict(),
             "rule_of_thumb": summary(thumb)
             | {
+                "operators": self.rule_of_thumb_operators,
                 "rates": self.rule_of_thumb_rates,
                 "relative_loss": relative_loss(thumb.objective, self.objective),
             },
@@ -88,6 +93,9 @@ def assign(
     rates: Sequence[float],
     *,
     operators: Sequence[str] | None = None,
+    scales: PerMachine | None = None,
+    floors: PerMachine | None = None,
+    priors: PerMachine | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int = 1,
@@ -100,9 +108,13 @@ def assign(
         The line to staff.
     rates
         A learning rate per operator, as many as there are machines. They replace the instance's
-        curve for processing; its floors and its curve for setups stay.
+        rates or factors for processing. Its `basis` and its curve for setups stay.
+        A formula is refused.
     operators
         Their names; by default 1, 2, ...
+    scales, floors, priors
+        Each operator's `scale`, `floor` and `prior`, as in `Learning`; or one number for all.
+        What is not given here stays with the machines, as the instance has it.
     time_limit
         Seconds for all the solves together; 60 by default.
     seed, threads
@@ -115,15 +127,15 @@ def assign(
     """
     check_instance(instance)
     SUPPORT.check(instance, "assign")
-    given, names = _checked_operators(rates, operators, instance.num_machines)
+    values = {"rate": rates, "scale": scales, "floor": floors, "prior": priors}
+    team = checked_operators(values, operators, instance.num_machines)
     budget = Budget(time_limit, seed, threads)
     with budget.interruptible():
-        search = StaffingSearch(instance, given, budget)
+        search = StaffingSearch(instance, list(team.values()), budget)
         search.run()
     proven = search.can_prune(search.lower_bound)
-    # Operators with equal rates go on their machines in the order given.
-    by_rate = np.argsort(given, kind="stable")
-    rank = np.argsort(np.argsort(_rates_of(search.best.instance), kind="stable"))
+    staff = search.by_machine(search.staff)
+    curve = _curve_of(search.best.instance)
     return Assignment(
         schedule=search.best,
         lower_bound=search.lower_bound,
@@ -132,31 +144,29 @@ def assign(
         seconds=budget.elapsed,
         stopped_by=budget.stopped_by([] if proven else [search.stopped_by]),
         stats={"nodes": search.nodes, "solves": budget.solves},
-        operators=[names[operator] for operator in by_rate[rank]],
+        operators=_names(staff, team),
+        scales=None if scales is None else curve["scale"],
+        floors=None if floors is None else curve["floor"],
+        priors=None if priors is None else curve["prior"],
         rule_of_thumb=search.rule_of_thumb,
+        rule_of_thumb_operators=_names(search.by_machine(search.slowest_first), team),
     )
 
 
-def _rates_of(instance: Instance) -> list[float]:
+def own_values(answer: Assignment) -> dict[str, list[float]]:
+    """The keys of the curve that came with the operators, each with a value per machine."""
+    values = answer.rates, answer.scales, answer.floors, answer.priors
+    return {key: own for key, own in zip(Operator._fields, values, strict=True) if own}
+
+
+def _curve_of(instance: Instance) -> dict[str, Any]:
     assert instance.learning is not None
-    return instance.learning.to_dict()["rate"]
+    return instance.learning.to_dict()
 
 
-def _checked_operators(
-    rates: Any, operators: Any, machines: int
-) -> tuple[list[float], tuple[str, ...]]:
-    rates = list(rates) if is_list(rates) else [rates]
-    if len(rates) != machines:
-        raise InputError(
-            f"rates has {len(rates)} entries; give one per operator, "
-            f"as many as there are machines ({machines})"
-        )
-    checked = []
-    for operator, rate in enumerate(rates, start=1):
-        try:
-            checked.append(Learning(rate=number(rate, "rate")).to_dict()["rate"])
-        except InputError as error:
-            raise InputError(f"operator {operator}: {error}") from None
-    if is_list(operators) and len(operators) != machines:
-        raise InputError(f"operators has {len(operators)} names; give one per rate ({machines})")
-    return checked, name_list(operators, "operators", machines, "")
+def _names(staff: list[Operator], team: dict[str, Operator]) -> list[str]:
+    """The name of each of `staff`. Equal operators go on their machines in the order given."""
+    names: list[str] = []
+    for operator in staff:
+        names.append(next(name for name in team if team[name] == operator and name not in names))
+    return names

@@ -39,6 +39,16 @@ def test_a_command_prints_text_or_json_and_draws(name, tmp_path):
     assert data["learning"] == {"rate": 0.8} if name == "fit" else data["status"] == "optimal"
 
 
+def test_assign_takes_each_operators_curve_and_saves_the_plan(tmp_path):
+    (tmp_path / "two.json").write_text(json.dumps({"processing": [[9, 2]] * 3}))
+    team = ["--rates", "80%,1", "--scales", "2,1", "--floors", "0,1", "--priors", "0,500"]
+    files = ["--output", "plan.json", "--gantt", "plan.svg"]
+    assert CliRunner().invoke(app, ["assign", "two.json", *team, *files]).exit_code == 0
+    curve = {"rate": [1, 0.8], "floor": [1, 0], "scale": [1, 2], "prior": [500, 0]}
+    assert ls.read_result(tmp_path / "plan.json").instance.learning.to_dict() == curve
+    assert "operator 1" in (tmp_path / "plan.svg").read_text()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("during_a_solve", [True, False])
 @pytest.mark.parametrize("name", ["assign", "sensitivity", "tradeoff"])

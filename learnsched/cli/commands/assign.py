@@ -1,18 +1,30 @@
 """`learnsched assign`."""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Container
+from typing import TYPE_CHECKING, Annotated, Any
 
-from learnsched.cli.answers import Plots, check_files, deliver, loss_text, status_fact
+import numpy as np
+
+from learnsched.cli.answers import (
+    Gantts,
+    Outputs,
+    Plots,
+    check_files,
+    deliver,
+    loss_text,
+    status_fact,
+)
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import live_progress
 from learnsched.cli.report import aligned
-from learnsched.cli.shared import AsJson, File, Seed, Threads, TimeLimit, flag
+from learnsched.cli.shared import AsJson, File, Seed, Threads, TimeLimit, flag, print_lines
 from learnsched.display import figure, table
 from learnsched.io.overrides import numbers
 from learnsched.io.plans.summary import result_facts
 from learnsched.io.reading import located
 from learnsched.io.wording import sequence_text
 from learnsched.problem.errors import InputError
+from learnsched.problem.instance import Instance
 
 if TYPE_CHECKING:
     from learnsched.planning import Assignment
@@ -24,32 +36,73 @@ def command(
     flags: InstanceFlags,
     rates: Annotated[str, flag("--rates", "R,R,...", "A rate per operator: 0.7,0.8,95%.")],
     operators: Annotated[str | None, flag("--operators", "A,B,...", "Their names.")] = None,
+    scales: Annotated[
+        str | None, flag("--scales", "S,S,...", "Each one's first unit, in normal times: 1.4,1,1.")
+    ] = None,
+    floors: Annotated[str | None, flag("--floors", "F,F,...", "Each one's floor.")] = None,
+    priors: Annotated[
+        str | None, flag("--priors", "N,N,...", "The jobs or pieces that each has done before.")
+    ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     threads: Threads = 1,
     as_json: AsJson = False,
+    outputs: Outputs = None,
+    gantts: Gantts = None,
     plots: Plots = None,
 ) -> None:
     """Find which operator should work on which machine."""
     from learnsched.planning import assign
 
-    if flags.learning_rate is not None or flags.learning_index is not None:
+    if (flags.learning_rate, flags.learning_index, flags.learning_formula) != (None, None, None):
         raise InputError(
-            "--rates replaces the learning curve; leave out --learning-rate and -index"
+            "--rates replaces the learning curve; leave out --learning-rate, -index and -formula"
         )
-    with located("--rates"):
-        given = numbers(rates)
     names = None if operators is None else [name.strip() for name in operators.split(",")]
-    check_files(file, plots)
+    pictures = [*(gantts or ()), *(plots or ())]
+    check_files(file, pictures, outputs)
     instance = flags.read_aloud(file, err=as_json)
+    texts = {"rates": rates, "scales": scales, "floors": floors, "priors": priors}
+    values = {key: _values(text, key, instance) for key, text in texts.items() if text is not None}
+    if notes := _notes(instance, values, flags.learning_basis):
+        print_lines(aligned([("Note", note) for note in notes]), as_json)
     with live_progress():
         answer = assign(
-            instance, given, operators=names, time_limit=time_limit, seed=seed, threads=threads
+            instance,
+            **values,
+            operators=names,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
         )
-    deliver(answer, _describe, as_json, plots)
+    deliver(answer, _describe, as_json, pictures, outputs)
+
+
+def _values(text: str, key: str, instance: Instance) -> Any:
+    """A flag's numbers. With several operators, "0,500" is two of them and no decimal."""
+    with located(f"--{key}"):
+        is_list = instance.num_machines > 1 and "," in text
+        return [numbers(part) for part in text.split(",")] if is_list else numbers(text)
+
+
+def _notes(instance: Instance, given: Container[str], basis: str | None) -> list[str]:
+    """What the file's curve adds to the operators' own, where that may surprise."""
+    curve = instance.learning.to_dict() if instance.learning else {}
+    notes = [
+        f"the file's {key} stays with its machine; if it is the operator's, give --{key}s"
+        for key in ("scale", "floor", "prior")
+        if key in curve and f"{key}s" not in given and len(np.unique(curve[key])) > 1
+    ]
+    if basis is None and "basis" not in curve and (instance.quantity != 1).any():
+        notes.append(
+            "the operators learn by jobs; to count the pieces, use --learning-basis pieces"
+        )
+    return notes
 
 
 def _describe(answer: "Assignment") -> list[str]:
+    from learnsched.planning.staffing import own_values
+
     instance, thumb = answer.instance, answer.rule_of_thumb
     loss = loss_text(thumb.objective, answer.objective)
     verdict = "as good as the above" if loss == "0" else f"worse by {loss}"
@@ -60,28 +113,25 @@ def _describe(answer: "Assignment") -> list[str]:
             "no assignment and sequence are better",
             "the best assignment and sequence found, not proven optimal",
         ),
-        *result_facts(answer)[1:-1],
+        # What these prove about late jobs holds for the one assignment.
+        *(
+            (label, f"with the operators placed so, {text}" if label == "Avoidable?" else text)
+            for label, text in result_facts(answer)[1:-1]
+        ),
         ("Sequence", sequence_text(instance, answer.sequence)),
         (
             "Compare",
-            f"the rule of thumb (more work, faster learner) gives "
+            f"the rule of thumb (more work, faster operator) gives "
             f"{figure(thumb.objective)}{found}: {verdict}",
         ),
         ("Time", f"{answer.seconds:.2f} s"),
     ]
-    rows = zip(
-        instance.machines,
-        answer.operators,
-        map(_rate, answer.rates),
-        map(figure, instance.processing.sum(axis=0)),
-        map(_rate, answer.rule_of_thumb_rates),
-        strict=True,
-    )
-    return [
-        *aligned(facts),
-        "",
-        *table([["machine", "operator", "rate", "work", "rule of thumb"], *rows], left=2),
-    ]
+    columns: dict[str, Any] = {"machine": instance.machines, "operator": answer.operators}
+    for key, values in own_values(answer).items():
+        columns[key] = map(_rate if key == "rate" else figure, values)
+    columns["work"] = map(figure, instance.processing.sum(axis=0))
+    columns["rule of thumb"] = answer.rule_of_thumb_operators
+    return [*aligned(facts), "", *table([[*columns], *zip(*columns.values(), strict=True)], left=2)]
 
 
 def _rate(rate: float) -> str:
