@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from learnsched.display import count, shortened
-from learnsched.io.time_logs.columns import Column
+from learnsched.io.time_logs.columns import NOUNS, Column
 from learnsched.io.time_logs.reader import FEWEST_OBSERVATIONS, Series, load_table, read_log
 from learnsched.planning.budget import Budget
+from learnsched.planning.parameters import FIT
 from learnsched.planning.regression import Curve, fit_curve
 from learnsched.plots.figures import MOST_NAMED, Axes, finish, legend, new_axes
 from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.learning import Learning
 from learnsched.problem.result import StopReason
-
-FEW_OBSERVATIONS = 8  # Fewer than this bring a warning. Set by hand.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,6 +28,7 @@ class Fit:
     ----------
     learning
         The curves, ready for an `Instance`. A machine without a sign of learning has rate 1.
+        With normal times they have a `scale`; from a log of lots, the `basis` "pieces".
     curves
         One per machine, in the log's order; names such as M1, M2 go by their numbers.
     confidence
@@ -77,8 +77,12 @@ class Fit:
         lines, labels = [], []
         for k, curve in enumerate(self.curves):
             colour, many = f"C{k % 10}", len(curve.units) > 2000
-            ax.plot(curve.units, curve.times, ".", color=colour, alpha=0.5, rasterized=many)
-            units = np.geomspace(curve.units.min(), curve.units.max(), 200)
+            last = curve.units if curve.quantities is None else curve.units + curve.quantities - 1
+            style: dict[str, Any] = {"color": colour, "alpha": 0.5, "rasterized": many}
+            ax.plot((curve.units + last) / 2, curve.times, ".", **style)
+            if curve.quantities is not None:
+                ax.hlines(curve.times, curve.units, last, **style)
+            units = np.geomspace(curve.units.min(), last.max(), 200)
             lines += ax.plot(units, curve.predict(units), color=colour)
             name = "" if curve.machine is None else f"{shortened(curve.machine, 20)}: "
             floor = f", floor {curve.floor:.2f}" if curve.floor else ""
@@ -87,8 +91,10 @@ class Fit:
         legend(ax, lines[:MOST_NAMED], labels[:MOST_NAMED], fontsize=10 if len(lines) < 9 else 7)
         ax.set_ylim(bottom=0)
         ax.locator_params(axis="x", integer=True)
-        height = "observed time / normal time" if self.has_normal_times else "observed time"
-        return finish(ax, "Observed times and the fitted curve", xlabel="unit", ylabel=height)
+        unit = "piece" if self.learning.basis == "pieces" else "unit"
+        height = "observed time" + (" / normal time" if self.has_normal_times else "")
+        height += " per piece" * (unit == "piece" and not self.has_normal_times)
+        return finish(ax, "Observed times and the fitted curve", xlabel=unit, ylabel=height)
 
 
 def fit(
@@ -98,6 +104,8 @@ def fit(
     time_column: Column = None,
     machine_column: Column = None,
     normal_column: Column = None,
+    quantity_column: Column = None,
+    per_piece: str | None = None,
     confidence: float = 0.95,
     time_limit: float | None = None,
     sheet: Column = None,
@@ -115,6 +123,12 @@ def fit(
         time. Without units or dates the rows are taken to be in order, as is a plain list of times.
     unit_column, time_column, machine_column, normal_column
         A heading or a number from 1, where the headings do not tell; ``"none"`` for no such column.
+    quantity_column
+        Makes each row a lot of so many pieces, and the curve one over pieces. Unit numbers or
+        dates then only put the lots in order.
+    per_piece
+        Which times of a lot are for one piece: "time", "normal", "both" or "none". By default,
+        those whose heading says so.
     confidence
         The level of the intervals, as a fraction.
     time_limit
@@ -131,23 +145,19 @@ def fit(
         raise InputError(
             f"confidence is {show(confidence)}; it is a fraction below 1, such as 0.95"
         )
-    columns = (unit_column, time_column, normal_column, machine_column)
-    named = dict(zip(("unit", "time", "normal", "machine"), columns, strict=True))
+    columns = (unit_column, time_column, normal_column, machine_column, quantity_column)
+    named = dict(zip(NOUNS, columns, strict=True))
     notes: list[str] = []
     budget = Budget(time_limit)
     try:
-        log = read_log(load_table(times, sheet, encoding, header, notes), named, decimal, notes)
+        table = load_table(times, sheet, encoding, header, notes)
+        log = read_log(table, named, per_piece, decimal, notes)
         with budget.interruptible():
             series, left_out = _fittable(log.series)
             curves, hurried = _curves(series, confidence, budget)
     except InputError as error:
         place = f"{times}: " if isinstance(times, str | os.PathLike) else ""
         raise InputError(f"{place}{error}") from None
-    rates = [1.0 if c.verdict == "no_learning" else float(f"{c.rate:.6g}") for c in curves]
-    floors = [
-        float(f"{c.floor:.6g}") if c.floor and c.verdict == "learning" else 0.0 for c in curves
-    ]
-    rate, floor = (rates, floors) if len(curves) > 1 else (rates[0], floors[0])
     findings = log.warnings + left_out
     findings += [text for curve in curves for text in _findings(curve, log.has_normal_times)]
     if hurried:
@@ -155,7 +165,7 @@ def fit(
             f"stopped early: no floor was looked for in the last {count(hurried, 'curve')}"
         )
     return Fit(
-        learning=Learning(rate=rate, floor=floor if any(floors) else None),
+        learning=_learning(curves, log.has_normal_times),
         curves=curves,
         confidence=confidence,
         has_normal_times=log.has_normal_times,
@@ -163,6 +173,25 @@ def fit(
         notes=list(dict.fromkeys(notes)),
         stopped_by=budget.stopped_by(["time_limit"] if hurried else []),
     )
+
+
+def _learning(curves: list[Curve], has_normal_times: bool) -> Learning:
+    """The curves in the form of an instance, to six digits, without keys that say nothing."""
+    rates = [1.0 if c.verdict == "no_learning" else c.rate for c in curves]
+    floors = [c.floor if c.floor and c.verdict == "learning" else 0.0 for c in curves]
+    scales = [_scale(c) if has_normal_times else 1.0 for c in curves]
+    keys: dict[str, Any] = {}
+    for key, values, default in (("rate", rates, None), ("floor", floors, 0), ("scale", scales, 1)):
+        rounded = [float(f"{x:.6g}") for x in values]
+        if set(rounded) != {default}:
+            keys[key] = rounded if len(curves) > 1 else rounded[0]
+    return Learning(**keys, basis="position" if curves[0].quantities is None else "pieces")
+
+
+def _scale(curve: Curve) -> float:
+    """The time of unit 1. Where the rate is taken to be 1, that is the level of all the times."""
+    is_level = curve.verdict == "no_learning"
+    return float(np.exp(np.log(curve.times).mean())) if is_level else curve.first_unit
 
 
 def _fittable(series: list[Series]) -> tuple[list[Series], list[str]]:
@@ -185,12 +214,12 @@ def _fittable(series: list[Series]) -> tuple[list[Series], list[str]]:
 def _curves(series: list[Series], confidence: float, budget: Budget) -> tuple[list[Curve], int]:
     """The curves, and how many of them came too late to look for a floor."""
     curves, hurried = [], 0
-    for machine, units, times in _in_line_order(series):
+    for one in _in_line_order(series):
         hurried += not budget.remaining
-        curves.append(curve := fit_curve(machine, units, times, confidence, not hurried))
+        curves.append(curve := fit_curve(one, confidence, not hurried))
         if curve.verdict == "fatigue" and curve.rate > 2:
             raise InputError(
-                f"the times{_on(machine)} more than double whenever the unit number doubles, "
+                f"the times{_on(one.machine)} more than double whenever the unit number doubles, "
                 "which is no learning curve; "
                 "give each unit's own time, not a running total or a time of day"
             )
@@ -212,15 +241,18 @@ def _findings(curve: Curve, has_normal: bool) -> list[str]:
     if curve.verdict == "fatigue":
         advice = "; are they running totals?" if curve.rate > 1.3 else ", as with fatigue"
         found.append(f"no sign of learning{where}: the times rise{advice}")
-    if len(curve.units) < FEW_OBSERVATIONS:
+    if len(curve.units) < FIT.few_observations:
         found.append(
             f"few observations{where} ({len(curve.units)}): take the rate as a rough guide"
         )
-    if has_normal and curve.verdict == "learning" and abs(curve.first_unit - 1) > 0.1:
+    if curve.quantities is not None and curve.verdict == "learning" and curve.may_level_early:
         found.append(
-            f"unit 1{where} takes {curve.first_unit:.3g} times its normal time; an instance's "
-            "processing times are those of unit 1, so scale them by that"
+            f"the times{where} may be level from the second lot on; a floor reached before that "
+            "hides the rate and the time of piece 1, so time the first pieces in smaller lots"
         )
+    if has_normal and not 1 / FIT.odd_scale <= _scale(curve) <= FIT.odd_scale:
+        doubt = "in one unit" if curve.quantities is None else "read right (see --per-piece)"
+        found.append(f"the scale{where} is {_scale(curve):.3g}: are both kinds of time {doubt}?")
     return found
 
 

@@ -2,27 +2,23 @@
 
 With x = log(unit) and y = log(time), the curve is ``y = intercept + slope * min(x, breakpoint)``:
 a line that is level from the breakpoint on. A breakpoint at the last unit means no floor.
+For lots, the units are pieces, and an observation is the mean time of a run of them.
 
 The intervals are of the profile-likelihood kind. They span every curve, whatever its breakpoint,
 whose sum of squared residuals is not significantly above that of the reported curve. So they allow
 for a floor that the data neither prove nor rule out. docs/planning.md has their measured coverage.
 """
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
 import numpy as np
 
+from learnsched.io.time_logs.reader import Series
+from learnsched.planning.lines import ROUNDING, Observations
+from learnsched.planning.lot_regression import Lots
+from learnsched.planning.parameters import FIT
 from learnsched.problem.arrays import Floats
-
-# These two trade missed floors against false ones, and are set by hand. The breakpoint is itself
-# chosen to fit, which flatters it, so its test is stricter than the usual 5 %.
-_FLOOR_SIGNIFICANCE = 0.01
-_UNITS_ON_EACH_SIDE = 3
-# Breakpoints tried. More cost time, and fewer make the intervals too short. Set by hand.
-_GRID_SIZE = 500
-# Scatter in the logarithms below this is rounding.
-_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,12 +33,16 @@ class Curve:
         The estimated rate, and its confidence interval.
     floor, floor_interval
         The same for the floor; None unless the data show one.
-    first_unit
-        The fitted time of unit 1. With normal times it is a multiple of them, as `times` are.
+    first_unit, first_unit_interval
+        The same for the time of unit 1. With normal times it is a multiple of them, as `times` are.
     r_squared
         The share of the variance of the times' logarithms that the curve explains.
     units, times
-        The observations.
+        The observations. Those of lots are their first pieces, and their mean times per piece.
+    quantities
+        The lots' numbers of pieces; None in a log of units.
+    may_level_early
+        Whether the times may be on a floor from the second observation on.
     """
 
     machine: str | None
@@ -51,9 +51,12 @@ class Curve:
     floor: float | None
     floor_interval: tuple[float, float] | None
     first_unit: float
+    first_unit_interval: tuple[float, float]
     r_squared: float
     units: Floats = field(repr=False)
     times: Floats = field(repr=False)
+    quantities: Floats | None = field(repr=False)
+    may_level_early: bool = field(repr=False)
 
     @property
     def verdict(self) -> Literal["learning", "no_learning", "fatigue"]:
@@ -67,107 +70,87 @@ class Curve:
 
     def to_dict(self) -> dict[str, Any]:
         """The curve as ``--json`` prints it: the observations are only counted."""
-        data = {key: x for key, x in vars(self).items() if not isinstance(x, np.ndarray)}
+        data = {key.name: getattr(self, key.name) for key in fields(self) if key.repr}
         return data | {"observations": len(self.units), "verdict": self.verdict}
 
 
-class _Lines(NamedTuple):
-    """The best line for each of some breakpoints.
-
-    With another slope s, its sum of squares is ``squares + spread * (s - slope) ** 2``.
-    """
-
-    intercept: Floats
-    slope: Floats
-    squares: Floats
-    spread: Floats
-
-
-def fit_curve(
-    machine: str | None, units: Floats, times: Floats, confidence: float, seek_floor: bool
-) -> Curve:
+def fit_curve(series: Series, confidence: float, seek_floor: bool) -> Curve:
     """The curve through three or more observations, at two or more units."""
     from scipy.special import fdtri
 
-    order = np.argsort(units)
-    x, y = np.log(units[order]), np.log(times[order])
-    found = _significant_breakpoint(x, y) if seek_floor else None
-    point = x[-1] if found is None else found
-    line = _lines(x, y, point)
-    freedom = len(x) - (2 if found is None else 3)
+    machine, units, times, quantities = series
+    data = Observations(units, times) if quantities is None else Lots(units, times, quantities)
+    found = _significant_breakpoint(data) if seek_floor else None
+    point = data.end if found is None else found
+    line = data.lines(point)
+    freedom = len(units) - (2 if found is None else 3)
     most_squares = line.squares * (1 + fdtri(1, freedom, confidence) / freedom)
-    slopes, points = _plausible_curves(x, y, point, most_squares)
+    slopes, intercepts, points = _plausible_curves(data, point, most_squares)
     # A curve that still falls at the last unit may have any floor below its end.
-    floors = np.r_[slopes * points, [-np.inf] * int(points.max() == x[-1])]
-    total = len(y) * y.var()
+    floors = np.r_[slopes * points, [-np.inf] * int(points.max() == data.end)]
+    total = len(units) * data.y.var()
     return Curve(
         machine=machine,
         rate=_exp(line.slope * np.log(2)),
-        rate_interval=(_exp(slopes.min() * np.log(2)), _exp(slopes.max() * np.log(2))),
+        rate_interval=_span(slopes * np.log(2)),
         floor=None if found is None else _exp(line.slope * point),
-        floor_interval=None if found is None else (_exp(floors.min()), _exp(min(floors.max(), 0))),
+        floor_interval=None if found is None else _span(floors.clip(max=0)),
         first_unit=_exp(line.intercept),
+        first_unit_interval=_span(intercepts),
         r_squared=max(0.0, float(1 - line.squares / total)) if total else 0.0,
         units=units,
         times=times,
+        quantities=quantities,
+        may_level_early=bool(points.min() == np.unique(data.x)[1]),
     )
 
 
-def _significant_breakpoint(x: Floats, y: Floats) -> float | None:
+def _significant_breakpoint(data: Observations) -> float | None:
     """Where the times stop falling, if a level end fits better than none by an F test."""
     from scipy.optimize import minimize_scalar
     from scipy.special import fdtrc
 
-    inner = np.unique(x)[_UNITS_ON_EACH_SIDE - 1 : 1 - _UNITS_ON_EACH_SIDE]
+    inner = np.unique(data.x)[data.fewest_above_floor - 1 : 1 - FIT.units_on_each_side]
     if len(inner) < 2:
         return None
-    grid, step = np.linspace(inner[0], inner[-1], _GRID_SIZE, retstep=True)
-    near = grid[_lines(x, y, grid).squares.argmin()]
+    grid, step = np.linspace(inner[0], inner[-1], data.grid_size, retstep=True)
+    near = grid[data.lines(grid).squares.argmin()]
     bounds = np.clip([near - step, near + step], inner[0], inner[-1])
     point = minimize_scalar(
-        lambda point: _lines(x, y, point).squares, bounds=bounds, options={"xatol": 1e-10}
+        lambda point: data.lines(point).squares, bounds=bounds, options={"xatol": 1e-10}
     ).x
-    line, freedom = _lines(x, y, point), len(x) - 3
-    ratio = freedom * np.maximum(0, _lines(x, y, x[-1]).squares / line.squares - 1)
-    return point if line.slope < 0 and fdtrc(1, freedom, ratio) < _FLOOR_SIGNIFICANCE else None
+    line, freedom = data.lines(point), len(data.x) - 3
+    ratio = freedom * np.maximum(0, data.lines(data.end).squares / line.squares - 1)
+    return point if line.slope < 0 and fdtrc(1, freedom, ratio) < FIT.floor_significance else None
 
 
 def _plausible_curves(
-    x: Floats, y: Floats, best: float, most_squares: Floats
-) -> tuple[Floats, Floats]:
-    """Slopes and breakpoints along the edge of the set of curves within `most_squares`.
+    data: Observations, best: float, most_squares: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The extreme slopes and intercepts of the curves within `most_squares`, and their breakpoints.
 
     A breakpoint before the second unit is not tried: the data cannot tell it from one at that unit.
     """
-    second = np.unique(x)[1]
+    second = np.unique(data.x)[1]
     # Precise times leave only a narrow range around the best breakpoint.
-    steps = np.geomspace(_ROUNDING, 1, _GRID_SIZE // 2)
-    points = np.r_[np.linspace(second, x[-1], _GRID_SIZE), best, best - steps, best + steps]
-    points = points.clip(second, x[-1])
-    lines = _lines(x, y, points)
-    reach = np.sqrt(np.maximum(0, most_squares - lines.squares) / lines.spread)
+    steps = np.geomspace(ROUNDING, 1, data.grid_size // 2)
+    points = np.r_[np.linspace(second, data.end, data.grid_size), best, best - steps, best + steps]
+    points = np.unique(points.clip(second, data.end))
+    lines = data.lines(points)
+    room = np.maximum(0, most_squares - lines.squares)
+    reach = np.sqrt(room / lines.spread)
     low, high = lines.slope - reach, lines.slope + reach
     # A floor stops only a curve that falls.
-    has_floor = points < x[-1]
+    has_floor = points < data.end
     high[has_floor] = high[has_floor].clip(max=0)
-    kept = (lines.squares <= most_squares) & (low <= high)
-    return np.r_[low[kept], high[kept]], np.tile(points[kept], 2)
+    kept = (lines.squares <= most_squares) & (low <= high) | (points == best)
+    reach = np.sqrt(room * (1 / len(data.x) + lines.centre**2 / lines.spread))
+    intercepts = np.r_[(lines.intercept - reach)[kept], (lines.intercept + reach)[kept]]
+    return np.r_[low[kept], high[kept]], intercepts, np.tile(points[kept], 2)
 
 
-def _lines(x: Floats, y: Floats, breakpoints: Floats | float) -> _Lines:
-    """Least squares of y on ``min(x, breakpoint)``, for sorted x and all breakpoints at once."""
-    n, dx, dy, level = len(x), x - x[0], y - y.mean(), breakpoints - x[0]
-    before = np.searchsorted(dx, level, side="right")
-    sum_x, sum_xx, sum_xy, sum_y = np.cumsum([dx, dx * dx, dx * dy, dy], axis=1)[:, before - 1]
-    mean = (sum_x + (n - before) * level) / n
-    spread = sum_xx + (n - before) * level**2 - n * mean**2
-    slope = (sum_xy - level * sum_y) / spread
-    return _Lines(
-        intercept=y.mean() - slope * (x[0] + mean),
-        slope=slope,
-        squares=np.maximum(dy @ dy - slope**2 * spread, n * _ROUNDING**2),
-        spread=spread,
-    )
+def _span(logarithms: Floats) -> tuple[float, float]:
+    return _exp(logarithms.min()), _exp(logarithms.max())
 
 
 def _exp(logarithm: Floats | float) -> float:

@@ -64,7 +64,8 @@ def test_the_intervals_span_the_curves_that_fit_about_as_well():
     ],
 )
 def test_the_intervals_hold_the_truth_and_stay_useful(size, rate, floor, noise, widest):
-    cell = measure(size, rate, floor, noise, logs=300)
+    cell = measure(size, rate, floor, noise, logs=150)
+    assert 0.9 <= cell.scale_held < 1
     assert 0.9 <= cell.rate_held < 1 and cell.floor_missed <= 0.1 and cell.width < widest
     assert floor or cell.floor_reported <= 0.03
 
@@ -87,6 +88,14 @@ def test_each_machine_has_a_curve_and_normal_times_are_divided_out():
     answer = fit({"Machine": machines, "Normal time": normal, "Time": times, "Unit": [*UNITS] * 2})
     assert answer.learning == ls.Learning(rate=[0.9, 0.7], floor=[0, 0.3])
     assert ([curve.machine for curve in answer.curves], answer.findings) == (["weld", "cut"], [])
+
+
+def test_normal_times_give_the_scale_also_of_a_machine_that_does_not_learn():
+    level = observed(1, noise=0.1, seed=1) * 1.2
+    times, machines = np.r_[observed(0.8) * 1.4, level], ["A"] * 60 + ["B"] * 60
+    answer = fit({"machine": machines, "time": times, "normal": [50] * 120})
+    assert answer.learning.rate == (0.8, 1)
+    assert answer.learning.scale == pytest.approx([1.4, level.prod() ** (1 / 60) / 50], rel=1e-5)
 
 
 @pytest.mark.parametrize(

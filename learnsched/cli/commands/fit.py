@@ -32,6 +32,12 @@ def command(
     normal_column: Annotated[
         Text, flag("--normal-column", "COLUMN", "The jobs' normal times; or none.")
     ] = None,
+    quantity_column: Annotated[
+        Text, flag("--quantity-column", "COLUMN", "Pieces: each row is then a lot.")
+    ] = None,
+    per_piece: Annotated[
+        Text, flag("--per-piece", "WHICH", "Of a lot's times: time, normal, both or none.")
+    ] = None,
     confidence: Annotated[float, flag("--confidence", "C", "The level of the intervals.")] = 0.95,
     sheet: Annotated[Text, flag("--sheet", "NAME|NUMBER", "The sheet with the times.")] = None,
     decimal: Annotated[Text, flag("--decimal", "point|comma", "The decimal mark.")] = None,
@@ -53,6 +59,8 @@ def command(
         time_column=time_column,
         machine_column=machine_column,
         normal_column=normal_column,
+        quantity_column=quantity_column,
+        per_piece=per_piece,
         confidence=confidence,
         time_limit=time_limit,
         sheet=sheet,
@@ -67,9 +75,16 @@ def command(
 
 def _describe(answer: "Fit") -> list[str]:
     level = f"{100 * answer.confidence:g} % interval"
-    rows = [["machine", "times", "rate", level, "floor", "unit 1", "R2"]]
+    rows_are, first = (
+        ("lots", "piece 1") if answer.learning.basis == "pieces" else ("times", "unit 1")
+    )
+    first_unit = ["scale", level] if answer.has_normal_times else [first]
+    rows = [["machine", rows_are, "rate", level, "floor", *first_unit, "R2"]]
     for curve in answer.curves:
         low, high = curve.rate_interval
+        first_unit = [figure(curve.first_unit)]
+        if answer.has_normal_times:
+            first_unit.append(" to ".join(f"{x:.3g}" for x in curve.first_unit_interval))
         rows.append(
             [
                 curve.machine or "",
@@ -77,7 +92,7 @@ def _describe(answer: "Fit") -> list[str]:
                 f"{_per_cent(curve.rate)} %",
                 f"{_per_cent(low)} to {_per_cent(high)} %",
                 f"{curve.floor:.3f}" if curve.floor else "none",
-                figure(curve.first_unit),
+                *first_unit,
                 f"{curve.r_squared:.2f}",
             ]
         )

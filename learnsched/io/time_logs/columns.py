@@ -1,6 +1,7 @@
 """Which columns of a log hold the units, the times, the normal times and the machines.
 
 A flag decides first, then a heading, then the cells. Where two readings remain, it is an error.
+Quantities are read only by their flag, since they change what a row is.
 """
 
 import re
@@ -25,6 +26,7 @@ NOUNS = {
     "time": "observed times",
     "normal": "normal times",
     "machine": "machines",
+    "quantity": "quantities",
 }
 _WORDS = {
     "normal": "normal standard std nominal base basic norm planned sollzeit",
@@ -35,6 +37,7 @@ _WORDS = {
     "no_duration": "cumulative cum total average avg start end stamp setup",
 }
 _KINDS = {word: kind for kind, known in _WORDS.items() for word in known.split()}
+_OF_A_LOT = ("total", "average", "avg")
 # Such as 20270131, or a spreadsheet's count of days for the years 2009 to 2036.
 _DAY_NUMBER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d|4\d{4}")
 
@@ -42,13 +45,14 @@ _DAY_NUMBER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d|4\d{4}")
 class LogColumns(NamedTuple):
     """Indices of a log's columns. `unit` may hold dates; without it, the rows are in order.
 
-    Several columns under `time` are several series, side by side.
+    Several columns under `time` are several series, side by side. With `quantity` a row is a lot.
     """
 
     unit: int | None
     time: list[int]
     normal: int | None
     machine: int | None
+    quantity: int | None
 
 
 def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -> LogColumns:
@@ -61,7 +65,8 @@ def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -
     if len(set(chosen.values())) < len(chosen):
         raise InputError("two flags name the same column; each column has one part")
     filled = [c for c, cells in enumerate(table.columns) if cells.count("") < table.height]
-    free = {c: _part(table.headings[c]) for c in filled if c not in chosen.values()}
+    has_lots = "quantity" in chosen
+    free = {c: _part(table.headings[c], has_lots) for c in filled if c not in chosen.values()}
     numeric = [c for c in free if _mostly(is_numeric, table.columns[c])]
     values = values_or_nan(table, range(len(table.columns)), mark).T
 
@@ -85,11 +90,11 @@ def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -
     # Under an unknown heading, whole numbers may be the units, if a column is left for the times.
     whole = [c for c in numeric if c in free and _mostly(float.is_integer, values[c].tolist())]
     if times or len(unknown) > 1:
-        counting = [c for c in whole if c in unknown and _counts(values[c])]
+        counting = [c for c in whole if c in unknown and counts_up(values[c])]
         counting = [c for c in counting if 1 in values[c] or not dates]
         choose("unit", counting if times else counting[:1])
     choose("unit", dates)
-    measured = [c for c in numeric if not _counts(values[c])]
+    measured = [c for c in numeric if not counts_up(values[c])]
     if not times:
         left = [c for c in unknown if c in free]
         left = [c for c in left if c in measured or (len(left) == 1 and 0 not in values[c])]
@@ -98,13 +103,15 @@ def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -
         flags = listing([flag_for(table, "time", c) for c in measured])
         advice = f"choose with one of {flags}" if flags else "a log needs each unit's own time"
         raise InputError(f"cannot tell which column holds the observed times; {advice}")
-    if named["unit"] is None and "unit" not in chosen:
+    if named["unit"] is None and "unit" not in chosen and not has_lots:
         for c in whole:
             others = [values[t] for t in times if t != c]
             if others and role(table.headings[c]) != "job" and _opposed(values[c], others[0]):
                 raise InputError(
                     f"{table.label(c)} may hold the unit numbers; if so, use "
                     f"{flag_for(table, 'unit', c)}; if the rows are in order, --unit-column none"
+                    + f"; if they are lots, {flag_for(table, 'quantity', c)}"
+                    * names_quantities(table.headings[c])
                 )
     if len(times) > 1 and ("normal" in chosen or not all(_may_be_series(table, c) for c in times)):
         raise _ambiguous(table, "time", times)
@@ -119,6 +126,11 @@ def holds_dates(table: Table, column: int) -> bool:
     if _part(heading) is None and _mostly(_DAY_NUMBER.fullmatch, table.texts(column)):
         return True
     return _mostly(lambda cell: is_date(cell) and ":" not in str(cell)[:3], cells)
+
+
+def names_quantities(heading: str) -> bool:
+    """Whether a heading has a word for a number of pieces, as "Batch size" does."""
+    return role(heading) == "quantity" or "quantity" in map(WORDS.get, words(heading))
 
 
 def flag_for(table: Table, part: str, column: int) -> str:
@@ -138,7 +150,7 @@ def _mostly(holds: Callable[..., object], cells: Sequence[Cell]) -> bool:
     return 2 * sum(bool(holds(cell)) for cell in filled) > len(filled)
 
 
-def _counts(values: Floats) -> bool:
+def counts_up(values: Floats) -> bool:
     """Whether numbers look like units: they rise until they start again, or are 1 to some n."""
     values = values[~np.isnan(values)]
     distinct, after_a_fall = np.unique(values), values[1:][np.diff(values) < 0]
@@ -161,11 +173,12 @@ def _may_be_series(table: Table, column: int) -> bool:
     return plain and bool(split_unit(heading)[0]) and "observed" not in kinds
 
 
-def _part(heading: str) -> str | None:
+def _part(heading: str, has_lots: bool = False) -> str | None:
     """What a heading says that its column holds; "other" if plainly nothing that a log needs."""
     name, unit = split_unit(heading)
     said = words(name)
-    kinds = {_KINDS.get(word) for word in said}
+    # A lot's own time is a total, and its time per piece an average.
+    kinds = {_KINDS.get(word) for word in said if not (has_lots and word in _OF_A_LOT)}
     is_time = unit not in (None, "other") or "time" in map(WORDS.get, set(said) - {"cycle"})
     if "normal" in kinds:
         return "normal"

@@ -2,10 +2,8 @@
 
 import itertools
 import os
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +11,12 @@ import numpy as np
 from learnsched.display import count, listing
 from learnsched.io.files import open_file
 from learnsched.io.reading import choose
-from learnsched.io.tables.cells import as_cell, is_date
+from learnsched.io.tables.cells import as_cell
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.frames import frame_table
 from learnsched.io.tables.headings import role
 from learnsched.io.tables.layout import find_table
-from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
+from learnsched.io.tables.number_parser import NumberParser
 from learnsched.io.tables.table import Table
 from learnsched.io.text import decode
 from learnsched.io.time_logs.columns import (
@@ -29,26 +27,31 @@ from learnsched.io.time_logs.columns import (
     flag_for,
     holds_dates,
 )
+from learnsched.io.time_logs.lots import LotReading, unread_quantities
+from learnsched.io.time_logs.units import date_ranks, unit_numbers, units_of
 from learnsched.problem.arrays import Floats, is_list
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.frames import is_frame
 
 FEWEST_OBSERVATIONS = 3  # Two for a line, and one for the scatter around it.
-_IN_ORDER = "; if the rows are in order, use --unit-column none"
 
 
 class Series(NamedTuple):
-    """One machine's observations. `machine` is None in a log of one series."""
+    """One machine's observations. `machine` is None in a log of one series.
+
+    With `quantities` they are lots, in order: `units` are their first pieces, `times` per piece.
+    """
 
     machine: str | None
     units: Floats
     times: Floats
+    quantities: Floats | None = None
 
 
 class TimeLog(NamedTuple):
     """A log as it was read. With normal times, the series' times are multiples of them.
 
-    `warnings` name the columns whose groups were pooled.
+    `warnings` name the columns whose groups were pooled, or whose quantities were not read.
     """
 
     series: list[Series]
@@ -91,7 +94,11 @@ def load_table(
 
 
 def read_log(
-    table: Table, named: Mapping[str, Column], decimal: str | None, notes: list[str]
+    table: Table,
+    named: Mapping[str, Column],
+    per_piece: str | None,
+    decimal: str | None,
+    notes: list[str],
 ) -> TimeLog:
     """The series in a table. `named` is as for `find_columns`; `notes` gains each decision."""
     notes += table.notes
@@ -100,79 +107,52 @@ def read_log(
     table = table.with_rows([r for r, total in enumerate(totals) if not total])
     parser = NumberParser(table, decimal, notes)
     columns = find_columns(table, named, parser.mark)
+    if per_piece is not None and columns.quantity is None:
+        raise InputError("--per-piece is for a log of lots; name its --quantity-column too")
     counted = columns.unit is None or holds_dates(table, columns.unit)
 
     filled = np.array([[cell != "" for cell in column] for column in table.columns], dtype=bool)
     timed = np.logical_or.reduce(filled[columns.time])
     _note_left_out(table, ~timed, "without a time", notes)
-    # Where the rows are counted, one without a time is still a unit, if it has its place.
-    placed = filled[[c for c in (columns.unit, columns.machine) if c is not None]].all(axis=0)
-    table = table.with_rows(np.flatnonzero(timed | (placed & counted)).tolist())
+    # Where rows or pieces are counted, a row without a time still counts, if it has its place.
+    needed = [c for c in (columns.unit, columns.machine, columns.quantity) if c is not None]
+    counts = filled[needed].all(axis=0) & (counted or columns.quantity is not None)
+    table = table.with_rows(np.flatnonzero(timed | counts).tolist())
 
     order = np.arange(float(table.height))
     if columns.unit is not None:
-        order = (_date_ranks if counted else _unit_numbers)(table, columns.unit, parser.mark)
+        order = (date_ranks if counted else unit_numbers)(table, columns.unit, parser.mark)
     warnings: list[str] = []
     if named["machine"] is None:
         columns, warnings = _with_grouping(table, columns, order, notes)
     notes[:0] = _description(table, columns, counted)
+    if named["quantity"] is None:
+        warnings[:0] = unread_quantities(table, columns, _unused(table, columns), parser.mark)
     times = {c: _times(table, c, columns.normal, parser) for c in columns.time}
     groups = _groups(table, columns.machine)
     if columns.machine is not None and "" in groups:
         rule = "each row must name its machine; or use --machine-column none"
         raise table.refusal(groups[""][0], columns.machine, rule)
+    lots = None if columns.quantity is None else LotReading(table, columns, per_piece, parser)
+    if lots:
+        notes.insert(1, lots.note)
+        times = {c: lots.per_piece(c, values) for c, values in times.items()}
     series = []
-    for (group, rows), c in itertools.product(groups.items(), columns.time):
-        units: Any = 1.0 + order[rows].argsort().argsort() if counted else order[rows]
+    for (group, listed), c in itertools.product(groups.items(), columns.time):
+        rows, units = units_of(np.array(listed, int), order, counted, lots.sizes if lots else None)
         name = ", ".join(filter(None, [group, table.headings[c] if len(times) > 1 else ""]))
         kept = ~np.isnan(times[c][rows])
-        series.append(Series(machine=name or None, units=units[kept], times=times[c][rows][kept]))
+        sizes = lots.sizes[rows[kept]] if lots else None
+        series.append(Series(name or None, units[kept], times[c][rows[kept]], sizes))
+    if lots and per_piece is None:
+        for i, c in enumerate(columns.time):
+            lots.check(c, [one[1:] for one in series[i :: len(times)]])
     return TimeLog(series=series, has_normal_times=columns.normal is not None, warnings=warnings)
 
 
 def _note_left_out(table: Table, marks: Iterable[bool], kind: str, notes: list[str]) -> None:
     if places := list(itertools.compress(table.row_places, marks)):
         notes.append(f"left out {count(len(places), 'row')} {kind}: {listing(places)}")
-
-
-def _unit_numbers(table: Table, column: int, mark: DecimalMark) -> Floats:
-    units = values_or_nan(table, [column], mark).ravel()
-    for row in np.flatnonzero(~(units >= 1) | (units != np.round(units)))[:1]:
-        raise table.refusal(row, column, f"unit numbers must be whole numbers, from 1{_IN_ORDER}")
-    return units
-
-
-def _date_ranks(table: Table, column: int, mark: DecimalMark) -> Floats:
-    """Each row's place by date. Rows of one date keep their order, reversed if all the rest is."""
-    texts, rows = table.texts(column), np.arange(table.height)
-    dates = values_or_nan(table, [column], mark).ravel()
-    readings = [dates]
-    if np.isnan(dates).any():
-        starts = [re.match(r"(\d\d?)[-/.](\d\d?)[-/.]", text) for text in texts]
-        first, second = (max((int(s[i]) for s in starts if s), default=0) for i in (1, 2))
-        ways = [True] if first > 12 else [False] if second > 12 or not first else [True, False]
-        readings = [np.array([_date(table, r, column, way) for r in rows.tolist()]) for way in ways]
-    ranks = []
-    for dates in readings:
-        newest_first = (dates[1:] <= dates[:-1]).all() and (dates[1:] < dates[:-1]).any()
-        ranks.append(np.lexsort((-rows if newest_first else rows, dates)).argsort())
-    # Of day first and month first, a reading that puts the whole log in order is the one meant.
-    ranks = [r for r in ranks if (abs(np.diff(r)) == 1).all()] or ranks
-    if (ranks[0] != ranks[-1]).any():
-        rule = f"the day or the month may come first, so write dates like 2027-01-31{_IN_ORDER}"
-        raise table.refusal(int((ranks[0] != ranks[-1]).argmax()), column, rule)
-    return ranks[0].astype(float)
-
-
-def _date(table: Table, row: int, column: int, day_first: bool) -> np.datetime64:
-    from dateutil.parser import parse
-
-    cell = table.columns[column][row]
-    with suppress(ValueError, OverflowError):
-        if is_date(cell):
-            day_first &= not str(cell)[:4].isdecimal()
-            return np.datetime64(parse(str(cell), dayfirst=day_first, ignoretz=True))
-    raise table.refusal(row, column, f"each row needs a date, such as 2027-01-31{_IN_ORDER}")
 
 
 def _times(table: Table, column: int, normal: int | None, parser: NumberParser) -> Floats:
@@ -236,14 +216,18 @@ def _with_grouping(
 
 
 def _unused(table: Table, columns: LogColumns) -> list[int]:
-    used = (columns.unit, *columns.time, columns.normal, columns.machine)
+    used = (columns.unit, *columns.time, columns.normal, columns.machine, columns.quantity)
     return [c for c in range(len(table.columns)) if c not in used]
 
 
 def _description(table: Table, columns: LogColumns, counted: bool) -> list[str]:
     """The notes that say what each column was taken for."""
-    source = "the rows" if columns.unit is None else f"the dates in {table.label(columns.unit)}"
-    parts = [f"each row is one unit, counted in the order of {source}"] if counted else []
+    source = "the rows"
+    if columns.unit is not None:
+        source = f"the {'dates' if counted else 'numbers'} in {table.label(columns.unit)}"
+    row = "one unit" if columns.quantity is None else "a lot"
+    counted |= columns.quantity is not None
+    parts = [f"each row is {row}, counted in the order of {source}"] if counted else []
     for part, own in columns._asdict().items():
         if own is not None and not (counted and part == "unit"):
             labels = listing([table.label(c) for c in np.atleast_1d(own)])

@@ -1,0 +1,124 @@
+"""A log of lots: their quantities, and whether a time is for a lot or for one of its pieces."""
+
+from collections.abc import Container, Iterable
+from typing import Any
+
+import numpy as np
+
+from learnsched.io.tables.headings import without_piece_mark
+from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
+from learnsched.io.tables.table import Table
+from learnsched.io.time_logs.columns import LogColumns, counts_up, flag_for, names_quantities
+from learnsched.problem.arrays import Floats
+from learnsched.problem.errors import InputError, check_known
+
+# The choices of --per-piece, by whether the observed and the normal times are for one piece.
+PER_PIECE = {
+    "none": (False, False),
+    "time": (True, False),
+    "normal": (False, True),
+    "both": (True, True),
+}
+_MOST_PIECES = 1e12  # in all, so that a lot of one piece still moves the logarithm of their count
+# A misreading makes the time per piece go with the quantity to the power 1 or -1. A power above
+# the first, and so many standard errors from 0, is taken for one. Both are set by hand.
+_MISREAD_POWER, _STANDARD_ERRORS = 0.7, 5
+
+
+class LotReading:
+    """How a log of lots is read. `choice` is that of --per-piece; without it the headings decide.
+
+    Attributes
+    ----------
+    sizes
+        Each row's number of pieces.
+    note
+        Says which columns were taken for one piece.
+    """
+
+    def __init__(
+        self, table: Table, columns: LogColumns, choice: str | None, parser: NumberParser
+    ) -> None:
+        assert columns.quantity is not None
+        self.sizes, self._normal = _quantities(table, columns.quantity, parser), columns.normal
+        used = [c for c in (*columns.time, columns.normal) if c is not None]
+        if choice is None:
+            self._for_one = {c: without_piece_mark(table.headings[c]) is not None for c in used}
+        else:
+            check_known("--per-piece", choice, PER_PIECE)
+            self._for_one = {c: PER_PIECE[choice][c == columns.normal] for c in used}
+        parts = (
+            f"{table.label(c)} is for {'one piece' if one else 'the whole lot'}"
+            for c, one in self._for_one.items()
+        )
+        self.note = f"{'; '.join(parts)} (see --per-piece)"
+
+    def per_piece(self, column: int, times: Floats) -> Floats:
+        """The mean times per piece, from a column's `times` divided by any normal times."""
+        return times * self.sizes ** self._power(self._choice(column))
+
+    def check(self, column: int, series: Iterable[tuple[Any, ...]]) -> None:
+        """Refuse a reading of a column that leaves the quantity in its times per piece.
+
+        Each of `series` has the lots' first pieces, times per piece and quantities.
+        """
+        own, left = self._choice(column), _quantity_power(series)
+        choices = ["none", "time"] if self._normal is None else PER_PIECE
+        fitting = [f"--per-piece {c}" for c in choices if self._power(c) == self._power(own) - left]
+        if left and fitting:
+            raise InputError(
+                f"as the headings are read, a piece takes {'longer' if left > 0 else 'less time'} "
+                "in step with the size of its lot; say which times are for one piece, with "
+                f"{' or '.join(fitting)}; if that is really so, use --per-piece {own}"
+            )
+
+    def _choice(self, column: int) -> str:
+        reading = self._for_one[column], self._normal is not None and self._for_one[self._normal]
+        return next(choice for choice in PER_PIECE if PER_PIECE[choice] == reading)
+
+    def _power(self, choice: str) -> int:
+        """The power of the quantity that turns time / normal time into that of one piece."""
+        observed, normal = PER_PIECE[choice]
+        return observed - (normal or self._normal is None)
+
+
+def unread_quantities(
+    table: Table, columns: LogColumns, unused: Container[int], mark: DecimalMark
+) -> list[str]:
+    """A warning for each column which suggests that a log read as units is one of lots."""
+    warnings = []
+    for c in (c for c, heading in enumerate(table.headings) if names_quantities(heading)):
+        values = values_or_nan(table, [c], mark).ravel()
+        # Unit numbers have headings such as "units" too, but they count up.
+        if (values > 1).any() and (c in unused or (c == columns.unit and not counts_up(values))):
+            warnings.append(
+                f"each row was taken for one unit, but {table.label(c)} may hold quantities; "
+                f"if the rows are lots, the curve is wrong: use {flag_for(table, 'quantity', c)}"
+            )
+    return warnings
+
+
+def _quantities(table: Table, column: int, parser: NumberParser) -> Floats:
+    values = parser.numbers(table, column, "quantities")
+    for row in np.flatnonzero((values < 1) | (values % 1 != 0))[:1]:
+        raise table.refusal(row, column, "quantities must be whole numbers, 1 or more")
+    for row in np.flatnonzero(values.cumsum() > _MOST_PIECES)[:1]:
+        raise table.refusal(row, column, f"a log may hold at most {_MOST_PIECES:g} pieces")
+    return values
+
+
+def _quantity_power(series: Iterable[tuple[Any, ...]]) -> int:
+    """1 or -1 if the times clearly rise or fall in step with the quantity; else 0."""
+    left, freedom = [np.zeros((0, 2))], -1
+    for first, times, sizes in series:
+        # What a trend of its own leaves of each machine's quantities and times.
+        trend = np.transpose([np.ones(len(first)), np.log(first + (sizes - 1) / 2)])
+        values = np.log([sizes, times]).T
+        left.append(values - trend @ np.linalg.lstsq(trend, values)[0])
+        freedom += max(0, len(first) - 2)
+    x, y = np.vstack(left).T
+    if freedom < 1 or x @ x < 1e-9:
+        return 0
+    power = x @ y / (x @ x)
+    error = np.sqrt(((y - power * x) ** 2).sum() / freedom / (x @ x))
+    return int(np.sign(power)) if abs(power) > max(_MISREAD_POWER, _STANDARD_ERRORS * error) else 0

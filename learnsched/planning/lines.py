@@ -1,0 +1,56 @@
+"""Least squares on logarithms, for a line that is level from a given breakpoint on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from learnsched.planning.parameters import FIT
+from learnsched.problem.arrays import Floats
+
+ROUNDING = 1e-7  # Scatter in the logarithms below this is rounding.
+
+
+class Lines(NamedTuple):
+    """The best line for each of some breakpoints.
+
+    With another slope s, its sum of squares is ``squares + spread * (s - slope) ** 2``, and its
+    intercept is less by ``centre * (s - slope)``.
+    """
+
+    intercept: Floats
+    slope: Floats
+    squares: Floats
+    spread: Floats
+    centre: Floats
+
+
+class Observations:
+    """Times of single units. `x` holds the units' logarithms, rising, and `y` the times'.
+
+    A breakpoint at `end` means no floor.
+    """
+
+    grid_size = FIT.grid_size
+    fewest_above_floor = FIT.units_on_each_side
+
+    def __init__(self, units: Floats, times: Floats) -> None:
+        order = np.argsort(units)
+        self.x, self.y = np.log(units[order]), np.log(times[order])
+        self.end, self.least_squares = self.x[-1], len(units) * ROUNDING**2
+
+    def lines(self, breakpoints: Floats | float) -> Lines:
+        """Least squares of y on ``min(x, breakpoint)``, for all breakpoints at once."""
+        x, y = self.x, self.y
+        n, dx, dy, level = len(x), x - x[0], y - y.mean(), breakpoints - x[0]
+        before = np.searchsorted(dx, level, side="right")
+        sum_x, sum_xx, sum_xy, sum_y = np.cumsum([dx, dx * dx, dx * dy, dy], axis=1)[:, before - 1]
+        mean = (sum_x + (n - before) * level) / n
+        spread = sum_xx + (n - before) * level**2 - n * mean**2
+        slope = (sum_xy - level * sum_y) / spread
+        return Lines(
+            intercept=y.mean() - slope * (x[0] + mean),
+            slope=slope,
+            squares=np.maximum(dy @ dy - slope**2 * spread, self.least_squares),
+            spread=spread,
+            centre=x[0] + mean,
+        )
