@@ -54,11 +54,13 @@ def _sequence_and_jobs(schedule: Schedule) -> list[str]:
         return sum(widths.values()) + 2 * (len(widths) - 1) - WIDTH
 
     # What the files hold too makes room first, and then the names do.
-    spare = [column.heading for column in descriptions(schedule)]
+    spare = [column.heading for column in reversed(descriptions(schedule))]
     for heading in spare + ["weight", "release"] * bool(times.calendar):
         if excess() > 0:
             widths.pop(heading, None)
     widths["job"] = min(widths["job"], max(8, widths["job"] - excess()))
+    if excess() > 0 and times.calendar:
+        del widths["start"]
     columns = [
         [set_cell_size(shortened(text, width, "~"), width) for text in cells[heading]]
         if table[heading].is_flush_left(times)

@@ -82,7 +82,7 @@ def _strip(result: ResultLike, window: Window | None, details: Details) -> dict[
     bars = []
     for (r, k), (heading, facts) in details.items():
         start, end = max(left, plan.start[r, k]), min(right, plan.end[r, k])
-        if start <= end:
+        if start < end:
             corners = [(start, k + OPERATION[0]), (end, k + OPERATION[1])]
             (x, top), (x_end, bottom) = 100 * to_figure.transform(corners)
             box = {"left": x, "top": 100 - top, "width": x_end - x, "height": top - bottom}

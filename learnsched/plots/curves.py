@@ -50,7 +50,7 @@ def learning_curves(instance: Instance, ax: Axes | None = None) -> Axes:
         notes.append("jobs in the order listed")
         if any(curve.limits for curve in kinds[0][2].values()):
             notes.append("every order lies in the band")
-    if setups_of(instance) is not None:
+    if setups_of(instance) is not None and (not by_piece or "setup_learning" in instance.features):
         curves = _by_place(instance.setup_factor, instance)
         if by_piece:  # each at the first piece of its job
             made = {k: law.experience[_listed(instance, k), k] for k in curves}

@@ -36,17 +36,19 @@ def draw_date_axis(ax: Axes, times: TimeFormat) -> bool:
 
 def _label_days(ax: Axes, calendar: Calendar, days: list[date], times: TimeFormat) -> None:
     (left, right), letter = ax.get_xlim(), LETTER_ROOM / points_per_unit(ax)
-    # Days without work share their place with the next day, which replaces them here.
-    starts = list({max(left, calendar.working_time(day)): day for day in days}.items())
-    places = [*(x for x, _ in starts), right]
+    # A day without work shares its place with the next day.
+    starts = sorted({max(left, calendar.working_time(day)) for day in days})
+    places = [*starts, right]
     ticks: dict[float, str] = {}
     free = left
-    for i, (x, day) in enumerate(starts):
-        label = times.text(day, year=not ticks)
+    for i, x in enumerate(starts):
+        if x < free or (moment := calendar.moment(x, "start")) is None:
+            continue
+        label = times.text(moment.date(), year=not ticks)
         end = x + letter * len(label)
         # The tail of a day must not cost the longer day after it its label.
         is_tail = i == 0 and len(starts) > 1 and places[1] < min(end, (x + places[2]) / 2 - letter)
-        if not is_tail and free <= x and (end <= right + 2 * letter or not ticks):
+        if not is_tail and (end <= right + 2 * letter or not ticks):
             ticks[x], free = label, end
     ax.set_xticks(list(ticks), list(ticks.values()), ha="left", fontsize=9)
     ax.tick_params(axis="x", length=15, pad=1, color=INK)

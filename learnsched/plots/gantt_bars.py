@@ -41,11 +41,10 @@ def draw_work(ax: Axes, plan: Schedule) -> None:
     """Draw what the machines do, within the limits that the axes have."""
     instance = plan.instance
     draw_bars(ax, plan.start, plan.end, OPERATION, job_colours(plan))
-    if (is_setup := plan.setup_end > plan.setup_start).any():
+    if (plan.setup_end > plan.setup_start).any():
         label = "setup" if instance.changeover is None else "changeover"
         hatched = {"facecolors": "#eeeeee", "edgecolors": "#888888", "hatch": "/////"}
-        start = np.where(is_setup, plan.setup_start, np.nan)
-        draw_bars(ax, start, plan.setup_end, SETUP, label=label, **hatched)
+        draw_bars(ax, plan.setup_start, plan.setup_end, SETUP, label=label, **hatched)
     if (late := late_jobs(plan)).any() and plan.start.size <= MOST_DRAWN_SINGLY:
         start = np.where(late[:, None], plan.start, np.nan)
         draw_bars(
@@ -53,7 +52,7 @@ def draw_work(ax: Axes, plan: Schedule) -> None:
         )
     if instance.available.any():
         free = instance.available[None, :]
-        start = np.where(free > 0, 0.0, np.nan)
+        start = np.zeros_like(free)
         draw_bars(ax, start, free, SETUP, facecolors="#cccccc", linewidths=0, label="not yet free")
     if plan.start.size <= MOST_DRAWN_SINGLY:
         _name_operations(ax, plan)
@@ -67,11 +66,11 @@ def draw_bars(
     colours: Any = None,
     **style: Any,
 ) -> None:
-    """A bar for each ``[position, machine]`` whose start is not NaN, in its position's colour."""
+    """A bar for each ``[position, machine]`` that takes time, in its position's colour."""
     from matplotlib.collections import PolyCollection
 
     left, right = ax.get_xlim()
-    position, row = np.nonzero((start <= right) & (end >= left))
+    position, row = np.nonzero((start < end) & (start < right) & (end > left))
     x = np.stack([start, end, end, start], axis=-1)[position, row]
     corners: Any = np.stack([x, row[:, None] + np.repeat(lane, 2)], axis=-1)
     thin = len(corners) > 200 * start.shape[1]

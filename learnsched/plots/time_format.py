@@ -74,7 +74,7 @@ class TimeFormat:
         if self.calendar is None or not 0 < time * self._seconds < 1e10:
             return self.amount(time)
         steps = time * self._seconds / self.step
-        minutes, seconds = divmod(self.step * int(steps + (1e-9 if round_down else 0.5)), 60)
+        minutes, seconds = divmod(self.step * int(steps + (1e-6 if round_down else 0.5)), 60)
         parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
         text = " ".join(f"{number} {unit}" for number, unit in parts if number)
         return text or f"under 1 {'s' if self.step == 1 else 'min'}"

@@ -147,6 +147,11 @@ def test_a_hundred_jobs_are_cut_into_strips_that_name_each_late_job_once():
     assert all(any(x.endswith(job[3:]) for x in texts) for job in instance.jobs[:2])
 
 
+def test_an_operation_that_takes_no_time_leaves_no_mark(ax):
+    plots.gantt(ls.evaluate(ls.Instance([[3, 0], [0, 2]]), [0, 1]), ax)
+    assert spans(ax.collections[0]) == [(0, 3), (3, 5)]
+
+
 def test_curves_follow_pieces_and_formulas(ax):
     pieces = order_book(learning={"rate": 0.8, "basis": "pieces", "prior": 3})
     line = plots.learning_curves(pieces, ax).lines[0]

@@ -91,19 +91,19 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
     value, proven = getattr(result.schedule, name), CRITERIA[name].value(least, *on_time[1:])
     is_least = math.isclose(proven, value, rel_tol=1e-9)
     if is_objective and bound is not None:
-        proven = max(proven, (bound - slack) / terms[name])
+        proven = max(proven, bound / terms[name])
         is_least = is_least or result.status == "optimal"
     measure = _measure(instance, name)
     if is_least and value > 0:
         return f"no: every sequence has a late job, and none has a lower {measure}"
-    if proven <= 0:
-        return "not wholly: every sequence has a late job; whether less will do is not known"
     if name == "tardy_jobs":
         whole = (instance.weight % 1 == 0).all()
-        amounts = figure(math.ceil(proven) if whole else proven), figure(value)
+        amounts = figure(math.ceil(proven * (1 - 1e-6)) if whole else proven), figure(value)
     else:
         times = TimeFormat(instance)
         amounts = times.length(proven, round_down=True), times.length(value)
+    if proven <= 0 or amounts[0].startswith("under"):
+        return "not wholly: every sequence has a late job; whether less will do is not known"
     return (
         f"not wholly: every sequence has a late job, and a {measure} of at least {amounts[0]} "
         f"(here {amounts[1]}); whether the rest can be avoided is not known"

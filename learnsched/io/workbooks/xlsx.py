@@ -48,6 +48,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Any, heading: bool) -> Any:
+        if not isinstance(value, str | float):
+            return value
         made = exact_cell(sheet, value)
         if heading:
             made.font = Font(bold=True)
