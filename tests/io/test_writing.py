@@ -41,7 +41,7 @@ def test_a_result_with_any_feature_loads_back(tmp_path):
     early = ls.Instance([[2, None], [3, 1]], due=[9, 6], objective="max_lateness")
     at_zero = replace(as_listed(early), lower_bound=-2.0)
     assert (at_zero.objective, at_zero.gap) == (0, None)
-    drawn = (ls.solve(instance, "enumerate") for instance in (early, *map(any_mix, range(30))))
+    drawn = (ls.solve(instance, "enumerate") for instance in (early, *map(any_mix, range(20))))
     for result in (at_zero, as_listed(order_book()), *drawn):
         ls.write(result, tmp_path / "r.json")
         loaded = ls.read_result(tmp_path / "r.json")

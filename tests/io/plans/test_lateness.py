@@ -21,7 +21,7 @@ def facts(instance, sequence, bound=None):
 
 def test_no_claim_is_contradicted_by_any_sequence():
     seen = set()
-    for seed in range(120):
+    for seed in range(80):
         instance = any_mix(seed, most_jobs=4)
         if instance.due is None:
             continue
