@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 from learnsched.display import count, listing, printable
 from learnsched.problem.arrays import Floats
-from learnsched.problem.errors import InputError, show
+from learnsched.problem.errors import InputError, check_known, show
 
 # Keywords of `read`, by the case in which they are right: {"if it is a job": {"header": False}}.
 Offers = dict[str, dict[str, Any]]
@@ -17,6 +17,7 @@ Offers = dict[str, dict[str, Any]]
 PER_JOB = {"due": "due dates", "release": "release times", "weight": "weights"}
 # The keys of a curve with a number per machine, and the number for a machine that does not learn.
 NEUTRAL = {"rate": 1.0, "index": 0.0, "floor": 0.0, "scale": 1.0, "prior": 0.0}
+BLANKS = ("skip", "error")  # what an empty cell among the times may be
 Step = TypeVar("Step", bound=Callable[..., Any])
 
 
@@ -41,10 +42,14 @@ class Hints:
     decimal: str | None = None
     encoding: str | None = None
 
+    def __post_init__(self) -> None:
+        check_known("value of --blank", "error" if self.blank is None else self.blank, BLANKS)
+
     def allow_only(self, *names: str, kind: str) -> None:
         """Refuse any hint but `names`, for which this `kind` of file has no use."""
+        allowed = ("instance", "format", "encoding", "blank", *names)
         for name, value in vars(self).items():
-            if value is not None and name not in ("instance", "format", "encoding", *names):
+            if value is not None and name not in allowed:
                 raise InputError(f"{_flag(name, True)} does not apply to {kind}")
 
 

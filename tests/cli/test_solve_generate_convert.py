@@ -139,6 +139,12 @@ def test_generate_gives_line_its_options_and_takes_the_flags_that_change_an_inst
     assert json.loads(invoke("generate", "line", *flags, "--first", 3).stdout) == expected.to_dict()
 
 
+def test_the_list_of_methods_is_short_and_one_method_is_described_in_full():
+    listed, one = (" ".join(invoke("methods", *x).stdout.split()) for x in ([], ["bnb:lee2010"]))
+    assert "Wu and Hsu; needs the papers' problem, one machine," in listed
+    assert "no deterioration" in one and "the papers' problem" not in one
+
+
 def test_bad_input_is_one_line_and_status_2(tmp_path):
     ran = run_cli("solve", tmp_path / "none.csv", "--method", "enumerate")
     assert (ran.returncode, ran.stdout) == (2, "")

@@ -1,5 +1,6 @@
 """Any bytes give an instance or our error, and a file past a limit is refused by that limit."""
 
+import copy
 import io
 import os
 import random
@@ -8,7 +9,7 @@ import zipfile
 import pytest
 
 import learnsched as ls
-from learnsched.io import limits
+from learnsched.io import files, limits
 from tests.support import ROOT
 
 ROUNDS = int(os.environ.get("LEARNSCHED_FUZZ_ROUNDS", "250"))
@@ -20,6 +21,7 @@ SEEDS = [
     b"1,4,7\n2,5,2\n3,9,6\n",
     b"3 2\n0 4 1 7\n0 5 1 2\n0 9 1 6\nReldue\n-1 20 -1 2\n3 10 -1 -1\n-1 30 -1 5\n",
     b"2 1 5 5 5\nprocessing times :\n4 5\nSSD\nM0\n0 1\n2 0\n",
+    b"job,family,qty,cut/pc,weld/pc,after\nA,x,3,-,4,\nB,y,2,1,n/a,A\nC,x,5,2,1,B\n",
 ]
 PIECES = [
     *(bytes([c]) for c in b',;\t\n\r" -.:#{}[]019e\0\xff'),
@@ -89,6 +91,30 @@ def test_a_damaged_workbook_gives_an_instance_or_our_error(read):
         name = rng.choice(sorted(parts))
         outcome(read, zipped(parts | {name: mutated(parts[name], rng)}))
         outcome(read, mutated(zipped(parts), rng))
+
+
+CELLS = ["", "", "-", 0.0, -1.0, 2.5, 1e30, "x", "A", "B", "pump", "cut", "#2", "a", "a=1", "=r"]
+CELLS += ["2027-01-12", "31.02.2027", "1/2/27", "0000-01-01", "9999-12-31 23:59", "24:00", "6-6"]
+CELLS += ["start", "first", "available", "changeover start", "due", "from", "to", "rate", '"', "h"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["order-book", "formula", "exact-names"])
+def test_a_workbook_with_wrong_cells_gives_an_instance_or_our_error(name, monkeypatch):
+    path, rng = ROOT / f"tests/pinned/{name}.xlsx", random.Random(0)
+    sheets, outcomes = files.open_file(path).sheets, set()
+    for _ in range(ROUNDS // 2):
+        damaged = copy.deepcopy(sheets)
+        for rows in rng.choices(list(damaged.values()), k=rng.choice([1, 1, 3])):
+            cells = rng.choice(rows).cells
+            cells[rng.randrange(len(cells))] = rng.choice(CELLS)
+            rows[:] = [row for row in rows if row.filled]
+        monkeypatch.setattr(files, "load_sheets", lambda data, damaged=damaged: damaged)
+        try:
+            outcomes.add(type(ls.read(path)))
+        except ls.InputError:
+            outcomes.add(ls.InputError)
+    assert outcomes == {ls.Instance, ls.InputError}
 
 
 @pytest.mark.parametrize(

@@ -1,36 +1,23 @@
 """The role of each column of a table with a row per job."""
 
 import csv
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from learnsched.io.limits import MOST_MACHINES, check_count
-from learnsched.io.reading import PER_JOB, Hints, Offers, Refusal, remembered
-from learnsched.io.tables.cells import Amount, Cell, is_date, is_numeric
+from learnsched.io.reading import PER_JOB, Hints, Offers, Refusal
+from learnsched.io.tables.cells import Amount, is_numeric
 from learnsched.io.tables.column_inference import infer_roles
-from learnsched.io.tables.headings import MACHINE_ROLES, role, roles, says_after, split_unit, words
-from learnsched.io.tables.number_parser import SECONDS, DecimalMark, values_or_nan
-from learnsched.io.tables.skips import gaps, is_nothing
+from learnsched.io.tables.column_kinds import UNUSED, order_book_kinds
+from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
+from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
-_NO_NAMES = ("-", "--", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "skip", "tbd")
 _LABELS = ("text", "date", "id", "job", "other")
-_UNUSED = {
-    "total": "it is a summary",
-    "quantity": "it is not the column of quantities",
-    "priority": "--weight-column makes it the weights, if larger means more urgent",
-    "curve": "give learning by --learning-rate, or in a workbook's Learning sheet",
-    "date": "it holds dates",
-    "text": "it holds text",
-    "empty": "it is empty",
-    "id": "it is a label",
-    "job": "it is a label",
-    "other": "its heading is not that of a machine",
-}
 _DOUBTFUL = {
     "doubtful": "its heading suggests otherwise",
     "tail": "it may hold tails, the times that follow the jobs",
@@ -68,7 +55,7 @@ def assign_roles(
     `marked` said that their times are per piece.
     """
     check_count(len(table.columns), 2 * MOST_MACHINES + 100, "columns")
-    kinds = _with_gaps(table, list(_kinds(table)), marked, hints.blank)
+    kinds = order_book_kinds(table, marked, hints.blank)
     found = Columns(_listed(table, hints, notes) or known)
     taken = dict.fromkeys(found.machines, "--machines")
     for key in ("job", *PER_JOB, "tail", "quantity"):
@@ -101,7 +88,7 @@ def assign_roles(
     found.setups = [c for c in free if kinds[c] == "setup" and hints.machines is None]
     found.machines = found.machines or _machines(table, kinds, hints, mark, found, notes)
     for c in sorted({*free} - {*found.machines, *found.setups}):
-        found.unused.setdefault(c, _UNUSED.get(str(kinds[c]), "a flag leaves it out"))
+        found.unused.setdefault(c, UNUSED.get(str(kinds[c]), "a flag leaves it out"))
     if hints.job_column is None:
         found.job = _job_column(table, kinds[: min(known)] if known else kinds, found)
         found.unused.pop(-1 if found.job is None else found.job, None)
@@ -111,39 +98,8 @@ def assign_roles(
     return found
 
 
-def _with_gaps(
-    table: Table, kinds: list[str | None], marked: Collection[int], blank: str | None
-) -> list[str | None]:
-    """`kinds`, corrected for an order book: its machines may be idle, and jobs name other jobs."""
-    for c, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
-        timed = split_unit(heading)[1] in SECONDS and "total" not in roles(words(heading))
-        idle = timed and role(heading) in MACHINE_ROLES and all(map(is_nothing, column))
-        unsure = kinds[c] is None or (timed and kinds[c] in ("doubtful", "text"))
-        if (c in marked and (unsure or idle)) or (idle and blank == "skip"):
-            kinds[c] = "work"
-        elif says_after(heading) and kinds[c] != "empty" and _names_jobs(table, kinds, c):
-            kinds[c] = "text"
-    return kinds
-
-
-def _names_jobs(table: Table, kinds: list[str | None], column: int) -> bool:
-    """Whether a column headed "After" lists jobs. One with a number in every row holds times."""
-    texts = table.texts(column)
-    if not any(map(is_nothing, texts)):
-        return False
-    named = [c for c, kind in enumerate(kinds) if kind in ("job", "id", "text") and c != column]
-    jobs = {x for c in named or {0} - {column} for x in table.texts(c)}
-    jobs |= {str(j) for j in range(1, table.height + 1) if not named}
-    return any(name.strip() in jobs for x in texts if x for name in re.split("[,;]", x))
-
-
 def _either(table: Table, hint: str, columns: list[int]) -> Offers:
     return {f"for {table.label(c)}": {hint: table.reference(c)} for c in columns}
-
-
-def likely_machines(table: Table) -> list[int]:
-    """The columns of numbers whose headings may be those of machines."""
-    return [c for c, kind in enumerate(_kinds(table)) if kind in MACHINE_ROLES]
 
 
 def _named(table: Table, wanted: str | int, flag: str, notes: list[str]) -> int:
@@ -170,52 +126,6 @@ def _listed(table: Table, hints: Hints, notes: list[str]) -> list[int]:
     return columns
 
 
-@remembered
-def _kinds(table: Table) -> list[str | None]:
-    """The headings' roles, corrected by what the columns hold."""
-    kinds = roles(table.headings)
-    leading = True
-    for c, column in enumerate(table.columns):
-        filled = [cell for cell in column if cell != ""]
-        numbers = sum(map(is_numeric, filled))
-        corner = c == 0 and not table.headings[c] and any(table.headings)
-        if c == 0 and kinds[c] == "time" and sum(map(_is_name, filled)) > numbers:
-            kinds[c] = "text"  # The corner says what the table holds, over the jobs' names.
-        elif kinds[c] in ("numbered", "time") or (kinds[c] == "work" and (numbers or not leading)):
-            leading = False
-        elif not filled:
-            kinds[c] = "empty"
-        elif kinds[c] in (*PER_JOB, "job", "id"):
-            continue
-        elif all(map(is_date, filled)):
-            between = not leading and kinds[c] is None and c + 1 < len(kinds)
-            kinds[c] = None if between and is_numeric(table.columns[c + 1][0]) else "date"
-        elif not numbers or (leading and numbers <= sum(map(_is_name, filled))):
-            kinds[c] = "text"
-        elif leading and kinds[c] is None and (corner or any(map(_zero_padded, filled))):
-            kinds[c] = "id"
-        elif kinds[c] not in _UNUSED:
-            leading = False
-    likely = [c for c, kind in enumerate(kinds) if kind in MACHINE_ROLES]
-    for c in range(likely[0] + 1, len(kinds)) if likely else []:
-        # In "Design, Code, Test" the word "code" does not stand for an id.
-        column = table.columns[c]
-        label = kinds[c] in ("job", "id") and len(set(column)) < len(column)
-        between = kinds[c] in ("id", "other") and c < likely[-1]
-        if (label or between) and all(map(is_numeric, column)):
-            kinds[c] = "doubtful"
-    return kinds
-
-
-def _is_name(cell: Cell) -> bool:
-    """A dash where a job skips a machine does not make a column one of names."""
-    return not is_numeric(cell) and str(cell).casefold() not in _NO_NAMES
-
-
-def _zero_padded(cell: object) -> bool:
-    return isinstance(cell, str) and len(cell) > 2 and cell[0] == "0" and cell.isdecimal()
-
-
 def _machines(
     table: Table,
     kinds: list[str | None],
@@ -226,7 +136,7 @@ def _machines(
 ) -> list[int]:
     """The machines among the columns without a role. Ids and totals are added to `found.unused`."""
     free = [c for c in range(len(kinds)) if c not in (found.job, *found.per_job.values())]
-    columns = [c for c in free if kinds[c] not in (*_UNUSED, *PER_JOB, "setup")]
+    columns = [c for c in free if kinds[c] not in (*UNUSED, *PER_JOB, "setup")]
     columns = columns or [c for c in free if kinds[c] == "total"][:1]
     if not columns:
         numeric = [c for c, column in enumerate(table.columns) if all(map(is_numeric, column))]

@@ -14,12 +14,10 @@ from learnsched.io.tables.orientation import rows_are_machines, transposed
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import without_totals
 from learnsched.io.tables.vocabulary import UNITS
-from learnsched.problem.errors import check_known
 
 
 def read_table(table: Table, hints: Hints) -> Reading:
     """The instance in a table of any of the three shapes."""
-    check_known("--blank", hints.blank or "error", skips.BLANKS)
     reading = Reading({}, "a row per job", list(table.notes))
     parser = NumberParser(table, hints.decimal, reading.notes)
     _check_unit_column(table)
@@ -35,6 +33,7 @@ def read_table(table: Table, hints: Hints) -> Reading:
         table, summaries = without_totals(table, parser.mark)
         reading.notes += summaries
     marked = [c for c, place in enumerate(table.column_places) if place in places]
+    # Without quantities a mark stays in its heading, and says nothing about the column's role.
     stripped = marked if table.headings != written else []
     columns = assign_roles(table, hints, parser.mark, known, stripped, reading.notes)
     marked = [c for c in marked if c in columns.machines]

@@ -9,8 +9,6 @@ from learnsched.io.tables.cells import Cell
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import SKIP_MARKS
 
-BLANKS = ("skip", "error")
-
 
 def is_nothing(cell: Cell) -> bool:
     """Whether a cell is empty, or holds a mark such as "-" or "n/a"."""

@@ -7,7 +7,7 @@ import numpy as np
 from learnsched.io.reading import remembered
 from learnsched.io.tables.cells import is_date, is_numeric
 from learnsched.io.tables.column_inference import agrees, counts
-from learnsched.io.tables.columns import likely_machines
+from learnsched.io.tables.column_kinds import likely_machines
 from learnsched.io.tables.headings import role, roles, words
 from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
 from learnsched.io.tables.skips import gaps

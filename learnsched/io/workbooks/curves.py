@@ -32,7 +32,7 @@ def read_curve(rows: list[Row], machines: list[str], decimal: str | None) -> dic
     curve = {}
     for c, heading in enumerate(table.headings[1:], start=1):
         key = " ".join(word for word in words(split_unit(heading)[0]) if word not in _FILLERS)
-        if key not in NEUTRAL and not any(map(is_numeric, table.columns[c])):
+        if key not in (*NEUTRAL, "formula", "basis") and not any(map(is_numeric, table.columns[c])):
             continue  # a remark, or the operator's name
         if key not in NEUTRAL:
             raise unknown("heading", heading, NEUTRAL)

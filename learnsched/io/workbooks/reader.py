@@ -34,7 +34,7 @@ def read_workbook(file: InputFile, hints: Hints) -> Reading:
             hints = replace(hints, **{k: x for k, x in stated.items() if getattr(hints, k) is None})
             reading = read_table(file.sheet_table(main, hints.header), hints)
         else:
-            hints.allow_only("sheet", "blank", kind="a workbook with the setting exact machines")
+            hints.allow_only("sheet", kind="a workbook with the setting exact machines")
             sheets = {title: [*map(_unquoted, rows)] for title, rows in sheets.items()}
             reading = read_exactly(sheets[main], exact, hints.blank or stated.get("blank"))
     _name_the_sheet(reading, f"sheet {show(main)}")

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 from learnsched.io import overrides
 from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
 from learnsched.io.dates import written_date
-from learnsched.io.reading import NEUTRAL, located
+from learnsched.io.reading import BLANKS, NEUTRAL, located
 from learnsched.io.tables.cells import CLOCK
 from learnsched.io.tables.headings import words
-from learnsched.io.tables.skips import BLANKS
 from learnsched.io.tables.table import Row
 from learnsched.problem.deterioration import FORMS
 from learnsched.problem.errors import InputError, check_known, show, unknown
