@@ -58,12 +58,9 @@ def without_learning(instance: Instance) -> Instance:
     for key, (given, table) in _curves(instance).items():
         pace = given.scale
         if given.factors is None:
-            first = (
-                replace(given, basis="position").table(1, instance.num_machines)
-                if table is None
-                else table
-            )
-            pace = first[0].tolist() if (first[0] != 1).any() else None
+            if table is None:  # a curve over pieces, whose first piece is as a first place
+                table = replace(given, basis="position").table(1, instance.num_machines)
+            pace = table[0].tolist() if (table[0] != 1).any() else None
         changes[key] = None if pace is None else Learning(rate=1, scale=pace)
     return instance.replace(**changes)
 
@@ -97,21 +94,20 @@ def _shifted(
     given, table = curve
     errors = np.where(True if machines.all() else machines, error, 0.0)
     if (rate := _stated_rate(given)) is not None:
-        return replace(given, rate=_off(rate, errors).tolist(), index=None)
+        return replace(given, rate=_off(rate, errors, most=2).tolist(), index=None)
     assert table is not None
     # The rows past a machine's last visitor repeat that one's.
     rate = (table[-1] / table[0]) ** (1 / np.log2(np.maximum(2, visitors)))
     places = np.arange(1, len(table) + 1)[:, None]
-    return Learning(factors=(table * places ** np.log2(_off(rate, errors) / rate)).tolist())
+    tilt = np.log2(_off(rate, errors, most=np.inf) / rate)
+    return Learning(factors=(table * places**tilt).tolist())
 
 
-def _off(rate: Floats, errors: Floats) -> Floats:
+def _off(rate: Floats, errors: Floats, most: float) -> Floats:
     true_rate = rate + errors / 100
-    if true_rate.min() <= 0 or true_rate.max() > 2:
-        error = errors[errors != 0][0]
-        worst = true_rate.min() if error < 0 else true_rate.max()
+    for bad in np.extract((true_rate <= 0) | (true_rate > most), true_rate)[:1]:
         raise InputError(
-            f"an error of {error:+g} points makes a rate {worst:.4g}; "
+            f"an error of {errors[errors != 0][0]:+g} points makes a rate {bad:.4g}; "
             "rates must stay above 0 and at most 2"
         )
     return true_rate

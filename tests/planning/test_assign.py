@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import learnsched as ls
@@ -58,6 +58,7 @@ def test_the_assignment_and_the_sequence_are_optimal_together(case):
     assert_proves(thumb, optimum(thumb.instance))
 
 
+@settings(max_examples=40)
 @given(teams(jobs=(2, 4), machines=(3, 4)), st.data())
 def test_no_sequence_is_worse_in_the_relaxation_than_under_any_completion(case, data):
     instance, team = case

@@ -63,6 +63,12 @@ def test_a_table_of_factors_shifts_like_the_curve_that_it_lists():
     assert first.processing_factor == pytest.approx(second.processing_factor)
 
 
+def test_a_table_may_rise_faster_than_any_rate():
+    line = ls.Instance([[1], [2]], learning={"factors": [0.5, 1.5]})
+    slower = sensitivity(line, 10, method="enumerate").rate_errors[10].best.instance
+    assert slower.processing_factor[:, 0] == pytest.approx([0.5, 1.55])
+
+
 @pytest.mark.parametrize("objective", ["total_tardiness", "max_lateness", "tardy_jobs"])
 def test_in_an_order_book_only_the_learners_rate_shifts(objective):
     book = ORDER_BOOK.replace(objective=objective)

@@ -23,6 +23,7 @@ from learnsched.io.overrides import numbers
 from learnsched.io.plans.summary import result_facts
 from learnsched.io.reading import located
 from learnsched.io.wording import sequence_text
+from learnsched.plots.time_format import objective_text
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance
 
@@ -122,7 +123,7 @@ def _describe(answer: "Assignment") -> list[str]:
         (
             "Compare",
             f"the rule of thumb (more work, faster operator) gives "
-            f"{figure(thumb.objective)}{found}: {verdict}",
+            f"{objective_text(instance, thumb.objective)}{found}: {verdict}",
         ),
         ("Time", f"{answer.seconds:.2f} s"),
     ]
