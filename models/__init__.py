@@ -12,10 +12,14 @@ if TYPE_CHECKING:
     from learnsched.models.cpsat.circuit import cpsat_circuit as cpsat_circuit
     from learnsched.models.cpsat.interval import cpsat_interval as cpsat_interval
     from learnsched.models.cpsat.positional import cpsat_positional as cpsat_positional
+    from learnsched.models.cpsat.subsets import cpsat_subsets as cpsat_subsets
+    from learnsched.models.cpsat.visits import cpsat_visits as cpsat_visits
     from learnsched.models.milp.arcs import milp_arcs as milp_arcs
     from learnsched.models.milp.azizi2016 import milp_azizi2016 as milp_azizi2016
     from learnsched.models.milp.disjunctive import milp_disjunctive as milp_disjunctive
     from learnsched.models.milp.positional import milp_positional as milp_positional
+    from learnsched.models.milp.subsets import milp_subsets as milp_subsets
+    from learnsched.models.milp.visits import milp_visits as milp_visits
 
 __all__ = ["ModelResult", "export", "lp_bound", "solve_model"]
 __all__ += [name.replace(":", "_") for name in FORMULATIONS]

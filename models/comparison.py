@@ -59,7 +59,7 @@ def _timed_lp_bound(formulation: Formulation, result: Result, run: Run) -> float
     is_wanted = formulation.family == "milp" and result.stopped_by != "interrupt"
     if is_wanted and formulation.can_be_built(run):
         run.offer(result.sequence)
-        first = Round(run, excluded=[], warm_start=False)
+        first = Round(run, excluded=[], tardy=[], warm_start=False)
         with ending_at_limits(run):
             bound = relaxation_bound(build_matrix(formulation, first), run)
             return None if bound is None else bound + first.offset

@@ -1,17 +1,20 @@
 """Takes the huge numbers out of an instance, since they drown the small ones in a solver.
 
 Beyond `SUPPORT` it steps aside. Shortening a pause needs durations that do not depend on the
-clock, and a term in the offset for each criterion.
+clock, and a term in the offset, or new due dates, for each criterion.
 """
+
+from typing import Any
 
 import numpy as np
 
 from learnsched.problem.arrays import Floats
+from learnsched.problem.criteria import DUE_TOLERANCE
 from learnsched.problem.evaluator import Schedule
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.features import GENERAL, LATENESS
+from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of
 
-SUPPORT = CORE
+SUPPORT = GENERAL
 
 
 def condition(known: Schedule) -> tuple[Instance, float]:
@@ -22,34 +25,66 @@ def condition(known: Schedule) -> tuple[Instance, float]:
     the new instance is at most the true objective. The two are equal unless the sequence takes a
     capped setup, or holds a job back across a long pause.
     """
-    instance, goal = known.instance, known.instance.objective
+    instance = known.instance
     if not SUPPORT.covers(instance):
         return instance, 0.0
-    work = float(instance.processing.sum(axis=0) @ instance.processing_factor.max(axis=0))
-    setup, first_setup = instance.setup, 0.0
-    if setup is not None:
-        cap = 10 * (work + (known.setup_end - known.setup_start).sum()) or np.inf
-        setup = np.minimum(setup, cap / instance.setup_factor.min(axis=0)[:, None, None])
-        longest = setup.max(axis=(1, 2)) * instance.setup_factor
-        first_setup, work = longest[0].max(), work + longest.max(axis=1).sum()
+    work = float((instance.processing * law_of(instance).limits.high).sum())
+    changes: dict[str, Any] = {}
+    longest = np.zeros(instance.processing.shape)
+    if setups := setups_of(instance):
+        factor, done = instance.setup_factor, np.nansum(known.end - known.start)
+        cap = 10 * (max(work, done) + np.nansum(known.setup_end - known.setup_start)) or np.inf
+        least_factor = factor.min(axis=0, where=factor > 0, initial=factor.max() or 1)
+        times = np.minimum(setups.between, cap / least_factor[:, None, None])
+        families = instance.changeover
+        changes = {"changeover": {**families, "times": times}} if families else {"setup": times}
+        longest = times.max(axis=(1, 2)) * factor
+    if "deterioration" in instance.features:
+        return instance.replace(**changes), 0.0
+    # With skips each machine is in a place of its own.
+    setup_time = longest.sum() if "skips" in instance.features else longest.max(axis=1).sum()
+    times, offset = _without_pauses(instance, work + setup_time, longest[0].max())
+    return instance.replace(**changes, **times), offset
 
-    # Every operation ends within `work` of some release, or of time 0. So the line stands still
-    # in any longer pause, and the pause can be shortened without changing who waits for whom.
-    releases = np.unique(instance.release)
-    pauses = np.minimum(np.diff(releases), 4 * work)
-    shortened = min(releases[0], first_setup) + np.concatenate([[0.0], pauses.cumsum()])
+
+def _without_pauses(instance: Instance, work: float, first_setup: float) -> tuple[Any, float]:
+    """The keys `release`, `available` and `due` with long pauses shortened, and the offset.
+
+    Every operation ends within `work` of some event: a release, or a machine becoming free. So the
+    line stands still in any longer pause, and shortening it does not change who waits for whom.
+    """
+    goal, begin = instance.objective, instance.release.min()
+    available = np.where(instance.visits.any(axis=0), instance.available, 0.0)
+    events = np.unique([*instance.release, *np.maximum(available, begin)])
+    pauses = np.minimum(np.diff(events), 4 * work)
+    shortened = min(begin, first_setup) + np.concatenate([[0.0], pauses.cumsum()])
 
     def shorten(times: Floats) -> Floats:
-        last = np.searchsorted(releases, times, side="right") - 1
-        return shortened[last] + np.minimum(times - releases[last], np.append(pauses, work)[last])
+        last = np.maximum(0, np.searchsorted(events, times, side="right") - 1)
+        since = np.minimum(times - events[last], np.append(pauses, work)[last])
+        return np.maximum(0.0, shortened[last] + since)
 
-    release = shorten(instance.release)
-    removed = instance.release - release
+    awaited = _last_awaited_events(instance)
+    removed = awaited - shorten(awaited)  # Each job truly ends at least this much later.
     offset = goal.makespan * removed.max() + goal.total_completion * instance.weight @ removed
     due = None
-    if goal.total_tardiness and instance.due is not None:
-        # A job that is due before its release is late by the difference in any schedule.
-        due = shorten(np.maximum(instance.due, instance.release))
-        overdue = np.maximum(0, instance.release - instance.due)
-        offset += goal.total_tardiness * instance.weight @ overdue
-    return instance.replace(release=release, due=due, setup=setup), float(offset)
+    if instance.due is not None and instance.features & {*LATENESS, "tardy_jobs"}:
+        due = instance.due - removed
+        if goal.tardy_jobs:  # The grace past a due date, and the evaluator's rounding, must stay.
+            error = sum(instance.processing.shape) * np.spacing(np.abs(instance.due))
+            due += np.where(removed > 0, DUE_TOLERANCE * removed + error, 0.0)
+    elif instance.due is not None and goal.total_tardiness:
+        # A job that is due before it can end is late by the difference in any schedule.
+        due = shorten(np.maximum(instance.due, awaited))
+        offset += goal.total_tardiness * instance.weight @ np.maximum(0, awaited - instance.due)
+    times = {"release": shorten(instance.release), "available": shorten(available), "due": due}
+    return times, float(offset)
+
+
+def _last_awaited_events(instance: Instance) -> Floats:
+    """``[j]``: the last event that job j cannot end before, in any sequence."""
+    awaited = np.maximum(instance.release, (instance.visits * instance.available).max(axis=1))
+    if instance.precedence or instance.first:
+        follows = precedence_of(instance).closure() & (instance.visits @ instance.visits.T)
+        awaited = np.maximum(awaited, (follows * instance.release[:, None]).max(axis=0))
+    return awaited

@@ -1,6 +1,7 @@
 """Writes a model to a file for another solver."""
 
 import json
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,10 @@ def export(model: Any, path: str | Path) -> None:
     legend = [f"{MODEL_FORMAT}: " + model.name.strip("'"), "indices count from 0"]
     for kind, names in (("job", model.instance.jobs), ("machine", model.instance.machines)):
         legend += [f"{kind} {i} is {json.dumps(name)[:200]}" for i, name in enumerate(names)]
+    for key in ("learning", "setup_learning"):
+        if (curve := getattr(model.instance, key)) and curve.formula:
+            # Quoted and wrapped, so that no part of it leaves the comment.
+            legend += textwrap.wrap(f"{key} formula is {json.dumps(curve.formula)}", 200)
     comments = "".join(f"{_COMMENT[suffix]} {line}\n" for line in [*legend, note] if line)
     write_atomically(path, f"{comments}{body}")
 

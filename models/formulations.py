@@ -4,10 +4,11 @@ import importlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from learnsched.models.networks import has_few_subsets, machine_groups, subset_arcs
 from learnsched.models.parameters import MODEL
 from learnsched.problem.errors import InputError, unknown
-from learnsched.problem.features import CORE, NO_WAIT, Support
-from learnsched.problem.instance import Instance, check_instance
+from learnsched.problem.features import GENERAL, NO_WAIT, Support
+from learnsched.problem.instance import Instance, check_instance, law_of, setups_of
 from learnsched.runtime.resources import usable_memory
 from learnsched.runtime.run import Run
 
@@ -33,6 +34,11 @@ class Formulation(NamedTuple):
         """The kind of model, "milp" or "cpsat"."""
         return self.name.partition(":")[0]
 
+    @property
+    def has_flows(self) -> bool:
+        """Whether its times are on the arcs of the networks in `networks.py`."""
+        return self.name.endswith((":visits", ":subsets"))
+
     def load(self) -> Callable[..., Any]:
         """The build function."""
         module = importlib.import_module(f"learnsched.models.{self.name.replace(':', '.')}")
@@ -43,9 +49,16 @@ class Formulation(NamedTuple):
         return self.size(run.instance) <= MODEL.coefficients_per_second * run.remaining
 
     def check(self, instance: Instance) -> None:
-        """Refuse an instance that the formulation does not support, or that memory cannot hold."""
+        """Refuse an instance that the formulation does not support, or that is too large for it."""
         check_instance(instance)
         self.supports.check(instance, f"method {self.name}")
+        if self.name.endswith(":subsets") and not has_few_subsets(instance):
+            general = choose(self.family, instance).name
+            raise InputError(
+                f"{self.name} is too large for {instance.num_jobs} jobs: it has an arc for each "
+                f"set of jobs and next job, and takes at most {MODEL.most_subset_arcs:,}; use the "
+                f"method {'bnb' if general == self.name else general} for a proof, or auto or ig"
+            )
         size, memory = self.size(instance), usable_memory()
         if (needed := size * MODEL.bytes_per_coefficient) > memory:
             raise InputError(
@@ -55,17 +68,37 @@ class Formulation(NamedTuple):
             )
 
 
+def _per_operation(instance: Instance, terms: int) -> int:
+    """`terms` on each machine, and those that deterioration adds."""
+    return instance.num_machines * (terms + 6 * ("deterioration" in instance.features))
+
+
 def _by_position(instance: Instance) -> int:
-    return instance.num_jobs**2 * (2 * instance.num_machines + 4)
+    return instance.num_jobs**2 * (_per_operation(instance, 2) + 4)
 
 
 def _by_pair(instance: Instance) -> int:
-    return instance.num_jobs**2 * (6 * instance.num_machines + 8)
+    return instance.num_jobs**2 * (_per_operation(instance, 6) + 8)
 
 
 def _by_arc(instance: Instance) -> int:
     per_arc = 4 if instance.no_wait else 3 + instance.num_machines
     return instance.num_jobs**3 * per_arc + _by_position(instance)
+
+
+def _by_visit(instance: Instance) -> int:
+    n, setups, size = instance.num_jobs, setups_of(instance), _by_position(instance)
+    families = len(set(setups.family)) if setups else 1
+    for group in machine_groups(instance):
+        visitors = int(instance.visits[:, group.argmax()].sum())
+        places = 1 + min(visitors, n - visitors) * _depends_on_position(instance)
+        size += n * n * places * families * (3 + 5 * int(group.sum()))
+    return size
+
+
+def _by_subset(instance: Instance) -> int:
+    for_setups = _by_visit if "setups" in instance.features else _by_position
+    return len(subset_arcs(instance)) * (3 + _per_operation(instance, 3)) + for_setups(instance)
 
 
 def _azizi(instance: Instance) -> int:
@@ -80,27 +113,38 @@ def _circuit(instance: Instance) -> int:
 
 
 def _depends_on_position(instance: Instance) -> bool:
-    curves = [instance.processing_factor]
+    law = law_of(instance)
+    if law.table is None and law.depends_on_place:
+        return True
+    curves = [] if law.table is None else [law.table]
     curves += [instance.setup_factor] if "setups" in instance.features else []
     return any((factors != factors[0]).any() for factors in curves)
 
 
-_NO_SETUPS = CORE.without("setups")
+_NO_EXPERIENCE = GENERAL.without("experience", "pieces")
+_NO_SKIPS = _NO_EXPERIENCE.without("skips")
+_NO_SETUPS = _NO_SKIPS.without("setups", "changeovers")
 _WAITING = _NO_SETUPS.without("no_wait")
-_TOUR = CORE.without("releases").only_criteria("makespan").requiring(NO_WAIT)
+_TOUR = _NO_SKIPS.without("releases", "deterioration").only_criteria("makespan").requiring(NO_WAIT)
 _FLOW = "a flow through (job, next job, position)"
+_VISITS = "a flow per machine through its visitors"
+_SUBSETS = "a flow through the subsets of jobs"
 
 FORMULATIONS = {
     name: Formulation(name=name, summary=summary, supports=supports, size=size)
     for name, summary, supports, size in (
         ("milp:positional", "a binary per job and position", _NO_SETUPS, _by_position),
         ("milp:disjunctive", "big-M rows per pair of jobs", _NO_SETUPS, _by_pair),
-        ("milp:arcs", _FLOW, CORE, _by_arc),
+        ("milp:arcs", _FLOW, _NO_SKIPS, _by_arc),
+        ("milp:visits", _VISITS, _NO_EXPERIENCE, _by_visit),
+        ("milp:subsets", _SUBSETS, GENERAL, _by_subset),
         ("milp:azizi2016", "the model of Azizi et al. (2016), repaired", _TOUR, _azizi),
         ("cpsat:positional", "a Boolean per job and position", _NO_SETUPS, _by_position),
         ("cpsat:interval", "intervals that may not overlap", _WAITING, _by_pair),
-        ("cpsat:circuit", "a circuit through the jobs", CORE, _circuit),
-        ("cpsat:arcs", _FLOW, CORE, _by_arc),
+        ("cpsat:circuit", "a circuit through the jobs", _NO_SKIPS, _circuit),
+        ("cpsat:arcs", _FLOW, _NO_SKIPS, _by_arc),
+        ("cpsat:visits", _VISITS, _NO_EXPERIENCE, _by_visit),
+        ("cpsat:subsets", _SUBSETS, GENERAL, _by_subset),
     )
 }
 
@@ -122,5 +166,8 @@ def choose(method: str, instance: Instance) -> Formulation:
         is_plain_tour = _TOUR.covers(instance) and not _depends_on_position(instance)
         ranking.insert(0 if is_plain_tour else 2, FORMULATIONS["cpsat:circuit"])
     fitting = [formulation for formulation in ranking if formulation.supports.covers(instance)]
+    if not fitting:
+        visits = FORMULATIONS[f"{method}:visits"]
+        return visits if visits.supports.covers(instance) else FORMULATIONS[f"{method}:subsets"]
     # The first that is practical, or else the smallest.
-    return min(fitting, key=lambda f: max(f.size(instance), MODEL.practical_size), default=arcs)
+    return min(fitting, key=lambda f: max(f.size(instance), MODEL.practical_size))

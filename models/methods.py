@@ -38,7 +38,7 @@ def _cpsat(name: str) -> Callable[..., None]:
 
 def _rows(family: str, summary: str, load: Callable[[str], Callable[..., None]]) -> list[Method]:
     """The plain name, which covers what its most general formulation does, and then each one."""
-    plain = FORMULATIONS[f"{family}:arcs"]._replace(name=family, summary=summary)
+    plain = FORMULATIONS[f"{family}:subsets"]._replace(name=family, summary=summary)
     rows = [plain, *(f for f in FORMULATIONS.values() if f.family == family)]
     return [Method(f.name, f.summary, load(f.name), exact=True, supports=f.supports) for f in rows]
 

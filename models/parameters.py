@@ -21,12 +21,18 @@ class ModelParameters:
     practical_size
         Above this not even the first relaxation is solved within minutes, so a weaker but smaller
         formulation is the better choice.
+    most_subset_arcs
+        The largest flow through subsets: 13 jobs in free order. Each further job doubles it, and
+        at this size a solver rarely gets far beyond the first relaxation.
     horizon_factor
         The horizon of a model that is not lean, over the latest end without needless idle time.
         More leaves room for idle time that added constraints force, and weakens every big-M.
     gap_share
         How much of the tolerance of "optimal" a MILP solver's gaps may take. The rest is for the
         solver's own tolerances; less would only lengthen the search.
+    deadline_error
+        By what share of the makespan CP-SAT's first ticks may miss an end time, where tardy jobs
+        count. More lets more jobs seem on time, which takes further rounds; less is slower.
     grace_seconds
         How long a solver has after a limit to hand over its best solution. More saves the answers
         of larger models, and overshoots the limit further.
@@ -38,8 +44,10 @@ class ModelParameters:
     coefficients_per_second: float = 500_000
     in_process_size: int = 50_000
     practical_size: int = 2_000_000
+    most_subset_arcs: int = 60_000
     horizon_factor: float = 10
     gap_share: float = 0.2
+    deadline_error: float = 1e-4
     grace_seconds: float = 0.5
     retiming_seconds: float = 1.0
 

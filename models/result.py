@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import RESULT_FORMAT, StopReason
+from learnsched.problem.result import RESULT_FORMAT, StopReason, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
@@ -65,10 +65,8 @@ class ModelResult:
 
     @property
     def gap(self) -> float | None:
-        """How far the bound lies below the objective, as a fraction of it; None without both."""
-        if self.objective is None or self.lower_bound is None:
-            return None
-        return (self.objective - self.lower_bound) / abs(self.objective) if self.objective else 0.0
+        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
+        return None if self.objective is None else relative_gap(self.objective, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data.

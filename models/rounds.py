@@ -5,6 +5,7 @@ its optimum falls short of the best schedule, the sequence found is excluded and
 """
 
 import warnings
+from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
@@ -14,13 +15,14 @@ from learnsched.models.conditioning import condition
 from learnsched.models.formulations import Formulation
 from learnsched.models.solvers.interface import Outcome
 from learnsched.models.stopping import ending_at_limits
+from learnsched.models.times import tardy_positions
 from learnsched.problem.errors import SolverFaultWarning
-from learnsched.problem.evaluator import evaluate
-from learnsched.problem.features import CORE
+from learnsched.problem.evaluator import evaluate_prefix
+from learnsched.problem.features import GENERAL
 from learnsched.problem.result import least_objective, objective_slope, tolerance
 from learnsched.runtime.run import Run
 
-PREFIX_SUPPORT = CORE
+PREFIX_SUPPORT = GENERAL
 
 
 class Round:
@@ -32,13 +34,17 @@ class Round:
         The conditioned instance to model, and what to add to the model's objective.
     excluded
         The prefixes with which the model's sequence may not begin.
+    tardy
+        Prefixes whose last job is tardy, though perhaps by less than the model can tell.
     start
         The sequence to start the solver from, or None.
     """
 
-    def __init__(self, run: Run, excluded: list[list[int]], warm_start: bool) -> None:
+    def __init__(
+        self, run: Run, excluded: list[list[int]], tardy: list[list[int]], warm_start: bool
+    ) -> None:
         assert run.best is not None
-        self.run, self.excluded = run, excluded
+        self.run, self.excluded, self.tardy = run, excluded, tardy
         self.instance, self.offset = condition(run.best)
         self.start = run.best.sequence if warm_start and not excluded else None
 
@@ -46,9 +52,10 @@ class Round:
         """Take a bound on the model. No excluded sequence is better than the best schedule."""
         instance, bound = self.run.instance, bound + self.offset
         # With times near 1e15 the evaluator's own sums are off by whole units.
-        time_error = sum(instance.processing.shape) * np.spacing(instance.release.max()) / 2
+        last_event = max(instance.release.max(), instance.available.max())
+        time_error = sum(instance.processing.shape) * np.spacing(last_event) / 2
         error = objective_slope(instance) * time_error
-        bound -= max(0.0, error - tolerance(instance, max(0.0, bound)) / 2)
+        bound -= max(0.0, error - tolerance(instance, bound) / 2)
         self.run.prove(min(bound, self.run.objective) if self.excluded else bound)
 
 
@@ -63,13 +70,17 @@ def solve_in_rounds(
     run.stats["formulation"] = formulation.name
     run.offer(run.initial or quick_sequence(run))
     fallback, least = run.best, least_objective(run.instance)
+    # A due date may be so far off that it is all of the objective, and too large for a solver.
+    if least and run.objective - least <= tolerance(run.instance, run.objective):
+        return run.prove(least)
     if not formulation.can_be_built(run):
         run.stop("time_limit")
     excluded: list[list[int]] = []
+    tardy: list[list[int]] = []
     with ending_at_limits(run):
         while not run.should_stop():
             run.stats["rounds"] = len(excluded) + 1
-            current = Round(run, excluded, warm_start)
+            current = Round(run, excluded, tardy, warm_start)
             outcome = solve(current)
             outcome.record(run.stats)
             if outcome.ending == "infeasible" and excluded:
@@ -90,7 +101,9 @@ def solve_in_rounds(
                 run.stop(outcome.ending)
             if outcome.ending != "finished" or outcome.solution is None:
                 break
-            excluded.append(_hopeless_prefix(run, outcome.solution))
+            found = outcome.solution
+            excluded.append(_hopeless_prefix(run, found))
+            tardy += [found[: r + 1] for r in tardy_positions(run.instance, found)]
     if not run.proven and run.stopped_by != "gap" and run.best is fallback:
         run.stats["fallback"] = True
 
@@ -102,7 +115,9 @@ def _hopeless_prefix(run: Run, sequence: list[int]) -> list[int]:
     """
     if not PREFIX_SUPPORT.covers(run.instance):
         return sequence
-    schedule, goal = evaluate(run.instance, sequence), run.instance.objective
-    costs = goal.total_completion * schedule.completion + goal.total_tardiness * schedule.tardiness
-    so_far = (run.instance.weight * costs)[sequence].cumsum() + goal.makespan * schedule.end[:, -1]
-    return sequence[: 1 + np.searchsorted(so_far, run.objective * (1 - 1e-14))]
+
+    def cost(r: int) -> float:
+        return evaluate_prefix(run.instance, sequence[: r + 1]).objective
+
+    enough = run.objective - 1e-14 * abs(run.objective)
+    return sequence[: 1 + bisect_left(range(len(sequence)), enough, key=cost)]

@@ -1,55 +1,135 @@
-"""The numbers that formulations are written in: durations, delays, and limits on end times.
+"""The numbers that formulations are written in: durations, delays, due dates, and limits on times.
 
-`SUPPORT` is what these hold for. A duration is a normal time by a factor of the position. The
-limits, on which every horizon and big-M rests, count only work, setups and releases. A due date
-past the horizon is moved to it, which changes no tardiness.
+`SUPPORT` is what these hold for. The limits, on which every horizon and big-M rests, count work,
+deterioration, setups, releases and the machines' availability.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from learnsched.models.networks import Choice, factors_by_place, has_few_subsets, subset_network
 from learnsched.models.parameters import MODEL
+from learnsched.models.subset_limits import subset_limits
 from learnsched.problem.arrays import Floats, check_not_negative
-from learnsched.problem.evaluator import Schedule
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.criteria import last_on_time
+from learnsched.problem.deterioration import delay_growth
+from learnsched.problem.evaluator import Schedule, evaluate
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, law_of, setups_of, slopes_of
 
-SUPPORT = CORE
+SUPPORT = GENERAL
+
+WIDEST_RANGE = 1e6  # of the horizon over the work; HiGHS has given false optima from about 1e9
+SUM_ERROR = 1e-13  # the share by which two ways to add up one end time may differ
 
 
 class Times:
-    """An instance's durations, delays and limits on end times, by position.
+    """An instance's durations, delays, due dates and limits on times, by position.
 
     Indices are r for a position, i and j for jobs, and k for a machine, in that order.
     A `lean` model holds only timetables without needless idle time, unless `horizon` is given.
 
     Attributes
     ----------
-    duration
-        ``[r, j, k]``: the processing time, with learning.
+    duration, rate
+        ``[r, j, k]``: an operation that starts at t takes ``duration + rate * t``. With skips or
+        a law of experience the position does not settle them, and these are the least.
+    all_durations
+        Every value that a duration can take.
+    greatest_rate
+        ``[j, k]``: over all positions.
     latest, horizon
         ``[r, k]``: no operation of the model ends later; and the largest of these.
-    due
-        ``[j]``: the due dates, at most the horizon; 0 where the instance has none.
+    lean_horizon
+        No sequence, timed as early as possible, ends later.
     """
 
     def __init__(self, instance: Instance, horizon: float | None = None, lean: bool = True) -> None:
         SUPPORT.check(instance, "the timing of the models")
         self.instance = instance
-        self.no_wait = "no_wait" in instance.features
-        self.duration = instance.processing_factor[:, None, :] * instance.processing
-        self.latest = latest_ends(instance)
+        self.no_wait, self.skips = "no_wait" in instance.features, "skips" in instance.features
+        self.deteriorates = "deterioration" in instance.features
+        if "experience" in instance.features or (self.skips and has_few_subsets(instance)):
+            self._limit_by_subsets()
+        else:
+            self._limit_by_position()
+        self.lean_horizon = float(self.latest.max())
         if horizon is not None:
             check_not_negative(horizon, "horizon")
         if horizon is not None or not lean:
-            roomy = MODEL.horizon_factor * self.latest.max()
+            roomy = MODEL.horizon_factor * self.lean_horizon
             self.latest.fill(roomy if horizon is None else horizon)
         self.horizon = float(self.latest.max())
-        due = np.zeros(instance.num_jobs) if instance.due is None else instance.due
-        self.due = np.minimum(due, self.horizon)
+        self._due = np.zeros(instance.num_jobs) if instance.due is None else instance.due
+
+    def _limit_by_position(self) -> None:
+        least = greatest = factors = factors_by_place(self.instance)
+        if self.skips:  # A job's place is at most its position.
+            least, greatest = np.minimum.accumulate(factors), np.maximum.accumulate(factors)
+        normal, slope = self.instance.processing, slopes_of(self.instance)
+        self.duration, self.rate = least * normal, least * slope
+        self.all_durations, self.greatest_rate = factors * normal, factors.max(axis=0) * slope
+        self.latest = self._latest_ends(greatest * normal, greatest * slope)
+
+    def _limit_by_subsets(self) -> None:
+        instance, network = self.instance, subset_network(self.instance)
+        (n, m), job = instance.processing.shape, network.job
+
+        def least(by_arc: Floats) -> Floats:
+            """``[r, j, k]``. Where the order rules keep j out of r, any value is right."""
+            table = np.full((n, n, m), by_arc.max(axis=0))
+            np.minimum.at(table, (network.position, job), by_arc)
+            return table
+
+        self.all_durations = network.factor * instance.processing[job]
+        rates, self.greatest_rate = network.factor * slopes_of(instance)[job], np.zeros((n, m))
+        np.maximum.at(self.greatest_rate, job, rates)
+        starts, self.latest = subset_limits(instance, network, self.normal_setup)
+        self.duration, self.rate = least(self.all_durations), least(rates)
+        # In place of the two properties, which are by position.
+        self.earliest_start = least(starts)
+        self.earliest = least(starts * (1 + rates) + self.all_durations)[..., -1]
+
+    @property
+    def dwarfs_work(self) -> bool:
+        """Whether the horizon is so long that the work drowns in a MILP solver's tolerances."""
+        if work := self.duration.max(axis=1).sum():
+            return self.horizon > WIDEST_RANGE * work
+        return delay_growth(self.greatest_rate)[-1] > WIDEST_RANGE
+
+    @cached_property
+    def due(self) -> Floats:
+        """``[j]``: the due dates, no further from 0 than the horizon; 0 where there are none."""
+        return self._due.clip(-self.horizon, self.horizon)
+
+    @cached_property
+    def overdue(self) -> float:
+        """The total tardiness that `due` leaves out. It is the same in every schedule."""
+        return float(self.instance.weight @ np.maximum(0.0, self.due - self._due))
+
+    @cached_property
+    def first_due(self) -> float:
+        """The earliest due date."""
+        return float(self._due.min())
+
+    @cached_property
+    def allowance(self) -> Floats:
+        """``[j]``: how long after `first_due` job j is due, and at most the horizon."""
+        return np.minimum(self._due - self.first_due, self.horizon)
+
+    @cached_property
+    def deadline(self) -> Floats:
+        """``[j]``: a job that ends later counts among the tardy jobs."""
+        return np.minimum(last_on_time(self._due) * (1 + SUM_ERROR), 2 * self.horizon)
+
+    @cached_property
+    def surely_tardy(self) -> np.ndarray:
+        """``[r, j]``: whether job j misses its `deadline` whenever it takes position r."""
+        return self.earliest * (1 - SUM_ERROR) > last_on_time(self._due)
 
     @cached_property
     def cumulative(self) -> Floats:
@@ -61,67 +141,111 @@ class Times:
         """``[r, j, k]``: from a job's start to its start on k, if it never waits."""
         return np.pad(self.cumulative[:, :, :-1], [(0, 0), (0, 0), (1, 0)])
 
+    @cached_property
+    def normal_setup(self) -> Floats:
+        """``[i, j, k]``: the setup before job j after job i. The diagonal is for the first job."""
+        (n, m), setups = self.instance.processing.shape, setups_of(self.instance)
+        if setups is None:
+            return np.broadcast_to(0.0, (n, n, m))
+        normal = setups.between[:, setups.family[:, None], setups.family].transpose(1, 2, 0)
+        normal[range(n), range(n)] = setups.initial[:, setups.family].T
+        return normal
+
     def setup(self, r: int) -> Floats:
-        """``[i, j, k]``: the setup before job j in position r, after job i."""
-        n, m = self.instance.processing.shape
-        if self.instance.setup is None:
-            return np.zeros((n, n, m))
-        return self.instance.setup.transpose(1, 2, 0) * self.instance.setup_factor[r]
+        """``[i, j, k]``: the setup before job j, after job i, in place r among the visitors."""
+        return self.normal_setup * self.instance.setup_factor[r]
 
     def delay(self, r: int) -> Floats:
         """``[i, j]``: under no-wait, the least time from i's start to that of j in position r.
 
         For the first position it is counted from time 0, and the diagonal holds it.
         """
-        busy = self.cumulative[r - 1][:, None, :] if r else 0.0
+        busy = self.cumulative[r - 1][:, None, :] if r else self.instance.available
         return (busy + self.setup(r) - self.cumulative_before[r]).max(axis=2)
 
     @cached_property
     def earliest(self) -> Floats:
         """``[r, j]``: job j cannot leave the line sooner than this if it takes position r."""
-        instance = self.instance
-        n, m = instance.processing.shape
-        shortest = np.sort(instance.processing, axis=0)
-        setup = np.zeros((m, n)) if instance.setup is None else instance.setup.min(axis=1)
-        free, first_start = np.zeros(m), np.zeros(m)
-        earliest = np.empty((n, n))
-        for r in range(n):
-            # The r + 1 shortest jobs, the shortest on the largest factor, are the least work.
-            factors = -np.sort(-instance.processing_factor[: r + 1], axis=0)
-            work = (factors * shortest[: r + 1]).sum(axis=0)
-            end = instance.release
-            for k in range(m):
-                start = np.maximum(end, free[k] + setup[k] * instance.setup_factor[r, k])
-                if r == 0:
-                    first_start[k] = start.min()
-                end = start + self.duration[r, :, k]
-                free[k] = max(end.min(), first_start[k] + work[k])
-            earliest[r] = end
+        return self.earliest_start[..., -1] * (1 + self.rate[..., -1]) + self.duration[..., -1]
+
+    @cached_property
+    def earliest_start(self) -> Floats:
+        """``[r, j, k]``: job j cannot start on k, or pass it, sooner if it takes position r."""
+        instance, earliest = self.instance, np.empty(self.duration.shape)
+        setup, factor = self.normal_setup.min(axis=0), instance.setup_factor
+        factor = np.minimum.accumulate(factor) if self.skips else factor
+        free, first_start = instance.available.copy(), instance.available.copy()
+        for r in range(instance.num_jobs):
+            work, end = self._least_work(r), instance.release
+            for k, visits in enumerate(instance.visits.T):
+                ready = np.where(visits, free[k] + setup[:, k] * factor[r, k], 0.0)
+                start = earliest[r, :, k] = np.maximum(end, ready)
+                end = start * (1 + self.rate[r, :, k]) + self.duration[r, :, k]
+                if visits.all():
+                    first_start[k], free[k] = first_start[k] if r else start.min(), end.min()
+                free[k] = max(free[k], first_start[k] + work[k])
         return earliest
 
+    def _least_work(self, r: int) -> Floats:
+        """``[k]``: the least processing time of the positions up to r."""
+        table = law_of(self.instance).table
+        if table is None or self.skips:
+            durations = self.duration[: r + 1]
+            by_job = np.sort(durations.min(axis=0), axis=0)[: r + 1].sum(axis=0)
+            return np.maximum(by_job, durations.min(axis=1).sum(axis=0))
+        # The r + 1 shortest jobs, the shortest on the largest factor.
+        shortest = np.sort(self.instance.processing, axis=0)[: r + 1]
+        return (-np.sort(-table[: r + 1], axis=0) * shortest).sum(axis=0)
 
-def latest_ends(instance: Instance) -> Floats:
-    """``[r, k]``: no sequence, timed as early as possible, ends position r on k later."""
-    n, m = instance.processing.shape
-    longest = instance.processing_factor * instance.processing.max(axis=0)
-    longest_setup = 0 if instance.setup is None else instance.setup.max(axis=(1, 2))
-    setup = instance.setup_factor * longest_setup
-    latest, free = np.empty((n, m)), np.zeros(m)
-    for r in range(n):
-        end = instance.release.max()
-        if instance.no_wait:
-            end = max(end, (free + setup[r]).max())
-        for k in range(m):
-            end = free[k] = max(end, free[k] + setup[r, k]) + longest[r, k]
-        latest[r] = free
-    return latest
+    def _latest_ends(self, durations: Floats, rates: Floats) -> Floats:
+        """``[r, k]``: the ends if each position had the greatest of these ``[r, j, k]``."""
+        instance, longest, growth = self.instance, durations.max(axis=1), 1 + rates.max(axis=1)
+        factor = instance.setup_factor
+        factor = np.maximum.accumulate(factor) if self.skips else factor
+        setup = factor * self.normal_setup.max(axis=(0, 1))
+        latest, free = np.empty(longest.shape), instance.available.copy()
+        for r in range(instance.num_jobs):
+            end = instance.release.max()
+            if instance.no_wait:
+                end = max(end, (free + setup[r]).max())
+            for k in range(instance.num_machines):
+                end = free[k] = max(end, free[k] + setup[r, k]) * growth[r, k] + longest[r, k]
+            latest[r] = free
+        return latest
+
+
+def assignments(m: Any, positions: Iterable[int], jobs: Iterable[int], k: int) -> list[Choice]:
+    """The choices for an operation on machine k, where position and job settle its rate."""
+    cells = product(positions, jobs)
+    return [Choice(m.assign[j, r], r, j, float(m.times.rate[r, j, k])) for r, j in cells]
 
 
 def read_schedule(m: Any, sequence: list[int], time: Callable[[Any], float]) -> Schedule:
     """The timetable of a solution of the model `m`, in which `time` evaluates an end."""
+    instance, visits = m.instance, m.instance.visits[sequence]
     rows, ends = (sequence, m.job_end) if hasattr(m, "job_end") else (m.positions, m.end)
-    end = np.array([[time(ends[i, k]) for k in m.machines] for i in rows], dtype=float)
-    start = np.maximum(0.0, end - m.times.duration[range(len(sequence)), sequence])
-    setup_start = np.pad(end[:-1], [(1, 0), (0, 0)])
-    setups = [m.times.setup(r)[sequence[max(r - 1, 0)], j] for r, j in enumerate(sequence)]
-    return Schedule(m.instance, sequence, setup_start, setup_start + setups, start, end)
+    end = np.where(visits, [[time(ends[i, k]) for k in m.machines] for i in rows], np.nan)
+    factor = law_of(instance).factors_along(sequence)
+    start = np.maximum(0.0, end - factor * instance.processing[sequence])
+    start /= 1 + factor * slopes_of(instance)[sequence]
+    setup_start, setup = np.full((2, *end.shape), np.nan)
+    for k in np.flatnonzero(visits.any(axis=0)):
+        visited = visits[:, k]
+        jobs = np.array(sequence)[visited]
+        normal = m.times.normal_setup[[jobs[0], *jobs[:-1]], jobs, k]
+        setup[visited, k] = normal * instance.setup_factor[: len(jobs), k]
+        setup_start[visited, k] = [instance.available[k], *end[visited, k][:-1]]
+    return Schedule(instance, sequence, setup_start, setup_start + setup, start, end)
+
+
+def tardy_positions(instance: Instance, sequence: list[int]) -> list[int]:
+    """The positions of `sequence` whose jobs add to `tardy_jobs`, if the objective has it."""
+    if not instance.objective.tardy_jobs or instance.due is None:
+        return []
+    is_tardy = evaluate(instance, sequence).completion > last_on_time(instance.due)
+    return [r for r, j in enumerate(sequence) if is_tardy[j] and instance.weight[j]]
+
+
+def misses_tardy_job(m: Any, sequence: list[int], is_set: Callable[[Any], bool]) -> bool:
+    """Whether a solution of `m` takes a tardy job to be on time. `is_set` evaluates a binary."""
+    return not all(is_set(m.tardy[sequence[r]]) for r in tardy_positions(m.instance, sequence))

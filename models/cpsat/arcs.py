@@ -5,7 +5,8 @@ from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from learnsched.models.cpsat.common import Model, minimise_by_position
+from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.objective import minimise_by_position
 from learnsched.models.cpsat.positional import add_first_starts, add_operations
 from learnsched.problem.arrays import Floats
 from learnsched.problem.instance import Instance
@@ -23,7 +24,7 @@ def cpsat_arcs(
     Parameters
     ----------
     instance
-        The problem to model.
+        The problem to model, without skips or a law of experience.
     scale
         Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
     horizon
@@ -64,7 +65,7 @@ def cpsat_arcs(
         for r in m.positions:
             setup = m.times.setup(r)
             for k in m.machines:
-                ready = (m.end[r - 1, k] if r else 0) + on_arc(r, setup[:, :, k])
+                ready = (m.end[r - 1, k] if r else m.available[k]) + on_arc(r, setup[:, :, k])
                 m.require(f"machine_ready[{r},{k}]", start[r, k] >= ready)
     minimise_by_position(m)
     return m

@@ -4,7 +4,9 @@ from itertools import permutations
 
 import numpy as np
 
-from learnsched.models.cpsat.common import Model, minimise_by_job
+from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.deterioration import job_duration
+from learnsched.models.cpsat.objective import minimise_by_job
 from learnsched.problem.instance import Instance
 
 
@@ -20,7 +22,7 @@ def cpsat_circuit(
     Parameters
     ----------
     instance
-        The problem to model.
+        The problem to model, without skips or a law of experience.
     scale
         Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
     horizon
@@ -78,13 +80,12 @@ def _add_delays(m: Model) -> list:
 def _add_setups(m: Model) -> list:
     """Jobs that may wait have a start and an end per operation. Returns each machine's load."""
     m.job_end, loads = {}, []
-    setups = m.instance.setup
     for k in m.machines:
         start, load = [m.new_time(f"job_start[{j},{k}]") for j in m.jobs], 0
         setup_start = [m.new_time(f"setup_start[{j},{k}]") for j in m.jobs]
         for j in m.jobs:
-            duration = m.for_job(j, m.down(m.times.duration[:, j, k]))
             m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
+            duration = job_duration(m, j, k, start[j])
             m.require(f"processed[{j},{k}]", m.job_end[j, k] == start[j] + duration)
             if k:
                 m.require(f"job_arrived[{j},{k}]", start[j] >= m.job_end[j, k - 1])
@@ -92,9 +93,9 @@ def _add_setups(m: Model) -> list:
                 m.require(f"released[{j}]", start[j] >= m.release[j])
             load += duration
         for (i, j), chosen in m.arc.items():
-            normal = 0.0 if setups is None else setups[k, i, j]
+            normal = m.times.normal_setup[i, j, k]
             setup = _by_position(m.down(normal * m.instance.setup_factor[:, k]), i == j)
-            free = 0 if i == j else m.job_end[i, k]
+            free = m.available[k] if i == j else m.job_end[i, k]
             m.require(f"machine_free[{i},{j},{k}]", setup_start[j] >= free, chosen)
             setup_end = setup_start[j] + m.for_job(j, setup)
             m.require(f"set_up[{i},{j},{k}]", start[j] >= setup_end, chosen)

@@ -1,7 +1,7 @@
-"""What the CP-SAT formulations have in common: ticks, the assignment, the objective.
+"""What the CP-SAT formulations have in common: ticks, the assignment, the order rules.
 
-`OBJECTIVE_SUPPORT` has the criteria with a term here. With equal weights each must be the same by
-position as by job, since a lean model then does without the jobs' completion times.
+`OBJECTIVE_SUPPORT` has the criteria with a term in `objective.py`. With equal weights each must be
+the same by position as by job, since a lean model then does without the jobs' completion times.
 """
 
 from collections.abc import Iterable
@@ -18,12 +18,12 @@ from learnsched.models.stopping import check_limits
 from learnsched.models.times import Times
 from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.result import objective_slope, tolerance
 from learnsched.runtime.run import Run
 
-OBJECTIVE_SUPPORT = CORE
+OBJECTIVE_SUPPORT = GENERAL
 
 # The run whose limits end the building. Build functions are public, so they do not take one.
 building_for: ContextVar[Run | None] = ContextVar("building_for", default=None)
@@ -38,6 +38,8 @@ class Model(CpModel):
         Ticks per unit of time. Every time in the model is in ticks.
     error_bound
         The most by which a time in the model falls short of the true one, in units of time.
+    has_flows
+        As in its `Formulation`.
     assign, position
         ``assign[j, r]``: job j takes position r. ``position[j]`` is that r.
     end, job_end
@@ -51,6 +53,8 @@ class Model(CpModel):
     operation: dict[tuple[int, int], Any]
     completion: dict[int, Any]
     arc: dict[tuple[int, ...], Any]
+    flow: dict[tuple[int, int, int], Any]
+    tardy: dict[int, Any]
     makespan: Any
     cost: Any
     cost_unit: float
@@ -66,13 +70,17 @@ class Model(CpModel):
         super().__init__()
         self.name, self.instance, self.lean = name, instance, lean and horizon is None
         self.times = Times(instance, horizon, lean)
-        self.scale = _default_scale(self.times) if scale is None else _checked(scale, self.times)
+        self.has_flows = FORMULATIONS[name].has_flows
+        self.scale = _default_scale(self) if scale is None else _checked(scale, self.times)
         exact = rounding.is_exact(self.times, self.scale)
-        self.error_bound = 0.0 if exact else rounding.roundings(self.times) / self.scale
+        self.error_bound = (
+            0.0 if exact else rounding.roundings(self.times, self.has_flows) / self.scale
+        )
         self.jobs = self.positions = range(instance.num_jobs)
         self.machines = range(instance.num_machines)
         self.horizon = self.up(self.times.horizon)
         self.release, self.due = self.down(instance.release), self.up(self.times.due)
+        self.available = self.down(instance.available)
         cells = np.ndindex(instance.num_jobs, instance.num_jobs)
         self.assign = {(j, r): self.new_bool_var(f"assign[{j},{r}]") for j, r in cells}
         self.position = {j: self.for_job(j, self.positions) for j in self.jobs}
@@ -81,6 +89,11 @@ class Model(CpModel):
             self.add_exactly_one(choices).with_name(f"one_position[{j}]")
         for r in self.positions:
             self.add_exactly_one(self.assign[j, r] for j in self.jobs).with_name(f"one_job[{r}]")
+        rules = precedence_of(instance)
+        for r, j in enumerate(rules.first):
+            self.require(f"comes_first[{r}]", self.assign[j, r] == 1)
+        for i, j in rules.pairs:
+            self.require(f"comes_before[{i},{j}]", self.position[i] + 1 <= self.position[j])
 
     def down(self, time: ArrayLike) -> Any:
         """A time, or an array of times, in ticks, rounded down."""
@@ -128,59 +141,14 @@ class Model(CpModel):
         return LinearExpr.weighted_sum([self.assign[j, r] for r in self.positions], values)
 
 
-def minimise_by_position(m: Model) -> None:
-    """Add the objective of a model whose times are ``end[r, k]``."""
-    goal = m.instance.objective
-    ends = [m.end[r, m.machines[-1]] for r in m.positions]
-    m.makespan = ends[-1]
-    # With equal weights it does not matter which job ends when.
-    by_job = np.ptp(m.instance.weight) > 0 and (goal.total_completion or goal.total_tardiness)
-    if by_job or not m.lean:
-        m.completion = {j: m.new_time(f"completion[{j}]") for j in m.jobs}
-        for (j, r), chosen in m.assign.items():
-            m.require(f"completes[{j},{r}]", m.completion[j] == ends[r], chosen)
-        m.require("same_total", sum(m.completion.values()) == sum(ends))
-    if by_job:
-        _minimise(m, list(m.completion.values()), m.due)
-    else:
-        _minimise(m, ends, [m.for_position(r, m.due) for r in m.positions])
-
-
-def minimise_by_job(m: Model) -> None:
-    """Add the objective of a model whose times are ``job_end[j, k]``."""
-    m.completion = {j: m.job_end[j, m.machines[-1]] for j in m.jobs}
-    m.makespan = m.new_time("makespan")
-    m.add_max_equality(m.makespan, m.completion.values()).with_name("last_end")
-    _minimise(m, list(m.completion.values()), m.due)
-
-
-def _minimise(m: Model, ends: list[Any], dues: list[Any]) -> None:
-    goal, weight = m.instance.objective, m.instance.weight
-    terms, weights = [m.makespan, *ends], [goal.makespan, *(goal.total_completion * weight)]
-    latest = m.horizon - min(0, *m.due)
-    if goal.total_tardiness:
-        for i, (end, due) in enumerate(zip(ends, dues, strict=True)):
-            terms.append(m.new_int_var(0, latest, f"tardiness[{i}]"))
-            m.require(f"due_date[{i}]", terms[-1] >= end - due)
-        weights.extend(goal.total_tardiness * weight)
-    # An end may be a sum over the jobs, and CP-SAT checks for overflow term by term.
-    reach = latest * (1 + len(ends) * m.times.no_wait)
-    whole, unit = rounding.whole_weights(np.array(weights), reach)
-    lost_weight = max(0.0, sum(weights) * (1 - 1e-13) - unit * sum(whole))
-    m.cost_error = objective_slope(m.instance) * m.error_bound + lost_weight * latest / m.scale
-    m.cost, m.cost_unit = LinearExpr.weighted_sum(terms, whole), unit / m.scale
-    m.minimize(m.cost)
-    m.proto.objective.scaling_factor = m.cost_unit  # The solver reports in the user's units.
-    m.objective_text = str(m.proto.objective)
-
-
-def _default_scale(times: Times) -> float:
+def _default_scale(m: Model) -> float:
     """Fine enough that rounding moves no objective by more than half of the tolerance."""
-    instance, goal = times.instance, times.instance.objective
+    times, instance, goal = m.times, m.instance, m.instance.objective
     least = goal.makespan * times.earliest[-1].min()
     least += goal.total_completion * instance.weight @ times.earliest.min(axis=0)
+    least = 0.0 if goal.max_lateness else least  # A negative term may cancel the others.
     error = tolerance(instance, least) / (2 * objective_slope(instance) or 1)
-    return rounding.choose_scale(times, error)
+    return rounding.choose_scale(times, error, m.has_flows)
 
 
 def _checked(scale: float, times: Times) -> float:

@@ -8,10 +8,11 @@ from typing import Any
 from learnsched.models.cpsat.common import Model, building_for
 from learnsched.models.cpsat.rounding import choose_scale
 from learnsched.models.formulations import Formulation
+from learnsched.models.parameters import MODEL
 from learnsched.models.rounds import Round, solve_in_rounds
 from learnsched.models.solvers import cpsat, options
 from learnsched.models.solvers.interface import Outcome
-from learnsched.models.times import Times, read_schedule
+from learnsched.models.times import Times, misses_tardy_job, read_schedule
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.result import objective_slope, tolerance
@@ -30,10 +31,13 @@ def solve_instance(
     context.run(building_for.set, run)
 
     def solve_round(current: Round) -> Outcome:
-        ticks = scale if scale and not current.excluded else _scale(current)
+        ticks = scale if scale and not current.excluded else _scale(current, formulation)
         model = context.run(build, current.instance, scale=ticks, lean=True)
         for prefix in current.excluded:
             model.add_bool_or(~model.assign[j, r] for r, j in enumerate(prefix))
+        for prefix in current.tardy:
+            others = [~model.assign[j, r] for r, j in enumerate(prefix)]
+            model.add_bool_or([*others, model.tardy[prefix[-1]]])
         run.stats = model.size() | run.stats | {"scale": model.scale}
         outcome = cpsat.solve(model, run, {}, current.start, run.offer, current.prove)
         return outcome._replace(solution=outcome.solution and model.read_sequence(outcome.solution))
@@ -41,7 +45,7 @@ def solve_instance(
     solve_in_rounds(run, formulation, solve_round, warm_start)
 
 
-def _scale(current: Round) -> float:
+def _scale(current: Round, formulation: Formulation) -> float:
     """Just fine enough to close the proof if the optimum is like the best schedule so far.
 
     It is a guess, on which no proof rests. Every third round makes it ten times finer, twice.
@@ -52,11 +56,15 @@ def _scale(current: Round) -> float:
     on_time = weight[run.best.tardiness == 0].sum()
     slope = objective_slope(current.instance) - goal.total_tardiness * on_time
     # Without the offset: a huge one would allow ticks so coarse that all sequences tie.
-    objective = evaluate(current.instance, run.best.sequence).objective
+    best = evaluate(current.instance, run.best.sequence)
+    objective = min(abs(best.objective), abs(run.objective))
     allowed = max(tolerance(run.instance, objective), run.gap * objective / 10)
     # A rounding loses half a tick on average, and few paths meet the most roundings.
     error = 2 * allowed / slope if slope > 0 else math.inf
-    return choose_scale(Times(current.instance), error / 10 ** min(len(current.excluded) // 3, 2))
+    if goal.tardy_jobs:
+        error = min(error, MODEL.deadline_error * best.makespan)
+    error /= 10 ** min(len(current.excluded) // 3, 2)
+    return choose_scale(Times(current.instance), error, formulation.has_flows)
 
 
 def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, Any]) -> Outcome:
@@ -71,6 +79,8 @@ def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, 
         sequence = model.read_sequence(values)
         schedule = read_schedule(model, sequence, lambda t: values.value(t) / model.scale)
         outcome = outcome._replace(solution=schedule, objective=values.objective_value)
+        if misses_tardy_job(model, sequence, values.boolean_value):
+            outcome = outcome.unproven("where a job is tardy by less than the rounding")
     return options.proven(outcome, given)
 
 

@@ -4,7 +4,9 @@ from itertools import combinations
 
 from ortools.sat.python.cp_model import Domain
 
-from learnsched.models.cpsat.common import Model, minimise_by_job
+from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.deterioration import job_duration
+from learnsched.models.cpsat.objective import minimise_by_job
 from learnsched.problem.instance import Instance
 
 
@@ -20,7 +22,7 @@ def cpsat_interval(
     Parameters
     ----------
     instance
-        The problem to model, without setups or no-wait.
+        The problem to model, without setups, no-wait, skips or a law of experience.
     scale
         Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
     horizon
@@ -38,12 +40,15 @@ def cpsat_interval(
     m.job_end, start, m.operation = {}, {}, {}
     for j in m.jobs:
         for k in m.machines:
-            lengths = m.down(m.times.duration[:, j, k])
-            length = m.new_int_var_from_domain(Domain.from_values(lengths), f"length[{j},{k}]")
+            lengths = Domain.from_values(m.down(m.times.duration[:, j, k]))
+            lengths = Domain(0, m.horizon) if m.times.deteriorates else lengths
+            length = m.new_int_var_from_domain(lengths, f"length[{j},{k}]")
             start[j, k] = m.new_time(f"job_start[{j},{k}]")
             end = m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
             m.operation[j, k] = m.new_interval_var(start[j, k], length, end, f"operation[{j},{k}]")
-            m.require(f"learned[{j},{k}]", length == m.for_job(j, lengths))
+            m.require(f"learned[{j},{k}]", length == job_duration(m, j, k, start[j, k]))
+            if m.available[k]:
+                m.require(f"machine_available[{j},{k}]", start[j, k] >= m.available[k])
             if k:
                 m.require(f"job_arrived[{j},{k}]", start[j, k] >= m.job_end[j, k - 1])
         m.require(f"released[{j}]", start[j, 0] >= m.release[j])

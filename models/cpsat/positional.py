@@ -1,6 +1,11 @@
 """The positional model for CP-SAT: the positional MILP, in ticks."""
 
-from learnsched.models.cpsat.common import Model, minimise_by_position
+import numpy as np
+
+from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.deterioration import start_and_duration
+from learnsched.models.cpsat.objective import minimise_by_position
+from learnsched.models.times import assignments
 from learnsched.problem.instance import Instance
 
 
@@ -16,7 +21,7 @@ def cpsat_positional(
     Parameters
     ----------
     instance
-        The problem to model, without setups.
+        The problem to model, without setups, skips or a law of experience.
     scale
         Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
     horizon
@@ -40,6 +45,8 @@ def cpsat_positional(
             start[r, k] = first_start[r] + m.for_position(r, offsets)
     else:
         start = add_operations(m)
+    for k in np.flatnonzero(instance.available).tolist():
+        m.require(f"machine_free[0,{k}]", start[0, k] >= m.available[k])
     for r in m.positions[1:]:
         for k in m.machines:
             m.require(f"machine_free[{r},{k}]", start[r, k] >= m.end[r - 1, k])
@@ -53,7 +60,9 @@ def add_operations(m: Model) -> dict:
     for r in m.positions:
         for k in m.machines:
             m.end[r, k] = m.new_time(f"end[{r},{k}]", m.times.latest[r, k])
-            start[r, k] = m.end[r, k] - m.for_position(r, m.down(m.times.duration[r, :, k]))
+            learned = m.for_position(r, m.down(m.times.duration[r, :, k]))
+            choices = assignments(m, [r], m.jobs, k) if m.times.deteriorates else []
+            start[r, k], _ = start_and_duration(m, r, k, learned, choices)
             if k:
                 m.require(f"job_arrived[{r},{k}]", start[r, k] >= m.end[r, k - 1])
         m.require(f"released[{r}]", start[r, 0] >= m.for_position(r, m.release))

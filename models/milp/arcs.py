@@ -4,7 +4,9 @@ from itertools import permutations
 
 from pyomo.environ import Constraint, Expression, NonNegativeReals, Set, UnitInterval, Var
 
-from learnsched.models.milp.common import Model, minimise_by_position, parameter, positional_model
+from learnsched.models.milp.common import Model, add_operations, parameter, positional_model
+from learnsched.models.milp.deterioration import deteriorate_by_position
+from learnsched.models.milp.objective import minimise_by_position
 from learnsched.problem.instance import Instance
 
 
@@ -14,7 +16,7 @@ def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = 
     Parameters
     ----------
     instance
-        The problem to model.
+        The problem to model, without skips or a law of experience.
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -52,6 +54,7 @@ def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = 
     def released(m, r):
         return m.start[r, 0] >= sum(m.release[j] * m.assign[j, r] for j in m.jobs)
 
+    deteriorate_by_position(m)
     minimise_by_position(m)
     return m
 
@@ -82,15 +85,14 @@ def _add_delays(m: Model) -> None:
 def _add_setups(m: Model) -> None:
     setups = [m.times.setup(r) for r in m.positions]
     m.setup = parameter(setups, m.positions, m.jobs, m.jobs, m.machines)
-    m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
-    m.start = Expression(
-        m.positions, m.machines, rule=lambda m, r, k: m.end[r, k] - m.duration[r, k]
-    )
+    available = m.instance.available.tolist()
+    add_operations(m)
 
     @m.Constraint(m.positions, m.machines)
     def machine_ready(m, r, k):
         if r == 0:
-            return m.start[0, k] >= sum(m.setup[0, j, j, k] * m.assign[j, 0] for j in m.jobs)
+            setup = sum(m.setup[0, j, j, k] * m.assign[j, 0] for j in m.jobs)
+            return m.start[0, k] >= available[k] + setup
         setup = sum(m.setup[r, i, j, k] * m.arc[i, j, r] for i, j in m.pairs)
         return m.start[r, k] >= m.end[r - 1, k] + setup
 

@@ -4,7 +4,8 @@ from itertools import permutations
 
 from pyomo.environ import Binary, NonNegativeReals, Set, Var
 
-from learnsched.models.milp.common import Model, minimise_by_position, parameter, positional_model
+from learnsched.models.milp.common import Model, parameter, positional_model
+from learnsched.models.milp.objective import minimise_by_position
 from learnsched.problem.instance import Instance
 
 
@@ -59,7 +60,8 @@ def milp_azizi2016(
 
     @m.Constraint(m.machines)  # (2), with each machine's own setup
     def first_setup(m, k):
-        return m.start[0, k] >= sum(m.setup[0, j, j, k] * m.assign[j, 0] for j in m.jobs)
+        setup = sum(m.setup[0, j, j, k] * m.assign[j, 0] for j in m.jobs)
+        return m.start[0, k] >= float(instance.available[k]) + setup
 
     @m.Constraint(m.later, m.machines)  # (10); with no_wait it implies (11)
     def machine_ready(m, r, k):

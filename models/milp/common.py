@@ -1,9 +1,10 @@
-"""What the MILP formulations have in common: sets, parameters, the assignment, the objective.
+"""What the MILP formulations have in common: sets, parameters, the assignment, the durations.
 
-`OBJECTIVE_SUPPORT` has the criteria with a term here. With equal weights each must be the same by
-position as by job, since a lean model then does without the jobs' completion times.
+`OBJECTIVE_SUPPORT` has the criteria with a term in `objective.py`. With equal weights each must be
+the same by position as by job, since a lean model then does without the jobs' completion times.
 """
 
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -13,12 +14,12 @@ from pyomo.environ import Binary, Expression, NonNegativeReals, Var
 
 from learnsched.models.formulations import FORMULATIONS
 from learnsched.models.times import Times
-from learnsched.problem.features import CORE
-from learnsched.problem.instance import Instance
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, law_of, precedence_of
 
 Model: TypeAlias = pyo.ConcreteModel
 
-OBJECTIVE_SUPPORT = CORE
+OBJECTIVE_SUPPORT = GENERAL
 
 
 def new_model(name: str, instance: Instance, horizon: float | None, lean: bool) -> Model:
@@ -32,13 +33,30 @@ def new_model(name: str, instance: Instance, horizon: float | None, lean: bool) 
     m.positions = pyo.Set(initialize=range(instance.num_jobs))
     m.machines = pyo.Set(initialize=range(instance.num_machines))
     m.processing = parameter(instance.processing, m.jobs, m.machines)
-    m.factor = parameter(instance.processing_factor, m.positions, m.machines)
+    if (table := law_of(instance).table) is not None:
+        m.factor = parameter(table, m.positions, m.machines)
     m.release = parameter(instance.release, m.jobs)
     m.due = parameter(m.times.due, m.jobs)
     m.weight = parameter(instance.weight, m.jobs)
     m.assign = Var(m.jobs, m.positions, domain=Binary)
     m.position = Expression(m.jobs, rule=lambda m, j: sum(r * m.assign[j, r] for r in m.positions))
+    _add_order_rules(m)
     return m
+
+
+def _add_order_rules(m: Model) -> None:
+    rules = precedence_of(m.instance)
+    if rules.first:
+
+        @m.Constraint(range(len(rules.first)))
+        def comes_first(m, r):
+            return m.assign[rules.first[r], r] == 1
+
+    if rules.pairs:
+
+        @m.Constraint(sorted(set(rules.pairs)))
+        def comes_before(m, i, j):
+            return m.position[i] + 1 <= m.position[j]
 
 
 def parameter(values: ArrayLike, *sets: pyo.Set) -> pyo.Param:
@@ -51,79 +69,24 @@ def parameter(values: ArrayLike, *sets: pyo.Set) -> pyo.Param:
 def positional_model(name: str, instance: Instance, horizon: float | None, lean: bool) -> Model:
     """A `new_model` with ``duration[r, k]``: how long the job in position r takes on machine k."""
     m = new_model(name, instance, horizon, lean)
-
-    @m.Expression(m.positions, m.machines)
-    def duration(m, r, k):
-        return sum(m.factor[r, k] * m.processing[j, k] * m.assign[j, r] for j in m.jobs)
-
+    time = m.times.duration.tolist()
+    add_durations(m, m.positions, lambda r, k: sum(time[r][j][k] * m.assign[j, r] for j in m.jobs))
     return m
 
 
-def minimise(m: Model, completion: object, tardiness: object) -> None:
-    """Add the instance's objective, given the expressions of its two sums."""
-    terms = {"makespan": m.makespan, "total_completion": completion, "total_tardiness": tardiness}
-    coefficients = m.instance.objective.to_dict()
-    m.objective = pyo.Objective(expr=sum(c * terms[name] for name, c in coefficients.items()))
+def add_durations(m: Model, rows: pyo.Set, learned: Callable[[int, int], object]) -> None:
+    """Add ``duration``, by position or by job: the `learned` time, and deterioration's `growth`."""
+    if m.times.deteriorates:
+        m.growth = Var(rows, m.machines, domain=NonNegativeReals)
+
+    @m.Expression(rows, m.machines)
+    def duration(m, i, k):
+        return learned(i, k) + (m.growth[i, k] if m.times.deteriorates else 0)
 
 
-def minimise_by_position(m: Model) -> None:
-    """Add the objective of a model whose times are ``end[r, k]``."""
-    last, goal = m.machines.last(), m.instance.objective
-    m.makespan = Expression(expr=m.end[m.positions.last(), last])
-    # With equal weights it does not matter which job ends when, and no big-M is needed.
-    by_job = np.ptp(m.instance.weight) > 0 and (goal.total_completion or goal.total_tardiness)
-    if by_job or not m.lean:
-        _add_completions(m)
-    add_tardiness = _tardiness_by_job if by_job else _tardiness_by_position
-    tardiness = add_tardiness(m) if goal.total_tardiness else 0
-    if by_job:
-        minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
-    else:
-        minimise(m, m.weight[0] * sum(m.end[r, last] for r in m.positions), tardiness)
-
-
-def _add_completions(m: Model) -> None:
-    """``share[j, r]`` is the end of position r if job j takes it, and 0 otherwise."""
-    last = m.machines.last()
-    m.earliest = parameter(m.times.earliest, m.positions, m.jobs)
-    m.latest = parameter(m.times.latest[:, last], m.positions)
-    m.share = Var(m.jobs, m.positions, domain=NonNegativeReals)
-    m.completion = Expression(m.jobs, rule=lambda m, j: sum(m.share[j, r] for r in m.positions))
-
-    @m.Constraint(m.positions)
-    def share_total(m, r):
-        return sum(m.share[j, r] for j in m.jobs) == m.end[r, last]
-
-    @m.Constraint(m.jobs, m.positions)
-    def share_earliest(m, j, r):
-        return m.share[j, r] >= m.earliest[r, j] * m.assign[j, r]
-
-    @m.Constraint(m.jobs, m.positions)
-    def share_latest(m, j, r):
-        return m.share[j, r] <= m.latest[r] * m.assign[j, r]
-
-
-def _tardiness_by_job(m: Model) -> object:
-    m.tardiness = Var(m.jobs, m.positions, domain=NonNegativeReals)
-
-    @m.Constraint(m.jobs, m.positions)
-    def due_date(m, j, r):
-        return m.tardiness[j, r] >= m.share[j, r] - m.due[j] * m.assign[j, r]
-
-    return sum(m.weight[j] * m.tardiness[j, r] for j in m.jobs for r in m.positions)
-
-
-def _tardiness_by_position(m: Model) -> object:
-    last = m.machines.last()
-    m.unavoidable = parameter(np.maximum(0, m.times.earliest - m.times.due), m.positions, m.jobs)
-    m.tardiness = Var(m.positions, domain=NonNegativeReals)
-
-    @m.Constraint(m.positions)
-    def due_date(m, r):
-        return m.tardiness[r] >= m.end[r, last] - sum(m.due[j] * m.assign[j, r] for j in m.jobs)
-
-    @m.Constraint(m.positions)
-    def least_tardiness(m, r):
-        return m.tardiness[r] >= sum(m.unavoidable[r, j] * m.assign[j, r] for j in m.jobs)
-
-    return m.weight[0] * sum(m.tardiness[r] for r in m.positions)
+def add_operations(m: Model) -> None:
+    """Add ``end[r, k]``, and the ``start[r, k]`` that follows from it."""
+    m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
+    m.start = Expression(
+        m.positions, m.machines, rule=lambda m, r, k: m.end[r, k] - m.duration[r, k]
+    )

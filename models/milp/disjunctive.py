@@ -2,9 +2,11 @@
 
 from itertools import combinations, permutations
 
-from pyomo.environ import Binary, Expression, NonNegativeReals, Set, Var
+from pyomo.environ import Binary, NonNegativeReals, Set, Var
 
-from learnsched.models.milp.common import Model, minimise, new_model, parameter
+from learnsched.models.milp.common import Model, add_durations, new_model, parameter
+from learnsched.models.milp.deterioration import deteriorate_by_job
+from learnsched.models.milp.objective import minimise_by_job
 from learnsched.problem.instance import Instance
 
 
@@ -16,7 +18,7 @@ def milp_disjunctive(
     Parameters
     ----------
     instance
-        The problem to model, without setups.
+        The problem to model, without setups, skips or a law of experience.
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -36,18 +38,16 @@ def milp_disjunctive(
     m.soonest = parameter(soonest, m.jobs, m.machines)
     m.before = Var(m.pairs, domain=Binary)
     m.job_end = Var(m.jobs, m.machines, bounds=lambda m, j, k: (0, m.latest[k]))
-    m.makespan = Var(domain=NonNegativeReals)
-    m.completion = Expression(m.jobs, rule=lambda m, j: m.job_end[j, m.machines.last()])
 
     def precedes(i, j):
         return m.before[i, j] if i < j else 1 - m.before[j, i]
 
-    @m.Expression(m.jobs, m.machines)
-    def duration(m, j, k):
-        return sum(m.factor[r, k] * m.processing[j, k] * m.assign[j, r] for r in m.positions)
-
+    time, available = m.times.duration.tolist(), instance.available.tolist()
+    add_durations(m, m.jobs, lambda j, k: sum(time[r][j][k] * m.assign[j, r] for r in m.positions))
     # A variable rather than an expression, which would copy the duration into every big-M row.
-    m.job_start = Var(m.jobs, m.machines, domain=NonNegativeReals)
+    m.job_start = Var(
+        m.jobs, m.machines, domain=NonNegativeReals, bounds=lambda m, j, k: (available[k], None)
+    )
 
     @m.Constraint(m.jobs)
     def one_position(m, j):
@@ -79,18 +79,6 @@ def milp_disjunctive(
         wait = m.job_start[j, k] - m.job_end[j, k - 1]
         return wait == 0 if instance.no_wait else wait >= 0
 
-    @m.Constraint(m.jobs)
-    def last_end(m, j):
-        return m.makespan >= m.completion[j]
-
-    tardiness = 0
-    if instance.objective.total_tardiness:
-        m.tardiness = Var(m.jobs, domain=NonNegativeReals)
-        tardiness = sum(m.weight[j] * m.tardiness[j] for j in m.jobs)
-
-        @m.Constraint(m.jobs)
-        def due_date(m, j):
-            return m.tardiness[j] >= m.completion[j] - m.due[j]
-
-    minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
+    deteriorate_by_job(m)
+    minimise_by_job(m)
     return m

@@ -18,13 +18,15 @@ from learnsched.models.solvers import highs, options
 from learnsched.models.solvers.choice import find_solver
 from learnsched.models.solvers.interface import Matrix, Outcome, Task
 from learnsched.models.stopping import ending_at_limits, in_child
-from learnsched.models.times import latest_ends, read_schedule
+from learnsched.models.times import Times, misses_tardy_job, read_schedule
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import objective_slope, tolerance
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.run import Run
+
+_DWARFED = "no proof where deterioration dwarfs the work; cpsat and bnb can give one"
 
 
 def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: bool) -> None:
@@ -37,7 +39,14 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
     def solve_round(current: Round) -> Outcome:
         instance, matrix = current.instance, build_matrix(formulation, current)
         run.stats = matrix.size() | run.stats
-        span = objective_slope(instance) * latest_ends(instance).max()
+        times = Times(instance)
+        span = objective_slope(instance) * times.horizon
+        # Conditioning cannot shorten a horizon that deterioration has stretched.
+        is_trusted = not (times.deteriorates and times.dwarfs_work)
+        # Tardy jobs are no time, so the unit of time decides which costs hide the others.
+        counted = instance.objective.tardy_jobs * instance.weight.sum()
+        if counted and matrix.hides_costs(0.0):
+            matrix = matrix.with_larger_costs()
 
         def sequence_of(values: Floats) -> list[int]:
             return np.argsort(values[matrix.assign].argmax(axis=1)).tolist()
@@ -45,14 +54,19 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
         def bound_of(scaled: float) -> float:
             bound = scaled * matrix.cost_unit
             # Where a proof needs more digits than a solver has, its tolerance is taken off.
-            allowed = tolerance(run.instance, max(0.0, bound + current.offset))
+            allowed = tolerance(run.instance, bound + current.offset)
+            if counted and matrix.hides_costs(allowed):
+                return bound - 1e-6 * (span + counted)
             return bound - 1e-6 * span if allowed < 1e-12 * span else bound
 
         task = new_task(matrix, run, 0.0 if current.excluded else run.gap, current.start)
         task.on_solution = lambda values: run.offer(sequence_of(values))
-        task.on_bound = lambda scaled: current.prove(bound_of(scaled))
+        if is_trusted:
+            task.on_bound = lambda scaled: current.prove(bound_of(scaled))
         outcome = solve_task(task)
         sequence = None if outcome.solution is None else sequence_of(outcome.solution)
+        if not is_trusted:
+            outcome = outcome._replace(status=_DWARFED, bound=-math.inf)
         return outcome._replace(solution=sequence, bound=bound_of(outcome.bound))
 
     solve_in_rounds(run, formulation, solve_round, warm_start)
@@ -63,17 +77,24 @@ def build_matrix(formulation: Formulation, current: Round) -> Matrix:
 
     Pyomo cannot be interrupted while it builds, so a large model is built in a child process.
     """
-    instance, excluded = current.instance, current.excluded
+    instance, excluded, tardy = current.instance, current.excluded, current.tardy
 
     def build() -> Matrix:
         m = formulation.load()(instance, lean=True)
-        m.excluded = ConstraintList()
+        m.cuts = ConstraintList()
         for prefix in excluded:
-            m.excluded.add(sum(m.assign[j, r] for r, j in enumerate(prefix)) <= len(prefix) - 1)
+            m.cuts.add(_begins_with(m, prefix) <= 0)
+        for prefix in tardy:
+            m.cuts.add(_begins_with(m, prefix) <= m.tardy[prefix[-1]])
         return to_matrix(m)._replace(variables=[])
 
     is_small = formulation.size(instance) <= MODEL.in_process_size
     return build() if is_small else in_child(current.run, formulation.name, lambda _: build())
+
+
+def _begins_with(m: Model, prefix: list[int]) -> Any:
+    """1 if the sequence begins with `prefix`, and otherwise 0 or less."""
+    return sum(m.assign[j, r] for r, j in enumerate(prefix)) - (len(prefix) - 1)
 
 
 def new_task(matrix: Matrix, run: Run, gap: float, sequence: list[int] | None) -> Task:
@@ -110,7 +131,7 @@ def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, 
         test = highs.solve(Task(matrix._replace(cost=0 * matrix.cost), run))
         status = "unbounded" if test.ending == "finished" else test.status
         outcome, values = outcome._replace(status=status, bound=-math.inf), None
-    if model.times.horizon > 1e6 * (model.times.duration.max(axis=1).sum() or np.inf):
+    if model.times.dwarfs_work:
         outcome = outcome.unproven("where the horizon dwarfs the work")
     if matrix.hides_coefficients():
         outcome = outcome.unproven("where a row's coefficients differ so widely")
@@ -119,7 +140,10 @@ def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, 
     if values is None or (values := _retime(matrix, values, run)) is None:
         return outcome
     objective = float(matrix.cost @ values * matrix.cost_unit)
-    return outcome._replace(solution=_load(model, matrix, values), objective=objective)
+    schedule = _load(model, matrix, values)
+    if misses_tardy_job(model, schedule.sequence, lambda tardy: tardy.value != 0):
+        outcome = outcome.unproven("where a job is tardy by less than the solver's tolerance")
+    return outcome._replace(solution=schedule, objective=objective)
 
 
 def maximises(model: Model) -> bool:
@@ -158,7 +182,12 @@ def _retime(matrix: Matrix, values: Floats, run: Run) -> Floats | None:
     """The times again, with the integers exact: a big-M times 1e-6 is otherwise free overlap."""
     fixed = matrix.fixed(np.flatnonzero(matrix.integer), values[matrix.integer].round())
     brief = Run(run.instance, time_limit=max(run.remaining, MODEL.retiming_seconds))
-    return highs.solve(Task(fixed.relaxed(), brief)).solution
+    timed = highs.solve(Task(fixed.relaxed(), brief)).solution
+    if timed is None or not run.instance.objective.tardy_jobs:
+        return timed
+    # A job that waits until its deadline may pass it by a rounding error, so none waits needlessly.
+    early = highs.solve(Task(fixed.relaxed().least_at_cost(matrix.cost @ timed), brief)).solution
+    return timed if early is None else early
 
 
 def _load(m: Model, matrix: Matrix, values: Floats) -> Schedule:

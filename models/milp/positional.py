@@ -1,8 +1,10 @@
 """The positional MILP. A position fixes the learning factor, so every duration is linear."""
 
-from pyomo.environ import Constraint, Expression, NonNegativeReals, Var
+from pyomo.environ import Constraint
 
-from learnsched.models.milp.common import Model, minimise_by_position, positional_model
+from learnsched.models.milp.common import Model, add_operations, positional_model
+from learnsched.models.milp.deterioration import deteriorate_by_position
+from learnsched.models.milp.objective import minimise_by_position
 from learnsched.problem.instance import Instance
 
 
@@ -14,7 +16,7 @@ def milp_positional(
     Parameters
     ----------
     instance
-        The problem to model, without setups.
+        The problem to model, without setups, skips or a law of experience.
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -27,10 +29,8 @@ def milp_positional(
         ``end[position, machine]``.
     """
     m = positional_model("milp:positional", instance, horizon, lean)
-    m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
-    m.start = Expression(
-        m.positions, m.machines, rule=lambda m, r, k: m.end[r, k] - m.duration[r, k]
-    )
+    available = instance.available.tolist()
+    add_operations(m)
 
     @m.Constraint(m.jobs)
     def one_position(m, j):
@@ -46,12 +46,15 @@ def milp_positional(
 
     @m.Constraint(m.positions, m.machines)
     def machine_free(m, r, k):
-        return m.start[r, k] >= m.end[r - 1, k] if r else Constraint.Skip
+        if r == 0:
+            return m.start[0, k] >= available[k] if available[k] else Constraint.Skip
+        return m.start[r, k] >= m.end[r - 1, k]
 
     @m.Constraint(m.positions, m.machines - {0})
     def job_arrived(m, r, k):
         wait = m.start[r, k] - m.end[r, k - 1]
         return wait == 0 if instance.no_wait else wait >= 0
 
+    deteriorate_by_position(m)
     minimise_by_position(m)
     return m

@@ -41,7 +41,8 @@ def solve(
         # The full relaxation: with less, a lone worker can descend one tick at a time.
         "linearization_level": 2,
         "root_lp_iterations": 100_000,
-        "add_lp_constraints_lazily": model.name != "cpsat:arcs",  # its strength is all in the LP
+        # The strength of a flow is all in the LP.
+        "add_lp_constraints_lazily": model.name != "cpsat:arcs" and not model.has_flows,
         # On these models, probing, symmetry and general cuts cost more time than they save.
         "cp_model_probing_level": 0,
         "symmetry_level": 0,
@@ -49,6 +50,8 @@ def solve(
         "catch_sigint_signal": False,
         # Inclusion presolve gives wrong optima when a row's coefficients total over 2^31.
         "presolve_inclusion_work_limit": 0,
+        # So does this detection, on conditional rows whose variables pass about 2^31.
+        "auto_detect_greater_than_at_least_one_of": False,
     } | dict(given)
     options.apply("CP-SAT", solver.parameters.__setattr__, settings)
 

@@ -53,6 +53,17 @@ class Matrix(NamedTuple):
         """The LP relaxation."""
         return self._replace(integer=np.zeros_like(self.integer))
 
+    def least_at_cost(self, cost: float) -> "Matrix":
+        """The problem of making the columns small, at no more than this `cost`."""
+        from scipy import sparse
+
+        return self._replace(
+            cost=np.isfinite(self.lower).astype(float),
+            rows=sparse.vstack([self.rows, self.cost[None]], format="csr"),
+            row_lower=np.append(self.row_lower, -math.inf),
+            row_upper=np.append(self.row_upper, cost),
+        )
+
     def hides_costs(self, allowed: float) -> bool:
         """Whether costs too small for a solver may move the objective by more than `allowed`.
 

@@ -8,9 +8,14 @@ import pytest
 
 import learnsched as ls
 from learnsched.models.formulations import FORMULATIONS
+from learnsched.problem.criteria import CRITERIA
 from tests.support import ROOT
 
 NOTEBOOKS = ["1-learning", "2-positional", "3-no-wait", "4-cpsat"]
+NEVER_BUILT = {  # It has no criterion but the makespan.
+    "milp:azizi2016": {"due_date", "least_tardiness", "most_late", "most_tardy"}
+    | {"on_time", "tardy_where_placed", "tardy_counted"}
+}
 
 
 def documented(name):
@@ -27,10 +32,20 @@ def documented(name):
 def built(name):
     """The constraints of the formulation, over instances that take every branch of its code."""
     base, names = ls.generate("tardiness", 3, 2), set()
+    ruled = base.replace(
+        deterioration={"slope": 0.1},
+        precedence=[["2", "3"]],
+        first=["1"],
+        available=[1, 2],
+        objective=dict.fromkeys(CRITERIA, 1),
+    )
     for instance in (
         base,
         base.replace(no_wait=True),
         base.replace(no_wait=True, objective="makespan"),
+        ruled,
+        ruled.replace(no_wait=True, deterioration=None, objective="makespan"),
+        ruled.replace(processing=[[1, None], [2, 3], [4, 5]]),
     ):
         if not FORMULATIONS[name].supports.covers(instance):
             continue
@@ -44,8 +59,7 @@ def built(name):
 
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_the_manual_names_each_constraint(name):
-    never_tardy = {"due_date", "least_tardiness"} if name == "milp:azizi2016" else set()
-    assert documented(name) - never_tardy == built(name)
+    assert documented(name) - NEVER_BUILT.get(name, set()) == built(name)
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -125,6 +125,20 @@ def test_names_are_readable_and_have_a_legend(tmp_path):
     )
 
 
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_formula_stays_a_comment_and_the_objective_may_be_negative(suffix, tmp_path):
+    instance = CHUNG.replace(
+        learning={"formula": "(1 + S)\n** End\r\n" + " * 1" * 110, "parameters": {"End": -0.1}},
+        deterioration={"slope": 0.1},
+        due=[900, 500, 600, 700],
+        first=["3"],
+        objective={"max_lateness": 1, "tardy_jobs": 2},
+    )
+    invoke(tmp_path, instance, "export", "--output", path := tmp_path / f"model{suffix}")
+    assert 'learning formula is "(1 + S) ** End * 1' in " ".join(path.read_text().split())
+    assert read_by_highs(path) == pytest.approx(optimum(instance)) and optimum(instance) < 0
+
+
 def test_the_text_format_of_cpsat_reads_back_in_our_units(tmp_path):
     invoke(tmp_path, AZIZI, "export", "--output", tmp_path / "model.txt")
     model, solver = cp_model.CpModel(), cp_model.CpSolver()

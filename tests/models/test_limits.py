@@ -16,6 +16,7 @@ import learnsched as ls
 from learnsched import models
 from learnsched.models import formulations, stopping
 from learnsched.models.milp import driver
+from learnsched.models.networks import subset_arcs
 from learnsched.models.parameters import MODEL
 from learnsched.models.solvers import other
 from learnsched.problem.result import tolerance
@@ -231,3 +232,15 @@ def test_a_model_too_large_for_memory_is_refused_with_its_size(method):
 def test_a_build_function_refuses_what_it_does_not_support():
     with pytest.raises(ls.InputError, match="needs no setups"):
         models.milp_positional(AZIZI)
+
+
+@pytest.mark.parametrize("method", BOTH)
+def test_the_subsets_are_refused_past_their_size_unless_order_rules_leave_few(method):
+    instance = ls.generate("makespan", 70, 1).replace(learning={"formula": "(1 + S) ** -0.1"})
+    with pytest.raises(ls.InputError, match=f"{method}:subsets is too large for 70 jobs.* bnb"):
+        ls.solve(instance, method)
+    with pytest.raises(ls.InputError, match=f"use the method {method}:positional"):
+        ls.solve(instance.replace(learning=None), f"{method}:subsets")
+    ruled = instance.replace(first=instance.jobs[:67])
+    assert len(subset_arcs(ruled)) == 67 + 3 * 2**2
+    assert ls.solve(ruled, method, time_limit=0).sequence[:67] == list(range(67))

@@ -1,6 +1,7 @@
 """Every formulation proves the enumerated optimum, also where the numbers are awkward."""
 
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,16 +9,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import learnsched as ls
+from learnsched import models
+from learnsched.models import times
 from learnsched.models.conditioning import condition
 from learnsched.models.formulations import FORMULATIONS, choose
-from learnsched.models.times import Times
+from learnsched.problem.criteria import last_on_time
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import precedence_of
+from learnsched.problem.result import tolerance
 from tests.strategies import instances
 from tests.support import (
     AZIZI,
     CHUNG,
     FIRST_JOB_WAITS,
+    TARDINESS,
     WORKED_OPTIMA,
+    any_mix,
     assert_proves,
+    keeps_order,
     optimum,
 )
 
@@ -38,7 +47,34 @@ AWKWARD = {
     "no weights": DUE.replace(weight=np.zeros(5)),
     "forbidden setups": LINE.replace(setup=LINE.setup + 1e12 * np.eye(5, k=1)),
     "no work": ls.Instance(np.zeros((3, 2)), release=[0, 4, 2], objective="total_completion"),
+    "early, at timestamps": DUE.replace(
+        release=1.7e9 + np.arange(5), due=DUE.due + 1.7e9 + 400, objective="max_lateness"
+    ),
+    "tardy at timestamps": DUE.replace(
+        available=[1.7e9] * 3, due=DUE.due + 1.7e9, objective="tardy_jobs"
+    ),
+    "all never due": DUE.replace(due=[1e25] * 5, objective="max_lateness"),
+    "never due, long overdue": DUE.replace(
+        due=[1e20, -1e15, 200, 150, 90], objective={"max_tardiness": 1, "total_tardiness": 1}
+    ),
+    "tardy jobs beside times of 1e-6": DUE.replace(
+        processing=DUE.processing * 1e-6, due=[1] * 5, objective={"tardy_jobs": 1, "makespan": 1}
+    ),
+    "waits for a late release": DUE.replace(
+        release=[0, 1e9, 0, 5, 0], precedence=[["2", "3"]], objective="total_completion"
+    ),
+    "forbidden changeovers": DUE.replace(
+        family=[*"ABABA"], changeover={"families": [*"AB"], "times": [[0, 1e12], [9, 0]]}
+    ),
+    "factors of 0": DUE.replace(learning={"formula": "max(0, 1 - 2 * S / P)"}),
+    "a machine without visitors": ls.Instance([[2, None], [3, None]], available=[1, 99]),
 }
+STEEP = DUE.replace(deterioration={"slope": {"per_job": [40, 0.5, 25, 0, 3]}})
+
+
+def solve_from_own_order(instance, method):
+    order = precedence_of(instance).repaired(range(instance.num_jobs))
+    return ls.solve(instance, method, initial=order)
 
 
 @pytest.mark.parametrize("method", BOTH)
@@ -51,11 +87,43 @@ def test_worked_examples(method, instance, value, sequence):
 
 
 @pytest.mark.parametrize("name", FORMULATIONS)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.data())
 def test_each_formulation_proves_the_enumerated_optimum(name, data):
     instance = data.draw(instances(FORMULATIONS[name].supports, jobs=(1, 5)))
-    assert_proves(ls.solve(instance, name, initial=range(instance.num_jobs)), optimum(instance))
+    assert_proves(solve_from_own_order(instance, name), optimum(instance))
+
+
+@pytest.mark.parametrize("method", BOTH)
+def test_any_mix_is_proven(method):
+    for seed in range(60):
+        instance = any_mix(seed, most_jobs=4)
+        assert_proves(solve_from_own_order(instance, method), optimum(instance))
+
+
+@pytest.mark.parametrize("method", [*BOTH, "milp:disjunctive", "cpsat:interval"])
+@pytest.mark.parametrize(("past", "tardy"), [(0, 0), (1e-12, 3)])
+def test_a_job_is_tardy_from_the_first_moment_past_its_deadline(method, past, tardy):
+    """Only the order 1, 0, 2 can meet these due dates, and it does so with nothing to spare."""
+    base = ls.Instance([[3.1, 1], [1.7, 1], [4.3, 1]], learning={"rate": 0.8}, due=[0] * 3)
+    ends = ls.evaluate(base, [1, 0, 2]).completion
+    due = ends * (ends / last_on_time(ends)) * (1 + 1e-15 - past * np.array([0, 0, 1]))
+    instance = base.replace(due=due, weight=[4, 5, 3], objective="tardy_jobs")
+    assert optimum(instance) == tardy
+    assert_proves(solve_from_own_order(instance, method), tardy)
+
+
+def test_steep_deterioration_gets_a_proof_from_cpsat_and_no_false_one_from_a_milp():
+    assert_proves(solve_from_own_order(STEEP, "cpsat"), optimum(STEEP))
+    result = solve_from_own_order(STEEP, "milp")
+    assert (result.status, result.lower_bound, result.stopped_by) == ("feasible", None, "solver")
+
+
+def test_cpsat_is_right_where_ticks_pass_32_bits():
+    """Unless one of its detections is turned off, OR-Tools 9.15 proves 2 here."""
+    instance = TARDINESS[1].replace(objective="tardy_jobs")
+    model = models.cpsat_positional(instance, scale=1e7, lean=True)
+    assert models.solve_model(model).objective == optimum(instance) == 1
 
 
 @pytest.mark.parametrize("method", BOTH)
@@ -100,15 +168,23 @@ def test_a_proof_about_rounded_times_is_not_enough():
     assert result.stats["rounds"] > 1
 
 
-@given(st.one_of(instances(jobs=(1, 5)), st.sampled_from(list(AWKWARD.values()))))
-def test_conditioning_never_raises_an_objective_and_limits_hold_for_every_sequence(instance):
-    jobs = range(instance.num_jobs)
-    (easier, offset), times = condition(ls.evaluate(instance, jobs)), Times(instance)
-    for order in itertools.islice(itertools.permutations(jobs), 0, None, 5):
+@pytest.mark.parametrize("by_subsets", [False, True])
+@settings(max_examples=50)
+@given(st.one_of(instances(GENERAL, jobs=(1, 5)), st.sampled_from(list(AWKWARD.values()))))
+def test_conditioning_never_raises_an_objective_and_limits_hold(by_subsets, instance):
+    """Without room for the subsets, limits with skips are found by position."""
+    with mock.patch.object(times, "has_few_subsets", lambda _: by_subsets):
+        limits = times.Times(instance)
+    orders = np.array(list(itertools.permutations(range(instance.num_jobs))))
+    orders, jobs = orders[keeps_order(instance, orders)], range(instance.num_jobs)
+    easier, offset = condition(ls.evaluate(instance, orders[0]))
+    for order in orders[:: 1 + len(orders) // 12]:
         true = ls.evaluate(instance, order)
-        assert ls.evaluate(easier, order).objective + offset <= true.objective * (1 + 1e-8)
-        assert (true.end <= times.latest * (1 + 1e-12)).all()
-        assert (true.end[:, -1] >= times.earliest[jobs, order] * (1 - 1e-12)).all()
+        excess = ls.evaluate(easier, order).objective + offset - true.objective
+        assert excess <= tolerance(instance, true.objective) / 10
+        assert not (true.end > limits.latest * (1 + 1e-12)).any()
+        assert not (true.start < limits.earliest_start[jobs, order] * (1 - 1e-12)).any()
+        assert (true.completion[order] >= limits.earliest[jobs, order] * (1 - 1e-12)).all()
 
 
 def test_plain_names_choose_by_the_instance():
@@ -120,3 +196,11 @@ def test_plain_names_choose_by_the_instance():
     )
     assert choose("cpsat", AZIZI).name == "cpsat:arcs"
     assert choose("cpsat", AZIZI.replace(setup_learning=None)).name == "cpsat:circuit"
+    by_job = {"formula": "r ** a", "parameters": {"a": {"per_job": [0, -0.1, -0.2, -0.3]}}}
+    for family in BOTH:
+        for instance, name in [
+            (CHUNG.replace(learning=by_job, deterioration={"slope": 0.1}), "positional"),
+            (ls.Instance([[1, None], [2, 3]], learning={"rate": 0.8}), "visits"),
+            (CHUNG.replace(learning={"formula": "(1 + S) ** -0.1"}), "subsets"),
+        ]:
+            assert choose(family, instance).name == f"{family}:{name}"

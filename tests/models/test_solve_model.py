@@ -3,6 +3,7 @@
 import itertools
 import json
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -86,6 +87,42 @@ def test_an_unchanged_model_gives_the_optimum_in_any_unit(name, unit):
     instance = base.replace(processing=base.processing * unit, due=base.due * unit)
     result = models.solve_model(build(name, instance))
     assert result.status == "optimal" and result.objective == pytest.approx(optimum(instance))
+
+
+SKIPPING = ls.Instance(
+    [[4, None, 3], [None, 2, 5], [6, 1, None]],
+    learning={"formula": "(1 + S) ** -0.2"},
+    deterioration={"slope": {"per_job": [0.1, 0, 0.3]}},
+    family=[*"ABA"],
+    changeover={"families": [*"AB"], "times": [[0, 2], [3, 0]], "start": "B"},
+    available=[1, 0, 2],
+    due=[90, 80, 70],
+    objective="max_lateness",
+)
+
+
+@pytest.mark.parametrize("name", ["milp:subsets", "cpsat:subsets"])
+def test_a_timetable_with_skips_is_read_back_and_a_job_cannot_wait_at_one(name):
+    model = build(name, SKIPPING)
+    add(model, model.completion[2] >= at(model, 50))
+    result = models.solve_model(model, initial=[2, 1, 0])
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-20))
+    found, earliest = result.schedule, ls.evaluate(SKIPPING, result.sequence)
+    assert found.completion[2] == pytest.approx(50) and 0 <= result.gap < 1e-6
+    setups = [x.setup_end - x.setup_start for x in (found, earliest)]
+    np.testing.assert_allclose(*setups, atol=1e-9)
+    assert not (found.start < np.fmax(earliest.start, found.setup_end) - 1e-6).any()
+
+
+@pytest.mark.parametrize("name", BOTH)
+def test_tardy_jobs_are_counted_as_the_timetable_has_them_or_nothing_is_proven(name):
+    instance = TARDINESS[1].replace(objective="tardy_jobs")
+    result = models.solve_model(build(name, instance))
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum(instance)) == result.schedule.tardy_jobs
+    barely = ls.Instance([[1 / 3]] * 2, due=[2 / 3 / (1 + 1.0001e-9)] * 2, objective="tardy_jobs")
+    result = models.solve_model(build(name, barely))
+    assert result.status != "optimal" or result.objective == 1
 
 
 def test_fixed_variables_are_respected():

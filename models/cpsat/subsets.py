@@ -1,0 +1,39 @@
+"""The subset CP-SAT model: a law depends only on the set of earlier jobs, which an arc knows."""
+
+from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.flows import add_flows
+from learnsched.models.networks import subset_network, visit_networks
+from learnsched.problem.instance import Instance
+
+
+def cpsat_subsets(
+    instance: Instance,
+    *,
+    scale: float | None = None,
+    horizon: float | None = None,
+    lean: bool = False,
+) -> Model:
+    """Build the subset CP-SAT model: a flow with an arc for each set of jobs and next job.
+
+    Parameters
+    ----------
+    instance
+        The problem to model. The size doubles with each job, so a large one is refused.
+    scale
+        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+    horizon
+        No job ends later. The default leaves room for idle time that added constraints force.
+    lean
+        Leave out what only added constraints need: that room, and `completion` if it is unused.
+
+    Returns
+    -------
+    CpModel
+        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        ``end[position, machine]``, and ``flow[0, A, j]``: job j follows the set A, whose bit i
+        stands for job i.
+    """
+    m = Model("cpsat:subsets", instance, scale, horizon, lean)
+    for_setups = visit_networks(instance, timed=False) if "setups" in instance.features else []
+    add_flows(m, [subset_network(instance), *for_setups])
+    return m

@@ -1,0 +1,61 @@
+"""Deterioration in a MILP: the product of a start and a rate that the binaries choose.
+
+The start is split into a share for each rate that the operation may have. Only the chosen rate's
+share can be above 0, so the growth is the sum of the shares, each times its rate.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pyomo.environ import Constraint, NonNegativeReals, Var
+
+from learnsched.models.milp.common import Model
+from learnsched.models.networks import Choice
+from learnsched.models.times import assignments
+
+
+def deteriorate_by_position(m: Model) -> None:
+    """Set ``growth[r, k]``, where position and job settle the rate."""
+    deteriorate(m, m.start, lambda r, k: assignments(m, [r], m.jobs, k))
+
+
+def deteriorate_by_job(m: Model) -> None:
+    """Set ``growth[j, k]``, likewise."""
+    deteriorate(m, m.job_start, lambda j, k: assignments(m, m.positions, [j], k))
+
+
+def deteriorate(m: Model, start: Any, choices: Callable[[int, int], Iterable[Choice]]) -> None:
+    """Set ``growth[i, k]`` to ``start[i, k]`` times the rate of the one of `choices` that holds."""
+    if not m.times.deteriorates:
+        return
+    groups = {}  # The choices with one rate have one share.
+    for i, k in start:
+        by_rate = defaultdict(list)
+        for choice in choices(i, k):
+            by_rate[choice.rate].append(choice)
+        groups[i, k] = list(by_rate.values())
+    shares = [(i, k, c) for i, k in start for c in range(len(groups[i, k]))]
+    earliest, latest = m.times.earliest_start.tolist(), m.times.latest.tolist()
+    m.start_share = Var(shares, domain=NonNegativeReals)
+
+    @m.Constraint(start.index_set())
+    def start_total(m, i, k):
+        if not groups[i, k]:  # a machine without visitors
+            return Constraint.Skip
+        return sum(m.start_share[i, k, c] for c in range(len(groups[i, k]))) == start[i, k]
+
+    @m.Constraint(shares)
+    def start_earliest(m, i, k, c):
+        limit = sum(earliest[x.position][x.job][k] * x.chosen for x in groups[i, k][c])
+        return m.start_share[i, k, c] >= limit
+
+    @m.Constraint(shares)
+    def start_latest(m, i, k, c):
+        limit = sum(latest[x.position][k] / (1 + x.rate) * x.chosen for x in groups[i, k][c])
+        return m.start_share[i, k, c] <= limit
+
+    @m.Constraint(start.index_set())
+    def deteriorated(m, i, k):
+        rates = enumerate(group[0].rate for group in groups[i, k])
+        return m.growth[i, k] == sum(rate * m.start_share[i, k, c] for c, rate in rates)

@@ -1,0 +1,110 @@
+"""The MILP over flows through networks, whose arcs give each position its durations and setups."""
+
+from typing import Any
+
+from pyomo.environ import Expression, NonNegativeReals, UnitInterval, Var
+
+from learnsched.models.milp.common import Model, add_durations, add_operations
+from learnsched.models.milp.deterioration import deteriorate
+from learnsched.models.milp.objective import minimise_by_position
+from learnsched.models.networks import Flows, Network
+from learnsched.problem.arrays import Floats
+
+
+def add_flows(m: Model, networks: list[Network]) -> None:
+    """Complete a `new_model` with a flow through each network, the times and the objective."""
+    flows = Flows(m.instance, networks)
+    # Whole assignments leave each flow one way to go, so the arcs need not be binary.
+    m.flow = Var(flows.arcs, domain=UnitInterval)
+
+    @m.Constraint(m.jobs)
+    def one_position(m, j):
+        return sum(m.assign[j, r] for r in m.positions) == 1
+
+    @m.Constraint(m.positions)
+    def one_job(m, r):
+        return sum(m.assign[j, r] for j in m.jobs) == 1
+
+    @m.Constraint(list(flows.entering))
+    def flow_kept(m, g, node):
+        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
+        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
+
+    @m.Constraint(flows.networks, m.jobs, m.positions)
+    def flow_assigned(m, g, j, r):
+        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
+
+    def on_arc(times: Floats, r: int, k: int) -> Any:
+        return sum(time * m.flow[arc] for arc, time in flows.terms(times, r, k).items())
+
+    m.setup_time = Expression(
+        m.positions, m.machines, rule=lambda m, r, k: on_arc(flows.setup, r, k)
+    )
+    add_durations(m, m.positions, lambda r, k: on_arc(flows.duration, r, k))
+    add_operations(m)
+    deteriorate(m, m.start, lambda r, k: flows.choices(m.flow, r, k))
+    minimise_by_position(m)
+    _add_jobs(m)
+    _add_machines(m)
+
+
+def _add_jobs(m: Model) -> None:
+    """``end[r, k]`` is the job's clock: it passes a machine that it skips in no time."""
+
+    earliest = m.times.earliest_start.tolist()
+
+    @m.Constraint(m.positions, m.machines)
+    def released(m, r, k):
+        return m.start[r, k] >= sum(earliest[r][j][k] * m.assign[j, r] for j in m.jobs)
+
+    @m.Constraint(m.positions, m.machines - {0})
+    def job_arrived(m, r, k):
+        wait = m.start[r, k] - m.end[r, k - 1]
+        return wait == 0 if m.instance.no_wait else wait >= 0
+
+    if m.times.skips and not m.lean:  # An added constraint must not be met by waiting at a skip.
+
+        @m.Constraint(m.positions, [k for k in _skipped(m) if k])
+        def job_passed(m, r, k):
+            visits = 1 - sum(m.assign[j, r] for j in _skipping(m, k))
+            return m.end[r, k] - m.end[r, k - 1] <= m.times.horizon * visits
+
+
+def _add_machines(m: Model) -> None:
+    """``free[r, k]`` is the clock of a machine that some jobs skip. On any other, that is `end`."""
+    visited = [k for k in m.machines if m.instance.visits[:, k].any()]
+    skipped = [k for k in _skipped(m) if k in visited]
+    latest, available = m.times.latest.tolist(), m.instance.available.tolist()
+    earliest = m.times.earliest_start.tolist()
+    m.free = Var(m.positions, skipped, domain=NonNegativeReals)
+
+    def ready(r: int, k: int) -> Any:
+        clock = m.free if k in skipped else m.end
+        return (clock[r - 1, k] if r else available[k]) + m.setup_time[r, k]
+
+    @m.Constraint(m.positions, visited)
+    def machine_ready(m, r, k):
+        last = latest[r - 1][k] if r else available[k]
+        big_m = sum(max(0, last - earliest[r][j][k]) * m.assign[j, r] for j in _skipping(m, k))
+        return m.start[r, k] >= ready(r, k) - big_m
+
+    @m.Constraint(m.positions, skipped)
+    def machine_left(m, r, k):
+        skips = sum(m.assign[j, r] for j in _skipping(m, k))
+        return m.free[r, k] >= m.end[r, k] - max(0, latest[r][k] - available[k]) * skips
+
+    @m.Constraint(m.positions, skipped)
+    def machine_load(m, r, k):
+        return m.free[r, k] >= ready(r, k) + m.duration[r, k]
+
+    @m.Constraint(visited if m.times.skips else [])
+    def machine_done(m, k):
+        return m.makespan >= (m.free if k in skipped else m.end)[m.positions.last(), k]
+
+
+def _skipped(m: Model) -> list[int]:
+    return [k for k in m.machines if _skipping(m, k)]
+
+
+def _skipping(m: Model, k: int) -> list[int]:
+    return [j for j in m.jobs if not m.instance.visits[j, k]]

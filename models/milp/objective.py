@@ -1,0 +1,174 @@
+"""The objective of the MILP formulations: the variables and rows of each criterion."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyomo.environ import Binary, Expression, NonNegativeReals, Objective, UnitInterval, Var
+
+from learnsched.models.milp.common import Model, parameter
+
+
+def minimise_by_position(m: Model) -> None:
+    """Add the objective of a model whose times are ``end[r, k]``."""
+    goal, ends = m.instance.objective, [m.end[r, m.machines.last()] for r in m.positions]
+    if m.times.skips:  # The last job need not be the last to end.
+        _add_makespan(m, ends)
+    else:
+        m.makespan = Expression(expr=ends[-1])
+    # With equal weights it does not matter which job ends when, and no big-M is needed.
+    by_job = np.ptp(m.instance.weight) > 0 and (goal.total_completion or goal.total_tardiness)
+    if by_job or not m.lean:
+        _add_completions(m)
+    if goal.max_lateness or goal.max_tardiness:
+        _add_lateness(m, ends, lambda r: sum(m.allowance[j] * m.assign[j, r] for j in m.jobs))
+    if goal.tardy_jobs:
+        _add_tardy_by_position(m, ends)
+    add_tardiness = _tardiness_by_job if by_job else _tardiness_by_position
+    tardiness = add_tardiness(m) if goal.total_tardiness else 0
+    if by_job:
+        _minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
+    else:
+        _minimise(m, m.weight[0] * sum(ends), tardiness)
+
+
+def minimise_by_job(m: Model) -> None:
+    """Add the objective of a model whose times are ``job_end[j, k]``."""
+    goal, ends = m.instance.objective, [m.job_end[j, m.machines.last()] for j in m.jobs]
+    m.completion = Expression(m.jobs, rule=lambda m, j: ends[j])
+    _add_makespan(m, ends)
+    if goal.max_lateness or goal.max_tardiness:
+        _add_lateness(m, ends, lambda j: m.allowance[j])
+    if goal.tardy_jobs:
+        _add_tardy_by_job(m)
+    tardiness = 0
+    if goal.total_tardiness:
+        m.tardiness = Var(m.jobs, domain=NonNegativeReals)
+        tardiness = sum(m.weight[j] * m.tardiness[j] for j in m.jobs)
+
+        @m.Constraint(m.jobs)
+        def due_date(m, j):
+            return m.tardiness[j] >= m.completion[j] - m.due[j]
+
+    _minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
+
+
+def _minimise(m: Model, completion: Any, tardiness: Any) -> None:
+    """Add the instance's objective. Each criterion but these two is on the model by its name."""
+    sums = {"total_completion": completion, "total_tardiness": tardiness + m.times.overdue}
+    terms = m.instance.objective.to_dict().items()
+    m.objective = Objective(expr=sum(c * sums.get(name, m.component(name)) for name, c in terms))
+
+
+def _add_makespan(m: Model, ends: list[Any]) -> None:
+    m.makespan = Var(domain=NonNegativeReals)
+
+    @m.Constraint(m.jobs)
+    def last_end(m, i):
+        return m.makespan >= ends[i]
+
+
+def _add_lateness(m: Model, ends: list[Any], allowance: Callable[[int], Any]) -> None:
+    """Counted from the first due date, the greatest lateness lies between 0 and the horizon."""
+    first_due = m.times.first_due
+    m.allowance = parameter(m.times.allowance, m.jobs)
+    m.shifted_lateness = Var(domain=NonNegativeReals)
+    m.max_lateness = Expression(expr=m.shifted_lateness - first_due)
+
+    @m.Constraint(m.jobs)
+    def most_late(m, i):
+        return m.shifted_lateness >= ends[i] - allowance(i)
+
+    if m.instance.objective.max_tardiness:
+        # Where the first due date is past, that much tardiness is a constant.
+        m.avoidable_tardiness = Var(domain=NonNegativeReals)
+        m.max_tardiness = Expression(expr=m.avoidable_tardiness + max(0.0, -first_due))
+
+        @m.Constraint()
+        def most_tardy(m):
+            return m.avoidable_tardiness >= m.shifted_lateness - max(0.0, min(m.due.values()))
+
+
+def _add_tardy(m: Model) -> None:
+    is_sure = m.times.surely_tardy.all(axis=0).tolist()
+    m.tardy = Var(m.jobs, domain=Binary, bounds=lambda m, j: (int(is_sure[j]), 1))
+    m.tardy_jobs = Expression(expr=sum(m.weight[j] * m.tardy[j] for j in m.jobs))
+
+
+def _add_tardy_by_job(m: Model) -> None:
+    _add_tardy(m)
+    deadline, horizon = m.times.deadline.clip(0, m.times.horizon).tolist(), m.times.horizon
+
+    @m.Constraint(m.jobs)
+    def on_time(m, j):
+        return m.completion[j] <= deadline[j] + (horizon - deadline[j]) * m.tardy[j]
+
+
+def _add_tardy_by_position(m: Model, ends: list[Any]) -> None:
+    """``tardy_in[j, r]`` is 1 if job j takes position r and is tardy."""
+    _add_tardy(m)
+    m.tardy_in = Var(m.jobs, m.positions, domain=UnitInterval)
+
+    @m.Constraint(m.positions)
+    def on_time(m, r):
+        latest = float(m.times.latest[r, -1])
+        limits = enumerate(m.times.deadline.clip(0, latest).tolist())
+        return ends[r] <= sum(
+            d * m.assign[j, r] + (latest - d) * m.tardy_in[j, r] for j, d in limits
+        )
+
+    @m.Constraint(m.jobs, m.positions)
+    def tardy_where_placed(m, j, r):
+        on_time = m.assign[j, r] - m.tardy_in[j, r]
+        return on_time == 0 if m.times.surely_tardy[r, j] else on_time >= 0
+
+    @m.Constraint(m.jobs)
+    def tardy_counted(m, j):
+        return m.tardy[j] == sum(m.tardy_in[j, r] for r in m.positions)
+
+
+def _add_completions(m: Model) -> None:
+    """``share[j, r]`` is the end of position r if job j takes it, and 0 otherwise."""
+    last = m.machines.last()
+    m.earliest = parameter(m.times.earliest, m.positions, m.jobs)
+    m.latest = parameter(m.times.latest[:, last], m.positions)
+    m.share = Var(m.jobs, m.positions, domain=NonNegativeReals)
+    m.completion = Expression(m.jobs, rule=lambda m, j: sum(m.share[j, r] for r in m.positions))
+
+    @m.Constraint(m.positions)
+    def share_total(m, r):
+        return sum(m.share[j, r] for j in m.jobs) == m.end[r, last]
+
+    @m.Constraint(m.jobs, m.positions)
+    def share_earliest(m, j, r):
+        return m.share[j, r] >= m.earliest[r, j] * m.assign[j, r]
+
+    @m.Constraint(m.jobs, m.positions)
+    def share_latest(m, j, r):
+        return m.share[j, r] <= m.latest[r] * m.assign[j, r]
+
+
+def _tardiness_by_job(m: Model) -> object:
+    m.tardiness = Var(m.jobs, m.positions, domain=NonNegativeReals)
+
+    @m.Constraint(m.jobs, m.positions)
+    def due_date(m, j, r):
+        return m.tardiness[j, r] >= m.share[j, r] - m.due[j] * m.assign[j, r]
+
+    return sum(m.weight[j] * m.tardiness[j, r] for j in m.jobs for r in m.positions)
+
+
+def _tardiness_by_position(m: Model) -> object:
+    last = m.machines.last()
+    m.unavoidable = parameter(np.maximum(0, m.times.earliest - m.times.due), m.positions, m.jobs)
+    m.tardiness = Var(m.positions, domain=NonNegativeReals)
+
+    @m.Constraint(m.positions)
+    def due_date(m, r):
+        return m.tardiness[r] >= m.end[r, last] - sum(m.due[j] * m.assign[j, r] for j in m.jobs)
+
+    @m.Constraint(m.positions)
+    def least_tardiness(m, r):
+        return m.tardiness[r] >= sum(m.unavoidable[r, j] * m.assign[j, r] for j in m.jobs)
+
+    return m.weight[0] * sum(m.tardiness[r] for r in m.positions)
