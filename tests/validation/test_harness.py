@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import learnsched as ls
-from learnsched.problem.features import CORE
+from learnsched.problem.features import CORE, GENERAL
 from learnsched.runtime.method import Method
 from learnsched.validation import validate
 from learnsched.validation.cross_check import cross_check
@@ -87,7 +87,7 @@ def test_a_bad_limit_is_bad_input_and_not_a_crash():
 
 
 @settings(max_examples=15)
-@given(instances(jobs=(1, 6)))
+@given(instances(GENERAL, jobs=(1, 5)))
 def test_the_four_exact_methods_prove_one_value_on_any_instance(instance):
     exact = ["bnb", "milp", "cpsat", "enumerate"]
     report = validate(instance, exact)

@@ -5,6 +5,7 @@ import pytest
 import learnsched as ls
 from learnsched.validation.studies import run_study
 from learnsched.validation.studies.plan import make_plan
+from learnsched.validation.studies.worker import make_run
 
 ENUMERATE = 'methods = ["enumerate"]\n'
 LINE = '[instances]\nfamily = "line"\njobs = 4\nmachines = 2\n'
@@ -95,3 +96,10 @@ def test_a_function_runs_under_any_law_and_a_draw_that_the_law_does_not_fit_is_r
     assert float(row[2]) < 0 <= float(row[3])
     latex = r"(1 + S)\textasciicircum{}a * 2 ** -{}-b\_1 & enumerate"
     assert latex in (scratch.output / "tables/t.tex").read_text()
+
+
+def test_a_model_that_is_too_large_is_refused_and_has_not_crashed(scratch):
+    instances = LINE.replace("jobs = 4", "jobs = 30") + 'law = "sum_of_times"'
+    (trial,) = make_plan(scratch.write('methods = ["milp"]', instances)).trials(1)
+    record, _ = make_run(trial.variants[0], trial.instance(), trial.seed)
+    assert record["outcome"] == "refused"
