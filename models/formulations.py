@@ -128,7 +128,7 @@ _WAITING = _NO_SETUPS.without("no_wait")
 _TOUR = _NO_SKIPS.without("releases", "deterioration").only_criteria("makespan").requiring(NO_WAIT)
 _FLOW = "a flow through (job, next job, position)"
 _VISITS = "a flow per machine through its visitors"
-_SUBSETS = "a flow through the subsets of jobs"
+_SUBSETS = "a flow through the subsets of up to 13 jobs"
 
 FORMULATIONS = {
     name: Formulation(name=name, summary=summary, supports=supports, size=size)

@@ -9,6 +9,7 @@ from learnsched.models.cpsat.common import Model
 from learnsched.models.cpsat.deterioration import start_and_duration
 from learnsched.models.cpsat.objective import minimise_by_position
 from learnsched.models.networks import Flows, Network
+from learnsched.models.times import SUM_ERROR
 from learnsched.problem.arrays import Floats
 
 
@@ -62,8 +63,13 @@ def _add_skips(m: Model) -> dict:
 
 def _add_jobs(m: Model, start: dict, skips: dict) -> None:
     """``end[r, k]`` is the job's clock: it passes a machine that it skips in no time."""
+    earliest = m.times.earliest_start * (1 - SUM_ERROR)
     for r in m.positions:
         m.require(f"released[{r}]", start[r, 0] >= m.for_position(r, m.release))
+        # Under no-wait a later start may lose more than a tick, so it can fall below this limit.
+        for k in m.machines[:1] if m.times.no_wait else m.machines:
+            limit = m.for_position(r, m.down(earliest[r, :, k]))
+            m.require(f"earliest_start[{r},{k}]", start[r, k] >= limit)
         for k in m.machines[1:]:
             wait = start[r, k] - m.end[r, k - 1]
             m.require(f"job_arrived[{r},{k}]", wait == 0 if m.times.no_wait else wait >= 0)

@@ -53,8 +53,8 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
 
         def bound_of(scaled: float) -> float:
             bound = scaled * matrix.cost_unit
-            # Where a proof needs more digits than a solver has, its tolerance is taken off.
             allowed = tolerance(run.instance, bound + current.offset)
+            # Where a proof needs more digits than a solver has, its tolerance is taken off.
             if counted and matrix.hides_costs(allowed):
                 return bound - 1e-6 * (span + counted)
             return bound - 1e-6 * span if allowed < 1e-12 * span else bound
