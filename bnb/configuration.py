@@ -15,6 +15,7 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.release import ReleaseBound
+from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
@@ -54,7 +55,8 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
 
 def _bidirectional(context: BoundContext) -> SearchConfiguration:
     problem, (n, m) = context.problem, context.problem.processing.shape
-    bounds = _if_valid(OneMachineBound, context) + _for_releases(context) + _least_work(context)
+    bounds = _if_valid(OneMachineBound, context) + _shortest_first(context)
+    bounds += _for_releases(context) + _least_work(context)
     if n <= BOUND_CHOICE.most_jobs_assignment:
         if not context.space.has_product_form:
             bounds += _if_valid(AssignmentBound, context)
@@ -70,7 +72,7 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     search = SearchConfiguration(context=context, bounds=bounds)
     if n >= BOUND_CHOICE.least_jobs_sorted_times:
         bounds += _if_valid(SortedTimesBound, context)
-    bounds += _for_releases(context) + _least_work(context)
+    bounds += _for_releases(context) + _shortest_first(context) + _least_work(context)
     jobs_differ = (
         context.instance.features & {"releases", "tardy_jobs", "deterioration", "experience"}
         or np.ptp(problem.completion_weight) > 0
@@ -96,6 +98,18 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     if n <= BOUND_CHOICE.most_jobs_assignment:
         bounds += _if_valid(AssignmentBound, context)
     return search
+
+
+def _shortest_first(context: BoundContext) -> list[Bound]:
+    problem, n = context.problem, context.instance.num_jobs
+    pays = problem.makespan_weight or (
+        problem.processing.shape[1] == 1 and problem.completion_weight.min()
+    )
+    return (
+        _if_valid(ShortestFirstBound, context)
+        if pays and n <= BOUND_CHOICE.most_jobs_least_work
+        else []
+    )
 
 
 def _least_work(context: BoundContext) -> list[Bound]:

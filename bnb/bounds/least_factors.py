@@ -30,6 +30,8 @@ class LeastFactors(NamedTuple):
     # [machine, group of places, job, stretch of S, UP_TO or FROM]: the least for any S up to the
     # stretch's end, or from its start on. An axis that the law does not depend on has one entry.
     table: Floats
+    # [machine, group of places, stretch of S]: the least work that gains S up to the stretch's end
+    work_to_gain: Floats
     places_per_group: int
     stretches_per_unit: Floats  # [machine]
     visits: NDArray[np.bool_]  # [job, machine], like the next three
@@ -83,8 +85,10 @@ def make_least_factors(instance: Instance) -> LeastFactors:
         np.where(np.isfinite(least), least, 0), (m, len(first), jobs, stretches)
     )
     from_on = np.minimum.accumulate(least[..., ::-1], axis=3)[..., ::-1]
+    up_to = np.minimum.accumulate(least, axis=3)
     return LeastFactors(
-        table=np.stack([np.minimum.accumulate(least, axis=3), from_on], axis=4).copy(),
+        table=np.stack([up_to, from_on], axis=4).copy(),
+        work_to_gain=_work_to_gain(instance, up_to),
         places_per_group=per_group if law.depends_on_place else n,
         stretches_per_unit=np.divide(stretches, total, out=np.zeros(m), where=total > 1e-290),
         visits=instance.visits.copy(),
@@ -92,6 +96,18 @@ def make_least_factors(instance: Instance) -> LeastFactors:
         experience=law.experience.copy(),
         slope=slopes_of(instance).copy(),
         by_experience=ranking(law.experience.T),
+    )
+
+
+def _work_to_gain(instance: Instance, up_to: Floats) -> Floats:
+    """The job that adds a unit of S started with no more than that, which limits its factor."""
+    experience = law_of(instance).experience
+    never = np.full(experience.shape, 1e100)
+    per_unit = np.divide(instance.processing, experience, out=never, where=experience > 1e-200).T
+    per_unit = per_unit if up_to.shape[2] > 1 else per_unit.min(axis=1, keepdims=True)
+    pace = (np.minimum.accumulate(up_to, axis=1) * per_unit[:, None, :, None]).min(axis=2)
+    return np.ascontiguousarray(
+        pace.cumsum(axis=2) * experience.sum(axis=0)[:, None, None] / up_to.shape[3]
     )
 
 
@@ -109,6 +125,36 @@ def _look_up(table: Floats, per_unit: float, low: float, high: float) -> float:
     last = len(table) - 1
     up_to = table[np.uint64(min(int(high * per_unit), last)), UP_TO]
     return max(up_to, table[np.uint64(min(int(low * per_unit), last)), FROM])
+
+
+@inline
+def least_factor_by(
+    law: LeastFactors,
+    k: int,
+    job: int,
+    places: tuple[int, int],
+    S: tuple[float, float],
+    time: float,
+) -> float:
+    """The least factor of `job` within ranges of its place, from 0, and of S.
+
+    To get from the least S to more, the machine has only `time`.
+    """
+    per_unit, last_group = law.stretches_per_unit[k], places[1] // law.places_per_group
+    work, most = law.work_to_gain[k, last_group], S[1]
+    if len(work) > 1 and per_unit:
+        stretch = min(int(S[0] * per_unit), len(work) - 1)
+        most = min(
+            most,
+            (np.searchsorted(work, (work[stretch] + time) * (1 + 1e-12), "right") + 0.5) / per_unit,
+        )
+    least = np.inf
+    for group in range(places[0] // law.places_per_group, last_group + 1):
+        least = min(
+            least,
+            _look_up(law.table[k, group, min(job, law.table.shape[2] - 1)], per_unit, S[0], most),
+        )
+    return least
 
 
 @subroutine

@@ -9,7 +9,8 @@ from there on. With h the least head, the i-th visitor ends no sooner than
 Each criterion takes its best bound over the machines:
 
     a maximum     Of any set of jobs, the last ends no sooner than its least head plus its work. The
-                  sets tried are those past a threshold on the tail, and on the head too.
+                  sets tried are those past a threshold on the tail, and on the head too. To beat
+                  the cutoff a job must start early, which limits what it gains from learning.
     completion    The least weight pays for each E[i], and the rest for Smith's order.
     tardiness     The least weight pays for E[i] past the i-th earliest due date.
     tardy jobs    Moore's rule counts those that must be late, and each pays the least weight.
@@ -30,6 +31,7 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.least_factors import (
     LeastFactors,
     MachineRelaxation,
+    least_factor_by,
     make_relaxation,
     relax_machine,
     sort_together,
@@ -133,6 +135,11 @@ def _compute(
                 if layout.bidirectional:
                     visitors.onward[place] = max(visitors.onward[place], values[layout.back + k])
                 data[_KEY, place] = visitors.onward[place]
+            if layout.has_deliveries:
+                _meet_deadlines(
+                    law, visitors, k, order, prefix_len, cutoff / problem.makespan_weight
+                )
+            for place in places:
                 visitors.onward[place] += data[_LEAST, place]
             if problem.makespan_weight:
                 makespan = max(makespan, _latest(visitors, k, values[FRONT + k]))
@@ -194,6 +201,36 @@ def _find_heads(
         for place in visitors.places[k, : visitors.number[k]]:
             visitors.data[k, _TAIL, place] = visitors.onward[place]
             visitors.onward[place] += visitors.data[k, _LEAST, place]
+
+
+@inline
+def _meet_deadlines(
+    law: LeastFactors, visitors: _Visitors, k: int, order: Orders, prefix_len: int, latest: float
+) -> None:
+    """Raise the least times on machine k, given that no end plus key may reach `latest`.
+
+    A job that must start early follows only a few jobs, and so gains little from learning.
+    """
+    data, places, head = (
+        visitors.data[k],
+        visitors.places[k, : visitors.number[k]],
+        _least_head(visitors, k),
+    )
+    earlier, done = 0, 0.0
+    for job in order[:prefix_len]:
+        earlier, done = earlier + law.visits[job, k], done + law.experience[job, k]
+    for place in places:
+        last_start = (latest - data[_KEY, place] - data[_LEAST, place]) + 1e-14 * latest
+        before, most, end = 0, done, head
+        for other in places:
+            if other != place and data[_HEAD, other] + data[_LEAST, other] <= last_start:
+                most += law.experience[order[prefix_len + other], k]
+                end += data[_TIME, other] * visitors.factors[k, before]
+                before += end <= last_start
+        job, time = as_int(order[prefix_len + place]), max(0.0, last_start - head)
+        factor = least_factor_by(law, k, job, (earlier, earlier + before), (done, most), time)
+        normal = law.processing[job, k] + law.slope[job, k] * data[_HEAD, place]
+        data[_LEAST, place] = max(data[_LEAST, place], normal * factor)
 
 
 @subroutine

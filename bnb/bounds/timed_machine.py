@@ -69,21 +69,11 @@ class TimedMachine:
         return np.ascontiguousarray(np.maximum(duration, 0.0))
 
     def _most_experience(self, times: Floats) -> Floats:
-        """``[position, i]``: the most S that the jobs before it can have gained by ``times[i]``.
-
-        The job that adds a unit of S started with no more than that, which limits its factor.
-        """
+        """``[position, i]``: the most S that the jobs before it can have gained by ``times[i]``."""
         law, k, n = self._law, self._k, len(self.duration)
-        gains = law.experience[:, k] > 0
         if law.table.shape[3] == 1 or not law.stretches_per_unit[k]:
             return np.full((n, len(times)), np.inf)
-        factor = np.minimum.accumulate(law.table[k, ..., UP_TO], axis=0)  # in any place so far
-        per_unit = law.processing[gains, k] / law.experience[gains, k]
-        if factor.shape[1] > 1:
-            pace = (factor[:, gains] * per_unit[:, None]).min(axis=1)
-        else:
-            pace = factor[:, 0] * per_unit.min()
-        reached = self.release[0].min() + pace.cumsum(axis=1) / law.stretches_per_unit[k]
+        reached = self.release[0].min() + law.work_to_gain[k]
         stretches = np.array(
             [np.searchsorted(row, times * (1 + 1e-12), "right") for row in reached]
         )
