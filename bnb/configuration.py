@@ -12,6 +12,7 @@ import numpy as np
 from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
 from learnsched.bnb.bounds.assignment import AssignmentBound
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.carlier import CarlierBound
 from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.release import ReleaseBound
@@ -20,7 +21,7 @@ from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
 from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
-from learnsched.bnb.parameters import BOUND_CHOICE
+from learnsched.bnb.parameters import BOUND_CHOICE, CARLIER
 from learnsched.bnb.space import SearchSpace
 from learnsched.problem.features import CORE, LATENESS
 from learnsched.problem.instance import Instance
@@ -47,34 +48,45 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
         return [_forward(context(False))]
     searches = [_bidirectional(context(True))]
     # When the last jobs decide, the search from both ends wins by far; else the forward one.
-    forward_may_win = "makespan" not in features or (one_machine and "releases" in features)
-    if forward_may_win and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths:
+    if (
+        one_machine
+        and features & {"releases", *LATENESS}
+        and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths
+    ):
         searches.append(_forward(context(False)))
     return searches
 
 
 def _bidirectional(context: BoundContext) -> SearchConfiguration:
     problem, (n, m) = context.problem, context.problem.processing.shape
-    bounds = _if_valid(OneMachineBound, context) + _shortest_first(context)
+    is_classical = "learning" not in context.instance.features and n <= CARLIER.most_jobs
+    bounds = _if_valid(CarlierBound, context) if is_classical else []
+    bounds += _if_valid(OneMachineBound, context) + _shortest_first(context)
     bounds += _for_releases(context) + _least_work(context)
     if n <= BOUND_CHOICE.most_jobs_assignment:
-        if not context.space.has_product_form:
-            bounds += _if_valid(AssignmentBound, context)
         # Without learning, no machine prefers one order of the middle jobs, and this gains little.
-        elif m > 1 and (np.ptp(problem.factor, axis=0).any() or len(problem.setup)):
+        order_matters = (
+            not len(problem.factor) or np.ptp(problem.factor, axis=0).any() or len(problem.setup)
+        )
+        if not any(isinstance(bound, OneMachineBound | ShortestFirstBound) for bound in bounds):
+            bounds += _if_valid(AssignmentBound, context)
+        elif m > 1 and order_matters:
             bounds += _if_valid(AssignmentBound, context, BOUND_CHOICE.assignment_delay)
     return SearchConfiguration(context=context, bounds=bounds)
 
 
 def _forward(context: BoundContext) -> SearchConfiguration:
     problem, (n, m) = context.problem, context.problem.processing.shape
+    features = context.instance.features
     bounds: list[Bound] = []
     search = SearchConfiguration(context=context, bounds=bounds)
     if n >= BOUND_CHOICE.least_jobs_sorted_times:
         bounds += _if_valid(SortedTimesBound, context)
     bounds += _for_releases(context) + _shortest_first(context) + _least_work(context)
+    if m == 1 and context.layout.has_deliveries and not features & {"deterioration", "setups"}:
+        return search  # the others cost more than they prune
     jobs_differ = (
-        context.instance.features & {"releases", "tardy_jobs", "deterioration", "experience"}
+        features & {"releases", "tardy_jobs", "deterioration", "experience"}
         or np.ptp(problem.completion_weight) > 0
         or problem.tardiness_weight.any()
         or context.layout.has_deliveries

@@ -179,6 +179,24 @@ class LeastFactorParameters(NamedTuple):
     most_entries: int = 400_000
 
 
+class CarlierParameters(NamedTuple):
+    """Carlier's algorithm at the root.
+
+    Attributes
+    ----------
+    most_jobs
+        A node takes the square of this, and cannot be interrupted.
+    most_nodes
+        After these it gives up, and the search by position goes on alone.
+    blocks
+        The tightest ones, against which a node tests each job. More spare nodes, and slow each.
+    """
+
+    most_jobs: int = 2000
+    most_nodes: int = 2000
+    blocks: int = 200
+
+
 class SubgradientParameters(NamedTuple):
     """The subgradient method at one node. More iterations give a higher bound, more slowly.
 
@@ -303,6 +321,7 @@ SEARCH = SearchParameters()
 HEURISTIC = HeuristicParameters()
 AUTO = AutoParameters()
 BOUND_CHOICE = BoundChoiceParameters()
+CARLIER = CarlierParameters()
 LEAST_FACTORS = LeastFactorParameters()
 ASSIGNMENT = AssignmentParameters()
 SHORTEST_PATH = ShortestPathParameters()

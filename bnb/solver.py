@@ -17,6 +17,8 @@ from learnsched.bnb.search import BestFirstSearch
 from learnsched.bnb.time_allocation import TimeAllocation
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import quick_sequence
+from learnsched.heuristics.parameters import SHORTENING
+from learnsched.heuristics.shortening import ignores_makespan, shorten
 from learnsched.problem.result import least_objective
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
@@ -52,12 +54,23 @@ def bnb(
 def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
     """Branch-and-bound while a proof is in sight, and mostly iterated greedy when none is.
 
+    If the objective counts only due dates, a twentieth of the time then goes to finding an equally
+    good schedule that ends sooner.
+
     memory_mb: as for bnb; when it is used up, iterated greedy gets the time that is left.
     """
     instance = run.instance
+    shortens = ignores_makespan(instance)
     if instance.num_jobs <= AUTO.most_jobs_to_enumerate and ENUMERATE.supports.covers(instance):
         run.prove(least_objective(instance))
-        return enumeration.solve(run)
+        return enumeration.enumerate_all(run, prefers_shorter=shortens)
+    with run.reserving(SHORTENING.share * shortens):
+        _prove_and_improve(run, memory_mb)
+    if shortens:
+        shorten(run)
+
+
+def _prove_and_improve(run: Run, memory_mb: float) -> None:
     with ThreadPool(run.threads) as threads:
         solver, allocation = _Solver(run, threads, memory_mb, math.inf), TimeAllocation(run)
 

@@ -92,7 +92,27 @@ class GeneticParameters(NamedTuple):
     largest_size: int = 64
 
 
+class ShorteningParameters(NamedTuple):
+    """The search for an earlier end among equally punctual schedules.
+
+    Attributes
+    ----------
+    share
+        Of the time limit, or of the time that a proof took. It is taken from the search itself.
+    steps_factor, most_steps
+        After a quick proof it still takes ``steps_factor * n**3 * (m + 2)`` steps, capped.
+    trace
+        The makespan's share of the blended objective: far above a tie, and far below any gain.
+    """
+
+    share: float = 0.05
+    steps_factor: int = 200
+    most_steps: int = 100_000_000
+    trace: float = 1e-7
+
+
 INSERTION = InsertionParameters()
 LOCAL_SEARCH = LocalSearchParameters()
 ANNEALING = AnnealingParameters()
 GENETIC = GeneticParameters()
+SHORTENING = ShorteningParameters()

@@ -31,6 +31,7 @@ class _Data(NamedTuple):
     weight: Floats
     coefficients: tuple[float, ...]  # of the criteria, in the order of `Objective`
     no_wait: bool
+    prefers_shorter: bool
 
 
 class _Tables(NamedTuple):
@@ -51,14 +52,19 @@ class _Cursor(NamedTuple):
     last_family: Ints  # [jobs placed, machine]
     cost: Floats  # [jobs placed, _SUM or _MAKESPAN or _LATENESS]
     best_order: Ints
-    best: Floats
+    best: Floats  # the least objective, and the makespan of `best_order`
     first_changed: Ints
 
 
 def solve(run: Run) -> None:
     """Score every sequence, in lexicographic order."""
+    enumerate_all(run, prefers_shorter=False)
+
+
+def enumerate_all(run: Run, *, prefers_shorter: bool) -> None:
+    """The method. With `prefers_shorter`, a tie goes to the lower makespan, not to the first."""
     instance = run.instance
-    data, before = _make_data(instance), precedence_of(instance).closure()
+    data, before = _make_data(instance, prefers_shorter), precedence_of(instance).closure()
     cursor = _make_cursor(instance, data)
     if run.initial:
         run.offer(run.initial)
@@ -68,10 +74,10 @@ def solve(run: Run) -> None:
         tables = _make_tables(instance, before, head, others)
         cursor.order[:], cursor.first_changed[0] = [*head, *others], 0
         for steps in slices:
-            best = cursor.best[0]
+            best = cursor.best.copy()
             run.stats["nodes"] += _visit(data, tables, cursor, steps)
-            if cursor.best[0] < best:
-                run.offer(cursor.best_order)
+            if (cursor.best != best).any():
+                (run.offer_if_shorter if prefers_shorter else run.offer)(cursor.best_order)
             if cursor.first_changed[0] < 0:
                 break
         else:
@@ -97,7 +103,7 @@ def _heads(before: NDArray[np.bool_], length: int) -> Iterator[list[int]]:
         waiting[job], least = 0, job + 1
 
 
-def _make_data(instance: Instance) -> _Data:
+def _make_data(instance: Instance, prefers_shorter: bool) -> _Data:
     n, setups = instance.num_jobs, setups_of(instance)
     due = np.zeros(n) if instance.due is None else instance.due.copy()
     setup = np.zeros((0, 0, 0))
@@ -117,6 +123,7 @@ def _make_data(instance: Instance) -> _Data:
             *(c.max_lateness, c.max_tardiness, c.tardy_jobs),
         ),
         no_wait="no_wait" in instance.features,
+        prefers_shorter=prefers_shorter,
     )
 
 
@@ -129,7 +136,7 @@ def _make_cursor(instance: Instance, data: _Data) -> _Cursor:
         last_family=np.full((n + 1, m), len(data.setup) - 1, np.int64),
         cost=np.tile([0.0, 0.0, -np.inf], (n + 1, 1)),
         best_order=np.zeros(n, np.int64),
-        best=np.full(1, np.inf),
+        best=np.full(2, np.inf),
         first_changed=np.zeros(1, np.int64),
     )
 
@@ -176,8 +183,10 @@ def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
             scored, lateness = scored + 1, cursor.cost[n, _LATENESS]
             value = cursor.cost[n, _SUM] + makespan * cursor.cost[n, _MAKESPAN]
             value += max_lateness * lateness + max_tardiness * max(0.0, lateness)
-            if value < cursor.best[0]:
-                cursor.best[0] = value
+            best, end = cursor.best, cursor.cost[n, _MAKESPAN]
+            ties = data.prefers_shorter and abs(value - best[0]) <= 1e-14 * abs(value)
+            if end < best[1] if ties else value < best[0]:
+                best[0], best[1] = min(value, best[0]), end
                 for position in range(n):
                     cursor.best_order[position] = order[position]
         cursor.first_changed[0] = _next_permutation(order, tables.head_length)

@@ -88,7 +88,7 @@ class ShortestFirstBound(Bound):
 
 
 def _convex_envelope(instance: Instance) -> tuple[Floats, Floats]:
-    """g at evenly spaced points of S, and the points per unit. With whole times it loses nothing."""
+    """g at evenly spaced points of S, and the points per unit. Whole times lose nothing."""
     (n, m), law = instance.processing.shape, law_of(instance)
     places, total = n if law.depends_on_place else 1, law.experience.sum(axis=0)
     count = max(2, min(LEAST_FACTORS.most_entries // (places * m), 2000 * n))
@@ -204,7 +204,7 @@ def _bound_on_machine(
 def _work_without(
     envelope: _Envelope, k: int, left_out: int, free: int, position: int, done: float
 ) -> tuple[float, float]:
-    """The work of the other free jobs, shortest first from `position`; and the sum of their ends."""
+    """The work of the other free jobs, shortest first from `position`; and their ends' sum."""
     factor, work, ends = envelope.factor[k], 0.0, 0.0
     last_place, last_point = factor.shape[0] - 1, factor.shape[1] - 2
     for i in range(free - 1):

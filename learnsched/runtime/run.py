@@ -4,6 +4,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from learnsched.problem.arrays import number, whole_number
@@ -85,6 +86,26 @@ class Run:
             self.best, self.objective = schedule, objective
             self._report()
             return True
+
+    def offer_if_shorter(self, sequence: Iterable[int]) -> None:
+        """`offer`, which also keeps a sequence that ties with the best and has a lower makespan."""
+        schedule = evaluate(self.instance, sequence)
+        with self._lock:
+            if self.offer(schedule.sequence) or self.best is None:
+                return
+            ties = schedule.objective <= self.objective + 1e-13 * abs(self.objective)
+            if ties and schedule.makespan < self.best.makespan:
+                self.best = schedule
+
+    @contextmanager
+    def reserving(self, share: float) -> Iterator[None]:
+        """A block in which the time limit is shorter by `share` of it."""
+        limit = self.time_limit
+        self.time_limit = None if limit is None else limit * (1 - share)
+        try:
+            yield
+        finally:
+            self.time_limit = limit
 
     def prove(self, bound: float) -> None:
         """Record that no schedule is better than `bound`."""
