@@ -107,7 +107,7 @@ class ShorteningParameters(NamedTuple):
 
     share: float = 0.05
     steps_factor: int = 200
-    most_steps: int = 100_000_000
+    most_steps: int = 30_000_000
     trace: float = 1e-7
 
 

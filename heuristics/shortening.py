@@ -41,7 +41,7 @@ def shorten(run: Run) -> None:
     while run.stopped_by != "interrupt" and not (greedy.finished or inner.should_stop()):
         left = steps - int(greedy.workspace.steps[0])
         if left > 0:
-            greedy.work_steps(min(left, SHORTENING.most_steps // 20))
+            greedy.work_steps(min(left, SHORTENING.most_steps // 5))
         elif inner.elapsed < seconds:
             greedy.work(min(SLICE_SECONDS, seconds - inner.elapsed))
         else:

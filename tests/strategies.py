@@ -21,7 +21,11 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
     all occur.
     """
 
+    required = [requirement.text for requirement in supports.requirements]
+
     def has(feature):
+        if feature == "experience" and "a law of the work done" in required:
+            return True
         odds = st.booleans() if feature in CORE.features else st.sampled_from([False, False, True])
         return feature in supports.features and draw(odds)
 
@@ -67,7 +71,7 @@ def instances(draw, supports=CORE, jobs=(1, 7), machines=(1, 4)):
 
     allowed = [name for name in CRITERIA if name in supports.features]
     count = min(len(allowed), draw(st.sampled_from([1, 1, 1, 2, 3])))
-    count = 1 if any(x.text == "one criterion" for x in supports.requirements) else count
+    count = 1 if "one criterion" in required else count
     names = draw(st.permutations(allowed))[:count]
     coefficients = st.sampled_from([1.0, 0.25, 2.0] if count > 1 else [1.0])
     data["objective"] = {name: draw(coefficients) for name in names}

@@ -107,11 +107,18 @@ def objectives(instance, sequences):
     """
     assert GENERAL.covers(instance), "teach this function the new feature first"
     law, setups, c = law_of(instance), setups_of(instance), instance.objective
-    k, shape = np.arange(instance.num_machines)[:, None], (instance.num_machines, len(sequences))
-    free, experience = np.zeros(shape) + instance.available[:, None], np.zeros(shape)
-    visitors, last = np.zeros(shape, dtype=int), np.zeros(shape, dtype=int)
-    total, makespan, lateness = 0.0, 0.0, -np.inf
-    for job in np.ascontiguousarray(sequences.T, dtype=np.intp):
+    k, free = np.arange(instance.num_machines)[:, None], instance.available[:, None]
+    experience, visitors, last = 0 * free, 0 * k, 0 * k
+    total, makespan, lateness = np.zeros(1), np.zeros(1), np.full(1, -np.inf)
+    # Neighbouring rows that begin alike are timed once: `group` says which column a row has.
+    is_new, group = np.arange(len(sequences)) == 0, np.zeros(len(sequences), dtype=int)
+    for column in np.ascontiguousarray(sequences.T):
+        is_new[1:] |= column[1:] != column[:-1]
+        job, parent, group = column[is_new].astype(int), group[is_new], is_new.cumsum() - 1
+        free, experience, visitors, last, total, makespan, lateness = (
+            x.take(parent, axis=-1)
+            for x in (free, experience, visitors, last, total, makespan, lateness)
+        )
         visits = instance.visits.T[:, job]
         factor = np.where(visits, law.factor(job, k, visitors + 1, experience), 0)
         times, ready = instance.processing.T[:, job] * factor, free
@@ -135,7 +142,7 @@ def objectives(instance, sequences):
         total += instance.weight[job] * (cost + c.tardy_jobs * (time > due + 1e-9 * abs(due)))
         makespan, lateness = np.maximum(makespan, time), np.maximum(lateness, time - due)
     total += c.makespan * makespan + c.max_lateness * lateness
-    total += c.max_tardiness * np.maximum(0, lateness)
+    total = (total + c.max_tardiness * np.maximum(0, lateness))[group]
     has_rules = instance.precedence or instance.first
     return np.where(keeps_order(instance, sequences), total, np.inf) if has_rules else total
 

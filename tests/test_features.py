@@ -97,7 +97,7 @@ def test_the_public_bounds_refuse_it_too(invented):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_once_the_timing_code_takes_it_every_shortcut_steps_aside(family, invented, monkeypatch):
-    taught = CORE.plus("gremlins")
+    taught = GENERAL.plus("gremlins")
     monkeypatch.setattr(problem_arrays, "SUPPORT", taught)
     plain = ls.generate(family, 6, **({"tau": 0.8} if family == "tardiness" else {}))
     instance = invented(plain)

@@ -104,9 +104,13 @@ def _select(jobs: _Jobs, best: float) -> tuple[float, _Jobs, _Choice | None]:
     must_choose = is_outside & (bounds[a, b, None] + time >= best)
     if_before, if_after = release + time + work + tail, start + work + time + delivery
     moved = _Jobs(
-        np.maximum(release, np.where(must_choose & (if_before >= best), start + work, 0).max(axis=0)),
+        np.maximum(
+            release, np.where(must_choose & (if_before >= best), start + work, 0).max(axis=0)
+        ),
         time,
-        np.maximum(delivery, np.where(must_choose & (if_after >= best), work + tail, 0).max(axis=0)),
+        np.maximum(
+            delivery, np.where(must_choose & (if_after >= best), work + tail, 0).max(axis=0)
+        ),
     )
     is_open = must_choose & (moved.release < start + work) & (moved.delivery < work + tail)
     if not is_open.any():

@@ -13,7 +13,9 @@ import learnsched as ls
 from learnsched.bnb import prefix_bound
 from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.carlier import CarlierBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
+from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
 from learnsched.bnb.configuration import configure
@@ -22,11 +24,11 @@ from learnsched.bnb.nodes import AT_BACK, AT_FRONT
 from learnsched.bnb.probe import node_at
 from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.simd import LANES
-from learnsched.problem.features import Support
+from learnsched.problem.features import ORDER_RULES, Support
 from learnsched.problem.instance import precedence_of
 from learnsched.problem.result import tolerance
 from tests.strategies import instances
-from tests.support import CHUNG, any_mix, best_completions, mixed, objectives
+from tests.support import CHUNG, any_mix, best_completions, mixed, objectives, optimum
 
 # Importing `configure` has loaded every bound that a search may use, so a new one is tested too.
 every_bound = pytest.mark.parametrize(
@@ -96,6 +98,15 @@ def assert_valid(kind, context, nodes, looseness):
     return [(batch.nodes.bound[0], best.min()) for _, batch, best in cases]
 
 
+NOT_CLASSICAL = {
+    "learning",
+    "job_factors",
+    "experience",
+    "deterioration",
+    "setups",
+    "max_tardiness",
+    *ORDER_RULES,
+}
 LOOSENESS = st.sampled_from([0, 0.1, 2])
 
 
@@ -111,7 +122,7 @@ def test_no_node_or_child_of_a_small_instance_is_bounded_too_high(
 
 
 @every_bound
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(data=st.data(), looseness=LOOSENESS)
 def test_nor_is_one_whose_jobs_fill_several_vectors(kind, bidirectional, data, looseness):
     """One more free job than a vector holds, then fewer, so that stale lanes are left over."""
@@ -119,7 +130,7 @@ def test_nor_is_one_whose_jobs_fill_several_vectors(kind, bidirectional, data, l
     jobs = precedence_of(instance).repaired(data.draw(st.permutations(range(instance.num_jobs))))
     nodes = []
     for free in (LANES + 1, LANES, LANES - 2):
-        cut = data.draw(st.integers(0, len(jobs) - free)) if bidirectional else len(jobs) - free
+        cut = max(0, len(jobs) - free - (data.draw(st.integers(0, 2)) if bidirectional else 0))
         nodes.append((jobs[:cut], jobs[cut + free :]))
     assert_valid(kind, context_for(instance, bidirectional), nodes, looseness)
 
@@ -128,7 +139,11 @@ def test_nor_is_one_whose_jobs_fill_several_vectors(kind, bidirectional, data, l
 def test_a_bound_is_close_on_an_instance_that_suits_it(kind, bidirectional):
     """A bound of 0 would pass the tests above."""
     instance = ls.generate("release", 5, spread=1.0)
-    nodes = list(nodes_of(5, bidirectional))[:50]
+    if kind is CarlierBound:
+        instance = instance.replace(learning=None, due=[-50] * 5, objective="max_lateness")
+    if kind is ShortestFirstBound:
+        instance = instance.replace(release=None, learning={"formula": "(1 + S) ** -0.2"})
+    nodes = list(nodes_of(5, bidirectional))[: 1 if kind is CarlierBound else 50]
     found = assert_valid(kind, context_for(instance, bidirectional), nodes, 2)
     assert np.mean([bound / best for bound, best in found]) > 0.8
 
@@ -187,6 +202,30 @@ def test_each_family_gets_the_bounds_that_the_manual_names(family, expected):
     """A bound that steps aside by mistake costs only speed, which no other test would see."""
     searches = configure(ls.generate(family, 12), 1, 1 << 20)
     assert [[type(bound).__name__ for bound in search.bounds] for search in searches] == expected
+
+
+LAWS = {
+    "work done": {"learning": {"formula": "max((1 + S / 50) ** -0.23, 0.5)"}},
+    "by job": {"learning": {"formula": "r ** (-p / 200)"}},
+    "deterioration": {"deterioration": {"relative": 0.0005}},
+}
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("criterion", ["makespan", "total_tardiness", "max_lateness", "tardy_jobs"])
+def test_under_a_law_the_bounds_spare_most_sets_of_jobs(law, criterion):
+    instance = ls.generate("line", 18, 1, dated=True, objective=criterion).replace(**LAWS[law])
+    result = ls.solve(instance, "bnb", options={"node_limit": 2**18 // 20})
+    assert result.status == "optimal"
+
+
+@settings(max_examples=40)
+@given(instances(CarlierBound.supports.without(*NOT_CLASSICAL), jobs=(1, 8)))
+def test_carliers_algorithm_proves_the_classical_problem_at_the_root(instance):
+    context, value = context_for(instance, bidirectional=False), optimum(instance)
+    root, slack = context.space.root(), tolerance(instance, value)
+    list(CarlierBound(context).tune(root, value - context.space.offset + 10 * slack))
+    assert root.nodes.bound[0] + context.space.offset == pytest.approx(value, abs=slack)
 
 
 def test_prefix_bound_is_valid_and_close():

@@ -1,7 +1,9 @@
 """`bnb` and `auto` as a user calls them: proofs, limits and honest bounds."""
 
 import csv
+import re
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -118,3 +120,47 @@ def test_optima_of_an_independent_program():
         rows = [row for row in csv.DictReader(file) if row["tier"] == "paper"]
     for row in rows[::3]:
         assert_proves(ls.solve(ls.read(SHARED / "hard" / row["file"]), "bnb"), float(row["value"]))
+
+
+@needs_shared
+def test_published_optima_of_one_machine_with_releases_and_deliveries():
+    text = (SHARED / "data/one-machine/carl.data.txt").read_text()
+    blocks = re.findall(r"data\.\d+:\s+\d+\s+([\d\s]+)carl:\s+(\d+)", text)
+    assert len(blocks) == 9
+    for rows, value in blocks:
+        release, time, tail = np.array(rows.split(), dtype=float).reshape(-1, 3).T
+        instance = ls.Instance(time[:, None], release=release, due=-tail, objective="max_lateness")
+        assert_proves(ls.solve(instance, "bnb"), float(value))
+
+
+def test_a_negative_objective_takes_a_gap_and_a_cutoff():
+    instance = ls.generate("line", 16, objective={"max_lateness": 1, "total_completion": 0.1})
+    instance = instance.replace(due=instance.due + 3000)
+    value = ls.solve(instance, "bnb").objective
+    assert value < 0
+    rough = ls.solve(instance, "bnb", gap=0.05)
+    assert (rough.stopped_by, rough.lower_bound <= value, 0 < rough.gap <= 0.05) == (
+        "gap",
+        True,
+        True,
+    )
+    below = ls.solve(instance, "bnb", options={"cutoff": value - 20})
+    assert (below.status, below.lower_bound) == ("feasible", pytest.approx(value - 20))
+
+
+def test_a_long_order_book_gets_a_schedule_and_a_bound():
+    generator, n = np.random.default_rng(0), 300
+    times = np.where(generator.random((n, 5)) < 0.2, None, generator.integers(10, 200, (n, 5)))
+    times[:, 0] = generator.integers(10, 200, n)
+    instance = ls.Instance(
+        times.tolist(),
+        due=generator.integers(0, 10_000, n),
+        quantity=generator.integers(1, 500, n),
+        learning={"rate": 0.9, "basis": "pieces"},
+        family=generator.choice(["A", "B"], n).tolist(),
+        changeover={"families": ["A", "B"], "times": [[0, 20], [30, 0]]},
+        objective="total_tardiness",
+    )
+    result = ls.solve(instance, time_limit=0.5)
+    assert 0 < result.lower_bound < result.objective
+    assert result.objective < ls.evaluate(instance, np.argsort(instance.due)).objective
