@@ -42,6 +42,15 @@ class Budget:
         """Seconds left; none after Ctrl-C."""
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
 
+    @contextmanager
+    def reserving(self, share: float) -> Iterator[None]:
+        """A block in which the limit is shorter by `share` of it."""
+        limit, self.limit = self.limit, self.limit * (1 - share)
+        try:
+            yield
+        finally:
+            self.limit = limit
+
     def stopped_by(self, reasons: Sequence[StopReason]) -> StopReason:
         """Why the work on the question ended, given why each part that is unproven did."""
         return "interrupt" if self.interrupted else reasons[0] if reasons else "finished"

@@ -23,6 +23,9 @@ class TimeShares:
         within a few dozen nodes is not held up.
     local_search
         The local search's share of the time after that. More finds sooner, and proves later.
+    closing
+        Under an objective of due dates alone, the share of the limit that is kept for `auto` on
+        the best assignment. More ends the plan sooner, and leaves less for the search.
     """
 
     opening: float = 0.2
@@ -32,6 +35,7 @@ class TimeShares:
     slice_growth: int = 4
     head_start: int = 50
     local_search: float = 0.5
+    closing: float = 0.1
 
 
 SHARES = TimeShares()

@@ -93,6 +93,18 @@ class StaffingSearch:
 
     def run(self) -> None:
         """Search until no node is open or the budget is spent."""
+        from learnsched.heuristics.shortening import ignores_makespan
+
+        closing = SHARES.closing * ignores_makespan(self.instance)
+        with self.budget.reserving(closing):
+            self._search()
+        if closing:  # `bnb` takes any of the equally punctual sequences, and `auto` a short one
+            seconds, best = closing * self.budget.limit, self.best
+            schedule = self.budget.solve(best.instance, "auto", seconds, best.sequence).schedule
+            self._offer(self.staff, schedule)
+            self.best = schedule
+
+    def _search(self) -> None:
         self._swap_operators(self.staff, self.best)
         searching, started = 0.0, self.budget.elapsed
         if self.rule_of_thumb.status == "optimal":

@@ -90,6 +90,16 @@ def test_one_learner_is_placed_in_an_order_book():
     assert_proves(assign_team(book, team), min(values))
 
 
+def test_of_the_equally_punctual_sequences_the_shortest_comes_back():
+    line = ls.generate("tardiness", 7, 3, seed=19).replace(objective="tardy_jobs")
+    answer = assign(line, [0.7, 0.8, 0.95], scales=[1.5, 1, 1])
+    orders = np.array(list(itertools.permutations(range(7))))
+    punctual = orders[objectives(answer.instance, orders) == answer.objective]
+    shortest = objectives(answer.instance.replace(objective="makespan"), punctual).min()
+    assert answer.operators != answer.rule_of_thumb_operators
+    assert answer.schedule.makespan == pytest.approx(shortest)
+
+
 def test_the_rule_of_thumb_puts_the_fastest_learner_on_the_heaviest_machine():
     # The machines' work is 206, 152 and 212.
     assert assign(CHUNG, [0.95, 0.7, 0.8]).rule_of_thumb_rates == [0.8, 0.95, 0.7]
