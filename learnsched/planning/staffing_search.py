@@ -20,6 +20,7 @@ import numpy as np
 from learnsched.planning.budget import Budget
 from learnsched.planning.operators import Operator, relaxed, slowest_first, staffed
 from learnsched.planning.parameters import SHARES
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL, Requirement
 from learnsched.problem.instance import Instance
@@ -93,9 +94,8 @@ class StaffingSearch:
 
     def run(self) -> None:
         """Search until no node is open or the budget is spent."""
-        from learnsched.heuristics.shortening import ignores_makespan
-
-        closing = SHARES.closing * ignores_makespan(self.instance)
+        criteria = (CRITERIA[name] for name in self.instance.objective.to_dict())
+        closing = SHARES.closing * all(criterion.needs_due_dates for criterion in criteria)
         with self.budget.reserving(closing):
             self._search()
         if closing:  # `bnb` takes any of the equally punctual sequences, and `auto` a short one
