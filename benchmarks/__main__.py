@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import proofs, quality, sizes
+from benchmarks import laws, order_books, proofs, quality, sizes
 from benchmarks.bench import Bench
 from learnsched import InputError, __version__
 from learnsched.runtime.resources import usable_cores
@@ -19,6 +19,10 @@ PARTS = {
     "auto": quality.auto,
     "threads": proofs.threads,
     "sizes": sizes.sizes,
+    "laws": laws.laws,
+    "reach": laws.reach,
+    "iterations": laws.iterations,
+    "books": order_books.order_books,
 }
 
 

@@ -80,7 +80,8 @@ class Bench:
             best[outcome.instance] = min(best.get(outcome.instance, math.inf), outcome.objective)
         for job, outcome in zip(jobs, outcomes, strict=True):
             value = best[outcome.instance]
-            if (outcome.lower_bound or 0) > value + tolerance(job.instance, value):
+            bound = -math.inf if outcome.lower_bound is None else outcome.lower_bound
+            if bound > value + tolerance(job.instance, value):
                 raise SystemExit(f"{outcome} disagrees with a schedule of objective {value}")
         return outcomes
 
