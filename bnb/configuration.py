@@ -113,27 +113,19 @@ def _forward(context: BoundContext) -> SearchConfiguration:
 
 
 def _shortest_first(context: BoundContext) -> list[Bound]:
-    problem, n = context.problem, context.instance.num_jobs
-    pays = problem.makespan_weight or (
-        problem.processing.shape[1] == 1 and problem.completion_weight.min()
-    )
-    return (
-        _if_valid(ShortestFirstBound, context)
-        if pays and n <= BOUND_CHOICE.most_jobs_least_work
-        else []
-    )
+    problem, (n, m) = context.problem, context.problem.processing.shape
+    pays = problem.makespan_weight or (m == 1 and problem.completion_weight.min())
+    affordable = n * n * m <= BOUND_CHOICE.most_quadratic_steps
+    return _if_valid(ShortestFirstBound, context) if pays and affordable else []
 
 
 def _least_work(context: BoundContext) -> list[Bound]:
     """It is for lateness and skips, and for long lines that the sorted times cannot take."""
-    instance, n = context.instance, context.instance.num_jobs
+    instance, (n, m) = context.instance, context.problem.processing.shape
     is_long = n >= BOUND_CHOICE.least_jobs_sorted_times and not CORE.covers(instance)
     pays = is_long or instance.features & {"skips", *LATENESS}
-    return (
-        _if_valid(LeastWorkBound, context)
-        if pays and n <= BOUND_CHOICE.most_jobs_least_work
-        else []
-    )
+    affordable = n * n * m <= BOUND_CHOICE.most_quadratic_steps
+    return _if_valid(LeastWorkBound, context) if pays and affordable else []
 
 
 def _for_releases(context: BoundContext) -> list[Bound]:

@@ -146,8 +146,8 @@ class BoundChoiceParameters(NamedTuple):
         sooner, and need not compile or tune it.
     time_indexed_delay_factor
         Likewise for the time-indexed bound on a flow shop, times ``m * n**4``, as its tuning grows.
-    most_jobs_least_work
-        The same limit for the least-work bound.
+    most_quadratic_steps
+        Likewise, ``n * n * m`` for the least-work and the shortest-first bound.
     deadline_charge
         Per unit of time by which a delivery passes the cutoff, relative to the objective. More
         comes closer to a deadline, and makes the multipliers harder to tune.
@@ -160,7 +160,7 @@ class BoundChoiceParameters(NamedTuple):
     most_idle_skipping_steps: int = 200_000
     assignment_delay: int = 5_000_000
     time_indexed_delay_factor: int = 2
-    most_jobs_least_work: int = 3000
+    most_quadratic_steps: int = 100_000_000
     deadline_charge: float = 3.0
 
 

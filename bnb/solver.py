@@ -18,7 +18,8 @@ from learnsched.bnb.time_allocation import TimeAllocation
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import quick_sequence
 from learnsched.heuristics.parameters import SHORTENING
-from learnsched.heuristics.shortening import ignores_makespan, shorten
+from learnsched.heuristics.shortening import shorten
+from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.result import least_objective
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
@@ -60,7 +61,7 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
     memory_mb: as for bnb; when it is used up, iterated greedy gets the time that is left.
     """
     instance = run.instance
-    shortens = ignores_makespan(instance)
+    shortens = counts_only_due_dates(instance.objective)
     if instance.num_jobs <= AUTO.most_jobs_to_enumerate and ENUMERATE.supports.covers(instance):
         run.prove(least_objective(instance))
         return enumeration.enumerate_all(run, prefers_shorter=shortens)

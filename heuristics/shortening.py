@@ -6,15 +6,8 @@ can waste hours. Iterated greedy then runs on the objective plus a trace of the 
 
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.parameters import SHORTENING
-from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.instance import Instance
 from learnsched.problem.result import Progress
 from learnsched.runtime.run import SLICE_SECONDS, Run
-
-
-def ignores_makespan(instance: Instance) -> bool:
-    """Whether the objective counts only how jobs meet their due dates."""
-    return all(CRITERIA[name].needs_due_dates for name in instance.objective.to_dict())
 
 
 def shorten(run: Run) -> None:

@@ -111,12 +111,13 @@ def find_factors(problem: ProblemArrays, law: LawArrays, histories: Floats, jobs
 @inline
 def _mean_factor(curve: Floats, done: float, quantity: float) -> float:
     """`problem.pieces.mean_factor`, for one operation."""
-    index, start, total = curve[_INDEX], done + curve[_PRIOR] + 1, 0.0
+    index, start = curve[_INDEX], done + curve[_PRIOR] + 1
+    if index == 0:
+        return curve[_SCALE]
     count = min(max(curve[_LAST_ABOVE_FLOOR] - done, 0.0), quantity)
-    total += curve[_FLOOR] * (quantity - count)
-    while count and (start < DIRECT_TERMS or count < 3 or index == 0):
-        direct = count if index == 0 else 1.0
-        total, start, count = total + direct * start**index, start + direct, count - direct
+    total = curve[_FLOOR] * (quantity - count)
+    while count and start < DIRECT_TERMS:
+        total, start, count = total + start**index, start + 1, count - 1
     if count:
         end, log_ratio = start + count, math.log1p(count / start)
         at_start, power = start**index, (index + 1) * log_ratio

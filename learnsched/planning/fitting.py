@@ -125,7 +125,8 @@ def fit(
         A heading or a number from 1, where the headings do not tell; ``"none"`` for no such column.
     quantity_column
         Makes each row a lot of so many pieces, and the curve one over pieces. Unit numbers or
-        dates then only put the lots in order.
+        dates then only put the lots in order. By default it is the column headed as quantities,
+        unless another is headed as unit numbers.
     per_piece
         Which times of a lot are for one piece: "time", "normal", "both" or "none". By default,
         those whose heading says so.

@@ -20,10 +20,10 @@ import numpy as np
 from learnsched.planning.budget import Budget
 from learnsched.planning.operators import Operator, relaxed, slowest_first, staffed
 from learnsched.planning.parameters import SHARES
-from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL, Requirement
 from learnsched.problem.instance import Instance
+from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.result import Result, StopReason, least_objective, tolerance
 
 # The features under which the bound above holds.
@@ -94,8 +94,7 @@ class StaffingSearch:
 
     def run(self) -> None:
         """Search until no node is open or the budget is spent."""
-        criteria = (CRITERIA[name] for name in self.instance.objective.to_dict())
-        closing = SHARES.closing * all(criterion.needs_due_dates for criterion in criteria)
+        closing = SHARES.closing * counts_only_due_dates(self.instance.objective)
         with self.budget.reserving(closing):
             self._search()
         if closing:  # `bnb` takes any of the equally punctual sequences, and `auto` a short one

@@ -57,6 +57,11 @@ class Objective:
         return " + ".join(name if c == 1 else f"{c:g} x {name}" for name, c in terms)
 
 
+def counts_only_due_dates(objective: Objective) -> bool:
+    """Whether all its criteria measure against due dates, so that many schedules may tie."""
+    return all(CRITERIA[name].needs_due_dates for name in objective.to_dict())
+
+
 def as_objective(value: object) -> Objective:
     """An `Objective`, from one, from a criterion's name, or from a mapping of coefficients."""
     if isinstance(value, Objective):

@@ -98,9 +98,19 @@ def test_a_floor_within_the_first_lot_is_said_to_hide_the_rate():
     assert "level from the second lot on" in answer.findings[0]
 
 
-@pytest.mark.parametrize("heading", ["Qty", "Batch size", "Units"])
-def test_without_the_flag_a_row_is_a_unit_and_a_finding_names_the_flag(heading):
-    answer = fit({heading: SIZES, "Time": lot_times()})
+@pytest.mark.parametrize("heading", ["Qty", "Batch size"])
+def test_a_heading_of_quantities_makes_the_rows_lots(heading):
+    log = {"Lot": range(1, len(SIZES) + 1), heading: SIZES, "Time": lot_times()}
+    assert fit(log).learning == fit(log, quantity_column=heading).learning
+    assert fit(log).learning.basis == "pieces"
+    assert fit(log, quantity_column="none").learning.basis == "position"
+
+
+@pytest.mark.parametrize(
+    ("heading", "units"), [("Units", {}), ("Qty", {"Unit": range(1, len(SIZES) + 1)})]
+)
+def test_beside_unit_numbers_a_row_is_a_unit_and_a_finding_names_the_flag(heading, units):
+    answer = fit({**units, heading: SIZES, "Time": lot_times()})
     assert answer.learning.basis == "position"
     assert f'--quantity-column "{heading}"' in answer.findings[0]
 
@@ -113,7 +123,7 @@ def test_without_the_flag_a_row_is_a_unit_and_a_finding_names_the_flag(heading):
         (None, {}, "quantities must all be given"),
         (1e14, {}, "at most 1e\\+12 pieces"),
         (5, {"per_piece": "yes"}, "--per-piece"),
-        (5, {"per_piece": "time", "quantity_column": None}, "name its --quantity-column"),
+        (5, {"per_piece": "time", "quantity_column": "none"}, "name its --quantity-column"),
     ],
 )
 def test_a_bad_log_of_lots_is_refused(quantity, keywords, message):

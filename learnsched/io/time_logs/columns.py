@@ -1,7 +1,7 @@
 """Which columns of a log hold the units, the times, the normal times and the machines.
 
 A flag decides first, then a heading, then the cells. Where two readings remain, it is an error.
-Quantities are read only by their flag, since they change what a row is.
+Quantities change what a row is, so a heading decides for them only where no column numbers units.
 """
 
 import re
@@ -65,10 +65,12 @@ def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -
     if len(set(chosen.values())) < len(chosen):
         raise InputError("two flags name the same column; each column has one part")
     filled = [c for c, cells in enumerate(table.columns) if cells.count("") < table.height]
+    values = values_or_nan(table, range(len(table.columns)), mark).T
+    if named["quantity"] is None and named["unit"] is None:
+        chosen |= _lot_sizes(table, [c for c in filled if c not in chosen.values()], values)
     has_lots = "quantity" in chosen
     free = {c: _part(table.headings[c], has_lots) for c in filled if c not in chosen.values()}
     numeric = [c for c in free if _mostly(is_numeric, table.columns[c])]
-    values = values_or_nan(table, range(len(table.columns)), mark).T
 
     def headed(part: str | None) -> list[int]:
         return [c for c in free if free[c] == part]
@@ -116,6 +118,16 @@ def find_columns(table: Table, named: Mapping[str, Column], mark: DecimalMark) -
     if len(times) > 1 and ("normal" in chosen or not all(_may_be_series(table, c) for c in times)):
         raise _ambiguous(table, "time", times)
     return LogColumns(time=times, **{key: chosen.get(key) for key in NOUNS if key != "time"})
+
+
+def _lot_sizes(table: Table, columns: list[int], values: Floats) -> dict[str, int]:
+    """The one column of quantities, if the rows are plainly lots. Rising ones may be cumulative."""
+    sizes = [c for c in columns if names_quantities(table.headings[c])]
+    if len(sizes) != 1 or any(_part(table.headings[c]) in ("unit", "counter") for c in columns):
+        return {}
+    numbers = values[sizes[0]][~np.isnan(values[sizes[0]])]
+    is_plain = (numbers > 1).any() and (numbers % 1 == 0).all() and not counts_up(numbers)
+    return {"quantity": sizes[0]} if is_plain else {}
 
 
 def holds_dates(table: Table, column: int) -> bool:

@@ -126,7 +126,7 @@ def read_log(
     if named["machine"] is None:
         columns, warnings = _with_grouping(table, columns, order, notes)
     notes[:0] = _description(table, columns, counted)
-    if named["quantity"] is None:
+    if named["quantity"] is None and columns.quantity is None:
         warnings[:0] = unread_quantities(table, columns, _unused(table, columns), parser.mark)
     times = {c: _times(table, c, columns.normal, parser) for c in columns.time}
     groups = _groups(table, columns.machine)
