@@ -172,7 +172,7 @@ class LeastFactorParameters(NamedTuple):
     stretches_per_job
         Into which the range of experience is divided.
     most_entries
-        Past this, the stretches get longer, and then several places share an entry.
+        Past this, the stretches get longer, and then several turns share an entry.
     """
 
     stretches_per_job: int = 50

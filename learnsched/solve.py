@@ -59,7 +59,7 @@ def solve(
     threads
         How many threads the method may use. Some methods use one whatever it is.
     gap
-        Stop once ``(objective - lower_bound) / objective`` is at most this fraction.
+        Stop once ``(objective - lower_bound) / abs(objective)`` is at most this fraction.
     initial
         A sequence of job indices to start from. The result is never worse.
     on_improvement

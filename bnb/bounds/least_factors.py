@@ -1,5 +1,6 @@
-"""Any law, relaxed: the least factor that a job can have in a place, for a range of experience.
+"""Any law, relaxed: the least factor that a job can have in a turn, for a range of experience.
 
+A job's *turn* on a machine is the law's r, here from 0; its *place* is among the free jobs.
 At a node, the S before the i-th free visitor of a machine lies between the prefix's S plus the i
 least experiences of the other free jobs, and plus the i greatest. Interval arithmetic on the law
 gives the least factor on each of many short stretches of S, once. A node then only looks up.
@@ -27,12 +28,12 @@ UP_TO, FROM = range(2)
 class LeastFactors(NamedTuple):
     """The table of least factors, with the data that a look-up needs. Threads share it."""
 
-    # [machine, group of places, job, stretch of S, UP_TO or FROM]: the least for any S up to the
+    # [machine, group of turns, job, stretch of S, UP_TO or FROM]: the least for any S up to the
     # stretch's end, or from its start on. An axis that the law does not depend on has one entry.
     table: Floats
-    # [machine, group of places, stretch of S]: the least work that gains S up to the stretch's end
+    # [machine, group of turns, stretch of S]: the least work that gains S up to the stretch's end
     work_to_gain: Floats
-    places_per_group: int
+    turns_per_group: int
     stretches_per_unit: Floats  # [machine]
     visits: NDArray[np.bool_]  # [job, machine], like the next three
     processing: Floats
@@ -42,15 +43,15 @@ class LeastFactors(NamedTuple):
 
 
 class MachineRelaxation(NamedTuple):
-    """One machine at one node, in product form: the free job in a place takes at least
+    """One machine at one node, in product form: a free job takes at least
 
-        (processing + slope * start) * job_factor[its place among the free jobs] * place_factor[i]
+        (processing + slope * start) * job_factor[its place] * turn_factor[i]
 
-    as the machine's i-th free visitor. The place factors never rise. One thread owns it.
+    as the machine's i-th free visitor. The turn factors never rise. One thread owns it.
     """
 
     job_factor: Floats  # [place]
-    place_factor: Floats  # [i]
+    turn_factor: Floats  # [i]
     times: Floats  # [rank]: processing * job_factor of the visitors, the shortest first
     places: Ints  # [rank]: whose they are
     place_of: Ints  # [job]; NONE when it is not free
@@ -73,14 +74,14 @@ def make_least_factors(instance: Instance) -> LeastFactors:
     job = np.arange(n)[:, None] if law.depends_on_job else law.visits.argmax(axis=0)[machine]
     visitors = np.maximum(1, law.visitors)[machine]
     r = np.minimum(first, visitors)
-    places = Interval(r, np.minimum(first + per_group - 1, visitors)) if per_group > 1 else r
+    turns = Interval(r, np.minimum(first + per_group - 1, visitors)) if per_group > 1 else r
     # A stretch is a little wider than its edges, since a look-up rounds.
     S = Interval(
         edges[..., :-1] * (1 - 1e-15), np.minimum(edges[..., 1:] * (1 + 1e-15), total[machine])
     )
     limit = np.where(law.visits, law.limits.low, np.inf)
     limit = limit.T[:, None, :, None] if law.depends_on_job else limit.min(axis=0)[machine]
-    least = np.fmax(law.factor_range(job, machine, places, S).low, limit)
+    least = np.fmax(law.factor_range(job, machine, turns, S).low, limit)
     least = np.broadcast_to(
         np.where(np.isfinite(least), least, 0), (m, len(first), jobs, stretches)
     )
@@ -89,7 +90,7 @@ def make_least_factors(instance: Instance) -> LeastFactors:
     return LeastFactors(
         table=np.stack([up_to, from_on], axis=4).copy(),
         work_to_gain=_work_to_gain(instance, up_to),
-        places_per_group=per_group if law.depends_on_place else n,
+        turns_per_group=per_group if law.depends_on_place else n,
         stretches_per_unit=np.divide(stretches, total, out=np.zeros(m), where=total > 1e-290),
         visits=instance.visits.copy(),
         processing=instance.processing.copy(),
@@ -114,7 +115,7 @@ def _work_to_gain(instance: Instance, up_to: Floats) -> Floats:
 def make_relaxation(n: int) -> MachineRelaxation:
     """Room for a machine with up to n free jobs."""
     return MachineRelaxation(
-        **zeros(padded(n + 2), "job_factor place_factor times least_sum most_sum"),
+        **zeros(padded(n + 2), "job_factor turn_factor times least_sum most_sum"),
         **zeros(n + 1, "places place_of", np.int64),
     )
 
@@ -132,15 +133,15 @@ def least_factor_by(
     law: LeastFactors,
     k: int,
     job: int,
-    places: tuple[int, int],
+    turns: tuple[int, int],
     S: tuple[float, float],
     time: float,
 ) -> float:
-    """The least factor of `job` within ranges of its place, from 0, and of S.
+    """The least factor of `job` within ranges of its turn and of S.
 
     To get from the least S to more, the machine has only `time`.
     """
-    per_unit, last_group = law.stretches_per_unit[k], places[1] // law.places_per_group
+    per_unit, last_group = law.stretches_per_unit[k], turns[1] // law.turns_per_group
     work, most = law.work_to_gain[k, last_group], S[1]
     if len(work) > 1 and per_unit:
         stretch = min(int(S[0] * per_unit), len(work) - 1)
@@ -149,7 +150,7 @@ def least_factor_by(
             (np.searchsorted(work, (work[stretch] + time) * (1 + 1e-12), "right") + 0.5) / per_unit,
         )
     least = np.inf
-    for group in range(places[0] // law.places_per_group, last_group + 1):
+    for group in range(turns[0] // law.turns_per_group, last_group + 1):
         least = min(
             least,
             _look_up(law.table[k, group, min(job, law.table.shape[2] - 1)], per_unit, S[0], most),
@@ -189,11 +190,11 @@ def relax_machine(
 
     tables, per_unit, by_job = law.table[k], law.stretches_per_unit[k], law.table.shape[2] > 1
     for i in range(count):
-        table = tables[(earlier + i) // law.places_per_group, 0]
+        table = tables[(earlier + i) // law.turns_per_group, 0]
         own = np.inf if by_job else _look_up(table, per_unit, least_sum[i], most_sum[i])
-        machine.place_factor[i], machine.job_factor[machine.places[i]] = own, 1.0
+        machine.turn_factor[i], machine.job_factor[machine.places[i]] = own, 1.0
     for i in range(count - 1 if by_job or len(factors) else -1, -1, -1):
-        group, ratio = tables[(earlier + i) // law.places_per_group], np.inf
+        group, ratio = tables[(earlier + i) // law.turns_per_group], np.inf
         for place in machine.places[:count]:
             job = as_int(jobs[place])
             own = law.experience[job, k]
@@ -204,16 +205,16 @@ def relax_machine(
             factor = _look_up(group[job if by_job else 0], per_unit, low, high)
             if len(factors):
                 factors[i, place] = factor
-            if by_job and i == count - 1:  # a job's own factor is that of the last place
+            if by_job and i == count - 1:  # a job's own factor is that of the last turn
                 machine.job_factor[place] = factor
             if by_job and machine.job_factor[place] and factor < ratio * machine.job_factor[place]:
                 ratio = factor / machine.job_factor[place]
         if by_job:
-            machine.place_factor[i] = min(ratio, 1e30)
+            machine.turn_factor[i] = min(ratio, 1e30)
     for rank in range(count):
         if rank:
-            machine.place_factor[rank] = min(
-                machine.place_factor[rank], machine.place_factor[rank - 1]
+            machine.turn_factor[rank] = min(
+                machine.turn_factor[rank], machine.turn_factor[rank - 1]
             )
         place = machine.places[rank]
         machine.times[rank] = law.processing[jobs[place], k] * machine.job_factor[place]

@@ -80,7 +80,7 @@ def find_least_times(
                 next_shortest = if_less(
                     shorter, normal * load(machine.job_factor, at), shorter, longer
                 )
-                others = load(others_end, at) + next_shortest * machine.place_factor[row - 1]
+                others = load(others_end, at) + next_shortest * machine.turn_factor[row - 1]
                 store(others_end, at, others)
                 setup = load(jobs.least_setup[k], at) * problem.setup_factor[prefix_len + row, k]
                 start = max(load(end[row], at), max(others, previous_end) + setup)

@@ -1,7 +1,7 @@
 """The least-work bound, for any mix: every machine alone, with each free job at its least time.
 
 Relaxation. `least_factors` relaxes the law to times t[j] and factors g[1] >= g[2] >= ... of the
-machine's places. A visitor has a *head*, its earliest start there, and a *tail*, its least time
+machine's turns. A visitor has a *head*, its earliest start there, and a *tail*, its least time
 from there on. With h the least head, the i-th visitor ends no sooner than
 
     E[i] = h + the i shortest times, by their factors.
@@ -45,7 +45,7 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.criteria import DUE_TOLERANCE
 from learnsched.problem.features import GENERAL
 
-# Rows of `_Visitors.data`. TIME is t[j]; LEAST, the least that the job can take in any place.
+# Rows of `_Visitors.data`. TIME is t[j]; LEAST, the least that the job can take in any turn.
 _HEAD, _TIME, _LEAST, _TAIL, _SETUP, _KEY = range(6)
 
 
@@ -187,13 +187,13 @@ def _find_heads(
             last_family = problem.family[job] if law.visits[job, k] else last_family
         for rank in range(count):
             place = visitors.places[k, rank] = machine.places[rank]
-            visitors.factors[k, rank], job = machine.place_factor[rank], jobs[place]
+            visitors.factors[k, rank], job = machine.turn_factor[rank], jobs[place]
             is_set = len(problem.setup) == 0 or problem.family[job] == last_family
             data[_SETUP, place] = 0.0 if is_set else visitors.entry_setup[k, problem.family[job]]
             head = data[_HEAD, place] = max(
                 visitors.completion[place], front[k] + data[_SETUP, place]
             )
-            factor = machine.job_factor[place] * machine.place_factor[count - 1]
+            factor = machine.job_factor[place] * machine.turn_factor[count - 1]
             data[_TIME, place] = machine.times[rank]
             data[_LEAST, place] = (law.processing[job, k] + law.slope[job, k] * head) * factor
             visitors.completion[place] = head + data[_LEAST, place]
@@ -256,9 +256,9 @@ def _least_head(visitors: _Visitors, k: int) -> float:
 def _latest(visitors: _Visitors, k: int, front: float) -> float:
     """A bound on the greatest end plus key of any visitor of machine k.
 
-    If the last job of a set comes in place q, all up to there have at least the factor g[q]. So
+    If the last job of a set comes in turn q, all up to there have at least the factor g[q]. So
     they take g[q] times the set's times and enough short others, plus a surcharge for the higher
-    factors of the first places, which is least if the shortest jobs take them.
+    factors of the first turns, which is least if the shortest jobs take them.
     """
     data, factors, ranked = (
         visitors.data[k],

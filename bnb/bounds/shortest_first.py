@@ -44,7 +44,7 @@ WORK_DONE = Requirement(
 class _Envelope(NamedTuple):
     """The relaxed law and the instance's other tables, and one thread's working arrays."""
 
-    factor: Floats  # [machine, place or 0, point of S]: g, linear between the points
+    factor: Floats  # [machine, position or 0, point of S]: g, linear between the points
     points_per_unit: Floats  # [machine]
     shortest_first: Ints  # [machine, rank]: jobs
     final_tail: Floats  # [job, machine]: from its end there to its delivery, as the last job of all
@@ -90,9 +90,9 @@ class ShortestFirstBound(Bound):
 def _convex_envelope(instance: Instance) -> tuple[Floats, Floats]:
     """g at evenly spaced points of S, and the points per unit. Whole times lose nothing."""
     (n, m), law = instance.processing.shape, law_of(instance)
-    places, total = n if law.depends_on_place else 1, law.experience.sum(axis=0)
-    count = max(2, min(LEAST_FACTORS.most_entries // (places * m), 2000 * n))
-    machine, r = np.arange(m)[:, None, None], np.arange(1, places + 1)[:, None]
+    positions, total = n if law.depends_on_place else 1, law.experience.sum(axis=0)
+    count = max(2, min(LEAST_FACTORS.most_entries // (positions * m), 2000 * n))
+    machine, r = np.arange(m)[:, None, None], np.arange(1, positions + 1)[:, None]
     if total.max() < count and (law.experience % 1 == 0).all():
         points_per_unit = np.ones(m)
         low = high = np.arange(total.max() + 2)
@@ -103,9 +103,9 @@ def _convex_envelope(instance: Instance) -> tuple[Floats, Floats]:
     least = np.fmax(law.factor_range(0, machine, r, S).low, law.limits.low.min(axis=0)[machine])
     least = np.minimum(least, law.limits.high.max(axis=0)[machine])
     factor = np.minimum.accumulate(
-        np.broadcast_to(least, (m, places, low.shape[-1])), axis=1
+        np.broadcast_to(least, (m, positions, low.shape[-1])), axis=1
     ).copy()
-    _make_convex(factor.reshape(m * places, -1), np.zeros(factor.shape[2], np.int64))
+    _make_convex(factor.reshape(m * positions, -1), np.zeros(factor.shape[2], np.int64))
     return factor, points_per_unit
 
 
@@ -206,10 +206,10 @@ def _work_without(
 ) -> tuple[float, float]:
     """The work of the other free jobs, shortest first from `position`; and their ends' sum."""
     factor, work, ends = envelope.factor[k], 0.0, 0.0
-    last_place, last_point = factor.shape[0] - 1, factor.shape[1] - 2
+    last_row, last_point = factor.shape[0] - 1, factor.shape[1] - 2
     for i in range(free - 1):
         time, at = envelope.times[i + (i >= left_out)], done * envelope.points_per_unit[k]
-        row, point = np.uint64(min(position + i, last_place)), min(int(at), last_point)
+        row, point = np.uint64(min(position + i, last_row)), min(int(at), last_point)
         left, right = factor[row, np.uint64(point)], factor[row, np.uint64(point + 1)]
         work += time * (left + (right - left) * (at - point))
         done, ends = done + time, ends + work

@@ -77,7 +77,7 @@ class TimedMachine:
         stretches = np.array(
             [np.searchsorted(row, times * (1 + 1e-12), "right") for row in reached]
         )
-        return (stretches[np.arange(n) // law.places_per_group] + 0.5) / law.stretches_per_unit[k]
+        return (stretches[np.arange(n) // law.turns_per_group] + 0.5) / law.stretches_per_unit[k]
 
 
 def _least(
@@ -85,7 +85,7 @@ def _least(
 ) -> Floats:
     """The least factors for an S from `low` to `high`: `least_factors`' look-up, on arrays."""
     _, _, jobs, stretches, _ = law.table.shape
-    entry = machine, position // law.places_per_group, np.minimum(job, jobs - 1)
+    entry = machine, position // law.turns_per_group, np.minimum(job, jobs - 1)
     first, last = (
         np.minimum(end * law.stretches_per_unit[machine], stretches - 1).astype(int)
         for end in (low, high)
