@@ -22,7 +22,7 @@ def compare(
     bound may take `seconds`.
     """
     chosen, skipped = {}, {}
-    for name in methods or FORMULATIONS:
+    for name in methods or _default_names(instance):
         try:
             formulation = choose(name, instance)
             formulation.check(instance)
@@ -52,6 +52,12 @@ def compare(
         "skipped": skipped,
         "interrupted": interrupted,
     }
+
+
+def _default_names(instance: Instance) -> list[str]:
+    """All formulations; those over flows, which are far larger, only if the instance needs one."""
+    needs_flows = choose("milp", instance).has_flows
+    return [name for name, entry in FORMULATIONS.items() if needs_flows or not entry.has_flows]
 
 
 def _timed_lp_bound(formulation: Formulation, result: Result, run: Run) -> float | None:

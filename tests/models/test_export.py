@@ -167,6 +167,7 @@ def test_compare_shows_that_big_m_has_the_weaker_relaxation(tmp_path):
     report = json.loads(invoke(tmp_path, CHUNG, "compare", "--json").stdout)
     rows = {row["method"]: row for row in report["formulations"]}
     assert list(report["skipped"]) == ["milp:azizi2016"] and report["proven"]
+    assert len(rows) == 7 and not any(name.endswith(("visits", "subsets")) for name in rows)
     assert {row["status"] for row in rows.values()} == {"optimal"}
     positional, big_m = rows["milp:positional"], rows["milp:disjunctive"]
     assert (positional["variables"], positional["constraints"]) == (4 * 4 + 4 * 3, 8 + 4 + 9 + 8)

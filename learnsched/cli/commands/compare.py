@@ -28,7 +28,10 @@ _COLUMNS = {
 def command(
     file: File,
     flags: InstanceFlags,
-    methods: Annotated[str | None, flag("--methods", "A,B", "By default all that fit.")] = None,
+    methods: Annotated[
+        str | None,
+        flag("--methods", "A,B", "By default all that fit; visits and subsets only if needed."),
+    ] = None,
     time_limit: Annotated[float, flag("--time-limit", "S", "Seconds each.")] = DEFAULT_TIME_LIMIT,
     solver: Annotated[str, flag("--solver", "NAME", "For the milp formulations.")] = "highs",
     seed: Seed = 0,
