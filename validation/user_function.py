@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from numbers import Integral
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from learnsched.models.result import ModelResult
 from learnsched.problem.errors import InputError, show, unknown
 from learnsched.problem.evaluator import Schedule, as_permutation
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.result import Result
 
 
@@ -71,6 +72,11 @@ def _advice(instance: Instance, answer: Any) -> str | None:
     n = instance.num_jobs
     if not isinstance(answer, list | tuple | range):
         return None
+    if all(isinstance(x, Integral) for x in answer) and sorted(answer) == list(range(n)):
+        # The report shows jobs as indices, so the rule must too.
+        by_index = precedence_of(instance)._replace(jobs=[str(j) for j in range(n)])
+        if broken := by_index.violation(answer):
+            return f"it {broken}"
     if any(np.iterable(x) and not isinstance(x, str) for x in answer):
         return "return the sequence alone, as one flat list of job indices, without its value"
     if any(isinstance(x, str) for x in answer):

@@ -116,7 +116,9 @@ def test_a_right_solver_passes_on_any_and_one_that_ignores_the_order_rules_does_
     report = verify(best, "exact", family="any", no_wait=True, jobs=3, instances=20)
     assert report.passed and not report.warnings
     failure = verify(lambda x: best(x.replace(precedence=None)), "exact", family="any").failure
-    assert "precedence says" in failure.message and failure.instance.num_jobs == 2
+    earlier = failure.instance.jobs.index(failure.instance.precedence[0][0])
+    assert f'precedence says that "{earlier}"' in failure.message
+    assert failure.instance.num_jobs == 2
 
 
 def test_bounds_and_rules_are_judged_below_zero_and_under_a_law():
