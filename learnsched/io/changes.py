@@ -8,13 +8,14 @@ from learnsched.display import listing
 from learnsched.io import overrides
 from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
 from learnsched.io.dates import with_iso_dates
+from learnsched.io.doubts import instance_doubts
 from learnsched.io.reading import Reading, Refusal, located
 from learnsched.problem.arrays import name_list
 from learnsched.problem.calendar import SECONDS
 from learnsched.problem.columns import shape
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.formula import NAME
-from learnsched.problem.instance import Instance, dates_of
+from learnsched.problem.instance import Instance
 from learnsched.problem.learning import BASES
 
 
@@ -47,7 +48,7 @@ class Changes:
         if setup_curve and keys.get("setup") is None and keys.get("changeover") is None:
             raise InputError("--setup-learning-rate does not apply: there are no setups")
         changed = {
-            "learning": self._learning(keys.get("learning"), reading.notes),
+            "learning": self._learning(keys.get("learning"), reading),
             "setup_learning": setup_curve,
             "objective": None if self.objective is None else overrides.objective(self.objective),
             "no_wait": self.no_wait,
@@ -62,14 +63,13 @@ class Changes:
             if "quantity" in reading.faults:
                 raise InputError(reading.faults["quantity"])
             reading.warnings.append("learning counts pieces, but there are no quantities")
-        if dates_of(instance, "due") and instance.due is not None and instance.due.max() < 0:
-            reading.warnings.append("every due date lies before the calendar's start")
+        reading.warnings += instance_doubts(instance)
         return instance
 
-    def _learning(self, given: Any, notes: list[str]) -> Any:
+    def _learning(self, given: Any, reading: Reading) -> Any:
         if given is not None and not isinstance(given, Mapping):
             return overrides.curve(self.learning_rate, self.learning_index)
-        curve = self._new_curve(dict(given or {}), notes)
+        curve = self._new_curve(dict(given or {}), reading)
         if self.experience is not None:
             if curve.get("formula") is None:
                 raise InputError("--experience does not apply: give --learning-formula too")
@@ -85,23 +85,28 @@ class Changes:
         # A basis without a curve is kept, for `assign` to give the rates.
         return {"rate": 1} | curve if set(curve) == {"basis"} else curve or None
 
-    def _new_curve(self, old: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+    def _new_curve(self, old: dict[str, Any], reading: Reading) -> dict[str, Any]:
         """The curve that a rate, an index or a formula asks for; without them, the `old` one."""
         power = overrides.curve(self.learning_rate, self.learning_index)
         if power is None and self.learning_formula is None:
             return old
         if power is not None and self.learning_formula is not None:
             raise InputError("give --learning-formula, or a rate or an index, but not both")
+        own = [key for key in ("scale", "prior", "basis") if old.get(key) is not None]
         if power is None:
-            new = {"formula": self.learning_formula, "parameters": old.get("parameters") or {}}
-        else:
-            new = power.to_dict() | (old if set(old) == {"basis"} else {})
-        flagged = {"basis": self.learning_basis, "experience": self.experience}
-        lost = [x for x in ("scale", "prior", "basis", "experience") if x in old and x not in new]
-        if lost := [key for key in lost if flagged.get(key) is None]:
-            advice = " (see --learning-basis)" * ("basis" in lost and power is not None)
-            notes.append(f"the file's whole curve is replaced, with its {listing(lost)}{advice}")
-        return new
+            own += ["experience"] * ("experience" in old and self.experience is None)
+            if own:
+                reading.warnings.append(
+                    f"the formula replaces the file's whole curve, with its {listing(own)}"
+                )
+            return {"formula": self.learning_formula, "parameters": old.get("parameters") or {}}
+        # These describe the people, whatever their rate. Over pieces, the floor matters most.
+        own += ["floor"] * bool(own and old.get("floor") is not None)
+        if own:
+            reading.notes.append(
+                f"each machine takes the flag's rate, and keeps its {listing(own)}"
+            )
+        return power.to_dict() | {key: old[key] for key in own}
 
     def _parameters(self, curve: dict[str, Any]) -> Any:
         if curve.get("formula") is None:

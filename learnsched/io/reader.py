@@ -81,7 +81,8 @@ def read(
         ``"pairs"``, ``"job-rows"``, ``"machine-rows"``, ``"orlib-wt"``, ``"orlib-wt:N"`` or
         ``"rpq"``.
     learning_rate
-        A rate such as 0.8 or ``"80%"``, or one per machine, in place of the file's whole curve.
+        A rate such as 0.8 or ``"80%"``, or one per machine, in place of the file's curve.
+        A curve with a scale, a prior or a basis keeps those and its floor.
     learning_index
         The same as an exponent, such as -0.322. Give the rate or the index, not both.
     learning_formula

@@ -60,6 +60,11 @@ class Formula(NamedTuple):
         """The variables and parameters that it uses."""
         return {step for step in self.steps if isinstance(step, str)}
 
+    def has_factor(self, name: str) -> bool:
+        """Whether it is a product with `name`, or a `min` or a `max` of such products."""
+        rules = {"*": any, "min": all, "max": all}
+        return self.fold(lambda leaf: leaf == name, lambda x, *has: x in rules and rules[x](has))
+
     def fold(self, leaf: Callable[[float | str], T], apply: Callable[..., T]) -> T:
         """Its value in any arithmetic: `leaf` of numbers and names, ``apply(name, *operands)``."""
         stack: list[T] = []

@@ -12,6 +12,7 @@ from learnsched.problem.instance import KEYS
 
 SHOP = {"jobs": ["A", "B,1"], "machines": ["cut", "weld"], "processing": [[4, 7], [5, 2]]}
 LAW = {"formula": "b * r ** a", "parameters": {"a": -0.1, "b": {"per_job": [1, 2]}}}
+BEGINNER = {"floor": 0.6, "scale": [1, 1.4], "prior": 9, "basis": "pieces"}
 DATED = {"due": ["2027-01-12", "2027-01-18T07:00"]}
 START = "2027-01-11T06:00"
 
@@ -38,6 +39,16 @@ START = "2027-01-11T06:00"
             {"learning": {"rate": 0.8, "prior": 9}},
             {"learning_basis": "pieces"},
             {"learning": {"rate": 0.8, "prior": 9, "basis": "pieces"}},
+        ),
+        (
+            {"learning": {"index": -0.3} | BEGINNER},
+            {"learning_rate": "90%"},
+            {"learning": {"rate": 0.9} | BEGINNER},
+        ),
+        (
+            {"learning": {"rate": 0.8, "floor": 0.6}},
+            {"learning_rate": 1},
+            {"learning": {"rate": 1}},
         ),
         ({}, {"first": '"B,1", A'}, {"first": ["B,1", "A"]}),
         ({}, {"blank": "skip"}, {}),

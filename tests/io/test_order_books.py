@@ -108,6 +108,9 @@ def test_unmarked_times_beside_quantities_get_a_warning(read, caplog):
         ("Job,Machine,Time,Qty / A,Wash cycle,4,3 / B,Wash cycle,2,5", {}, [[4], [2]]),
         ("Job,Before,After / 1,4,2 / 2,3,1", {}, [[4, 2], [3, 1]]),
         ("Job,Cut,After / A,4,lunch / B,2,", {}, [[4], [2]]),
+        ("Job,Cut,After / A,4,Y / B,2,N", {}, [[4], [2]]),
+        ("Job,Cut,After / J1,4,M2 / J2,2,", {}, [[4], [2]]),
+        ("Job,Cut,Depends on / A1,4,A7 / A2,2,steel / A3,1,", {}, [[4], [2], [1]]),
         ("Job,Family,Qty,Cut / A,,2.5,4 / B,x,,2", {}, [[4], [2]]),
     ],
 )
@@ -164,6 +167,7 @@ def test_dates_as_people_write_them(read, cells, flags, hours):
         ),
         ("Job,Qty,Open qty,Cut/pc / A,3,2,4", {}, "--quantity-column Qty"),
         ("Job,Qty,Wash cycle / A,3,4", {}, "use --per-piece .* or --no-per-piece"),
+        ("Job,Qty,Cut (h/100 pcs) / A,3,4", {"per_piece": True}, "the time of many pieces"),
         ("Job,Cut / A,4", {"per_piece": True}, "need quantities"),
         ("Job,Cut,After / A1,4, / A2,2,A9", {}, 'row 3, column "After" .* "A9" is no job'),
         ("Job,Cut,After / A,4,B / B,2,A", {}, "cycle"),
@@ -243,6 +247,29 @@ def test_a_fault_on_another_sheet_is_named(read, sheets, message):
 def test_changeovers_without_a_unit_beside_seconds_get_a_warning(read, caplog):
     read(book(Jobs=[["Job", "Family", "Cut (s)"], ["A", "Pump", 4]], Changeovers=MATRIX))
     assert "names no unit" in warnings(caplog)
+
+
+def test_a_corner_may_be_the_unit_of_the_changeovers(read):
+    jobs = [["Job", "Family", "Cut (h)"], ["A", "x", 4], ["B", "y", 2]]
+    found = read(book(Jobs=jobs, Changeovers=[["Minutes", "x", "y"], ["x", 0, 30], ["y", 15, 0]]))
+    assert found.to_dict()["changeover"]["times"] == [[0, 0.5], [0.25, 0]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "flags", "warning"),
+    [
+        ("Cut (pcs/h)", {}, "pieces per time"),
+        ("Cut", {"learning_formula": "p * r ** -0.2"}, "p counts twice"),
+        ("Cut", {"learning_formula": "max(p * r ** -0.2, 0.5 * p)"}, "p counts twice"),
+        ("Cut", {"learning_formula": "(1 + S / p) ** -0.2 * r"}, ""),
+        ("Cut", WEEK | {"shifts": "22:00-02:00,02:30-06:00"}, "after the night's break"),
+        ("Cut", WEEK | {"shifts": "06:00-14:00,14:00-22:00,22:00-06:00"}, ""),
+        ("Cut", WEEK | {"shifts": "06:00-10:00,22:00-02:00"}, ""),
+    ],
+)
+def test_what_is_seldom_meant_gets_a_warning(read, caplog, heading, flags, warning):
+    read(f"Job,{heading},Weld / A,4,3 / B,2,5", **flags)
+    assert warning in warnings(caplog) if warning else not warnings(caplog)
 
 
 def test_a_sheet_for_the_machine_m2_is_not_in_square_metres(read):

@@ -25,6 +25,7 @@ from learnsched.cli.shared import (
     print_lines,
 )
 from learnsched.io import overrides, write
+from learnsched.io.doubts import formula_doubts
 from learnsched.io.json_files import dumps
 from learnsched.io.reading import located
 from learnsched.io.writer import check_output
@@ -138,6 +139,8 @@ def command(
             time_limit=time_limit,
             on_progress=show_status,
         )
+    for doubt in formula_doubts(learning_formula):
+        notice(f"warning: {doubt}")
     saved = None
     try:
         if report.failure and (counterexample or report.failure.instance != given):

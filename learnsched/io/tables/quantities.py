@@ -27,6 +27,10 @@ from learnsched.problem.errors import InputError
 _PLAINEST = ({"quantity", "qty"}, {"pcs", "pieces", "units", "menge", "stuck", "lot", "batch"})
 _PIECES = re.compile(r"(?i)(?<=\d) ?(?:pcs?|pieces?|units?|ea|stk|st)\.?$")
 _PER_LOT = re.compile(r"(?i)(?:/ ?|\bper )(?:lot|batch|order|job)\b")
+_SPEED = re.compile(
+    r"(?i)\b(?:pcs?|pieces|parts|units|stk) ?(?:/ ?|per )(?:s|sec|min|minute|h|hr|hour|std)\b"
+)
+_PER_MANY = re.compile(r"(?i)\b(?:s|sec|min|h|hrs?|std) ?(?:/ ?|per )1[,.]?00+\b")
 
 
 def unmarked(table: Table, hints: Hints) -> tuple[Table, frozenset[str]]:
@@ -64,6 +68,7 @@ def apply_quantities(
     """
     found = _quantity_columns(table, columns, hints)
     each = _per_piece_machines(table, columns.machines, marked, found, hints, reading)
+    _check_units(table, each, reading)
     if not found:
         return {}
     try:
@@ -79,6 +84,21 @@ def apply_quantities(
     names = listing([split_unit(table.headings[c])[0] for c in each])
     times = "all times" if len(each) == len(columns.machines) else f"the times on {names}"
     return {found[0]: "gives the quantities" + f", which multiply {times}" * bool(each)}
+
+
+def _check_units(table: Table, each: list[int], reading: Reading) -> None:
+    """Warn of a heading like "pcs/h" or "h/100 pcs"; refuse it among `each`, to be multiplied."""
+    for c, heading in enumerate(table.headings):
+        is_speed = _SPEED.search(heading)
+        if is_speed or _PER_MANY.search(heading):
+            what = "pieces per time" if is_speed else "the time of many pieces"
+            doubt = (
+                f"{table.label(c)} gives {what}, which is not converted; "
+                "give a machine's time for one piece, under a heading like Weld (min/pc)"
+            )
+            if c in each:
+                raise InputError(doubt)
+            reading.warnings.append(doubt)
 
 
 def _quantity_columns(table: Table, columns: Columns, hints: Hints) -> list[int]:

@@ -5,7 +5,7 @@ import re
 from learnsched.display import listing
 from learnsched.io.reading import Reading
 from learnsched.io.tables.cells import is_date
-from learnsched.io.tables.headings import name_shape, says_after, says_family
+from learnsched.io.tables.headings import says_after, says_family
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import show
@@ -37,23 +37,37 @@ def read_text_columns(table: Table, columns: list[int], reading: Reading) -> dic
 
 
 def _pairs(table: Table, column: int, jobs: list[str], warnings: list[str]) -> list[list[str]]:
-    """The pairs (earlier, later). A column of which nothing is like a job's name is a remark."""
+    """The pairs (earlier, later); none if the column holds remarks."""
     known = {job.casefold(): job for job in jobs} | {job: job for job in jobs}
     named = [
         (r, name, known.get(name, known.get(name.casefold())))
         for r, text in enumerate(table.texts(column))
         for name in _names(text, known)
     ]
-    shapes = set(map(name_shape, jobs))
-    if named and not any(job or name_shape(name) in shapes for _, name, job in named):
+    if named and _are_remarks(named, jobs):
         warnings.append(f"{table.label(column)} names no job, so it does not bind the order")
         return []
     for r, name, job in named:
         if job is None:
-            raise table.refusal(r, column, f"{show(name)} is no job; the jobs are {listing(jobs)}")
+            rule = f"{show(name)} is no job; the jobs are {listing(jobs)}"
+            raise table.refusal(r, column, f'{rule}. Head a column of remarks "Note"')
         if job == jobs[r]:
             raise table.refusal(r, column, "a job cannot come after itself")
     return [[str(job), jobs[r]] for r, _, job in named]
+
+
+def _are_remarks(named: list[tuple[int, str, str | None]], jobs: list[str]) -> bool:
+    """Whether the entries (row, name, job) name no other job, and are no slips for jobs either."""
+    if any(job not in (None, jobs[r]) for r, _, job in named):
+        return False
+    # Among predecessors some row is empty, since some job comes first.
+    fills_every_row = len({r for r, _, _ in named}) == len(jobs)
+    return fills_every_row or not {_shape(name) for _, name, _ in named} <= set(map(_shape, jobs))
+
+
+def _shape(name: str) -> str:
+    """What "WO-7" and "wo 12" share, or "A" and "B"."""
+    return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"[\W\d_]", "", name.lower())
 
 
 def _names(text: str, known: dict[str, str]) -> list[str]:

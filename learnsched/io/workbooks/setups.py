@@ -113,11 +113,12 @@ class Setups:
         """The unit in a matrix's corner, in a list's headings, or in a caption above either."""
         captions = ["".join(row.texts) for row in takewhile(lambda row: row.filled == 1, rows)]
         texts = [*(table.headings if listed else table.headings[:1]), *captions]
-        unit = next((x for x in (split_unit(text)[1] for text in texts) if x in SECONDS), None)
+        units = (split_unit(text)[1] or split_unit(f"({text})")[1] for text in texts)
+        unit = next((x for x in units if x in SECONDS), None)
         # Times for one piece are often in seconds where changeovers are in minutes.
         if unit is None and self.reading.unit not in (None, "min"):
             self.reading.warnings.append(
-                f"sheet {show(title)} names no unit, so its times are taken to be in "
+                f"sheet {show(title)} names no unit, so its plain numbers are taken to be in "
                 f"{self.reading.unit}, like the jobs'; else add (min) to its name"
             )
         return unit
