@@ -24,7 +24,9 @@ def flag(name: str, metavar: str, help: str) -> Any:
 # For a flag that may be repeated to name several files. `app.py` refuses any other repeated path.
 Paths = list[Path] | None
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="An instance file.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance file, a job table or a workbook.")
+]
 MethodName = Annotated[str, flag("--method", "M", "A name that `learnsched methods` lists.")]
 TimeLimit = Annotated[float | None, flag("--time-limit", "S", "Seconds; inf for no limit.")]
 Seed = Annotated[int, flag("--seed", "N", "Seed for random choices.")]

@@ -102,6 +102,8 @@ class Changes:
             return {"formula": self.learning_formula, "parameters": old.get("parameters") or {}}
         # These describe the people, whatever their rate. Over pieces, the floor matters most.
         own += ["floor"] * bool(own and old.get("floor") is not None)
+        if self.learning_basis is not None:
+            own = [key for key in own if key != "basis"]
         if own:
             reading.notes.append(
                 f"each machine takes the flag's rate, and keeps its {listing(own)}"
