@@ -11,26 +11,49 @@ dominance reads one stretch of memory:
                  that the prefix's deliveries and the suffix's releases force on it.
     front        per machine, when the prefix ends
     back         per machine, the tail of the suffix's first job (bidirectional search only); or one
-                 cell, the cost of the greatest lateness so far, if that is one criterion of several
+                 cell, the cost of the greatest lateness so far, unless jobs have deliveries
     key          the prefix's set of jobs and the suffix's; with setups or no-wait, also the family
                  of the prefix's last job and of the suffix's first; with skips, of each machine's
 """
 
+import math
 from typing import NamedTuple
 
 from learnsched.bnb.parameters import BOUND_CHOICE
+from learnsched.kernels.horizon import horizon
 from learnsched.problem.features import GENERAL, LATENESS, Requirement
 from learnsched.problem.instance import Instance
+from learnsched.problem.result import least_objective
 
 NEXT, MULTIPLIERS, PREFIX_LEN, COST, FRONT = range(5)
 
+# In units of the total normal time. Rounding such a delivery stays far within the tolerance.
+_LONGEST_DELIVERY = 1e4
+
+
+def latest_deciding_due(instance: Instance) -> float:
+    """The latest due date, or if that is sooner, one past which none decides the lateness."""
+    assert instance.due is not None
+    weight = instance.objective.max_lateness + instance.objective.max_tardiness
+    return float(min(instance.due.max(), horizon(instance) - least_objective(instance) / weight))
+
+
+def _has_short_deliveries(instance: Instance) -> bool:
+    """Whether a completion time keeps its digits when a delivery is added to it."""
+    if instance.due is None or not instance.features & set(LATENESS):
+        return True
+    longest = latest_deciding_due(instance) - instance.due.min()
+    return bool(longest <= _LONGEST_DELIVERY * (instance.processing.sum() or math.inf))
+
+
 _ONE_CRITERION = Requirement("one criterion", lambda i: len(i.objective.to_dict()) == 1)
+_SHORT_DELIVERIES = Requirement("due dates on the scale of the times", _has_short_deliveries)
 
 # The rules of `dominance`. They need the jobs still to come to cost the same after either of two
 # nodes with one key, but for a delay and for the greatest lateness so far.
 DOMINANCE_SUPPORT = GENERAL
 # The objective is a makespan, once each job is given a delivery time.
-LATENESS_AS_MAKESPAN = GENERAL.only_criteria(*LATENESS).requiring(_ONE_CRITERION)
+LATENESS_AS_MAKESPAN = GENERAL.only_criteria(*LATENESS).requiring(_ONE_CRITERION, _SHORT_DELIVERIES)
 # A suffix can be timed before the jobs that precede it are known.
 BIDIRECTIONAL_SUPPORT = LATENESS_AS_MAKESPAN.plus("makespan").without(
     "no_wait", "skips", "deterioration"

@@ -4,7 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from learnsched.bnb.branching import expand
-from learnsched.bnb.layout import FRONT, LATENESS_AS_MAKESPAN, PREFIX_LEN, Layout, make_layout
+from learnsched.bnb.layout import (
+    FRONT,
+    LATENESS_AS_MAKESPAN,
+    PREFIX_LEN,
+    Layout,
+    latest_deciding_due,
+    make_layout,
+)
 from learnsched.bnb.node_table import NodeTable
 from learnsched.bnb.nodes import (
     AT_BACK,
@@ -26,7 +33,7 @@ from learnsched.kernels.histories import (
     time_after,
     time_before,
 )
-from learnsched.kernels.horizon import greatest_growth, horizon
+from learnsched.kernels.horizon import greatest_growth
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays, order_rules
 from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
@@ -41,7 +48,7 @@ class SearchSpace:
     ----------
     problem, offset
         The search's own objective is that of `problem`, and is never negative. The instance's is
-        that plus `offset`. An objective that is one lateness alone is restated as a makespan in
+        that plus `offset`. Within `LATENESS_AS_MAKESPAN`, lateness is restated as a makespan in
         which each job is followed by a delivery time: the latest due date less its own.
     layout
         Of a node's row.
@@ -114,8 +121,7 @@ class SearchSpace:
 
 def _as_makespan(instance: Instance, problem: ProblemArrays) -> tuple[ProblemArrays, float]:
     weight = problem.max_lateness_weight + problem.max_tardiness_weight
-    # A later due date never decides. Moving it here keeps a huge one from costing digits.
-    latest = min(problem.due.max(), horizon(instance) - least_objective(instance) / weight)
+    latest = latest_deciding_due(instance)
     restated = problem._replace(
         delivery=np.maximum(0.0, latest - problem.due),
         makespan_weight=weight,

@@ -28,8 +28,7 @@ Source. Ours. For a linear objective the best flow attains the LP bound of the p
 which it is the dual.
 
 Parts. `path_flow` holds the multipliers, `assignment_costs` fills the matrix, `earliest` finds the
-earliest completions, `least_times` does so under a law, and `free_jobs`
-lays out the node's data.
+earliest completions, `least_times` does so under a law, and `free_jobs` lays out the node's data.
 """
 
 from collections.abc import Iterator

@@ -138,3 +138,14 @@ def test_rounding_cuts_no_optimum_when_times_are_milliseconds_since_1970(seed):
     instance = ls.generate("tardiness", 6, seed=seed, tau=0.25)
     instance = instance.replace(release=np.full(6, 1.7e12), due=instance.due + 1.7e12)
     assert_finds(instance, optimum(instance), near=True)
+
+
+@pytest.mark.parametrize("objective", ["max_lateness", "max_tardiness"])
+def test_no_due_date_beside_forbidden_changeovers_costs_lateness_no_digits(objective):
+    """The first job could end near its due date of 1e20, so no earlier one can stand in for it."""
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        setup = np.where(rng.random((2, 7, 7)) < 0.1, 1e20, rng.integers(20, size=(2, 7, 7)))
+        processing, due = rng.integers(1, 100, (7, 2)), [1e20, *rng.integers(400, size=6)]
+        instance = ls.Instance(processing, due=due, setup=setup, objective=objective)
+        assert_finds(instance, optimum(instance))
