@@ -32,14 +32,15 @@ class NodePool:
     def open_rows(self, depth: int, shard: int, cutoff: float, most: int) -> Ints:
         """The rows of the `most` open nodes with the lowest bounds."""
         bounds = bounds_of(self.tables[depth][shard])
-        rows = np.flatnonzero(bounds < cutoff)
+        (rows,) = (bounds < cutoff).nonzero()
         if len(rows) > most:
             rows = np.sort(rows[np.argpartition(bounds[rows], most)[:most]])
         return rows
 
     def least_bound(self, depth: int) -> float:
         """The lowest bound of an open node at `depth`; infinite if there is none."""
-        return min(float(bounds_of(table).min(initial=np.inf)) for table in self.tables[depth])
+        filled = [table for table in self.tables[depth] if table.size[0]]
+        return min((float(bounds_of(table).min()) for table in filled), default=np.inf)
 
     def reserve(self, depth: int, shard: int, count: int, cutoff: float) -> NodeTable:
         """The table, with room for `count` more nodes and a row to work in."""

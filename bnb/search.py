@@ -89,7 +89,7 @@ class BestFirstSearch:
 
     def _activate_bounds(self) -> Iterator[int]:
         """Tune each bound whose activation delay has passed, and use it from now on."""
-        for bound in self._bounds:
+        for bound in self._bounds if len(self._active) < len(self._bounds) else ():
             if bound.activation_delay <= self.steps and bound not in self._active:
                 # It shares the root's own bound, which a late arrival may still raise.
                 copy = self._space.batch(self._root.nodes, self._n)

@@ -40,6 +40,8 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import least_objective
 
+_NO_TIMES = np.zeros((0, 0, 0, 0))
+
 
 class SearchSpace:
     """An instance as one forward or bidirectional search sees it.
@@ -95,7 +97,7 @@ class SearchSpace:
             nodes=nodes,
             free=free,
             child_bound=np.zeros(shape),
-            child_times=np.empty((*shape, m + 1) if self._laws else (0, 0, 0, 0)),
+            child_times=np.empty((*shape, m + 1)) if self._laws else _NO_TIMES,
             delay_growth=float(self.delay_growth[max(free - 1, 0)]),
         )
         if len(self._before):

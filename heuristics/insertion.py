@@ -93,12 +93,13 @@ def _by_tails(
         for i in range(length):
             time_forward(problem, slot + i, previous, order[size + i], before, ends)
             before, previous = ends, order[size + i]
-        value, cell = tails[slot, m], setup_cell(problem, previous, order[slot])
+        if len(problem.setup) and slot < size:
+            cell = setup_cell(problem, previous, order[slot])
+            for k in range(m):
+                ends[k] += setup_duration(problem, slot + length, cell, k)
+        value = tails[slot, m]
         for k in range(m):
-            ready = ends[k]
-            if len(problem.setup) and slot < size:
-                ready += setup_duration(problem, slot + length, cell, k)
-            value = max(value, ready + tails[slot, k])
+            value = max(value, ends[k] + tails[slot, k])
         if slot != banned and wins(value, slot, least, best, favoured):
             best, least = slot, value
         if slot < size:

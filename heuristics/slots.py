@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.kernels.compiled import inline, subroutine
-from learnsched.kernels.costs import is_better
+from learnsched.kernels.costs import TIE
 from learnsched.problem.arrays import Floats
 
 COST, SLOT = range(2)  # past the machines' columns
 # What is known of the jobs from one on: the greatest and the least slope of their cost, and their
 # last release.
 GREATEST, LEAST, RELEASE = range(3)
+_ANY_AMOUNT = 1e300  # finite, since a tie is a share of it
 
 
 class Allowances(NamedTuple):
@@ -83,18 +84,19 @@ def _other_gains(
 ) -> float:
     """The most that `row` may gain on `leader` in the ways that `allowances` lists."""
     if allowances.cost_jumps and delay < 0:
-        return np.inf
+        return _ANY_AMOUNT
     if allowances.setups_differ:
         for column in range(m + SLOT + 1, len(row) - 1):
             if row[column] != leader[column]:
-                return np.inf
+                return _ANY_AMOUNT
     return max(0.0, leader[-1] - row[-1]) if allowances.carries_maximum else 0.0
 
 
 @inline
 def wins(value: float, slot: int, rival_value: float, rival: int, favoured: int) -> bool:
     """Whether `slot` is better than `rival`, or ties and comes first from `favoured` on."""
-    if is_better(rival_value, value):
+    tie = TIE * abs(value)
+    if value - tie > rival_value:
         return False
     comes_first = np.uint64(slot - favoured) < np.uint64(rival - favoured)
-    return is_better(value, rival_value) or bool(comes_first)
+    return value + tie < rival_value or bool(comes_first)

@@ -31,6 +31,7 @@ class _Data(NamedTuple):
     weight: Floats
     coefficients: tuple[float, ...]  # of the criteria, in the order of `Objective`
     no_wait: bool
+    is_plain: bool  # there are no skips and no deterioration
     prefers_shorter: bool
 
 
@@ -123,6 +124,7 @@ def _make_data(instance: Instance, prefers_shorter: bool) -> _Data:
             *(c.max_lateness, c.max_tardiness, c.tardy_jobs),
         ),
         no_wait="no_wait" in instance.features,
+        is_plain=not instance.features & {"skips", "deterioration"},
         prefers_shorter=prefers_shorter,
     )
 
@@ -198,29 +200,35 @@ def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
 @inline
 def _place(data: _Data, tables: _Tables, cursor: _Cursor, r: int) -> bool:
     """Time the job in position r. Returns False if it may not stand there."""
-    (n, m), job, row = data.visits.shape, cursor.order[r], r
+    (n, m), job, row = data.visits.shape, np.uint64(cursor.order[r]), r
     if r >= tables.head_length:
         row = tables.head_length + cursor.placed[r] * (n - tables.head_length) + tables.number[job]
         cursor.placed[r + 1] = cursor.placed[r] | 1 << tables.number[job]
     if not tables.allowed[row]:
         return False
-    time, offset, ready = data.release[job], 0.0, r
-    if len(data.setup) or data.no_wait:
-        ready = r + 1  # the row of `cursor.end` that says when the machines are ready
+    time, before, after = data.release[job], cursor.end[r], cursor.end[r + 1]
+    times, visits = tables.time[row], data.visits[job]
+    if len(data.setup):
+        family, factors = np.uint64(data.family[job]), tables.setup_factor[row]
+        last, new_last = cursor.last_family[r], cursor.last_family[r + 1]
         for k in range(m):
-            free, last = cursor.end[r, k], cursor.last_family[r, k]
-            if data.visits[job, k] and len(data.setup):
-                free += data.setup[last, data.family[job], k] * tables.setup_factor[row, k]
-                last = data.family[job]
-            if data.visits[job, k] and data.no_wait:
-                time, offset = max(time, free - offset), offset + tables.time[row, k]
-            cursor.end[r + 1, k], cursor.last_family[r + 1, k] = free, last
-    for k in range(m):
-        end = cursor.end[ready, k]
-        if data.visits[job, k]:
-            start = max(time, end)
-            time = end = start * (1 + tables.growth[row, k]) + tables.time[row, k]
-        cursor.end[r + 1, k] = end
+            setup = data.setup[np.uint64(last[k]), family, k] * factors[k]
+            after[k] = before[k] + setup if visits[k] else before[k]
+            new_last[k] = data.family[job] if visits[k] else last[k]
+        before = after
+    if data.no_wait:  # start late enough to find every machine ready
+        offset = 0.0
+        for k in range(m):
+            time = max(time, before[k] - offset) if visits[k] else time
+            offset += times[k]
+    if data.is_plain:
+        for k in range(m):
+            after[k] = time = max(time, before[k]) + times[k]
+    else:
+        for k in range(m):
+            after[k] = before[k]
+            if visits[k]:
+                after[k] = time = max(time, before[k]) * (1 + tables.growth[row, k]) + times[k]
     _, completion, tardiness, _, _, tardy = data.coefficients
     lateness, cost = time - data.due[job], cursor.cost
     own = (

@@ -12,7 +12,7 @@ from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
 from learnsched.bnb.nodes import Batch
 from learnsched.bnb.parameters import TIME_INDEXED
-from learnsched.kernels.compiled import inline, kernel
+from learnsched.kernels.compiled import inline, kernel, macro
 from learnsched.kernels.costs import job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.kernels.simd import (
@@ -44,6 +44,7 @@ class TimeGrid(NamedTuple):
     multiplier: Floats  # [job]
     greatest_slope: Floats  # [position]: the most that a unit of delay adds to a path from there
     spacing: float
+    per_unit: float  # 1 / spacing, since dividing is slow
     points: int
     block_points: int  # the grid points that share a duration
     interpolates: bool  # gives a closer estimate for tuning, which is no bound
@@ -90,6 +91,7 @@ def make_grid(
         multiplier=np.zeros(n),
         greatest_slope=np.minimum(slope * delay_growth[::-1], 1e200),
         spacing=float(spacing),
+        per_unit=float(1 / spacing),
         points=points,
         block_points=block_points,
         interpolates=interpolates,
@@ -101,7 +103,7 @@ def _end(grid: TimeGrid, position: int, job: int, free_at: float) -> float:
     """When `job` ends on the timed machine, if that is free at `free_at`."""
     start, block = max(free_at, grid.release[position, job]), 0
     if grid.duration.shape[2] > 1:
-        block = int(min(start / grid.spacing, grid.points - 1)) // grid.block_points
+        block = int(min(start * grid.per_unit, grid.points - 1)) // grid.block_points
     return start + grid.duration[position, job, block]
 
 
@@ -112,16 +114,28 @@ def path_cost(problem: ProblemArrays, grid: TimeGrid, position: int, job: int, e
     cost = job_cost(problem, job, completion) - grid.multiplier[job]
     if position == len(problem.release) - 1:
         return cost + problem.makespan_weight * (completion + problem.delivery[job])
-    row, left = position + 1, int(min(end / grid.spacing, grid.points - 1))
+    row, left = position + 1, int(min(end * grid.per_unit, grid.points - 1))
     before = (grid.second if grid.best_job[row, left] == job else grid.best)[row, left]
     after = (grid.second if grid.best_job[row, left + 1] == job else grid.best)[row, left + 1]
     to_next = max(0.0, (left + 1) * grid.spacing - end)
-    before += (after - before) * (1.0 - to_next / grid.spacing) * grid.interpolates
+    before += (after - before) * (1.0 - to_next * grid.per_unit) * grid.interpolates
     return cost + max(before, after - grid.greatest_slope[row] * to_next)
 
 
 @kernel
-def fill_grid(problem: ProblemArrays, grid: TimeGrid, first: int) -> None:
+def fill_grid(
+    problem: ProblemArrays, layout: Layout, grid: TimeGrid, batch: Batch, subgradient: Floats
+) -> float:
+    """Fill the table for the open positions of the nodes. Returns their mean bound.
+
+    `subgradient` gets how much more often each job is free than their shortest paths take it.
+    """
+    _fill(problem, grid, len(subgradient) - batch.free)
+    return _follow_paths(problem, layout, grid, batch, subgradient)
+
+
+@macro
+def _fill(problem: ProblemArrays, grid: TimeGrid, first: int) -> None:
     """`path_cost` for every job and grid point, in the positions after `first`, last first."""
     n = len(problem.release)
     for position in range(n - 1, first, -1):
@@ -149,9 +163,9 @@ def _offer_job(
     later_best, later_second = grid.best[position + 1], grid.second[position + 1]
     later_job, name = grid.best_job[position + 1], float(job)
     duration, growth = grid.duration[position, job, block], grid.tail_growth[position, job]
-    shift, lead = int(duration / grid.spacing), duration * growth + grid.tail[position, job]
+    shift, lead = int(duration * grid.per_unit), duration * growth + grid.tail[position, job]
     drop = grid.greatest_slope[position + 1] * max((shift + 1) * grid.spacing - duration, 0.0)
-    between = (duration / grid.spacing - shift) * grid.interpolates
+    between = (duration * grid.per_unit - shift) * grid.interpolates
     for_makespan = problem.makespan_weight * (position == len(problem.release) - 1)
     weight, due = problem.completion_weight[job] + for_makespan, problem.due[job]
     tardiness_weight, last_on_time = problem.tardiness_weight[job], due + DUE_TOLERANCE * abs(due)
@@ -178,14 +192,10 @@ def _offer_job(
         store(best, at, min(cost, known))
 
 
-@kernel
-def follow_paths(
+@macro
+def _follow_paths(
     problem: ProblemArrays, layout: Layout, grid: TimeGrid, batch: Batch, subgradient: Floats
 ) -> float:
-    """The mean bound of the nodes, with its subgradient in `subgradient`.
-
-    That is, how much more often each job is free than the nodes' shortest paths take it.
-    """
     n, count, total = len(subgradient), len(batch.nodes.bound), 0.0
     for job in range(n):
         subgradient[job] = 0.0

@@ -31,7 +31,7 @@ import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.r_algorithm import maximise
-from learnsched.bnb.bounds.time_grid import TimeGrid, fill_grid, follow_paths, make_grid, path_cost
+from learnsched.bnb.bounds.time_grid import TimeGrid, fill_grid, make_grid, path_cost
 from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, child_front
@@ -68,7 +68,7 @@ class TimeIndexedBound(Bound):
         self._fine = max(2, min(tuning.fine_points_per_job * n, affordable))
         self._coarse = min(tuning.coarse_points_per_job * n, self._fine)
         self._interpolates = set(context.instance.objective.to_dict()) != {"makespan"}
-        self._context = context
+        self._context, self._root = context, context.space.root()
         self._machines: dict[int, TimedMachine] = {}  # by the id of their weights
         self._candidates: list[TimeGrid] = []
         self._pool: list[_PoolEntry] = []
@@ -128,7 +128,7 @@ class TimeIndexedBound(Bound):
         problem = self._with_deadlines(cutoff)
         grid = self._grid(coarse.machines, cutoff, self._fine, interpolates=False)
         grid.multiplier[:] = coarse.multiplier
-        fill_grid(problem, grid, 0)
+        fill_grid(problem, self._layout, grid, self._root, np.empty(len(grid.multiplier)))
         self._pool.insert(0, _PoolEntry(problem=problem, grid=grid))
         return len(grid.multiplier) ** 2 * grid.points // 4
 
@@ -140,8 +140,7 @@ class TimeIndexedBound(Bound):
 
         def relaxation(multiplier: Floats) -> tuple[float, Floats]:
             grid.multiplier[:], subgradient = multiplier, np.empty(n)
-            fill_grid(problem, grid, n - nodes.free)
-            return follow_paths(problem, self._layout, grid, nodes, subgradient), subgradient
+            return fill_grid(problem, self._layout, grid, nodes, subgradient), subgradient
 
         multiplier = grid.multiplier.copy()
         step = TIME_INDEXED.first_step * max(cutoff / n, multiplier.mean())

@@ -12,7 +12,7 @@ TIE = 1e-11
 
 def improves(value: float, other: float) -> bool:
     """Whether the objective `value` is below `other` by more than a tie. Both may be negative."""
-    return value < min(other * (1 - TIE), other * (1 + TIE))
+    return value + TIE * abs(value) < other
 
 
 is_better = inline(improves)  # for compiled code

@@ -78,11 +78,12 @@ def time_backward(
     `job` go to `tails`, which may be `later`.
     """
     m, time = problem.processing.shape[1], problem.delivery[job]
-    cell = setup_cell(problem, job, follower)
+    has_setup = len(problem.setup) > 0 and follower != NONE
+    cell = setup_cell(problem, job, follower) if has_setup else (_unsigned(0), _unsigned(0))
     for from_last in range(m):
         k = _unsigned(m - 1 - from_last)
         onward = later[k]
-        if len(problem.setup) and follower != NONE:
+        if has_setup:
             onward += setup_duration(problem, position + 1, cell, k)
         tails[k] = time = max(time, onward) + duration(problem, position, job, k)
     if problem.no_wait:  # a late machine holds up the whole job

@@ -109,7 +109,7 @@ class Run:
 
     def prove(self, bound: float) -> None:
         """Record that no schedule is better than `bound`."""
-        if math.isnan(bound) or bound == -math.inf:
+        if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):  # or is NaN
             return
         bound = max(least_objective(self.instance), float(bound))
         with self._lock:

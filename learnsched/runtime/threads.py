@@ -25,6 +25,8 @@ class ThreadPool(ThreadPoolExecutor):
 
         Without `parallel` they run in turn, which is quicker for small tasks.
         """
+        if self.size == 1:
+            return [task(0)]
         if not parallel:
             return [task(thread) for thread in range(self.size)]
         others = [self.submit(task, thread) for thread in range(1, self.size)]
