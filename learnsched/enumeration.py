@@ -198,19 +198,21 @@ def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
 
 
 @inline
-def _place(data: _Data, tables: _Tables, cursor: _Cursor, r: int) -> bool:
-    """Time the job in position r. Returns False if it may not stand there."""
-    (n, m), job, row = data.visits.shape, np.uint64(cursor.order[r]), r
-    if r >= tables.head_length:
-        row = tables.head_length + cursor.placed[r] * (n - tables.head_length) + tables.number[job]
-        cursor.placed[r + 1] = cursor.placed[r] | 1 << tables.number[job]
+def _place(data: _Data, tables: _Tables, cursor: _Cursor, position: int) -> bool:
+    """Time the job in `position`. Returns False if it may not stand there."""
+    (n, m), head = data.visits.shape, tables.head_length
+    r, next_r = np.uint64(position), np.uint64(position + 1)  # unsigned indices are quicker
+    job, row = np.uint64(cursor.order[r]), r
+    if position >= head:
+        row = np.uint64(head + cursor.placed[r] * (n - head) + tables.number[job])
+        cursor.placed[next_r] = cursor.placed[r] | 1 << tables.number[job]
     if not tables.allowed[row]:
         return False
-    time, before, after = data.release[job], cursor.end[r], cursor.end[r + 1]
+    time, before, after = data.release[job], cursor.end[r], cursor.end[next_r]
     times, visits = tables.time[row], data.visits[job]
     if len(data.setup):
         family, factors = np.uint64(data.family[job]), tables.setup_factor[row]
-        last, new_last = cursor.last_family[r], cursor.last_family[r + 1]
+        last, new_last = cursor.last_family[r], cursor.last_family[next_r]
         for k in range(m):
             setup = data.setup[np.uint64(last[k]), family, k] * factors[k]
             after[k] = before[k] + setup if visits[k] else before[k]
@@ -234,9 +236,9 @@ def _place(data: _Data, tables: _Tables, cursor: _Cursor, r: int) -> bool:
     own = (
         completion * time + tardiness * max(0.0, lateness) + tardy * (time > data.last_on_time[job])
     )
-    cost[r + 1, _SUM] = cost[r, _SUM] + data.weight[job] * own
-    cost[r + 1, _MAKESPAN] = max(cost[r, _MAKESPAN], time)
-    cost[r + 1, _LATENESS] = max(cost[r, _LATENESS], lateness)
+    cost[next_r, _SUM] = cost[r, _SUM] + data.weight[job] * own
+    cost[next_r, _MAKESPAN] = max(cost[r, _MAKESPAN], time)
+    cost[next_r, _LATENESS] = max(cost[r, _LATENESS], lateness)
     return True
 
 

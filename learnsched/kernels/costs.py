@@ -2,7 +2,7 @@
 
 from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.problem_arrays import ProblemArrays
-from learnsched.kernels.timing import time_forward
+from learnsched.kernels.timing import time_forward, unsigned
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.criteria import DUE_TOLERANCE
 
@@ -21,9 +21,9 @@ is_better = inline(improves)  # for compiled code
 @inline
 def job_cost(problem: ProblemArrays, job: int, completion: float) -> float:
     """What `job` adds to the objective, the maxima aside."""
-    due = problem.due[job]
-    cost = problem.completion_weight[job] * completion
-    cost += problem.tardiness_weight[job] * max(0.0, completion - due)
+    due = problem.due[unsigned(job)]
+    cost = problem.completion_weight[unsigned(job)] * completion
+    cost += problem.tardiness_weight[unsigned(job)] * max(0.0, completion - due)
     if len(problem.tardy_weight) and completion > due + DUE_TOLERANCE * abs(due):
         cost += problem.tardy_weight[job]
     return cost

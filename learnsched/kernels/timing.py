@@ -16,26 +16,26 @@ from learnsched.problem.features import GENERAL, LAWS
 PRODUCT_FORM = GENERAL.without(*LAWS, "deterioration", "skips")
 NONE = -1  # in place of a job or any other index
 # An unsigned index spares the test for a negative one.
-_unsigned: Callable[[int], Any] = np.uint64
+unsigned: Callable[[int], Any] = np.uint64
 
 
 @inline
 def duration(problem: ProblemArrays, position: int, job: int, k: int) -> float:
     """The actual time of `job` on machine `k`: its normal time by the factor of its position."""
-    return problem.processing[job, k] * problem.factor[position, k]
+    return problem.processing[unsigned(job), k] * problem.factor[unsigned(position), k]
 
 
 @inline
 def setup_cell(problem: ProblemArrays, previous: int, job: int) -> tuple[Any, Any]:
     """The row and the column of `problem.setup` for `job`. A first job is its own `previous`."""
-    row = len(problem.setup) - 1 if previous == job else problem.family[previous]
-    return _unsigned(row), _unsigned(problem.family[job])
+    row = len(problem.setup) - 1 if previous == job else problem.family[unsigned(previous)]
+    return unsigned(row), unsigned(problem.family[unsigned(job)])
 
 
 @inline
 def setup_duration(problem: ProblemArrays, position: int, cell: tuple[Any, Any], k: int) -> float:
     """The actual setup on machine `k`, from its `setup_cell`. Ask only if there are setups."""
-    return problem.setup[cell[0], cell[1], k] * problem.setup_factor[position, k]
+    return problem.setup[cell[0], cell[1], k] * problem.setup_factor[unsigned(position), k]
 
 
 @inline
@@ -48,7 +48,7 @@ def time_forward(
     its own `previous`.
     """
     m = len(before)
-    time = problem.release[job]
+    time = problem.release[unsigned(job)]
     if len(problem.setup) == 0 and not problem.no_wait:
         for k in range(m):
             after[k] = time = max(time, before[k]) + duration(problem, position, job, k)
@@ -77,11 +77,11 @@ def time_backward(
     done, to the end. `later` holds the tails of `follower`, or zeros if that is NONE. Those of
     `job` go to `tails`, which may be `later`.
     """
-    m, time = problem.processing.shape[1], problem.delivery[job]
+    m, time = problem.processing.shape[1], problem.delivery[unsigned(job)]
     has_setup = len(problem.setup) > 0 and follower != NONE
-    cell = setup_cell(problem, job, follower) if has_setup else (_unsigned(0), _unsigned(0))
+    cell = setup_cell(problem, job, follower) if has_setup else (unsigned(0), unsigned(0))
     for from_last in range(m):
-        k = _unsigned(m - 1 - from_last)
+        k = unsigned(m - 1 - from_last)
         onward = later[k]
         if has_setup:
             onward += setup_duration(problem, position + 1, cell, k)
