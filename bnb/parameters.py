@@ -279,6 +279,8 @@ class TimeIndexedParameters(NamedTuple):
         Caps the fine grid, since filling a table cannot be interrupted.
     most_durations
         Where a job's time depends on its start, grid points share one so that there are no more.
+    work_margin
+        Under a law, the grid spans this multiple of the least work. More covers it, more coarsely.
     credit_decay
         Multiplies each table's count of pruned children when a new table comes.
     first_step, least_progress
@@ -292,6 +294,7 @@ class TimeIndexedParameters(NamedTuple):
     fine_points_per_job: int = 100
     most_fill_steps: int = 400_000_000
     most_durations: int = 500_000
+    work_margin: float = 1.2
     credit_decay: float = 0.7
     first_step: float = 0.2
     least_progress: float = 0.2

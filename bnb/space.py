@@ -89,10 +89,8 @@ class SearchSpace:
 
     def batch(self, nodes: Nodes, free: int, thread: int = 0) -> Batch:
         """A batch of `nodes`. Its children have the bound 0, or infinity if they break a rule."""
-        shape, m = (
-            (len(nodes.bound), 1 + self.layout.bidirectional, free),
-            len(self.problem.available),
-        )
+        m = len(self.problem.available)
+        shape = len(nodes.bound), 1 + self.layout.bidirectional, free
         batch = Batch(
             nodes=nodes,
             free=free,
@@ -189,10 +187,8 @@ def _time_children(
             own = histories[min(place, at_front - 1)]
             times[m] = time_after(problem, law, own, job, times[:m], scratch)
             if layout.bidirectional:
-                times, onward = (
-                    batch.child_times[node, AT_BACK, place],
-                    follower(order, prefix_len + free - 1),
-                )
+                times = batch.child_times[node, AT_BACK, place]
+                onward = follower(order, prefix_len + free - 1)
                 for k in range(m):
                     times[k] = values[layout.back + k]
                 own = histories[at_front + place]

@@ -8,6 +8,7 @@ import numpy as np
 
 from learnsched.bnb.bounds.base import BoundContext
 from learnsched.bnb.bounds.least_factors import FROM, UP_TO, LeastFactors
+from learnsched.bnb.parameters import TIME_INDEXED
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import law_of
 
@@ -25,6 +26,8 @@ class TimedMachine:
         ``[position, job]``: a job that ends on it at t is complete at ``t * tail_growth + tail``.
     work
         About the time that all jobs take on it.
+    depends_on_start
+        Whether `durations` has more to say than `duration`.
     """
 
     def __init__(self, context: BoundContext, machines: Floats) -> None:
@@ -34,9 +37,8 @@ class TimedMachine:
         self.tail_growth, self.depends_on_start = np.ones((n, n)), False
         if context.space.has_product_form:
             parts = [(problem.factor * x) @ times.T for x in (upstream, machines, downstream)]
-            self.work = machines @ (np.sort(times, axis=0) * np.sort(problem.factor, axis=0)).sum(
-                axis=0
-            )
+            most_work = np.sort(times, axis=0) * np.sort(problem.factor, axis=0)
+            self.work = machines @ most_work.sum(axis=0)
         else:
             self._law, self._k = context.least_factors, int(machines.argmax())
             position, job, machine = np.indices((n, n, len(machines)), sparse=True)
@@ -44,7 +46,8 @@ class TimedMachine:
             factor = _least(self._law, machine, position, job, *self._reach)
             parts = [(factor * times) @ x for x in (upstream, machines, downstream)]
             growth = 1 + self._law.slope * factor
-            self.work = parts[1].mean(axis=1).sum() * 1.2 * (growth @ machines).mean(axis=1).prod()
+            least_work = parts[1].mean(axis=1).sum() * (growth @ machines).mean(axis=1).prod()
+            self.work = TIME_INDEXED.work_margin * least_work
             if machines.max() == 1:
                 self.tail_growth = growth[:, :, self._k + 1 :].prod(axis=2)
                 self.depends_on_start = self._law.table.shape[3] > 1 or bool(self._law.slope.any())
