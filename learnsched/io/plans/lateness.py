@@ -16,6 +16,7 @@ from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA, last_on_time
 from learnsched.problem.evaluator import Schedule, evaluate_prefix
 from learnsched.problem.instance import Instance, law_of, precedence_of, slopes_of
+from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.result import Result, tolerance
 
 _MOST_NAMED = 8
@@ -74,7 +75,7 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
     instance, bound = result.instance, result.lower_bound
     assert instance.due is not None
     terms, slack = instance.objective.to_dict(), tolerance(instance, result.objective)
-    only_lateness = all(CRITERIA[name].needs_due_dates for name in terms)
+    only_lateness = counts_only_due_dates(instance.objective)
 
     # No criterion falls when a job ends later. So a sequence without a late job costs at most
     # what it costs to end every job on its due date.
