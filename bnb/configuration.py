@@ -15,13 +15,13 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.carlier import CarlierBound
 from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
+from learnsched.bnb.bounds.parameters import BOUND_CHOICE, CARLIER
 from learnsched.bnb.bounds.release import ReleaseBound
 from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
 from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
-from learnsched.bnb.parameters import BOUND_CHOICE, CARLIER
 from learnsched.bnb.space import SearchSpace
 from learnsched.problem.features import CORE, LATENESS
 from learnsched.problem.instance import Instance

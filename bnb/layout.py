@@ -19,7 +19,7 @@ dominance reads one stretch of memory:
 import math
 from typing import NamedTuple
 
-from learnsched.bnb.parameters import BOUND_CHOICE
+from learnsched.bnb.bounds.parameters import BOUND_CHOICE
 from learnsched.kernels.horizon import horizon
 from learnsched.problem.features import GENERAL, LATENESS, Requirement
 from learnsched.problem.instance import Instance

@@ -10,7 +10,7 @@ def _row(name: str, summary: str, target: str, supports: Support) -> Method:
 
 ENUMERATE = _row("enumerate", "every sequence, no pruning", "enumeration:solve", GENERAL)
 METHODS = (
-    _row("auto", "the best schedule and proof in the time", "bnb.solver:auto", GENERAL),
+    _row("auto", "the best schedule and proof in the time", "bnb.auto:auto", GENERAL),
     _row("bnb", "our branch-and-bound", "bnb.solver:bnb", GENERAL),
     ENUMERATE,
 )

@@ -1,4 +1,4 @@
-"""The methods `bnb` and `auto`: the searches and iterated greedy, taking turns."""
+"""The method `bnb`: the searches and iterated greedy, taking turns."""
 
 import math
 from collections.abc import Callable
@@ -6,20 +6,14 @@ from typing import Annotated
 
 from annotated_types import Ge, Le
 
-from learnsched import enumeration
 from learnsched.bnb.configuration import configure
 from learnsched.bnb.incumbent import Incumbent
-from learnsched.bnb.methods import ENUMERATE
 from learnsched.bnb.node_pool import MemoryLimitError
 from learnsched.bnb.node_table import node_bytes
-from learnsched.bnb.parameters import AUTO, HEURISTIC, MEMORY, SEARCH
+from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH
 from learnsched.bnb.search import BestFirstSearch
-from learnsched.bnb.time_allocation import TimeAllocation
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import quick_sequence
-from learnsched.heuristics.parameters import SHORTENING
-from learnsched.heuristics.shortening import shorten
-from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.result import least_objective
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
@@ -43,7 +37,7 @@ def bnb(
     cutoff: look only for schedules below this objective.
     """
     with ThreadPool(run.threads) as threads:
-        solver = _Solver(run, threads, memory_mb, math.inf if cutoff is None else cutoff)
+        solver = Solver(run, threads, memory_mb, math.inf if cutoff is None else cutoff)
         try:
             solver.search(node_limit or UNLIMITED, solver.improve_a_little)
             if solver.at_node_limit:
@@ -52,45 +46,7 @@ def bnb(
             run.stop("memory_limit")
 
 
-def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
-    """Branch-and-bound while a proof is in sight, and mostly iterated greedy when none is.
-
-    If the objective counts only due dates, a twentieth of the time then goes to finding an equally
-    good schedule that ends sooner.
-
-    memory_mb: as for bnb; when it is used up, iterated greedy gets the time that is left.
-    """
-    instance = run.instance
-    shortens = counts_only_due_dates(instance.objective)
-    if instance.num_jobs <= AUTO.most_jobs_to_enumerate and ENUMERATE.supports.covers(instance):
-        run.prove(least_objective(instance))
-        return enumeration.enumerate_all(run, prefers_shorter=shortens)
-    with run.reserving(SHORTENING.share * shortens):
-        _prove_and_improve(run, memory_mb)
-    if shortens:
-        shorten(run)
-
-
-def _prove_and_improve(run: Run, memory_mb: float) -> None:
-    with ThreadPool(run.threads) as threads:
-        solver, allocation = _Solver(run, threads, memory_mb, math.inf), TimeAllocation(run)
-
-        def improve() -> None:
-            solver.improve_a_little()
-            if seconds := allocation.seconds_owed_to_greedy():
-                threads.run_each(lambda thread: solver.greedy[thread].work(seconds))
-
-        try:
-            root_only = solver.depth_first_bytes > MEMORY.most_depth_first_bytes
-            solver.search(1 if root_only else UNLIMITED, improve)
-        except (MemoryLimitError, MemoryError):
-            if run.remaining == math.inf:
-                run.stop("memory_limit")
-        while not (run.proven or solver.greedy[0].finished or run.should_stop()):
-            threads.run_each(lambda thread: solver.greedy[thread].work(0.1))
-
-
-class _Solver:
+class Solver:
     """One or two searches and an iterated greedy for each thread, which share the best schedule."""
 
     def __init__(self, run: Run, threads: ThreadPool, memory_mb: float, ceiling: float) -> None:

@@ -86,7 +86,7 @@ def test_the_search_takes_only_first_schedules_from_the_heuristics():
     users = {m for m in IMPORTS if any(inside(name, "heuristics") for name in IMPORTS[m])}
     users = {module.removeprefix("learnsched.bnb.") for module in users if inside(module, "bnb")}
     papers = ("lee2010", "chung2011", "thesis2011", "tardiness2012")
-    assert users == {"solver", *(f"papers.{paper}" for paper in papers)}
+    assert users == {"auto", "solver", *(f"papers.{paper}" for paper in papers)}
 
 
 def test_the_command_line_starts_without_heavy_libraries():

@@ -48,10 +48,10 @@ from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.earliest import find_earliest
 from learnsched.bnb.bounds.free_jobs import gather_jobs, gather_tails
 from learnsched.bnb.bounds.least_times import LeastTimes, find_least_times, make_least_times
+from learnsched.bnb.bounds.parameters import ASSIGNMENT, SubgradientParameters
 from learnsched.bnb.bounds.path_flow import find_exit_directions, find_share_directions, move_shares
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import Batch
-from learnsched.bnb.parameters import ASSIGNMENT, SubgradientParameters
 from learnsched.kernels.assignment import solve_assignment
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import greatest_slope, least_slope

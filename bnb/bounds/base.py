@@ -9,9 +9,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from learnsched.bnb.bounds.least_factors import LeastFactors, make_least_factors
+from learnsched.bnb.bounds.parameters import BOUND_CHOICE
 from learnsched.bnb.layout import Layout
 from learnsched.bnb.nodes import Batch
-from learnsched.bnb.parameters import BOUND_CHOICE
 from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.features import Support

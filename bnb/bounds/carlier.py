@@ -22,9 +22,9 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.parameters import CARLIER
 from learnsched.bnb.layout import LATENESS_AS_MAKESPAN
 from learnsched.bnb.nodes import Batch
-from learnsched.bnb.parameters import CARLIER
 from learnsched.problem.arrays import Floats
 from learnsched.problem.instance import law_of
 

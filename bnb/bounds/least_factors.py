@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from learnsched.bnb.bounds.parameters import LEAST_FACTORS
 from learnsched.bnb.nodes import Orders, as_int
-from learnsched.bnb.parameters import LEAST_FACTORS
 from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.problem_arrays import ranking, zeros
 from learnsched.kernels.simd import padded

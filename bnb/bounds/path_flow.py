@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from learnsched.bnb.bounds.free_jobs import FreeJobs
 from learnsched.bnb.bounds.least_times import LeastTimes
-from learnsched.bnb.parameters import ASSIGNMENT
+from learnsched.bnb.bounds.parameters import ASSIGNMENT
 from learnsched.kernels.compiled import inline
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.problem.arrays import Floats, Ints

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from learnsched.bnb.parameters import R_ALGORITHM
+from learnsched.bnb.bounds.parameters import R_ALGORITHM
 from learnsched.problem.arrays import Floats
 
 

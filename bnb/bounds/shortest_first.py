@@ -21,9 +21,9 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.parameters import LEAST_FACTORS
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.nodes import AT_BACK, AT_FRONT, Batch
-from learnsched.bnb.parameters import LEAST_FACTORS
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.problem_arrays import ProblemArrays, ranking, zeros
 from learnsched.kernels.timing import NONE

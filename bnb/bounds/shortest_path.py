@@ -25,11 +25,11 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.parameters import SHORTEST_PATH, SubgradientParameters
 from learnsched.bnb.bounds.path_labels import PathLabels, count_visits, find_paths, make_path_labels
 from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.layout import COST, FRONT, MULTIPLIERS, Layout
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, predecessor
-from learnsched.bnb.parameters import SHORTEST_PATH, SubgradientParameters
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays

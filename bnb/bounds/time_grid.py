@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from learnsched.bnb.bounds.parameters import TIME_INDEXED
 from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
 from learnsched.bnb.nodes import Batch
-from learnsched.bnb.parameters import TIME_INDEXED
 from learnsched.kernels.compiled import inline, kernel, macro
 from learnsched.kernels.costs import job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros

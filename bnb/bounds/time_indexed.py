@@ -30,12 +30,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.parameters import TIME_INDEXED
 from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.bounds.time_grid import TimeGrid, fill_grid, make_grid, path_cost
 from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, child_front
-from learnsched.bnb.parameters import TIME_INDEXED
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats

@@ -8,7 +8,7 @@ import numpy as np
 
 from learnsched.bnb.bounds.base import BoundContext
 from learnsched.bnb.bounds.least_factors import FROM, UP_TO, LeastFactors
-from learnsched.bnb.parameters import TIME_INDEXED
+from learnsched.bnb.bounds.parameters import TIME_INDEXED
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import law_of
 

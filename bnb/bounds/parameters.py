@@ -1,0 +1,202 @@
+"""The tuning of the bounds. What `bnb.parameters` says of its values holds for these too."""
+
+from typing import NamedTuple
+
+
+class BoundChoiceParameters(NamedTuple):
+    """Where each bound is worth its cost.
+
+    Attributes
+    ----------
+    most_jobs_release, most_jobs_assignment, most_jobs_paths
+        Past these sizes one node would take too long to keep a time limit. The last is for the
+        shortest-path and the time-indexed bound.
+    least_jobs_sorted_times
+        From here the stronger bounds are slow or absent, and a quick one is worth having.
+    most_idle_skipping_steps
+        Skipping idle time costs ``n * n * m`` steps a node, and is left out beyond this.
+    assignment_delay
+        The steps of a bidirectional search before the assignment bound joins. Easy instances end
+        sooner, and need not compile or tune it.
+    time_indexed_delay_factor
+        Likewise for the time-indexed bound on a flow shop, times ``m * n**4``, as its tuning grows.
+    most_quadratic_steps
+        Likewise, ``n * n * m`` for the least-work and the shortest-first bound.
+    deadline_charge
+        Per unit of time by which a delivery passes the cutoff, relative to the objective. More
+        comes closer to a deadline, and makes the multipliers harder to tune.
+    """
+
+    most_jobs_release: int = 15_000
+    most_jobs_assignment: int = 500
+    most_jobs_paths: int = 250
+    least_jobs_sorted_times: int = 101
+    most_idle_skipping_steps: int = 200_000
+    assignment_delay: int = 5_000_000
+    time_indexed_delay_factor: int = 2
+    most_quadratic_steps: int = 100_000_000
+    deadline_charge: float = 3.0
+
+
+class LeastFactorParameters(NamedTuple):
+    """The table that relaxes a law. A finer one gives higher bounds, and takes longer to make.
+
+    Attributes
+    ----------
+    stretches_per_job
+        Into which the range of experience is divided.
+    most_entries
+        Past this, the stretches get longer, and then several turns share an entry.
+    """
+
+    stretches_per_job: int = 50
+    most_entries: int = 400_000
+
+
+class CarlierParameters(NamedTuple):
+    """Carlier's algorithm at the root.
+
+    Attributes
+    ----------
+    most_jobs
+        A node takes the square of this, and cannot be interrupted.
+    most_nodes
+        After these it gives up, and the search by position goes on alone.
+    blocks
+        The tightest ones, against which a node tests each job. More spare nodes, and slow each.
+    """
+
+    most_jobs: int = 2000
+    most_nodes: int = 2000
+    blocks: int = 200
+
+
+class SubgradientParameters(NamedTuple):
+    """The subgradient method at one node. More iterations give a higher bound, more slowly.
+
+    Attributes
+    ----------
+    iterations
+        The most relaxations solved.
+    step_factor
+        A step aims at this share of the way from the bound to the cutoff (Polyak's rule).
+    step_decay
+        Multiplies the step factor after an iteration that gained nothing.
+    smoothing
+        The direction is a running mean of subgradients, in which the newest has this weight.
+    """
+
+    iterations: int
+    step_factor: float
+    step_decay: float
+    smoothing: float
+
+
+class AssignmentParameters(NamedTuple):
+    """The multipliers of the assignment bound.
+
+    Attributes
+    ----------
+    at_node
+        One iteration is fastest, since the multipliers go on improving from node to node.
+    at_root, root_iterations_per_job, most_root_iterations, last_root_step_factor
+        The root gets rounds of `at_root`, with a step factor that falls to the last one.
+    first_share
+        The share of a cell's flow that comes from the previous position, before any tuning.
+    exit_step, weight_step
+        How far these multipliers move, relative to the shares.
+    """
+
+    at_node: SubgradientParameters = SubgradientParameters(
+        iterations=1, step_factor=0.4, step_decay=0.7, smoothing=1.0
+    )
+    at_root: SubgradientParameters = at_node._replace(iterations=20, smoothing=0.3)
+    root_iterations_per_job: int = 12
+    most_root_iterations: int = 240
+    last_root_step_factor: float = 0.03
+    first_share: float = 0.8
+    exit_step: float = 0.25
+    weight_step: float = 0.3
+
+
+class ShortestPathParameters(NamedTuple):
+    """The multipliers of the shortest-path bound.
+
+    Attributes
+    ----------
+    at_node
+        Starts from the parent's multipliers.
+    first_step, least_progress
+        For the r-algorithm at the root: its step, as a share of the cutoff per job; and the share
+        of the gap that n iterations must close for it to go on.
+    """
+
+    at_node: SubgradientParameters = SubgradientParameters(
+        iterations=15, step_factor=1.0, step_decay=0.9, smoothing=0.6
+    )
+    first_step: float = 0.1
+    least_progress: float = 0.1
+
+
+class TimeIndexedParameters(NamedTuple):
+    """The tables of the time-indexed bound. More and finer ones prune more, and fill more slowly.
+
+    Attributes
+    ----------
+    most_machines
+        How many of the busiest machines are tried as the one that is timed.
+    first_tables, most_tables
+        The tables made at the root, and the most that are kept.
+    coarse_points_per_job, fine_points_per_job
+        Of the grid of times on which multipliers are tuned, and of that on which they are used.
+    most_fill_steps
+        Caps the fine grid, since filling a table cannot be interrupted.
+    most_durations
+        Where a job's time depends on its start, grid points share one so that there are no more.
+    work_margin
+        Under a law, the grid spans this multiple of the least work. More covers it, more coarsely.
+    credit_decay
+        Multiplies each table's count of pruned children when a new table comes.
+    first_step, least_progress
+        For the r-algorithm, as in `ShortestPathParameters`.
+    """
+
+    most_machines: int = 3
+    first_tables: int = 3
+    most_tables: int = 10
+    coarse_points_per_job: int = 5
+    fine_points_per_job: int = 100
+    most_fill_steps: int = 400_000_000
+    most_durations: int = 500_000
+    work_margin: float = 1.2
+    credit_decay: float = 0.7
+    first_step: float = 0.2
+    least_progress: float = 0.2
+
+
+class RAlgorithmParameters(NamedTuple):
+    """Shor's r-algorithm.
+
+    Attributes
+    ----------
+    dilation
+        How much space is stretched after a line search. More crosses ridges sooner, less steadily.
+    step_growth, step_shrinkage
+        Multiply the step when a line search needs three moves or more, and when one is enough.
+    most_calls_per_variable
+        It ends here even while it gains.
+    """
+
+    dilation: float = 3.0
+    step_growth: float = 1.2
+    step_shrinkage: float = 0.9
+    most_calls_per_variable: int = 20
+
+
+BOUND_CHOICE = BoundChoiceParameters()
+CARLIER = CarlierParameters()
+LEAST_FACTORS = LeastFactorParameters()
+ASSIGNMENT = AssignmentParameters()
+SHORTEST_PATH = ShortestPathParameters()
+TIME_INDEXED = TimeIndexedParameters()
+R_ALGORITHM = RAlgorithmParameters()
