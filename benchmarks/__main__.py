@@ -36,13 +36,25 @@ def main() -> None:
         metavar="FOLDER",
         help="JSON instances named GROUP-NUMBER.json, in place of the generators' draws",
     )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        metavar="FOLDER",
+        help="public instance files with their values.csv; see docs/benchmarks.md",
+    )
     parser.add_argument("--workers", type=int, default=1, help="runs side by side, one a core")
     parser.add_argument("--quick", action="store_true", help="tiny sizes and limits, as a check")
     arguments = parser.parse_args()
     if unknown := [part for part in arguments.parts if part not in PARTS]:
         parser.error(f"unknown part {unknown[0]}; choose from {', '.join(PARTS)}")
     try:
-        bench = Bench(arguments.output, arguments.instances, arguments.workers, arguments.quick)
+        bench = Bench(
+            arguments.output,
+            arguments.instances,
+            arguments.data,
+            arguments.workers,
+            arguments.quick,
+        )
     except (InputError, OSError) as error:
         parser.error(str(error))
 

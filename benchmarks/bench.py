@@ -55,8 +55,10 @@ def measure(job: Job) -> Timing:
 
 
 class Bench:
-    def __init__(self, output: Path, instances: Path | None, workers: int, quick: bool) -> None:
-        self.output, self.workers, self.quick = output, workers, quick
+    def __init__(
+        self, output: Path, instances: Path | None, data: Path | None, workers: int, quick: bool
+    ) -> None:
+        self.output, self.data, self.workers, self.quick = output, data, workers, quick
         self.groups = load_groups(instances, quick)
         output.mkdir(parents=True, exist_ok=True)
 
