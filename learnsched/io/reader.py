@@ -78,8 +78,8 @@ def read(
         Which of the file's instances, by name or by number from 1.
     format
         The layout, where the content does not tell: ``"json"``, ``"table"``, ``"taillard"``,
-        ``"pairs"``, ``"job-rows"``, ``"machine-rows"``, ``"orlib-wt"``, ``"orlib-wt:N"`` or
-        ``"rpq"``.
+        ``"pairs"``, ``"job-rows"``, ``"machine-rows"``, ``"orlib-wt"``, ``"orlib-wt:N"``,
+        ``"cicirello"`` or ``"rpq"``.
     learning_rate
         A rate such as 0.8 or ``"80%"``, or one per machine, in place of the file's curve.
         A curve with a scale, a prior or a basis keeps those and its floor.

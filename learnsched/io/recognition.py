@@ -16,6 +16,7 @@ from learnsched.io.files import InputFile
 from learnsched.io.json_files import read_json
 from learnsched.io.lines import LineCursor
 from learnsched.io.reading import PER_JOB, Hints, Reading, Refusal, choose
+from learnsched.io.setup_tardiness import is_setup_tardiness, read_setup_tardiness
 from learnsched.io.tables.delimited import DELIMITERS
 from learnsched.io.tables.headings import role
 from learnsched.io.tables.jobs import read_table
@@ -25,7 +26,7 @@ from learnsched.io.text import decode
 from learnsched.io.workbooks.reader import read_workbook
 from learnsched.problem.errors import InputError, unknown
 
-FORMATS = ("json", "table", *LAYOUTS, "orlib-wt", "rpq")
+FORMATS = ("json", "table", *LAYOUTS, "orlib-wt", "cicirello", "rpq")
 _OTHER_NAMES = {"csv": "table", "tsv": "table", "xlsx": "table", "orlib": "pairs", "vrf": "pairs"}
 # A comment after a row's last number. With both digits and delimiters, it may be more cells.
 _TRAILING_COMMENT = re.compile(
@@ -72,6 +73,8 @@ def _read_text(file: InputFile, text: str, hints: Hints) -> Reading:
         return read_benchmark(lines, hints)
     if form == "rpq":
         return read_tail_set(lines, hints)
+    if form == "cicirello" or (form is None and is_setup_tardiness(lines)):
+        return read_setup_tardiness(lines, hints)
     if form == "table":
         return _read_delimited(file, text, hints)
     first_width = lines.head[0].width if lines.head else 0

@@ -333,4 +333,4 @@ def test_each_public_file_is_read_or_refused_with_advice_that_works():
             assert_advice_works(path, str(error), {"instance": 1})
             refused.add(path.name)
     others = {"machines-first.txt", "liberty-ships.csv", "published_sequences.csv"}
-    assert refused == others | {path.name for path in (SHARED / "data/one-machine").iterdir()}
+    assert refused == others | {"carl.data.txt"}

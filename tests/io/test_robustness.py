@@ -21,6 +21,8 @@ SEEDS = [
     b"1,4,7\n2,5,2\n3,9,6\n",
     b"3 2\n0 4 1 7\n0 5 1 2\n0 9 1 6\nReldue\n-1 20 -1 2\n3 10 -1 -1\n-1 30 -1 5\n",
     b"2 1 5 5 5\nprocessing times :\n4 5\nSSD\nM0\n0 1\n2 0\n",
+    b"Problem Size: 1\nBegin Problem Specification\nProcess Times:\n4\nWeights:\n2\nDuedates:\n3\n"
+    b"Setup Times:\n-1 0 5\nEnd Problem Specification\n",
     b"job,family,qty,cut/pc,weld/pc,after\nA,x,3,-,4,\nB,y,2,1,n/a,A\nC,x,5,2,1,B\n",
 ]
 PIECES = [
