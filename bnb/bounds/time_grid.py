@@ -117,7 +117,9 @@ def path_cost(problem: ProblemArrays, grid: TimeGrid, position: int, job: int, e
     row, left = position + 1, int(min(end * grid.per_unit, grid.points - 1))
     before = (grid.second if grid.best_job[row, left] == job else grid.best)[row, left]
     after = (grid.second if grid.best_job[row, left + 1] == job else grid.best)[row, left + 1]
-    to_next = max(0.0, (left + 1) * grid.spacing - end)
+    past_next = end - (left + 1) * grid.spacing
+    to_next = max(0.0, -past_next)
+    cost += problem.makespan_weight * max(0.0, past_next)  # past the grid, as in `_fill`
     before += (after - before) * (1.0 - to_next * grid.per_unit) * grid.interpolates
     return cost + max(before, after - grid.greatest_slope[row] * to_next)
 
