@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
+from learnsched.bnb.bounds.adjacent_pairs import AdjacentPairsBound
 from learnsched.bnb.bounds.assignment import AssignmentBound
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.carlier import CarlierBound
+from learnsched.bnb.bounds.interchange import InterchangeRule
 from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.parameters import BOUND_CHOICE, CARLIER
@@ -45,7 +47,10 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
 
     features, one_machine = instance.features, instance.num_machines == 1
     if not BIDIRECTIONAL_SUPPORT.covers(instance) or (one_machine and "setups" in features):
-        return [_forward(context(False))]
+        searches = [_forward(context(False))]
+        if one_machine and AdjacentPairsBound.fits(own := context(False)):
+            searches.append(SearchConfiguration(context=own, bounds=[AdjacentPairsBound(own)]))
+        return searches
     searches = [_bidirectional(context(True))]
     # When the last jobs decide, the search from both ends wins by far; else the forward one.
     if (
@@ -82,6 +87,7 @@ def _forward(context: BoundContext) -> SearchConfiguration:
     search = SearchConfiguration(context=context, bounds=bounds)
     if n >= BOUND_CHOICE.least_jobs_sorted_times:
         bounds += _if_valid(SortedTimesBound, context)
+    bounds += _if_valid(InterchangeRule, context)
     bounds += _for_releases(context) + _shortest_first(context) + _least_work(context)
     if m == 1 and context.layout.has_deliveries and not features & {"deterioration", "setups"}:
         return search  # the others cost more than they prune

@@ -45,6 +45,8 @@ class BestFirstSearch:
         context, self._bounds = configuration
         self._space = space = context.space
         self._incumbent, self._threads = incumbent, threads
+        for bound in self._bounds:
+            bound.incumbent = incumbent
         self._n = n = context.instance.num_jobs
         assert incumbent.run.best is not None
         self._root = space.root(incumbent.run.best.sequence)  # a bound may start from it

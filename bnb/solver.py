@@ -7,14 +7,14 @@ from typing import Annotated
 from annotated_types import Ge, Le
 
 from learnsched.bnb.configuration import configure
+from learnsched.bnb.first_bound import first_bound
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.node_pool import MemoryLimitError
 from learnsched.bnb.node_table import node_bytes
 from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH
 from learnsched.bnb.search import BestFirstSearch
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
-from learnsched.heuristics.neh import quick_sequence
-from learnsched.problem.result import least_objective
+from learnsched.heuristics.neh import promising_order, quick_sequence
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
 from learnsched.runtime.threads import ThreadPool
@@ -46,12 +46,19 @@ def bnb(
             run.stop("memory_limit")
 
 
+def start(run: Run) -> None:
+    """Give a run a schedule and a bound by sorting alone, before any long work or compiling."""
+    if run.best is None:
+        run.offer(run.initial or promising_order(run.instance))
+    run.prove(first_bound(run.instance))
+
+
 class Solver:
     """One or two searches and an iterated greedy for each thread, which share the best schedule."""
 
     def __init__(self, run: Run, threads: ThreadPool, memory_mb: float, ceiling: float) -> None:
+        start(run)
         run.offer(quick_sequence(run, HEURISTIC.start_share))
-        run.prove(least_objective(run.instance))
         # A cap too low for the interpreter cannot count it, and gives the search a fifth.
         memory = max(memory_mb - MEMORY.reserved_mb, memory_mb / 5) * 1e6
         n, m = run.instance.processing.shape
@@ -62,6 +69,8 @@ class Solver:
         chosen = configure(run.instance, threads.size, int(MEMORY.bounds_share * memory))
         self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
         self._offset = chosen[0].context.space.offset
+        self._first_bound = (run.lower_bound or 0.0) - self._offset
+        self.incumbent.prove(self._first_bound)  # rounds it up, if objectives are whole
         each = int(MEMORY.nodes_share * memory / len(chosen))
         self.searches = [BestFirstSearch(c, self.incumbent, threads, each) for c in chosen]
         self.depth_first_bytes = n * n // 2 * node_bytes(chosen[0].context.layout, n)
@@ -90,7 +99,7 @@ class Solver:
         turns = {search: search.slices() for search in self.searches}
         next_report = 0.0
         try:
-            while self.incumbent.cutoff > 0:
+            while self.incumbent.cutoff > max(0.0, self._first_bound):
                 search = min(turns, key=self._priority)
                 search.most_nodes = search.nodes + node_limit - self.nodes
                 try:
@@ -123,9 +132,9 @@ class Solver:
 
     def _report(self) -> None:
         self.incumbent.prove(max(search.lower_bound() for search in self.searches))
-        root_bound = max(search.root_bound for search in self.searches) + self._offset
+        root_bound = max(self._first_bound, *(search.root_bound for search in self.searches))
         self.run.stats.update(
             nodes=max(1, self.nodes),
-            root_bound=min(root_bound, self.run.lower_bound or 0.0),
+            root_bound=min(root_bound + self._offset, self.run.lower_bound or 0.0),
             iterations=sum(greedy.iterations for greedy in self.greedy),
         )

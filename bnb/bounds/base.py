@@ -10,6 +10,7 @@ import numpy as np
 
 from learnsched.bnb.bounds.least_factors import LeastFactors, make_least_factors
 from learnsched.bnb.bounds.parameters import BOUND_CHOICE
+from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.layout import Layout
 from learnsched.bnb.nodes import Batch
 from learnsched.bnb.space import SearchSpace
@@ -63,11 +64,14 @@ class Bound(ABC):
         The instances and the kind of search that it is valid for. It refuses any other.
     activation_delay
         The steps that a search runs without this bound, because tuning it costs about as many.
+    incumbent
+        That of the search, if any. Long tuning may read the latest cutoff, and offer schedules.
     """
 
     supports: ClassVar[Support]
     branching: ClassVar[Literal["forward", "bidirectional", "either"]]
     activation_delay = 0
+    incumbent: Incumbent | None = None
 
     def __init__(self, context: BoundContext) -> None:
         self.supports.check(context.instance, type(self).__name__)

@@ -38,6 +38,19 @@ class BoundChoiceParameters(NamedTuple):
     deadline_charge: float = 3.0
 
 
+class FirstBoundParameters(NamedTuple):
+    """The bound that a run starts with.
+
+    Attributes
+    ----------
+    most_weight_levels
+        Weighted tardiness is bounded for the jobs of at least each of so many weights. Each level
+        sorts them again.
+    """
+
+    most_weight_levels: int = 11
+
+
 class LeastFactorParameters(NamedTuple):
     """The table that relaxes a law. A finer one gives higher bounds, and takes longer to make.
 
@@ -159,6 +172,9 @@ class TimeIndexedParameters(NamedTuple):
         Multiplies each table's count of pruned children when a new table comes.
     first_step, least_progress
         For the r-algorithm, as in `ShortestPathParameters`.
+    first_report_steps, report_growth
+        Tuning first bounds the root after so many steps, and again whenever its steps have grown by
+        this factor. Each time costs a fine table.
     """
 
     most_machines: int = 3
@@ -172,6 +188,41 @@ class TimeIndexedParameters(NamedTuple):
     credit_decay: float = 0.7
     first_step: float = 0.2
     least_progress: float = 0.2
+    first_report_steps: int = 30_000_000
+    report_growth: float = 1.7
+
+
+class AdjacentPairsParameters(NamedTuple):
+    """The network of the adjacent-pairs bound, and its multipliers.
+
+    Attributes
+    ----------
+    most_states, most_arcs
+        Past these, a pass through the network would take too long to keep a time limit.
+    most_units_in_shortest
+        A common unit of the times is looked for down to this fraction of the shortest.
+    first_step, later_step
+        For the r-algorithm: as a share of the mean multiplier at first, and later of the gap.
+    least_progress_without_arcs, least_progress
+        The share of the gap that n iterations must close for it to go on.
+    calls_per_deletion
+        Deleting costs about three iterations, and speeds up all later ones.
+    most_calls_without_arcs_per_job
+        The last digits of that bound come slowly, and the arcs give them at once.
+    descent_share
+        The work spent on making schedules of paths, relative to that on the paths.
+    """
+
+    most_states: int = 5_000_000
+    most_arcs: int = 100_000_000
+    most_units_in_shortest: int = 1000
+    first_step: float = 0.1
+    later_step: float = 0.1
+    least_progress_without_arcs: float = 0.2
+    least_progress: float = 0.02
+    calls_per_deletion: int = 10
+    most_calls_without_arcs_per_job: int = 3
+    descent_share: float = 0.3
 
 
 class RAlgorithmParameters(NamedTuple):
@@ -195,8 +246,10 @@ class RAlgorithmParameters(NamedTuple):
 
 BOUND_CHOICE = BoundChoiceParameters()
 CARLIER = CarlierParameters()
+FIRST_BOUND = FirstBoundParameters()
 LEAST_FACTORS = LeastFactorParameters()
 ASSIGNMENT = AssignmentParameters()
 SHORTEST_PATH = ShortestPathParameters()
 TIME_INDEXED = TimeIndexedParameters()
+ADJACENT_PAIRS = AdjacentPairsParameters()
 R_ALGORITHM = RAlgorithmParameters()

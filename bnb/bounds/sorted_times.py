@@ -19,6 +19,7 @@ import numpy as np
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.layout import COST, FRONT
 from learnsched.bnb.nodes import Batch
+from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import CORE
 
@@ -31,10 +32,7 @@ class SortedTimesBound(Bound):
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
-        problem = context.problem
-        self._least_setup = np.zeros(problem.processing.shape)
-        if len(problem.setup):
-            self._least_setup = problem.setup.min(axis=0)[problem.family]
+        self._least_setup = least_entry_setups(context.problem)
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
         nodes, alive = batch.nodes, np.flatnonzero(batch.nodes.bound < cutoff)
@@ -46,19 +44,13 @@ class SortedTimesBound(Bound):
 
     def _cost_to_come(self, jobs: Ints, front: Floats) -> float:
         problem, count = self._problem, len(jobs)
-        factor, release = problem.factor[-count:], problem.release[jobs]
-        times = np.sort(problem.processing[jobs], axis=0)
-        setups = np.sort(self._least_setup[jobs], axis=0)
-        work = np.cumsum(times * np.minimum.accumulate(factor), axis=0)
-        setup_work = np.cumsum(
-            setups * np.minimum.accumulate(problem.setup_factor[-count:]), axis=0
-        )
-
-        by_position, by_job = np.sort(release), release
+        times, setups = problem.processing[jobs], self._least_setup[jobs]
+        factor, setup_factor = problem.factor[-count:], problem.setup_factor[-count:]
+        by_position, by_job = np.sort(problem.release[jobs]), problem.release[jobs]
         for k, free_at in enumerate(front):
-            busy = np.maximum(free_at + setup_work[:, k], by_position[0]) + work[:, k]
-            by_position = np.maximum(busy, by_position + times[0, k] * factor[:, k])
-            by_job = np.maximum(by_job, free_at) + problem.processing[jobs, k] * factor[:, k].min()
+            work, setup_work = (times[:, k], factor[:, k]), (setups[:, k], setup_factor[:, k])
+            by_position = earliest_ends(by_position, free_at, work, setup_work)
+            by_job = np.maximum(by_job, free_at) + times[:, k] * factor[:, k].min()
 
         weight, tardiness_weight = problem.completion_weight[jobs], problem.tardiness_weight[jobs]
         due, least = problem.due[jobs], tardiness_weight.min()
@@ -70,3 +62,25 @@ class SortedTimesBound(Bound):
             + least * tardiness
             + (tardiness_weight - least) @ own_tardiness
         )
+
+
+def least_entry_setups(problem: ProblemArrays) -> Floats:
+    """``[job, machine]``: the least normal setup before a job, even as the first."""
+    if len(problem.setup) == 0:
+        return np.zeros(problem.processing.shape)
+    return np.asarray(problem.setup.min(axis=0)[problem.family])
+
+
+def earliest_ends(
+    arrivals: Floats, free_at: float, work: tuple[Floats, Floats], setups: tuple[Floats, Floats]
+) -> Floats:
+    """E for one machine, which its i-th job reaches no sooner than ``arrivals[i]``.
+
+    `work` and `setups` each hold the jobs' normal times, and the factors of the positions.
+    """
+    busy, setting_up = (
+        np.cumsum(np.sort(times) * np.minimum.accumulate(factor))
+        for times, factor in (work, setups)
+    )
+    busy += np.maximum(free_at + setting_up, arrivals[0])
+    return np.maximum(busy, arrivals + work[0].min() * work[1])

@@ -67,12 +67,14 @@ class TimeIndexedBound(Bound):
         affordable = min(context.memory // bytes_per_point, tuning.most_fill_steps // n**2)
         self._fine = max(2, min(tuning.fine_points_per_job * n, affordable))
         self._coarse = min(tuning.coarse_points_per_job * n, self._fine)
+        # Deep nodes differ by less than interpolating a makespan on the coarse grid adds.
         self._interpolates = set(context.instance.objective.to_dict()) != {"makespan"}
         self._context, self._root = context, context.space.root()
         self._machines: dict[int, TimedMachine] = {}  # by the id of their weights
         self._candidates: list[TimeGrid] = []
         self._pool: list[_PoolEntry] = []
-        self._turn = 0
+        self._turn = self._tuning_steps = 0
+        self._next_report = max(tuning.first_report_steps, 2.0 * n**2 * self._fine)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         """Tune a table for each of the busiest machines, and one for the mean of the best two."""
@@ -80,7 +82,7 @@ class TimeIndexedBound(Bound):
 
         def try_weights(machines: Floats) -> Iterator[int]:
             self._machines[id(machines)] = TimedMachine(self._context, machines)
-            grid = self._grid(machines, cutoff, self._coarse, self._interpolates)
+            grid = self._grid(machines, cutoff, self._coarse, interpolates=True)
             grid.multiplier[:] = _first_multipliers(problem, grid, root.nodes.order[0])
             values.append((yield from self._tune_multipliers(grid, root, cutoff)))
             self._candidates.append(grid)
@@ -90,7 +92,10 @@ class TimeIndexedBound(Bound):
         best_first = [self._candidates[i].machines for i in np.argsort(values)[::-1]]
         if len(best_first) > 1:
             yield from try_weights(np.mean(best_first[:2], axis=0))
-        self._candidates = [self._candidates[i] for i in np.argsort(values)[::-1]]
+        self._candidates = [
+            self._candidates[i]._replace(interpolates=self._interpolates)
+            for i in np.argsort(values)[::-1]
+        ]
         for grid in reversed(self._candidates[: TIME_INDEXED.first_tables]):
             yield self._add_table(grid, cutoff) + self.compute(root, cutoff, 0)
 
@@ -146,8 +151,20 @@ class TimeIndexedBound(Bound):
         step = TIME_INDEXED.first_step * max(cutoff / n, multiplier.mean())
         for best in maximise(relaxation, multiplier, step, cutoff, TIME_INDEXED.least_progress):
             multiplier = best
-            yield n * nodes.free * (grid.points // 2 + 3 * len(nodes.nodes.bound)) + 10_000
+            steps = n * nodes.free * (grid.points // 2 + 3 * len(nodes.nodes.bound)) + 10_000
+            yield steps
+            self._tuning_steps += steps
+            if nodes.free == n and self._tuning_steps >= self._next_report:
+                grid.multiplier[:] = best
+                yield self._report(grid, nodes, cutoff)
         return relaxation(multiplier)[0]
+
+    def _report(self, coarse: TimeGrid, root: Batch, cutoff: float) -> int:
+        """Bound the root in the midst of tuning, whose own values are no bounds."""
+        steps = self._add_table(coarse, cutoff) + self.compute(root, cutoff, 0)
+        del self._pool[0]
+        self._next_report = TIME_INDEXED.report_growth * self._tuning_steps
+        return steps
 
 
 def _first_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) -> Floats:

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 import learnsched as ls
 from learnsched.bnb import prefix_bound
 from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
+from learnsched.bnb.bounds.adjacent_pairs import AdjacentPairsBound
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.carlier import CarlierBound
+from learnsched.bnb.bounds.interchange import InterchangeRule
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
@@ -30,6 +32,8 @@ from learnsched.problem.result import tolerance
 from tests.strategies import instances
 from tests.support import CHUNG, any_mix, best_completions, mixed, objectives, optimum
 
+# These drop some of several best completions, and have tests of their own.
+KEEP_ONE_OPTIMUM = ActiveScheduleRule, InterchangeRule, AdjacentPairsBound
 # Importing `configure` has loaded every bound that a search may use, so a new one is tested too.
 every_bound = pytest.mark.parametrize(
     ("kind", "bidirectional"),
@@ -37,7 +41,7 @@ every_bound = pytest.mark.parametrize(
         pytest.param(kind, branching == "bidirectional", id=f"{kind.__name__}-{branching}")
         for kind in Bound.__subclasses__()
         for branching in ("forward", "bidirectional")
-        if kind.branching in (branching, "either") and kind is not ActiveScheduleRule
+        if kind.branching in (branching, "either") and kind not in KEEP_ONE_OPTIMUM
     ],
 )
 
@@ -193,7 +197,7 @@ def test_a_bound_refuses_what_it_does_not_hold_for(kind, instance, bidirectional
             "release",
             [
                 ["OneMachineBound", "ActiveScheduleRule", "ReleaseBound"],
-                ["ActiveScheduleRule", "ReleaseBound", "TimeIndexedBound"],
+                ["InterchangeRule", "ActiveScheduleRule", "ReleaseBound", "TimeIndexedBound"],
             ],
         ),
     ],

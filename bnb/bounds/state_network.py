@@ -1,0 +1,222 @@
+"""The network of the adjacent-pairs bound: its states, its arcs, and the paths through them.
+
+Times are whole numbers of a unit, from the earliest start. The *state* (t, j) is job j on a machine
+that is free at t. An *arc* leads from it to a state (its end, k). Until the arcs are listed, every
+k but j may follow.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.bnb.nodes import as_int
+from learnsched.kernels.compiled import inline, kernel, subroutine
+from learnsched.kernels.costs import is_better
+from learnsched.kernels.timing import NONE, unsigned
+from learnsched.problem.arrays import Floats, Ints
+
+Bytes = NDArray[np.uint8]
+MOST_JOBS = 255  # a job is a byte
+
+_Label = tuple[float, float, float]
+_NO_PATH: _Label = np.inf, float(NONE), np.inf
+
+
+class Network(NamedTuple):
+    """The states and arcs that have not been deleted, with the lengths of the shortest paths."""
+
+    duration: Ints  # [job]
+    release: Ints  # [job]
+    cost: Floats  # [t, job]
+    final_cost: Floats  # [end]: of a path that stops there; infinite if no sequence does
+    jobs: Bytes  # [t, i]: the jobs of the states at t, of which there are ``num_states[t]``
+    num_states: Ints
+    arcs: Bytes  # each state's next jobs, one state after another; empty until they are listed
+    first_arc: NDArray[np.int32]  # [t, job]
+    num_arcs: Bytes  # [t, job]
+    onward: Floats  # [t, job]: the shortest path that starts with this state
+    inward: Floats  # [t, job]: the shortest that leads to it; infinite between two passes
+    labels: Floats  # [t]: the shortest path from t or to t, its job there, the shortest by another
+    last_visit: Floats  # [job]: its end on the latest shortest path that took it
+
+
+def make_network(duration: Ints, release: Ints, cost: Floats, final_cost: Floats) -> Network:
+    """The network of all states that end within the times of `cost`."""
+    ends = np.maximum(np.arange(len(cost))[:, None], release) + duration
+    fits = ends < len(cost)
+    return Network(
+        duration=duration,
+        release=release,
+        cost=cost,
+        final_cost=final_cost,
+        jobs=np.argsort(~fits, axis=1, kind="stable").astype(np.uint8),
+        num_states=fits.sum(axis=1),
+        arcs=np.zeros(0, np.uint8),
+        first_arc=np.zeros(cost.shape, np.int32),
+        num_arcs=np.zeros(cost.shape, np.uint8),
+        onward=np.full(cost.shape, np.inf),
+        inward=np.full(cost.shape, np.inf),
+        labels=np.zeros((len(cost), 3)),
+        last_visit=np.zeros(len(duration)),
+    )
+
+
+def states_of(network: Network) -> tuple[Ints, Ints, Ints]:
+    """The time, the job and the end of each state."""
+    time, index = np.nonzero(np.arange(len(network.duration)) < network.num_states[:, None])
+    job = network.jobs[time, index].astype(np.int64)
+    return time, job, np.maximum(time, network.release[job]) + network.duration[job]
+
+
+@inline
+def _end(network: Network, time: Any, job: Any) -> Any:
+    return unsigned(max(as_int(time), network.release[job]) + network.duration[job])
+
+
+@inline
+def _with(label: _Label, job: int, length: float) -> _Label:
+    """A row of `labels`, after one more path."""
+    best, best_job, second = label
+    return (
+        min(best, length),
+        float(job) if length < best else best_job,
+        min(second, max(length, best)),
+    )
+
+
+@inline
+def _without(labels: Floats, time: int, job: int) -> float:
+    best, second = labels[time, 0], labels[time, 2]
+    return float(second if labels[time, 1] == job else best)
+
+
+@kernel
+def find_paths(network: Network, multiplier: Floats, subgradient: Floats) -> float:
+    """Fill `onward`. Returns the shortest path, in which each visit earns the job's multiplier.
+
+    `subgradient` gets 1 less the visits of that path to each job.
+    """
+    onward, labels, arcs = network.onward, network.labels, network.arcs
+    for back in range(len(labels)):
+        time, label = unsigned(len(labels) - 1 - back), _NO_PATH
+        for job in network.jobs[time, : network.num_states[time]]:
+            end = _end(network, time, job)
+            rest = network.final_cost[end]
+            if len(arcs):
+                first = network.first_arc[time, job]
+                for arc in range(first, first + network.num_arcs[time, job]):
+                    rest = min(rest, onward[end, arcs[unsigned(arc)]])
+            else:
+                rest = min(rest, _without(labels, end, job))
+            onward[time, job] = length = network.cost[time, job] - multiplier[job] + rest
+            label = _with(label, job, length)
+        labels[time, 0], labels[time, 1], labels[time, 2] = label
+
+    for other in range(len(subgradient)):
+        subgradient[other] = 1.0
+    now, chosen = 0, int(labels[0, 1])
+    while chosen != NONE:
+        subgradient[chosen] -= 1.0
+        then, last, chosen = now, chosen, NONE
+        network.last_visit[last] = now = as_int(_end(network, then, last))
+        followers, least = network.jobs[now, : network.num_states[now]], network.final_cost[now]
+        if len(arcs):
+            first = network.first_arc[then, last]
+            followers = arcs[first : first + network.num_arcs[then, last]]
+        for job in followers:
+            if job != last and onward[now, job] < least:
+                chosen, least = as_int(job), onward[now, job]
+    return float(labels[0, 0])
+
+
+@kernel
+def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
+    """Delete the states and arcs that lie on no path shorter than `limit`, after `find_paths`.
+
+    Returns how many of both are left.
+    """
+    onward, inward, labels, arcs = network.onward, network.inward, network.labels, network.arcs
+    for time in range(len(labels)):
+        labels[time, 0], labels[time, 1], labels[time, 2] = _NO_PATH
+    states = kept = 0
+    for time in range(len(labels)):
+        count = 0
+        for job in network.jobs[time, : network.num_states[time]]:
+            length = inward[time, job] if len(arcs) else _without(labels, time, job)
+            length, inward[time, job] = length if time else 0.0, np.inf
+            if length + onward[time, job] >= limit:
+                onward[time, job] = np.inf
+                continue
+            network.jobs[time, count], count = job, count + 1
+            end, first, start = _end(network, time, job), network.first_arc[time, job], kept
+            length += network.cost[time, job] - multiplier[job]
+            label = labels[end, 0], labels[end, 1], labels[end, 2]
+            labels[end, 0], labels[end, 1], labels[end, 2] = _with(label, job, length)
+            for follower in arcs[first : first + network.num_arcs[time, job]]:
+                if length + onward[end, follower] < limit:
+                    inward[end, follower] = min(inward[end, follower], length)
+                    arcs[kept], kept = follower, kept + 1
+            network.first_arc[time, job], network.num_arcs[time, job] = start, kept - start
+        network.num_states[time] = count
+        states += count
+    return states + kept
+
+
+@kernel
+def list_arcs(network: Network, rank: Ints, tie: float) -> int:
+    """Fill `arcs` with the pairs that no interchange improves. Returns their number.
+
+    A pair whose jobs are not in the order of `rank` is charged `tie` for it.
+    """
+    cost, count = network.cost, 0
+    for time in range(len(cost)):
+        for job in network.jobs[time, : network.num_states[time]]:
+            end, first = _end(network, time, job), count
+            for follower in network.jobs[end, : network.num_states[end]]:
+                between = _end(network, time, follower)
+                gain = (cost[time, job] + cost[end, follower]) - (
+                    cost[time, follower] + cost[between, job]
+                )
+                improves = gain > (tie if rank[job] < rank[follower] else -tie)
+                no_later = _end(network, between, job) <= _end(network, end, follower)
+                network.arcs[count] = follower
+                count += not (improves & no_later) | (job == follower)
+            network.first_arc[time, job], network.num_arcs[time, job] = first, count - first
+    return count
+
+
+@kernel
+def descend(network: Network, order: Ints, moved: Ints) -> tuple[float, int]:
+    """Improve a sequence by interchanges and insertions. Returns its cost, and the steps taken."""
+    n, steps, improved, time, total = len(order), 0, True, unsigned(0), 0.0
+    while improved:
+        improved, time, total = False, unsigned(0), 0.0
+        for first in range(n):
+            for last in range(first + 1, n):
+                old_end, old = _stretch(network, order, first, last, time)
+                steps += 4 * (last - first)
+                for shift in range(-1, 2):  # the first job to the end; both; the last to the start
+                    for position in range(first + 1, last):
+                        moved[position] = order[position - shift]
+                    moved[first] = order[first + 1 if shift < 0 else last]
+                    moved[last] = order[last - 1 if shift > 0 else first]
+                    end, new = _stretch(network, moved, first, last, time)
+                    if end <= old_end and is_better(new, old):
+                        for position in range(first, last + 1):
+                            order[position] = moved[position]
+                        improved = True
+                        break
+            total += network.cost[time, order[first]]
+            time = _end(network, time, order[first])
+    return total + network.final_cost[time], steps
+
+
+@subroutine
+def _stretch(network: Network, order: Ints, first: int, last: int, time: Any) -> tuple[Any, float]:
+    """The end and the cost of the positions `first` to `last`, from `time` on."""
+    total = 0.0
+    for job in order[first : last + 1]:
+        total += network.cost[time, unsigned(job)]
+        time = _end(network, time, unsigned(job))
+    return time, total
