@@ -4,13 +4,16 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import laws, order_books, proofs, quality, sizes
+from benchmarks import grid, laws, order_books, proofs, public, quality, sizes
 from benchmarks.bench import Bench
 from learnsched import InputError, __version__
 from learnsched.runtime.resources import usable_cores
 
 PARTS = {
     "proofs": proofs.proofs,
+    "grid": grid.grid,
+    "weighted": public.weighted,
+    "setups": public.setups,
     "peers": proofs.peers,
     "papers": proofs.papers,
     "classical": proofs.classical,

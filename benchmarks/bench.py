@@ -1,5 +1,6 @@
 """Running and recording solves, and checking them against each other."""
 
+import csv
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -14,6 +15,7 @@ from benchmarks.peers import find
 from learnsched.problem.result import tolerance
 
 T = TypeVar("T")
+NEEDS_DATA = "This part needs the public files: give their folder with --data."
 _warm: set[str] = set()
 
 
@@ -40,6 +42,11 @@ class Timing(NamedTuple):
         """A run without a proof counts as its time limit."""
         return self.seconds if self.proven else self.time_limit
 
+    @property
+    def gap(self) -> float:
+        """In per cent of the objective."""
+        return 0.0 if self.proven else 100 * (1 - (self.lower_bound or 0) / self.objective)
+
 
 def measure(job: Job) -> Timing:
     instance, name, time_limit, threads, options = job
@@ -64,6 +71,19 @@ class Bench:
 
     def limit(self, seconds: float) -> float:
         return min(seconds / 50, 0.2) if self.quick else seconds
+
+    def published(self, files: str) -> list[tuple[ls.Instance, float]]:
+        """The instances and values of `values.csv` whose file's path starts with `files`."""
+        assert self.data is not None
+        with open(self.data / "values.csv", encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if row["file"].startswith(files)]
+        cases = []
+        for row in rows[: 1 if self.quick else None]:
+            instance = ls.read(
+                self.data / row["file"], instance=row["instance"], objective=row["problem"]
+            )
+            cases.append((instance.replace(name=row["name"]), float(row["value"])))
+        return cases
 
     def map(
         self, function: Callable[[Any], T], items: Iterable[Any], alone: bool = False

@@ -42,7 +42,7 @@ def proofs(bench: Bench) -> str:
 
 def peers(bench: Bench) -> str:
     methods = ["bnb", "milp", "cpsat", *_installed("didppy")]
-    groups = {name: group[:3] for name, group in paper_tier(bench.groups).items()}
+    groups = paper_tier(bench.groups)
     jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
     outcomes = bench.run([job for job in jobs if not find(job.method).refusal(job.instance)])
     rows = []

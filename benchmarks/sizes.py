@@ -15,14 +15,19 @@ Ladder = dict[int, list[Timing]]
 
 
 def draw(family: str, jobs: int, seed: int) -> ls.Instance:
-    """Learning shrinks a longer line's work but not its releases, which makes the recipe easy.
+    """Learning shrinks a longer line's work but not its dates, which makes two recipes easy.
 
-    So the releases shrink with it here, to keep the balance of the paper's hardest cell.
+    So releases and due dates shrink with it here, to keep the balance of the paper's hardest cell.
     """
     first_jobs, machines = SIZES[family][0]
     if family == "release":
         return ls.generate(family, jobs, seed=seed, spread=0.4 * (jobs / first_jobs) ** -0.322)
-    return ls.generate(family, jobs, machines, seed=seed)
+    instance = ls.generate(family, jobs, machines, seed=seed)
+    if family == "tardiness":
+        assert instance.due is not None
+        factors = instance.processing_factor
+        return instance.replace(due=instance.due * factors.mean() / factors[:first_jobs].mean())
+    return instance
 
 
 def sizes(bench: Bench) -> str:
