@@ -13,7 +13,7 @@ from learnsched.heuristics import general_insertion
 from learnsched.heuristics.slots import GREATEST, LEAST, RELEASE, prune_slots, wins
 from learnsched.heuristics.workspace import GeneralWorkspace, InsertionWorkspace, Workspace
 from learnsched.kernels.compiled import inline, kernel, macro_by_class
-from learnsched.kernels.costs import greatest_slope, job_cost, least_slope
+from learnsched.kernels.costs import greatest_slope, is_better, job_cost, least_slope
 from learnsched.kernels.timing import NONE, setup_cell, setup_duration, time_backward, time_forward
 from learnsched.problem.arrays import Floats, Ints
 
@@ -23,7 +23,7 @@ def best_slot(
 ) -> tuple[int, float]:
     """The best slot other than `banned`, and the objective of the `end` jobs with the block there.
 
-    A tie goes to the first slot from `favoured` on, wrapping round.
+    A tie goes to the first slot from `favoured` on, wrapping round, unless the workspace weighs it.
     """
     if isinstance(workspace, GeneralWorkspace):
         return _best_general_slot(workspace, order, size, end, favoured, banned)
@@ -79,7 +79,11 @@ def _by_delays(delays: Floats, order: Ints, size: int, end: int, banned: int) ->
 def _by_tails(
     workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
-    """Makespan in O(nm), after Taillard (1990): the longest path is a head plus a tail."""
+    """Makespan in O(nm), after Taillard (1990): the longest path is a head plus a tail.
+
+    Many slots tie. With `weighs_ties`, the one with the least sum of such paths over the machines
+    wins: it leaves the most room for the next job.
+    """
     problem, tails = workspace.problem, workspace.tails
     m, length = problem.processing.shape[1], end - size
     workspace.steps[0] += (2 * size + (size + 1) * length) * (m + 2) + 20
@@ -87,7 +91,7 @@ def _by_tails(
     head, ends = workspace.heads[0, :m], workspace.heads[1, :m]
     for k in range(m):
         head[k] = 0.0
-    best, least = 0, np.inf
+    best, least, least_sum = 0, np.inf, 0.0
     for slot in range(size + 1):
         before, previous = head, order[slot - 1] if slot else order[size]
         for i in range(length):
@@ -100,8 +104,12 @@ def _by_tails(
         value = tails[slot, m]
         for k in range(m):
             value = max(value, ends[k] + tails[slot, k])
-        if slot != banned and wins(value, slot, least, best, favoured):
-            best, least = slot, value
+        if slot != banned and not is_better(least, value):
+            paths = 0.0
+            for k in range(m * workspace.weighs_ties):
+                paths += ends[k] + tails[slot, k]
+            if is_better(value, least) or wins(paths, slot, least_sum, best, favoured):
+                best, least, least_sum = slot, value, paths
         if slot < size:
             time_forward(problem, slot, order[max(slot - 1, 0)], order[slot], head, head)
     return best, problem.makespan_weight * least

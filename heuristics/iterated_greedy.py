@@ -1,11 +1,16 @@
-"""Iterated greedy (Ruiz and Stützle, 2007): remove a few jobs, insert them again, descend."""
+"""Iterated greedy (Ruiz and Stützle, 2007): remove a few jobs, insert them again, descend.
+
+Where no job waits, it takes turns with the annealing of `block_exchange`.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from learnsched.heuristics.block_exchange import BlockExchange, table_steps
 from learnsched.heuristics.local_search import (
+    BEST,
     ITERATIONS,
     VALUE,
     SearchState,
@@ -15,7 +20,7 @@ from learnsched.heuristics.local_search import (
 )
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import copy
-from learnsched.heuristics.parameters import LOCAL_SEARCH
+from learnsched.heuristics.parameters import BLOCK_EXCHANGE, LOCAL_SEARCH
 from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better
@@ -53,9 +58,41 @@ class IteratedGreedy(Metaheuristic):
         self._acceptance = _Acceptance(
             accepted=order, values=values, removals=removals, temperature=temperature
         )
+        self._table_steps = table_steps(run.instance)
+        self._exchange: BlockExchange | None = None
+        self._exchanging = False
+        self._turn_end = BLOCK_EXCHANGE.first_turn_steps + self._table_steps
+        self._turn_start = (0, math.inf)  # the steps done, and the best objective
+        self._gains = {False: 0.0, True: 0.0}  # per step of late, by `_exchanging`
 
     def _search_until(self, last_step: int) -> None:
-        _iterate(self.workspace, self.state, self._acceptance, last_step, self.most_iterations)
+        if self.workspace.steps[0] >= self._turn_end:
+            self._next_turn()
+        last_step = int(min(last_step, self._turn_end))
+        if self._exchange and self._exchanging:
+            self._exchange.search_until(last_step)
+        else:
+            _iterate(self.workspace, self.state, self._acceptance, last_step, self.most_iterations)
+
+    def _next_turn(self) -> None:
+        """Change between insertion and block exchanges. The one that gains more gets longer."""
+        now, best, gains = int(self.workspace.steps[0]), self.state.values[BEST], self._gains
+        if self._exchange:
+            gain = (self._turn_start[1] - best) / (now - self._turn_start[0])
+            gains[self._exchanging] = gains[self._exchanging] / 2 + gain
+        elif best < math.inf and self._table_steps < self.steps_per_second * self.run.remaining:
+            self._exchange = BlockExchange(self.run.instance, self.workspace, self.state)
+        else:
+            self._turn_end = now + BLOCK_EXCHANGE.first_turn_steps
+            return
+        if self._exchanging:
+            if best < self._turn_start[1]:
+                self._resume_from_best()
+            ratio = BLOCK_EXCHANGE.insertion_ratio ** (-1 if gains[True] > gains[False] else 1)
+            self._turn_end = now + int(ratio * self._exchange.round_steps)
+        else:
+            self._turn_end = self._exchange.start_round()
+        self._exchanging, self._turn_start = not self._exchanging, (now, best)
 
 
 def solve(

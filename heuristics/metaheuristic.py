@@ -81,9 +81,13 @@ class Metaheuristic(ABC):
         """Go on from the run's best sequence, if it is better than ours."""
         best, state = self.run.best, self.state
         if best is not None and improves(self.run.objective, state.values[BEST]):
-            state.order[:] = state.best_order[:] = best.sequence
-            state.values[VALUE] = state.values[BEST] = best.objective
-            state.counts[PLACED] = state.counts[UNTRIED] = len(state.order)
+            state.best_order[:], state.values[BEST] = best.sequence, best.objective
+            self._resume_from_best()
+
+    def _resume_from_best(self) -> None:
+        state = self.state
+        state.order[:], state.values[VALUE] = state.best_order, state.values[BEST]
+        state.counts[PLACED] = state.counts[UNTRIED] = len(state.order)
 
     def search(self, seconds: float, steps: int) -> None:
         """Search until either `seconds` or `steps` are used, offering improvements on the way."""

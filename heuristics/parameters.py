@@ -92,6 +92,119 @@ class GeneticParameters(NamedTuple):
     largest_size: int = 64
 
 
+class BeamParameters(NamedTuple):
+    """The passes of `beam`.
+
+    Attributes
+    ----------
+    start_share
+        Of the time limit, at most, for the first sequence, which guides the first pass.
+    first_width, widening
+        Of the first pass, and the factor for each next one. Narrow passes give schedules early and
+        a better guide, but only the widest decides.
+    time_share, width_margin
+        The last pass aims to take this share of the time left. It has room for this multiple of the
+        width that seems to fit, since wide passes go faster for each node.
+    candidates_per_node
+        The children kept for each node of the width, before the duplicates among them are dropped.
+    steps_per_slice
+        The work between two looks at the time limit.
+    steps_per_level, steps_per_kept_node
+        Estimates of what a level costs in Python, and a node on each machine beside its children.
+    """
+
+    start_share: float = 0.4
+    first_width: int = 32
+    widening: int = 4
+    time_share: float = 0.96
+    width_margin: float = 1.5
+    candidates_per_node: int = 2
+    steps_per_slice: int = 2_000_000
+    steps_per_level: int = 100_000
+    steps_per_kept_node: int = 20
+
+
+class GuideParameters(NamedTuple):
+    """The guides of `beam`. Times are in units of the mean operation.
+
+    An evolution strategy chose the weights, at width 100 on random lines of 60 to 200 jobs.
+
+    Attributes
+    ----------
+    most_positions, most_entries
+        Limits on the table of prices, which cannot be interrupted. Past them, levels share a row.
+    lasting_share
+        The share of a delay that is taken to reach the later jobs.
+    idle
+        What idle time counts, on top of the delay that it is.
+    idle_per_time, idle_per_spread
+        The idle time that a job is expected to cause, from its times' mean and standard deviation.
+    load_spread
+        A machine with this much more work to come, times the root of the jobs, counts e times more.
+    first_tilt, last_tilt, last_machine
+        The logarithm of how much more the end of the line counts than its beginning, in the first
+        position and in the last; and what the last machine adds to it.
+    slope_blur, cost_blur
+        How far a completion may be from the reference's: for the cost of a delay, and for a price.
+    lateness_charge
+        In a price, per unit of time by which a job passes the reference's greatest lateness.
+    softness, last_softness
+        From both ends: how smooth the maximum is, for each root of the free jobs, and with none.
+    idle_at_ends
+        From both ends: what idle time counts at first, beside that maximum. It falls to 0.
+    idle_in_the_middle
+        From both ends: multiplies the idle time that a job is expected to cause.
+    """
+
+    most_positions: int = 500
+    most_entries: int = 1_000_000
+    lasting_share: float = 0.6
+    idle: float = 0.55
+    idle_per_time: float = 0.12
+    idle_per_spread: float = 0.25
+    load_spread: float = 2.0
+    first_tilt: float = -1.1
+    last_tilt: float = 1.9
+    last_machine: float = 0.6
+    slope_blur: float = 9.0
+    cost_blur: float = 1.6
+    lateness_charge: float = 4.0
+    softness: float = 0.04
+    last_softness: float = 0.2
+    idle_at_ends: float = 3.0
+    idle_in_the_middle: float = 2.0
+
+
+class BlockExchangeParameters(NamedTuple):
+    """The annealing by block exchanges, and the turns that it takes with insertion in `ig`.
+
+    Attributes
+    ----------
+    least_jobs, first_turn_steps
+        Insertion alone does as well on fewer jobs. It takes so many steps first, so that a short
+        search compiles nothing more.
+    most_table_steps
+        The work of making the table of delays, which cannot be interrupted. It admits 1,500 x 20.
+    successors
+        Tried for each job; fewer than `least_jobs`. More find more moves, slower.
+    first_temperature
+        Relative to the mean reduced delay of those successors.
+    first_round, round_growth
+        Rounds of cooling grow by a factor, from ``first_round * n**2`` steps.
+    insertion_ratio
+        Insertion takes a round's steps times this, or divided by it if it has lately gained less.
+    """
+
+    least_jobs: int = 20
+    first_turn_steps: int = 30_000_000
+    most_table_steps: int = 210_000_000
+    successors: int = 12
+    first_temperature: float = 0.3
+    first_round: int = 200
+    round_growth: float = 1.6
+    insertion_ratio: float = 4.0
+
+
 class ShorteningParameters(NamedTuple):
     """The search for an earlier end among equally punctual schedules.
 
@@ -115,4 +228,7 @@ INSERTION = InsertionParameters()
 LOCAL_SEARCH = LocalSearchParameters()
 ANNEALING = AnnealingParameters()
 GENETIC = GeneticParameters()
+BEAM = BeamParameters()
+GUIDE = GuideParameters()
+BLOCK_EXCHANGE = BlockExchangeParameters()
 SHORTENING = ShorteningParameters()

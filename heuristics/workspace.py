@@ -36,6 +36,7 @@ class InsertionWorkspace(NamedTuple):
     steps: Ints  # the work done so far; a step is about one job timed on one machine
     most_candidates: int
     uses_tails: bool
+    weighs_ties: bool  # whether a tie in the makespan goes by all machines' paths
 
 
 class GeneralWorkspace(NamedTuple):
@@ -68,7 +69,7 @@ def make_workspace(
     """A workspace for `instance`, with the fast paths that support it.
 
     With `exact`, insertion gives up no slot that could win, unless one insertion would then take
-    too long to wait for. A `long_search` is worth a table of no-wait delays.
+    too long to wait for. A `long_search` is worth a table of no-wait delays, and weighs ties.
     """
     if CORE.covers(instance):
         return _core_workspace(instance, exact, long_search)
@@ -111,6 +112,7 @@ def _core_workspace(instance: Instance, exact: bool, long_search: bool) -> Inser
         heads=np.zeros((n + 2, m + 2)),
         **_shared_fields(n, m, exact),
         uses_tails=_CORE_TAILS_SUPPORT.covers(instance),
+        weighs_ties=long_search,
     )
 
 
