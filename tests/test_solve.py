@@ -11,7 +11,7 @@ from learnsched.runtime.method import Count, Method
 from learnsched.solve import METHODS
 from tests.support import CHUNG, TARDINESS
 
-GENERAL = ["auto", "bnb", "milp", "cpsat", "enumerate", "sa", "ga", "ig"]
+GENERAL = ["auto", "bnb", "milp", "cpsat", "enumerate", "sa", "ga", "ig", "beam"]
 TOO_HARD = ls.generate("tardiness", 40, 5, tau=0.7)
 
 

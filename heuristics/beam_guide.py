@@ -1,0 +1,235 @@
+"""The guides of the beam search: estimates of the objective that a partial sequence leads to.
+
+A guide is linear around a reference schedule, and so suits any mix of criteria. A node scores
+
+    its cost so far + (the cost of a delay) * (a mean of its machines' ends and idle times)
+                    + the prices of its free jobs.
+
+A job in position r costs what it would at the reference's r-th completion, plus the delay that its
+work puts on the later jobs. The best assignment of jobs to positions has a dual for each position,
+and a job's *price* is its least cost, less that dual, in any position still open. So a node gains
+nothing by taking the short jobs first, and pays for each job that it has put off for too long.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from learnsched.heuristics.beam_children import COST, ENDS
+from learnsched.heuristics.parameters import GUIDE
+from learnsched.kernels.duals import assignment_duals
+from learnsched.kernels.problem_arrays import ProblemArrays
+from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.evaluator import Schedule
+from learnsched.problem.features import GENERAL
+from learnsched.problem.instance import Instance, law_of
+
+# A suffix can be timed backward, as a prefix is on the line with its machines in reverse order.
+_BOTH_ENDS_SUPPORT = GENERAL.only_criteria("makespan").without(
+    "releases", "no_wait", "skips", "deterioration", "precedence"
+)
+
+
+def make_guide(problem: ProblemArrays, reference: Schedule) -> "Guide":
+    """The guide for the instance of `reference`."""
+    both_ends = _BOTH_ENDS_SUPPORT.covers(reference.instance) and problem.processing.shape[1] > 1
+    return (BothEndsGuide if both_ends else Guide)(problem, reference)
+
+
+def guide_bytes(instance: Instance) -> int:
+    """The memory that making a guide takes."""
+    return 48 * instance.num_jobs * (_priced_positions(instance) + 3 * instance.num_machines)
+
+
+def _priced_positions(instance: Instance) -> int:
+    entries = GUIDE.most_entries // (
+        instance.num_machines if law_of(instance).depends_on_job else 1
+    )
+    return min(instance.num_jobs, GUIDE.most_positions, max(2, entries // instance.num_jobs))
+
+
+class Guide:
+    """The guide of a search that fills the positions from the first to the last.
+
+    Attributes
+    ----------
+    positions
+        The position that each level fills.
+    is_backward
+        Whether it thereby lengthens a suffix.
+    lateness_weight, least_lateness
+        A score counts the greatest lateness so far, once that passes the reference's.
+    """
+
+    def __init__(self, problem: ProblemArrays, reference: Schedule) -> None:
+        order, law = np.array(reference.sequence), law_of(reference.instance)
+        self._problem, self._law = problem, law
+        self.positions, self.is_backward = self._plan(len(order), len(reference.instance.first))
+        self._places = (law.visits[order].cumsum(axis=0) - law.visits[order]) + 1
+        self._experience = law.experience[order].cumsum(axis=0) - law.experience[order]
+        self._work = problem.processing[order] * law.factors_along(reference.sequence)
+        self._unit = float(self._work.mean()) or 1.0  # of time: a typical operation
+        completion = reference.completion[order]
+        self.lateness_weight = problem.max_lateness_weight + problem.max_tardiness_weight
+        self.least_lateness = float((completion - problem.due[order]).max())
+        self._delay_cost = self._find_delay_costs(order, completion)
+        setups = np.nan_to_num(reference.setup_end - reference.setup_start)
+        shares = self._machine_shares(self._work + setups)
+        self._weight = self._delay_cost[:, None] * shares / shares.sum(axis=1, keepdims=True)
+        size = _priced_positions(reference.instance)
+        self._prices = self._find_prices(order, np.sort(completion), size)
+
+    def job_offsets(self, depth: int) -> Floats:
+        """What each job adds to the score of a node that takes it, cost and idle time aside."""
+        return self._times_at(self.positions[depth]) @ self._weight_after(depth) - self._price(
+            depth
+        )
+
+    def score_nodes(
+        self, depth: int, free: NDArray[np.bool_], values: list[Floats]
+    ) -> tuple[Floats, Floats]:
+        """The part of a score that a node's children share, and what their idle time adds to it.
+
+        `values` are those of the end that grows next, then those of any other.
+        """
+        differing = np.flatnonzero(free.any(axis=0) != free.all(axis=0))
+        prices = np.einsum("ij,j->i", free[:, differing], self._price(depth)[differing])
+        times, idle_weight = self._score_times(depth, [end[:, ENDS:] for end in values])
+        return values[0][:, COST] + prices + times, idle_weight
+
+    def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
+        return np.arange(n), np.zeros(n, bool)
+
+    def _score_times(self, depth: int, times: list[Floats]) -> tuple[Floats, Floats]:
+        weight = self._weight_after(depth)
+        score = times[0] @ np.append(weight, GUIDE.idle * weight)
+        return score, np.tile((1 + GUIDE.idle) * weight, (len(score), 1))
+
+    def _machine_shares(self, busy: Floats) -> Floats:
+        """``[position, machine]``: how likely a delay there is to last, up to a factor.
+
+        Machines with much work to come count most. A critical path runs through the early machines
+        at first, and through the late ones in the end.
+        """
+        n, m = busy.shape
+        left = busy[::-1].cumsum(axis=0)[::-1] / np.sqrt(np.arange(n, 0, -1))[:, None]
+        tilt = GUIDE.first_tilt + (GUIDE.last_tilt - GUIDE.first_tilt) * np.linspace(0, 1, n) ** 2
+        exponent = left / (GUIDE.load_spread * self._unit) + np.outer(tilt, np.linspace(0, 1, m))
+        exponent[:, -1] += GUIDE.last_machine
+        return np.exp(exponent - exponent.max(axis=1, keepdims=True))
+
+    def _find_delay_costs(self, order: Ints, completion: Floats) -> Floats:
+        """By position, what it costs to delay that job and all later ones by a unit of time."""
+        blur = GUIDE.slope_blur * self._unit
+        later, sooner = (self._job_costs(completion + shift, order) for shift in (blur, -blur))
+        slope = np.maximum(later - sooner, 0.0) / (2 * blur)
+        critical = np.exp((completion - self._problem.due[order] - self.least_lateness) / blur)
+        slope += self.lateness_weight * critical / critical.sum()
+        # Even where nothing is near its due date, less idle time should break a tie.
+        slope[-1] += self._problem.makespan_weight + 1e-6 * (slope.sum() or 1 / self._unit)
+        return GUIDE.lasting_share * slope[::-1].cumsum()[::-1]
+
+    def _find_prices(self, order: Ints, completion: Floats, size: int) -> Floats:
+        """``[row, job]``, for `size` evenly spaced levels, from an assignment of as many jobs."""
+        problem, jobs = self._problem, np.arange(len(order))
+        positions = self.positions[np.linspace(0, len(order) - 1, size).round().astype(np.int64)]
+        cost = np.empty((size, len(order)))
+        shifts = GUIDE.cost_blur * self._unit * np.linspace(-1, 1, 4)[:, None]
+        for row, position in enumerate(positions):
+            times, time = self._times_at(position), completion[position]
+            wait = np.maximum(problem.release + times.sum(axis=1) - time, 0) * (problem.release > 0)
+            excess = np.maximum(time + wait - problem.due - self.least_lateness, 0)
+            delay = wait + self._expected_idle(times)
+            cost[row] = times @ self._weight[position] + self._delay_cost[position] * delay
+            cost[row] += self._job_costs(time + wait + shifts, jobs).mean(axis=0)
+            cost[row] += GUIDE.lateness_charge * self.lateness_weight * excess
+        cost -= assignment_duals(cost[:, order[positions]])[1][:, None]
+        return np.minimum.accumulate(cost[::-1], axis=0)[::-1]
+
+    def _expected_idle(self, times: Floats) -> Floats:
+        """By job, the idle time that it will cause: long and uneven jobs are hard to fit."""
+        return GUIDE.idle_per_time * times.mean(axis=1) + GUIDE.idle_per_spread * times.std(axis=1)
+
+    def _price(self, depth: int) -> Floats:
+        """Each job's price once the level `depth` is filled."""
+        levels, rows = len(self.positions), len(self._prices)
+        return self._prices[min(round((depth + 1) * (rows - 1) / max(levels - 1, 1)), rows - 1)]
+
+    def _weight_after(self, depth: int) -> Floats:
+        return self._weight[self.positions[min(depth + 1, len(self.positions) - 1)]]
+
+    def _times_at(self, position: int) -> Floats:
+        """``[job, machine]``: the actual times after the reference's jobs up to `position`."""
+        law, processing = self._law, self._problem.processing
+        job, machine = np.indices(processing.shape, sparse=True)
+        with np.errstate(all="ignore"):
+            factor = law.factor(job, machine, self._places[position], self._experience[position])
+        if law.table is None:  # a formula may be undefined where no sequence leads
+            factor = np.fmin(np.fmax(factor, law.limits.low), law.limits.high)
+        return np.where(law.visits, processing * factor, 0.0)
+
+    def _job_costs(self, completion: Floats, jobs: Ints) -> Any:
+        """`costs.job_cost`, for arrays."""
+        problem = self._problem
+        tardiness = np.maximum(completion - problem.due[jobs], 0.0)
+        cost = problem.completion_weight[jobs] * completion
+        cost += problem.tardiness_weight[jobs] * tardiness
+        return (
+            cost + problem.tardy_weight[jobs] * (tardiness > 0)
+            if len(problem.tardy_weight)
+            else cost
+        )
+
+
+class BothEndsGuide(Guide):
+    """The guide for a makespan, by which a prefix and a suffix grow in turn.
+
+    A machine ends after its work and its idle time at both ends, so the score has a smooth maximum
+    of that. Idle time also counts in itself, most on the machines at which an end begins.
+    """
+
+    def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
+        turn = np.arange(n) - fixed
+        is_backward = (turn > 0) & (turn % 2 == 1)
+        return np.where(
+            is_backward, n - is_backward.cumsum(), (~is_backward).cumsum() - 1
+        ), is_backward
+
+    def _machine_shares(self, busy: Floats) -> Floats:
+        load = busy.sum(axis=0) / (GUIDE.load_spread * self._unit * np.sqrt(len(busy)))
+        return np.tile(np.exp(load - load.max()), (len(busy), 1))
+
+    def _score_times(self, depth: int, times: list[Floats]) -> tuple[Floats, Floats]:
+        (n, m), delay_cost = self._work.shape, self._delay_cost[0]
+        ends, idle = times[0][:, :m], times[0][:, m:]
+        other_ends, other_idle = times[1][:, :m], times[1][:, m:]
+        machines = slice(None, None, -1 if self.is_backward[depth] else 1)
+        softness = self._unit * (GUIDE.last_softness + GUIDE.softness * np.sqrt(n - depth))
+        load = (idle + other_idle[:, ::-1] + self._total_work[machines]) / softness
+        greatest = load.max(axis=1)
+        share = np.exp(load - greatest[:, None])
+        total = share.sum(axis=1)
+        profile = 1 / np.arange(1, m + 1)
+        profile *= GUIDE.idle_at_ends * (1 - depth / n) / profile.sum()
+        score = softness * (greatest + np.log(total)) + (idle + other_idle) @ profile
+        work = (ends - idle + (other_ends - other_idle)[:, ::-1]) @ self._weight[0, machines]
+        return delay_cost * score + work, delay_cost * (share / total[:, None] + profile)
+
+    def _expected_idle(self, times: Floats) -> Floats:
+        return self._idle_in_the_middle
+
+    @cached_property
+    def _idle_in_the_middle(self) -> Floats:
+        """The idle time that a job will cause if it is left to where the two ends meet.
+
+        It counts less the more the factors differ, since then a job's length decides its place.
+        """
+        first, middle = self._times_at(0), self._times_at(self.positions[-1])
+        low, high = sorted([first.sum(), middle.sum()])
+        return GUIDE.idle_in_the_middle * (low / (high or 1)) ** 2 * super()._expected_idle(middle)
+
+    @cached_property
+    def _total_work(self) -> Floats:
+        return self._work.sum(axis=0)
