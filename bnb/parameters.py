@@ -7,6 +7,8 @@ steps of a few nanoseconds, so that a search does not depend on the clock.
 
 from typing import NamedTuple
 
+from learnsched.runtime.memory import RESERVED_MB
+
 
 class MemoryParameters(NamedTuple):
     """How the memory cap is divided.
@@ -26,7 +28,7 @@ class MemoryParameters(NamedTuple):
         If one path from the root, with the siblings on it, needs more, `auto` only bounds the root.
     """
 
-    reserved_mb: float = 320
+    reserved_mb: float = RESERVED_MB
     nodes_share: float = 0.8
     bounds_share: float = 0.12
     keep_expanded_share: float = 0.75
@@ -112,10 +114,17 @@ class AutoParameters(NamedTuple):
     optimism
         Multiplies the time left in that judgement, since a bound rises faster near a proof.
     ratio_near_proof, ratio_small_gap, ratio_large_gap
-        Seconds of iterated greedy per second of search: while a proof is expected; else while the
+        Seconds of heuristics per second of search: while a proof is expected; else while the
         gap is under `small_gap`, or no time limit is set; else.
     least_turn_seconds
-        Of one turn of iterated greedy, to outweigh the cost of starting it.
+        Of one turn of the heuristics, to outweigh the cost of starting it.
+    leading_share, beam_optimism
+        Of the heuristics' time, for the beam search or else for iterated greedy. The beam leads if
+        it would give the best schedule, were it to gain this multiple of what a widening gained.
+    closing_share
+        Of the time limit, at the end, in which iterated greedy improves on the beam's last pass.
+    beam_memory_share
+        Of the memory cap. The search has the rest.
     """
 
     most_jobs_to_enumerate: int = 8
@@ -127,6 +136,10 @@ class AutoParameters(NamedTuple):
     ratio_large_gap: float = 4.0
     small_gap: float = 0.01
     least_turn_seconds: float = 0.05
+    leading_share: float = 0.9
+    beam_optimism: float = 1.5
+    closing_share: float = 0.1
+    beam_memory_share: float = 0.1
 
 
 MEMORY = MemoryParameters()

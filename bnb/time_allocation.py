@@ -8,28 +8,44 @@ from learnsched.runtime.run import Run
 
 
 class TimeAllocation:
-    """The account of the time that iterated greedy is owed, by how fast the lower bound rises."""
+    """The account of the time that the heuristics are owed, by how fast the lower bound rises.
+
+    Attributes
+    ----------
+    share_of_heuristics
+        Their share of the time at present.
+    has_earned_beam
+        Whether the search has failed to promise a proof, so that a beam is worth compiling.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._history: list[tuple[float, float]] = []  # (seconds searched, lower bound)
-        self._searched = self._owed = self._greedy = 0.0
+        self._searched = self._owed = self._given = 0.0
+        self.share_of_heuristics, self.has_earned_beam = 0.0, False
 
-    def seconds_owed_to_greedy(self) -> float:
-        """The seconds to spend on iterated greedy now. Ask between turns of the search."""
+    def seconds_owed_to_heuristics(self) -> float:
+        """The seconds to spend on the heuristics now. Ask between turns of the search."""
         run = self._run
-        searched = run.elapsed - self._greedy
+        searched = run.elapsed - self._given
         if not self._history or searched > 1.1 * self._history[-1][0]:  # keeps the list short
             self._history.append((searched, run.lower_bound or 0.0))
-        self._owed += (searched - self._searched) * self._greedy_per_second(searched)
+        ratio = self._heuristics_per_second(searched)
+        self.share_of_heuristics = ratio / (1 + ratio)
+        self.has_earned_beam |= ratio > AUTO.ratio_near_proof
+        self._owed += max(0.0, searched - self._searched) * ratio
         self._searched = searched
         if self._owed < min(AUTO.least_turn_seconds, run.remaining / 10):
             return 0.0
         seconds, self._owed = self._owed, 0.0
-        self._greedy += seconds
+        self._given += seconds
         return seconds
 
-    def _greedy_per_second(self, searched: float) -> float:
+    def end_search(self) -> None:
+        """Leave all the time to the heuristics."""
+        self.share_of_heuristics, self.has_earned_beam = 1.0, True
+
+    def _heuristics_per_second(self, searched: float) -> float:
         run = self._run
         trial = min(AUTO.trial_seconds, AUTO.trial_share * (run.elapsed + run.remaining))
         if searched < trial or self._expects_proof(searched):
