@@ -1,6 +1,7 @@
 """The benchmark's instances: the generators' draws, a folder's files, and Taillard's."""
 
 import csv
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -50,16 +51,24 @@ def paper_tier(groups: Groups) -> Groups:
     return {name: group for name, group in groups.items() if name in first.values()}
 
 
-def taillard_instances() -> list[tuple[ls.Instance, float]]:
-    """ta001 to ta090 with their best known makespans, drawn as in Taillard (1993)."""
+def taillard_instances(problem: str, numbers: Iterable[int]) -> list[tuple[ls.Instance, float]]:
+    """Some of ta001 to ta120, drawn as in Taillard (1993), with their best known values.
+
+    `problem` is "makespan", "total_completion" or "no_wait_makespan".
+    """
     with open(Path(__file__).with_name("taillard.csv"), encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     instances = []
-    for row in rows:
+    for row in (rows[number - 1] for number in numbers):
         n, m, state, times = int(row["jobs"]), int(row["machines"]), int(row["seed"]), []
         for _ in range(n * m):
             state = state * 16807 % (2**31 - 1)
             times.append(1 + state * 99 // (2**31 - 1))
-        instance = ls.Instance(np.reshape(times, (m, n)).T, name=row["name"])
-        instances.append((instance, float(row["best_makespan"])))
+        instance = ls.Instance(
+            np.reshape(times, (m, n)).T,
+            name=f"{row['name']} {problem}",
+            objective=problem.removeprefix("no_wait_"),
+            no_wait=problem.startswith("no_wait_"),
+        )
+        instances.append((instance, float(row[f"best_{problem}"])))
     return instances

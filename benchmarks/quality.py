@@ -1,14 +1,24 @@
 """How good the schedules are that the heuristics and `auto` find in a given time."""
 
+import csv
+import re
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
 from statistics import fmean
 
 import learnsched as ls
-from benchmarks.bench import Bench, Job, select, table
+from benchmarks.bench import Bench, Job, Timing, select, table
 from benchmarks.instances import paper_tier, taillard_instances
+from benchmarks.laws import CRITERIA, draw
 
 
 def _per_cent(value: float, best: float) -> float:
     return round(100 * (value - best) / best, 3) + 0.0 if best else float(value > 0) * 100
+
+
+def _gap(run: Timing) -> float:
+    return 100 * (1 - (run.lower_bound or 0) / run.objective) if run.objective else 0.0
 
 
 def heuristics(bench: Bench) -> str:
@@ -28,7 +38,7 @@ def heuristics(bench: Bench) -> str:
 
 def taillard(bench: Bench) -> str:
     """`ig` for 5 ms x jobs x machines, against the best known makespans."""
-    cases = taillard_instances()[: 1 if bench.quick else None]
+    cases = taillard_instances("makespan", range(1, 2 if bench.quick else 91))
     outcomes = bench.run([Job(i, "ig", bench.limit(0.005 * i.processing.size)) for i, _ in cases])
     errors: dict[str, list[float]] = {}
     for (instance, best), run in zip(cases, outcomes, strict=True):
@@ -39,7 +49,7 @@ def taillard(bench: Bench) -> str:
 
 
 def auto(bench: Bench) -> str:
-    """Where no proof is in reach, `auto` beside the two methods that it is made of."""
+    """Where no proof is in reach, `auto` beside the methods that it is made of."""
     instances = [
         ls.generate("makespan", 100, 10),
         ls.generate("makespan", 1500, 20),
@@ -48,14 +58,85 @@ def auto(bench: Bench) -> str:
         ls.generate("tardiness", 50, 10),
         ls.generate("nowait", 100, 6),
     ][: 1 if bench.quick else None]
-    methods = ["auto", "ig", "bnb"]
+    methods = ["auto", "ig", "beam", "bnb"]
     outcomes = bench.run([Job(i, m, bench.limit(10)) for i in instances for m in methods])
     rows = []
     for instance in instances:
         runs = [select(outcomes, [instance], method)[0] for method in methods]
         best = min(run.objective for run in runs)
-        gap = 100 * (1 - (runs[0].lower_bound or 0) / runs[0].objective)
         cells = [_per_cent(run.objective, best) for run in runs]
-        rows.append([instance.name, *cells, gap, runs[0].seconds])
+        rows.append([instance.name, *cells, _gap(runs[0]), runs[0].seconds])
     header = ["Instance", *(f"`{m}`, %" for m in methods), "Gap of `auto`, %", "`auto`, s"]
     return table(header, rows)
+
+
+def long_lines(bench: Bench) -> str:
+    """`auto` for 10 s on Taillard's 100, 200 and 500 x 20, against the best known values."""
+    firsts, count = ([1], 1) if bench.quick else ([81, 101, 111], 10)
+    rows = []
+    for problem in ("total_completion", "makespan", "no_wait_makespan"):
+        groups = [taillard_instances(problem, range(first, first + count)) for first in firsts]
+        errors, gaps = [], []
+        for cases in groups:
+            runs = bench.run([Job(instance, "auto", bench.limit(10)) for instance, _ in cases])
+            pairs = zip(runs, cases, strict=True)
+            errors.append(fmean(_per_cent(run.objective, best) for run, (_, best) in pairs))
+            gaps.append(fmean(map(_gap, runs)))
+        rows.append([f"`{problem}`", *errors, fmean(errors), *gaps])
+    sizes = [f"{cases[0][0].num_jobs} x {cases[0][0].num_machines}" for cases in groups]
+    header = ["Problem", *(f"{size}, %" for size in sizes), "Mean, %"]
+    return table([*header, *(f"Gap at {size}, %" for size in sizes)], rows)
+
+
+def due_dates(bench: Bench) -> str:
+    """`auto` for 10 s on the tardiness files of Vallada, Ruiz and Minella (2008)."""
+    paths = sorted(bench.data.glob("tardiness/T*.txt")) if bench.data else []
+    if bench.data is None or not paths:
+        return "Not run: it needs the files tardiness/T*.txt in the folder given with --data."
+    with open(bench.data / "values.csv", encoding="utf-8") as file:
+        best = {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
+    instances = [
+        ls.read(path).replace(name=path.stem, objective="total_tardiness")
+        for path in paths[: 1 if bench.quick else None]
+    ]
+    runs = bench.run([Job(instance, "auto", bench.limit(10)) for instance in instances])
+    errors = {run.instance: _per_cent(run.objective, best[run.instance]) for run in runs}
+    rows = [*errors.items(), ("Mean", fmean(errors.values()))]
+    return table(["File", "% above the best known"], rows)
+
+
+def learning_lines(quick: bool) -> list[ls.Instance]:
+    """Long draws of the family `line`, under its rate and under a law of the work done."""
+    return [
+        line.replace(no_wait=no_wait, name=line.name + " no-wait" * no_wait)
+        for jobs, machines in ([(12, 3)] if quick else [(150, 10), (500, 20)])
+        for law in ("Rate", "Work done")
+        for criterion, no_wait in [*((c, False) for c in CRITERIA[:3]), ("makespan", True)]
+        for line in [draw(law, criterion, jobs, machines, seed=0)]
+    ][: 1 if quick else None]
+
+
+def learning(bench: Bench) -> str:
+    """What `auto` reaches in 10 s on long lines with learning."""
+    runs = bench.run([Job(line, "auto", bench.limit(10)) for line in learning_lines(bench.quick)])
+    rows = [[run.instance, run.objective, _gap(run)] for run in runs]
+    return table(["Instance", "Objective", "Gap, %"], rows)
+
+
+def limits(bench: Bench) -> str:
+    """The time and the peak memory of whole processes at 1,500 x 20, under a cap that binds."""
+    jobs, rows = 30 if bench.quick else 1500, []
+    for method in ("beam",) if bench.quick else ("beam", "auto"):
+        for objective in ("makespan",) if bench.quick else ("makespan", "total_completion"):
+            line = ls.generate("line", jobs, 20, objective=objective)
+            job = Job(line, method, bench.limit(10), options={"memory_mb": 350})
+            with ProcessPoolExecutor(1, get_context("spawn")) as process:
+                rows.append([f"`{method}`", f"`{objective}`", *process.submit(_peak, job).result()])
+    return table(["Method", "Objective", "Stopped by", "Seconds of 10", "Peak MB of 350"], rows)
+
+
+def _peak(job: Job) -> tuple[str, float, float | str]:
+    result = ls.solve(job.instance, job.method, time_limit=job.time_limit, options=job.options)
+    status = Path("/proc/self/status")  # getrusage would count the parent's memory too
+    peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    return result.stopped_by, result.seconds, int(peak[1]) * 1024 / 1e6 if peak else "unknown"
