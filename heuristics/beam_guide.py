@@ -163,7 +163,7 @@ class Guide:
     def _times_at(self, position: int) -> Floats:
         """``[job, machine]``: the actual times after the reference's jobs up to `position`."""
         law, processing = self._law, self._problem.processing
-        job, machine = np.indices(processing.shape, sparse=True)
+        job, machine = np.ogrid[: len(processing), : processing.shape[1]]
         with np.errstate(all="ignore"):
             factor = law.factor(job, machine, self._places[position], self._experience[position])
         if law.table is None:  # a formula may be undefined where no sequence leads

@@ -3,22 +3,27 @@
 import pytest
 
 import learnsched as ls
-from learnsched.bnb import auto
+from learnsched.bnb import auto, time_allocation
 from learnsched.heuristics.beam import BeamSearch
-
-LONG = ls.generate("line", 60, 15, objective="total_completion")
 
 
 @pytest.fixture
 def beams(monkeypatch):
-    """The beam searches that `auto` starts."""
+    """The beam searches that `auto` starts. Each ends its run after two passes."""
     started = []
 
-    def start(*arguments):
-        started.append(BeamSearch(*arguments))
-        return started[-1]
+    class Watched(BeamSearch):
+        def __init__(self, run, *arguments):
+            super().__init__(run, *arguments)
+            self.run = run
+            started.append(self)
 
-    monkeypatch.setattr(auto, "BeamSearch", start)
+        def work(self, seconds):
+            super().work(seconds)
+            if len(self.objectives) >= 2:
+                self.run.stop("node_limit")
+
+    monkeypatch.setattr(auto, "BeamSearch", Watched)
     return started
 
 
@@ -28,11 +33,12 @@ def test_an_easy_proof_starts_no_beam(beams):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_without_a_proof_in_sight_the_beam_runs_and_its_best_is_kept(beams, threads, ticking_clock):
-    result = ls.solve(LONG, time_limit=40, threads=threads)
+def test_without_a_proof_in_sight_the_beam_runs_and_its_best_is_kept(beams, threads, monkeypatch):
+    monkeypatch.setattr(time_allocation, "AUTO", auto.AUTO._replace(trial_seconds=0, optimism=0))
+    result = ls.solve(ls.generate("line", 60, 15, objective="total_completion"), threads=threads)
     (beam,) = beams
     assert result.objective <= min(beam.objectives)
-    assert result.stopped_by == "time_limit"
+    assert result.stopped_by == "node_limit"
 
 
 @pytest.mark.parametrize(
