@@ -17,7 +17,7 @@ from learnsched.bnb.bounds.carlier import CarlierBound
 from learnsched.bnb.bounds.interchange import InterchangeRule
 from learnsched.bnb.bounds.least_work import LeastWorkBound
 from learnsched.bnb.bounds.one_machine import OneMachineBound
-from learnsched.bnb.bounds.parameters import BOUND_CHOICE, CARLIER
+from learnsched.bnb.bounds.parameters import ADJACENT_PAIRS, BOUND_CHOICE, CARLIER
 from learnsched.bnb.bounds.release import ReleaseBound
 from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
@@ -47,10 +47,12 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
 
     features, one_machine = instance.features, instance.num_machines == 1
     if not BIDIRECTIONAL_SUPPORT.covers(instance) or (one_machine and "setups" in features):
-        searches = [_forward(context(False))]
-        if one_machine and AdjacentPairsBound.fits(own := context(False)):
-            searches.append(SearchConfiguration(context=own, bounds=[AdjacentPairsBound(own)]))
-        return searches
+        if AdjacentPairsBound.supports.covers(instance):
+            own = replace(context(False), memory=int(ADJACENT_PAIRS.memory_share * memory))
+            if AdjacentPairsBound.fits(own):
+                pairs = SearchConfiguration(context=own, bounds=[AdjacentPairsBound(own)])
+                return [_forward(replace(context(False), memory=memory - own.memory)), pairs]
+        return [_forward(context(False))]
     searches = [_bidirectional(context(True))]
     # When the last jobs decide, the search from both ends wins by far; else the forward one.
     if (

@@ -40,23 +40,25 @@ from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.bounds.state_network import (
     MOST_JOBS,
     Network,
+    count_pairs,
     delete_states,
     descend,
     find_paths,
     list_arcs,
     make_network,
-    states_of,
 )
 from learnsched.bnb.layout import COST, FRONT
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders
 from learnsched.kernels.problem_arrays import ranking
-from learnsched.kernels.timing import PRODUCT_FORM
+from learnsched.kernels.timing import NONE, PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.criteria import last_on_time
 from learnsched.problem.features import LATENESS, ORDER_RULES, Requirement
 from learnsched.problem.instance import Instance, law_of
 
-_BYTES_PER_STATE = 100  # the network, the tables, and the copies that make them
+_BYTES_PER_STATE = 60  # the network, the tables, and the copies that make them
+_ARCS_PER_STATE = 40  # a byte each; the least room that is kept for them
+_TIE = 1e-14  # of the cutoff: more than rounding adds to the cost of two jobs
 _LONGEST = 2e9  # times the shortest job; up to here, rounding moves no sum by half a unit
 
 
@@ -72,6 +74,11 @@ class WholeTimes(NamedTuple):
     def horizon(self) -> int:
         """The latest end of any sequence."""
         return int(self.release.max() + self.duration.sum())
+
+    @property
+    def num_states(self) -> int:
+        """Of the network, before any is deleted."""
+        return (self.horizon + 1) * len(self.duration)
 
 
 def whole_times(instance: Instance) -> WholeTimes | None:
@@ -112,7 +119,8 @@ class AdjacentPairsBound(Bound):
         times = whole_times(context.instance)
         assert times is not None
         self._times, self._problem = times, context.space.problem
-        self._most_arcs = min(context.memory // 2, ADJACENT_PAIRS.most_arcs)
+        spare = context.memory - _BYTES_PER_STATE * times.num_states
+        self._most_arcs = min(spare, ADJACENT_PAIRS.most_arcs)
         if times.release.any():
             context.space.delay_growth[:] = np.inf  # so that no later node dominates
 
@@ -120,11 +128,14 @@ class AdjacentPairsBound(Bound):
     def fits(cls, context: BoundContext) -> bool:
         """Whether it is valid, and its network is small enough."""
         times = whole_times(context.instance) if cls.is_valid(context) else None
-        most = min(ADJACENT_PAIRS.most_states, context.memory // (2 * _BYTES_PER_STATE))
-        return times is not None and times.horizon * len(times.duration) <= most
+        most = min(
+            ADJACENT_PAIRS.most_states, context.memory // (_BYTES_PER_STATE + _ARCS_PER_STATE)
+        )
+        return times is not None and times.num_states <= most
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         """Tune without the arcs, which are many until states have been deleted, and then with."""
+        yield ADJACENT_PAIRS.advance_steps_per_state * self._times.num_states
         self._root, self._network = root, self._make_network()
         self._size, self._descent_delay = int(self._network.num_states.sum()), 0
         self._multiplier = self._first_multipliers(root.nodes.order[0])
@@ -183,17 +194,23 @@ class AdjacentPairsBound(Bound):
     def _tighten_with_arcs(self, cutoff: float) -> Iterator[int]:
         """List the arcs if they fit by now, tune until little is gained, and fill the tables."""
         yield self._delete(cutoff)
-        network = self._network
-        pairs = int(network.num_states[states_of(network)[2]].sum())
-        if not len(network.arcs) and pairs <= self._most_arcs:
-            rank = np.lexsort((self._times.duration, self._problem.due)).argsort()
-            self._network = network._replace(arcs=np.empty(pairs + 1, np.uint8))
-            self._size += list_arcs(self._network, rank, 1e-14 * self._latest(cutoff))
-            yield pairs
+        if not len(self._network.arcs):
+            yield self._list_arcs(cutoff)
         step = ADJACENT_PAIRS.later_step * (self._latest(cutoff) - self._root.nodes.bound[0])
         yield from self._tighten(step, cutoff, ADJACENT_PAIRS.least_progress)
         self._tuned_for = self._latest(cutoff)
         yield self._fill_tables()
+
+    def _list_arcs(self, cutoff: float) -> int:
+        pairs = count_pairs(self._network)
+        if pairs > 2 * self._most_arcs:
+            return 0
+        rank = np.lexsort((self._times.duration, self._problem.due)).argsort()
+        room = min(pairs, self._most_arcs) + len(rank)
+        network = self._network._replace(arcs=np.empty(room, np.uint8))
+        if (count := list_arcs(network, rank, _TIE * self._latest(cutoff))) != NONE:
+            self._network, self._size = network, self._size + count
+        return pairs
 
     def _tighten(self, step: float, cutoff: float, least_progress: float) -> Iterator[int]:
         """Tune the multipliers. Now and then, make a schedule of a path, and delete states."""
@@ -242,16 +259,18 @@ class AdjacentPairsBound(Bound):
         """The shortest paths after a job's end, and after a time, for the best multipliers."""
         network, times, multiplier = self._network, self._times, self._multiplier
         self._relaxation(multiplier)
-        time, job, end = states_of(network)
-        onward = network.onward[time, job]
         after_job, after_time = np.full(network.cost.shape, np.inf), network.final_cost.copy()
-        np.minimum.at(after_job, (end, job), onward - network.cost[time, job] + multiplier[job])
-        np.minimum.at(after_time, end - times.duration[job], onward)
+        for job, (release, duration) in enumerate(zip(times.release, times.duration, strict=True)):
+            onward = network.onward[: len(after_time) - duration, job]
+            rest = onward - network.cost[: len(onward), job] + multiplier[job]
+            for table, lengths in ((after_job[duration:, job], rest), (after_time, onward)):
+                by_start = np.append(lengths[: release + 1].min(), lengths[release + 1 :])
+                np.minimum(table[release : len(onward)], by_start, out=table[release : len(onward)])
         if times.release.any():  # a node may be ahead of S
             for table in (after_job, after_time):
                 np.minimum.accumulate(table[::-1], out=table[::-1])
         self._tabled, self._after_job, self._after_time = multiplier, after_job, after_time
-        return self._steps_per_pass() + 10 * len(job) + network.cost.size
+        return self._steps_per_pass() + 4 * network.cost.size
 
 
 def _rounding(multiplier: Floats) -> float:

@@ -199,6 +199,11 @@ class AdjacentPairsParameters(NamedTuple):
     ----------
     most_states, most_arcs
         Past these, a pass through the network would take too long to keep a time limit.
+    memory_share
+        Of the bounds' memory. The rest is for those of the other search.
+    advance_steps_per_state
+        Charged before the network is built, so that the other search has its turn first. With few
+        jobs and a fine unit of time, that one is done sooner.
     most_units_in_shortest
         A common unit of the times is looked for down to this fraction of the shortest.
     first_step, later_step
@@ -215,6 +220,8 @@ class AdjacentPairsParameters(NamedTuple):
 
     most_states: int = 5_000_000
     most_arcs: int = 100_000_000
+    memory_share: float = 0.75
+    advance_steps_per_state: int = 100
     most_units_in_shortest: int = 1000
     first_step: float = 0.1
     later_step: float = 0.1

@@ -62,11 +62,13 @@ def make_network(duration: Ints, release: Ints, cost: Floats, final_cost: Floats
     )
 
 
-def states_of(network: Network) -> tuple[Ints, Ints, Ints]:
-    """The time, the job and the end of each state."""
-    time, index = np.nonzero(np.arange(len(network.duration)) < network.num_states[:, None])
-    job = network.jobs[time, index].astype(np.int64)
-    return time, job, np.maximum(time, network.release[job]) + network.duration[job]
+def count_pairs(network: Network) -> int:
+    """The pairs of a state and one at its end, after `delete_states`. About half become arcs."""
+    pairs = 0
+    for job, onward in enumerate(network.onward.T):
+        start = np.maximum(np.flatnonzero(onward < np.inf), network.release[job])
+        pairs += int(network.num_states[start + network.duration[job]].sum())
+    return pairs
 
 
 @inline
@@ -167,12 +169,14 @@ def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
 def list_arcs(network: Network, rank: Ints, tie: float) -> int:
     """Fill `arcs` with the pairs that no interchange improves. Returns their number.
 
-    A pair whose jobs are not in the order of `rank` is charged `tie` for it.
+    If they do not fit, it returns NONE. A pair that is not in the order of `rank` is charged `tie`.
     """
     cost, count = network.cost, 0
     for time in range(len(cost)):
         for job in network.jobs[time, : network.num_states[time]]:
             end, first = _end(network, time, job), count
+            if count + len(rank) > len(network.arcs):
+                return NONE
             for follower in network.jobs[end, : network.num_states[end]]:
                 between = _end(network, time, follower)
                 gain = (cost[time, job] + cost[end, follower]) - (
