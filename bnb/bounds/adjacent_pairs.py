@@ -128,10 +128,8 @@ class AdjacentPairsBound(Bound):
     def fits(cls, context: BoundContext) -> bool:
         """Whether it is valid, and its network is small enough."""
         times = whole_times(context.instance) if cls.is_valid(context) else None
-        most = min(
-            ADJACENT_PAIRS.most_states, context.memory // (_BYTES_PER_STATE + _ARCS_PER_STATE)
-        )
-        return times is not None and times.num_states <= most
+        affordable = context.memory // (_BYTES_PER_STATE + _ARCS_PER_STATE)
+        return times is not None and times.num_states <= min(ADJACENT_PAIRS.most_states, affordable)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         """Tune without the arcs, which are many until states have been deleted, and then with."""
@@ -161,6 +159,7 @@ class AdjacentPairsBound(Bound):
         through = fixed + self._after_job[end, jobs]
         children = np.where(through < cutoff, fixed + self._after_time[end], np.inf)
         batch.child_bound[:, AT_FRONT] = children
+        # The children inherit this, so it must hold off S too.
         nodes.bound[:] = np.where(nodes.bound < cutoff, self._root.nodes.bound[0], np.inf)
         return 3 * jobs.size + 10_000
 
@@ -214,7 +213,8 @@ class AdjacentPairsBound(Bound):
 
     def _tighten(self, step: float, cutoff: float, least_progress: float) -> Iterator[int]:
         """Tune the multipliers. Now and then, make a schedule of a path, and delete states."""
-        rounds = maximise(self._relaxation, self._multiplier, step, cutoff, least_progress)
+        target = self._latest(cutoff)
+        rounds = maximise(self._relaxation, self._multiplier, step, target, least_progress)
         for calls, self._multiplier in enumerate(rounds):
             steps = self._steps_per_pass()
             self._descent_delay -= steps

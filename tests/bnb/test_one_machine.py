@@ -97,7 +97,9 @@ def test_the_adjacent_pairs_bound_keeps_every_node_that_is_as_good_as_one_optimu
     assert 0.9 * values.min() - 1e-6 <= root.nodes.bound[0] <= most
     nodes = {prefix: node_at(context.space, prefix) for prefix, _ in nodes_of(5, False)}
     for node in nodes.values():
+        node.nodes.bound[0] = np.nextafter(cutoff, 0)
         bound.compute(node, cutoff, 0)
+        assert node.nodes.bound[0] <= most  # since its children inherit it
 
     def is_kept(sequence, length):
         own = nodes[sequence[:length]].nodes.values[0, [COST, FRONT]]
