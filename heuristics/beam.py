@@ -9,7 +9,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from learnsched.heuristics.beam_guide import guide_bytes, make_guide
-from learnsched.heuristics.beam_pass import BeamPass, bytes_per_node, steps_per_width
+from learnsched.heuristics.beam_pass import (
+    BeamPass,
+    bytes_per_node,
+    steps_per_level,
+    steps_per_width,
+)
 from learnsched.heuristics.metaheuristic import default_steps
 from learnsched.heuristics.neh import quick_sequence
 from learnsched.heuristics.parameters import BEAM
@@ -95,33 +100,33 @@ class BeamSearch:
         while run.objective > least_objective(instance):
             assert run.best is not None
             beam = BeamPass(instance, problem, make_guide(problem, run.best), width, keys)
-            yield 0
+            yield 0  # making the guide does not count for the pace
+            narrowed = False
             for steps in beam.slices():
                 yield steps
-                beam.width = int(min(max(self._width_in_time(beam.depth), 1), width))
+                in_time = self._width_in(self._seconds_left(), beam.depth)
+                beam.width = int(min(max(in_time, 1), width))
+                narrowed |= beam.width < width
+                is_hopeless = self._width_in(run.remaining, beam.depth) < 0
+                if is_hopeless and beam.depth >= BEAM.trial_levels:
+                    self.stopped_by = "time_limit"
+                    return
             run.offer(beam.sequence)
             self.objectives.append(evaluate(instance, beam.sequence).objective)
-            self.width, in_time = beam.widest_level, self._width_in_time(0)
-            if beam.is_exhaustive or self.width >= self._most_width:
+            self.width, in_time = beam.widest_level, self._width_in(self._seconds_left(), 0)
+            if beam.is_exhaustive or (width == self._most_width and not narrowed):
                 return
             if in_time <= self.width or width == most:
-                self.stopped_by = self._limit(width)
+                self.stopped_by = "time_limit" if narrowed or width < most else "memory_limit"
                 return
             del beam  # before the next takes its memory
             # If two more passes do not fit, the next takes all that is left.
-            wanted = min(most, BEAM.width_margin * in_time)
-            width = math.ceil(
-                wanted if wanted < width * BEAM.widening**2 else width * BEAM.widening
-            )
+            last = math.ceil(min(most, BEAM.width_margin * in_time))
+            width = last if last < width * BEAM.widening**2 else width * BEAM.widening
 
-    def _limit(self, width: int) -> StopReason | None:
-        if width == self._most_width:
-            return None
-        return "memory_limit" if width == self._widest else "time_limit"
-
-    def _width_in_time(self, depth: int) -> float:
-        """The width at which a pass at `depth` would end in time, at the pace so far."""
-        pace = self._steps / max(self._seconds, 1e-9)
-        steps = BEAM.time_share * self._seconds_left() * pace
-        steps -= (self._run.instance.num_jobs - depth) * BEAM.steps_per_level
+    def _width_in(self, seconds: float, depth: int) -> float:
+        """The width at which a pass at `depth` would end in `seconds`, at the pace so far."""
+        instance, pace = self._run.instance, self._steps / max(self._seconds, 1e-9)
+        steps = BEAM.time_share * seconds * pace
+        steps -= (instance.num_jobs - depth - 1) * steps_per_level(instance)
         return float(steps / self._steps_per_width[depth])

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from learnsched.heuristics.beam_children import COST, ENDS
 from learnsched.heuristics.parameters import GUIDE
-from learnsched.kernels.duals import assignment_duals
+from learnsched.kernels.duals import AssignmentDuals
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.evaluator import Schedule
@@ -40,14 +40,13 @@ def make_guide(problem: ProblemArrays, reference: Schedule) -> "Guide":
 
 def guide_bytes(instance: Instance) -> int:
     """The memory that making a guide takes."""
-    return 48 * instance.num_jobs * (_priced_positions(instance) + 3 * instance.num_machines)
+    return 24 * instance.num_jobs * (_priced_positions(instance) + 6 * instance.num_machines)
 
 
 def _priced_positions(instance: Instance) -> int:
-    entries = GUIDE.most_entries // (
-        instance.num_machines if law_of(instance).depends_on_job else 1
-    )
-    return min(instance.num_jobs, GUIDE.most_positions, max(2, entries // instance.num_jobs))
+    n, m = instance.processing.shape
+    entries_per_row = n * m if law_of(instance).depends_on_job else n
+    return min(n, GUIDE.most_positions, max(2, GUIDE.most_entries // entries_per_row))
 
 
 class Guide:
@@ -65,12 +64,14 @@ class Guide:
 
     def __init__(self, problem: ProblemArrays, reference: Schedule) -> None:
         order, law = np.array(reference.sequence), law_of(reference.instance)
-        self._problem, self._law = problem, law
+        self._problem, self._law, self._order = problem, law, order
         self.positions, self.is_backward = self._plan(len(order), len(reference.instance.first))
         self._places = (law.visits[order].cumsum(axis=0) - law.visits[order]) + 1
         self._experience = law.experience[order].cumsum(axis=0) - law.experience[order]
         self._work = problem.processing[order] * law.factors_along(reference.sequence)
         self._unit = float(self._work.mean()) or 1.0  # of time: a typical operation
+        first, middle = self._times_at(0).sum(), self._times_at(len(order) // 2).sum()
+        self._middle_factor = float(middle / first) if first else 1.0  # relative to the first
         completion = reference.completion[order]
         self.lateness_weight = problem.max_lateness_weight + problem.max_tardiness_weight
         self.least_lateness = float((completion - problem.due[order]).max())
@@ -83,9 +84,8 @@ class Guide:
 
     def job_offsets(self, depth: int) -> Floats:
         """What each job adds to the score of a node that takes it, cost and idle time aside."""
-        return self._times_at(self.positions[depth]) @ self._weight_after(depth) - self._price(
-            depth
-        )
+        work = self._times_at(self.positions[depth]) @ self._weight_after(depth)
+        return work - self._price(depth)
 
     def score_nodes(
         self, depth: int, free: NDArray[np.bool_], values: list[Floats]
@@ -94,28 +94,25 @@ class Guide:
 
         `values` are those of the end that grows next, then those of any other.
         """
-        differing = np.flatnonzero(free.any(axis=0) != free.all(axis=0))
-        prices = np.einsum("ij,j->i", free[:, differing], self._price(depth)[differing])
-        times, idle_weight = self._score_times(depth, [end[:, ENDS:] for end in values])
-        return values[0][:, COST] + prices + times, idle_weight
+        weight = self._weight_after(depth)
+        score = values[0][:, COST] + _sum_over(free, self._price(depth))
+        score += values[0][:, ENDS:] @ np.append(weight, GUIDE.idle * weight)
+        return score, np.tile((1 + GUIDE.idle) * weight, (len(score), 1))
 
     def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
         return np.arange(n), np.zeros(n, bool)
-
-    def _score_times(self, depth: int, times: list[Floats]) -> tuple[Floats, Floats]:
-        weight = self._weight_after(depth)
-        score = times[0] @ np.append(weight, GUIDE.idle * weight)
-        return score, np.tile((1 + GUIDE.idle) * weight, (len(score), 1))
 
     def _machine_shares(self, busy: Floats) -> Floats:
         """``[position, machine]``: how likely a delay there is to last, up to a factor.
 
         Machines with much work to come count most. A critical path runs through the early machines
-        at first, and through the late ones in the end.
+        at first, and through the late ones in the end; under learning it crosses the line sooner,
+        while the jobs are still slow.
         """
         n, m = busy.shape
         left = busy[::-1].cumsum(axis=0)[::-1] / np.sqrt(np.arange(n, 0, -1))[:, None]
-        tilt = GUIDE.first_tilt + (GUIDE.last_tilt - GUIDE.first_tilt) * np.linspace(0, 1, n) ** 2
+        first_tilt = GUIDE.first_tilt + GUIDE.learning_tilt * max(1 - self._middle_factor, -0.5)
+        tilt = first_tilt + (GUIDE.last_tilt - first_tilt) * np.linspace(0, 1, n) ** 2
         exponent = left / (GUIDE.load_spread * self._unit) + np.outer(tilt, np.linspace(0, 1, m))
         exponent[:, -1] += GUIDE.last_machine
         return np.exp(exponent - exponent.max(axis=1, keepdims=True))
@@ -145,7 +142,9 @@ class Guide:
             cost[row] = times @ self._weight[position] + self._delay_cost[position] * delay
             cost[row] += self._job_costs(time + wait + shifts, jobs).mean(axis=0)
             cost[row] += GUIDE.lateness_charge * self.lateness_weight * excess
-        cost -= assignment_duals(cost[:, order[positions]])[1][:, None]
+        duals = AssignmentDuals(cost[:, order[positions]])
+        list(duals.slices())
+        cost -= duals.rows[:, None]
         return np.minimum.accumulate(cost[::-1], axis=0)[::-1]
 
     def _expected_idle(self, times: Floats) -> Floats:
@@ -176,11 +175,9 @@ class Guide:
         tardiness = np.maximum(completion - problem.due[jobs], 0.0)
         cost = problem.completion_weight[jobs] * completion
         cost += problem.tardiness_weight[jobs] * tardiness
-        return (
-            cost + problem.tardy_weight[jobs] * (tardiness > 0)
-            if len(problem.tardy_weight)
-            else cost
-        )
+        if len(problem.tardy_weight):
+            cost += problem.tardy_weight[jobs] * (tardiness > 0)
+        return cost
 
 
 class BothEndsGuide(Guide):
@@ -193,29 +190,32 @@ class BothEndsGuide(Guide):
     def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
         turn = np.arange(n) - fixed
         is_backward = (turn > 0) & (turn % 2 == 1)
-        return np.where(
-            is_backward, n - is_backward.cumsum(), (~is_backward).cumsum() - 1
-        ), is_backward
+        positions = np.where(is_backward, n - is_backward.cumsum(), (~is_backward).cumsum() - 1)
+        return positions, is_backward
 
     def _machine_shares(self, busy: Floats) -> Floats:
         load = busy.sum(axis=0) / (GUIDE.load_spread * self._unit * np.sqrt(len(busy)))
         return np.tile(np.exp(load - load.max()), (len(busy), 1))
 
-    def _score_times(self, depth: int, times: list[Floats]) -> tuple[Floats, Floats]:
+    def score_nodes(
+        self, depth: int, free: NDArray[np.bool_], values: list[Floats]
+    ) -> tuple[Floats, Floats]:
         (n, m), delay_cost = self._work.shape, self._delay_cost[0]
-        ends, idle = times[0][:, :m], times[0][:, m:]
-        other_ends, other_idle = times[1][:, :m], times[1][:, m:]
         machines = slice(None, None, -1 if self.is_backward[depth] else 1)
+        ends, other_ends = (end[:, ENDS : ENDS + m] for end in values)
+        idle = values[0][:, ENDS + m :] + values[1][:, ENDS + m :]
+        work_left = _sum_over(free, self._problem.processing) * self._open_factors[depth]
         softness = self._unit * (GUIDE.last_softness + GUIDE.softness * np.sqrt(n - depth))
-        load = (idle + other_idle[:, ::-1] + self._total_work[machines]) / softness
+        load = (ends + other_ends[:, ::-1] + work_left[:, machines]) / softness
         greatest = load.max(axis=1)
         share = np.exp(load - greatest[:, None])
         total = share.sum(axis=1)
         profile = 1 / np.arange(1, m + 1)
         profile *= GUIDE.idle_at_ends * (1 - depth / n) / profile.sum()
-        score = softness * (greatest + np.log(total)) + (idle + other_idle) @ profile
-        work = (ends - idle + (other_ends - other_idle)[:, ::-1]) @ self._weight[0, machines]
-        return delay_cost * score + work, delay_cost * (share / total[:, None] + profile)
+        score = delay_cost * (softness * (greatest + np.log(total)) + idle @ profile)
+        # The prices count the work that is left, and more exactly.
+        score += _sum_over(free, self._price(depth)) - work_left @ self._weight[0]
+        return score, delay_cost * (share / total[:, None] + profile)
 
     def _expected_idle(self, times: Floats) -> Floats:
         return self._idle_in_the_middle
@@ -226,10 +226,24 @@ class BothEndsGuide(Guide):
 
         It counts less the more the factors differ, since then a job's length decides its place.
         """
-        first, middle = self._times_at(0), self._times_at(self.positions[-1])
-        low, high = sorted([first.sum(), middle.sum()])
-        return GUIDE.idle_in_the_middle * (low / (high or 1)) ** 2 * super()._expected_idle(middle)
+        likeness = self._middle_factor if self._middle_factor < 1 else 1 / self._middle_factor
+        idle = super()._expected_idle(self._times_at(self.positions[-1]))
+        return GUIDE.idle_in_the_middle * likeness**2 * idle
 
     @cached_property
-    def _total_work(self) -> Floats:
-        return self._work.sum(axis=0)
+    def _open_factors(self) -> Floats:
+        """``[depth, machine]``: the reference's mean factor in the positions still open."""
+        normal = self._problem.processing[self._order]
+        work, normal = (x[self.positions[::-1]].cumsum(axis=0)[::-1] for x in (self._work, normal))
+        return np.divide(work, normal, out=np.zeros_like(work), where=normal > 0)
+
+
+def _sum_over(free: NDArray[np.bool_], values: Floats) -> Any:
+    """``free @ values``. The nodes of a level differ in few jobs, so the others are added once."""
+    always = free.all(axis=0)
+    total = np.tile(always @ values, (len(free), 1)[: values.ndim])
+    differing = np.flatnonzero(free.any(axis=0) != always)
+    for first in range(0, len(differing), 64):  # NumPy makes floats of all that it is given
+        jobs = differing[first : first + 64]
+        total += free[:, jobs] @ values[jobs]
+    return total

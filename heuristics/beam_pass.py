@@ -54,6 +54,11 @@ def bytes_per_node(instance: Instance) -> int:
     return 12 * n + 2 * len(precedence_of(instance).pairs) + 300 * m + 500
 
 
+def steps_per_level(instance: Instance) -> int:
+    """The work of a level, whatever its width."""
+    return BEAM.steps_per_level + 5 * instance.processing.size
+
+
 def steps_per_width(instance: Instance) -> Floats:
     """By depth, the work that is left of a pass, for each unit of its width."""
     last, first = (_steps_per_node(instance, free) for free in (1, instance.num_jobs))
@@ -129,7 +134,7 @@ class BeamPass:
             level = self._next_level(level, parent, job, self._found.values[rows])
             choices.append((parent.astype(np.int32), job.astype(np.int32)))
             self.widest_level = max(self.widest_level, len(rows))
-            yield BEAM.steps_per_level
+            yield steps_per_level(self._instance)
         node = self._objectives(*level.ends).argmin()
         for position, (parents, jobs) in zip(
             self._guide.positions[::-1], choices[::-1], strict=True

@@ -20,13 +20,14 @@ from learnsched.heuristics.parameters import BLOCK_EXCHANGE
 from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better, job_cost
-from learnsched.kernels.duals import assignment_duals
+from learnsched.kernels.duals import AssignmentDuals
 from learnsched.kernels.problem_arrays import ProblemArrays, ranking
 from learnsched.kernels.random_numbers import random_index, uniform
 from learnsched.kernels.timing import no_wait_delays, unsigned
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL, NO_WAIT
 from learnsched.problem.instance import Instance, law_of
+from learnsched.runtime.run import Run
 
 _SUPPORT = GENERAL.requiring(NO_WAIT)
 _VALUE, _ESTIMATE = range(2)
@@ -73,11 +74,11 @@ class BlockExchange:
         The length of the last round that was started.
     """
 
-    def __init__(self, instance: Instance, workspace: Workspace, state: SearchState) -> None:
+    def __init__(self, run: Run, workspace: Workspace, state: SearchState) -> None:
         self._workspace, self._state = workspace, state
-        self._tour = _make_tour(instance, workspace.problem, state.best_order)
+        self._tour = _make_tour(run, workspace.problem, state.best_order)
         self._round = (0, 1)
-        self.round_steps = BLOCK_EXCHANGE.first_round * instance.num_jobs**2
+        self.round_steps = BLOCK_EXCHANGE.first_round * len(state.order) ** 2
 
     def start_round(self) -> int:
         """Heat the best sequence. Returns the step count at which the round ends."""
@@ -94,9 +95,9 @@ class BlockExchange:
         _anneal(self._workspace, self._state, self._tour, self._round, last_step)
 
 
-def _make_tour(instance: Instance, problem: ProblemArrays, order: Ints) -> _Tour:
-    """The arcs of `instance`, under the factors that the sequence `order` meets."""
-    n = len(order)
+def _make_tour(run: Run, problem: ProblemArrays, order: Ints) -> _Tour:
+    """The arcs of the run's instance, under the factors that the sequence `order` meets."""
+    instance, n = run.instance, len(order)
     visits, factors = instance.visits[order], law_of(instance).factors_along(order.tolist())
     scale = factors.sum(axis=1) / visits.sum(axis=1)
     typical = np.tile(factors.sum(axis=0) / np.maximum(visits.sum(axis=0), 1), (n, 1))
@@ -104,9 +105,12 @@ def _make_tour(instance: Instance, problem: ProblemArrays, order: Ints) -> _Tour
     delay[:n, :n] = no_wait_delays(problem._replace(factor=typical), n // 2).T
     delay[n, :n] = delay.diagonal()[:n]
     np.fill_diagonal(delay, np.inf)
-    _, row_dual, column_dual = assignment_duals(delay)
-    reduced = delay - row_dual[:, None]
-    reduced -= column_dual
+    duals = AssignmentDuals(delay)
+    for _ in duals.slices():
+        if run.should_stop():
+            break  # any duals will do
+    reduced = delay - duals.rows[:, None]
+    reduced -= duals.columns
     successors = np.stack([ranking(row)[: BLOCK_EXCHANGE.successors].copy() for row in reduced])
     scale = np.append(scale / (scale.mean() or 1.0), 0.0)
     later_weight = problem.completion_weight.mean() * np.arange(n, -1, -1)

@@ -58,10 +58,9 @@ class IteratedGreedy(Metaheuristic):
         self._acceptance = _Acceptance(
             accepted=order, values=values, removals=removals, temperature=temperature
         )
-        self._table_steps = table_steps(run.instance)
         self._exchange: BlockExchange | None = None
         self._exchanging = False
-        self._turn_end = BLOCK_EXCHANGE.first_turn_steps + self._table_steps
+        self._turn_end = BLOCK_EXCHANGE.first_turn_steps + table_steps(run.instance)
         self._turn_start = (0, math.inf)  # the steps done, and the best objective
         self._gains = {False: 0.0, True: 0.0}  # per step of late, by `_exchanging`
 
@@ -80,9 +79,9 @@ class IteratedGreedy(Metaheuristic):
         if self._exchange:
             gain = (self._turn_start[1] - best) / (now - self._turn_start[0])
             gains[self._exchanging] = gains[self._exchanging] / 2 + gain
-        elif best < math.inf and self._table_steps < self.steps_per_second * self.run.remaining:
-            self._exchange = BlockExchange(self.run.instance, self.workspace, self.state)
-        else:
+        elif best < math.inf:
+            self._exchange = BlockExchange(self.run, self.workspace, self.state)
+        else:  # it has not yet built its first sequence
             self._turn_end = now + BLOCK_EXCHANGE.first_turn_steps
             return
         if self._exchanging:

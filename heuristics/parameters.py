@@ -105,6 +105,8 @@ class BeamParameters(NamedTuple):
     time_share, width_margin
         The last pass aims to take this share of the time left. It has room for this multiple of the
         width that seems to fit, since wide passes go faster for each node.
+    trial_levels
+        After these the pace is known, and a pass that cannot end in time at any width is given up.
     candidates_per_node
         The children kept for each node of the width, before the duplicates among them are dropped.
     steps_per_slice
@@ -118,6 +120,7 @@ class BeamParameters(NamedTuple):
     widening: int = 4
     time_share: float = 0.96
     width_margin: float = 1.5
+    trial_levels: int = 30
     candidates_per_node: int = 2
     steps_per_slice: int = 2_000_000
     steps_per_level: int = 100_000
@@ -127,7 +130,7 @@ class BeamParameters(NamedTuple):
 class GuideParameters(NamedTuple):
     """The guides of `beam`. Times are in units of the mean operation.
 
-    An evolution strategy chose the weights, at width 100 on random lines of 60 to 200 jobs.
+    The weights were tuned at widths of 100 to 300, on random lines of 60 to 300 jobs.
 
     Attributes
     ----------
@@ -144,6 +147,8 @@ class GuideParameters(NamedTuple):
     first_tilt, last_tilt, last_machine
         The logarithm of how much more the end of the line counts than its beginning, in the first
         position and in the last; and what the last machine adds to it.
+    learning_tilt
+        Adds to `first_tilt`, times the share by which the factors fall up to mid-sequence.
     slope_blur, cost_blur
         How far a completion may be from the reference's: for the cost of a delay, and for a price.
     lateness_charge
@@ -157,7 +162,7 @@ class GuideParameters(NamedTuple):
     """
 
     most_positions: int = 500
-    most_entries: int = 1_000_000
+    most_entries: int = 400_000
     lasting_share: float = 0.6
     idle: float = 0.55
     idle_per_time: float = 0.12
@@ -165,6 +170,7 @@ class GuideParameters(NamedTuple):
     load_spread: float = 2.0
     first_tilt: float = -1.1
     last_tilt: float = 1.9
+    learning_tilt: float = 2.8
     last_machine: float = 0.6
     slope_blur: float = 9.0
     cost_blur: float = 1.6
@@ -184,7 +190,7 @@ class BlockExchangeParameters(NamedTuple):
         Insertion alone does as well on fewer jobs. It takes so many steps first, so that a short
         search compiles nothing more.
     most_table_steps
-        The work of making the table of delays, which cannot be interrupted. It admits 1,500 x 20.
+        The work of making the table of delays, about a second. It admits 1,500 x 20.
     successors
         Tried for each job; fewer than `least_jobs`. More find more moves, slower.
     first_temperature

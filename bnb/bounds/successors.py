@@ -34,14 +34,15 @@ import numpy as np
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.layout import COST, FRONT
 from learnsched.bnb.nodes import Batch
-from learnsched.kernels.duals import assignment_duals
+from learnsched.kernels.duals import AssignmentDuals
 from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import NO_WAIT
 
 # The caps at the root, as quantiles of the best assignment's delays. Each costs an assignment.
 _ROOT_QUANTILES = (0.5, 0.8, 0.25, 0.95)
-_ENTRIES_PER_SLICE = 4_000_000
+_MOST_JOBS_BELOW_ROOT = 600  # `compute` cannot pause
+_ENTRIES_PER_SLICE = 500_000
 
 
 class SuccessorBound(Bound):
@@ -69,7 +70,8 @@ class SuccessorBound(Bound):
         self._setup_factor = following(problem.setup_factor).min(axis=0)
 
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
-        return sum(self._raise_bounds(batch, cutoff, ()))
+        affordable = batch.free <= _MOST_JOBS_BELOW_ROOT
+        return sum(self._raise_bounds(batch, cutoff, ())) if affordable else 0
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         return self._raise_bounds(root, cutoff, _ROOT_QUANTILES)
@@ -95,9 +97,9 @@ class SuccessorBound(Bound):
             constant = self._constant(jobs, start.min())
             constant += np.sort(potential[:-1])[::-1] @ np.sort(np.diff(weight))
             constant += 0.0 if self._layout.maximum_only else nodes.values[node, COST]
-            for bound in _weighted_tour_bounds(delay, weight, quantiles):
+            for bound, steps in _weighted_tour_bounds(delay, weight, quantiles):
                 nodes.bound[node] = max(nodes.bound[node], constant + bound)
-                yield 30 * delay.size + 30_000
+                yield steps
 
     def _next_starts(self, order: Ints, free: int, values: Floats) -> Floats:
         """When each free job would start as the next one."""
@@ -111,7 +113,7 @@ class SuccessorBound(Bound):
 
     def _fill_delays(self, jobs: Ints, delay: Floats) -> Iterator[int]:
         problem, to_start = self._problem, self._to_start[jobs].T.copy()
-        count, family = max(1, _ENTRIES_PER_SLICE // (8 * to_start.size)), problem.family[jobs]
+        count, family = max(1, _ENTRIES_PER_SLICE // to_start.size), problem.family[jobs]
         for first in range(0, len(jobs), count):
             rows = slice(first, first + count)
             lags = self._to_end[jobs[rows], :, None] - to_start
@@ -144,18 +146,19 @@ def _before_each(times: Floats) -> Floats:
 
 def _weighted_tour_bounds(
     delay: Floats, weight: Floats, quantiles: tuple[float, ...]
-) -> Iterator[float]:
-    """Rising bounds on a tour's delays, each times one `weight`: one for each assignment solved."""
+) -> Iterator[tuple[float, int]]:
+    """Rising bounds on a tour's delays, each times one `weight`, with the steps that each took."""
     falling = np.sort(weight)[::-1]
     drops, left_out = falling - np.append(falling[1:], 0.0), np.arange(len(delay))[::-1]
-    total, row_dual, column_dual = assignment_duals(delay)
-    assigned = np.take_along_axis(delay, (delay - column_dual).argmin(axis=1)[:, None], axis=1)
-    # The c least of the rows' minima, or the duals without their greatest, bound M[c] too.
-    matching = np.sort(delay.min(axis=1)).cumsum()
-    greatest = np.append(0.0, (np.sort(row_dual) + np.sort(column_dual))[:0:-1].cumsum())
-    matching = np.maximum(matching, total - greatest[left_out])
-    yield float(drops @ matching)
-    for cap in np.quantile(assigned, quantiles) if drops[:-1].any() else ():
-        total = assignment_duals(np.minimum(delay, cap))[0]
-        matching = np.maximum(matching, total - cap * left_out)
-        yield float(drops @ matching)
+    matching = np.sort(delay.min(axis=1)).cumsum()  # M, from the least of the rows' minima
+    duals = AssignmentDuals(delay)
+    yield from ((float(drops @ matching), steps) for steps in duals.slices())
+    # A matching costs at least the duals of its rows and columns: all but the greatest, at worst.
+    greatest = np.append(0.0, (np.sort(duals.rows) + np.sort(duals.columns))[:0:-1].cumsum())
+    matching = np.maximum(matching, duals.total - greatest[left_out])
+    tight = delay[np.arange(len(delay)), (delay - duals.columns).argmin(axis=1)]
+    for cap in np.quantile(tight, quantiles) if drops[:-1].any() else ():
+        duals = AssignmentDuals(np.minimum(delay, cap))
+        yield from ((float(drops @ matching), steps) for steps in duals.slices())
+        matching = np.maximum(matching, duals.total - cap * left_out)
+    yield float(drops @ matching), 10 * delay.size + 30_000

@@ -1,24 +1,51 @@
-"""The duals of an assignment problem, for code that is not compiled."""
+"""The duals of a large assignment problem, for uncompiled code that must be able to pause."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from learnsched.kernels.assignment import AssignmentProblem, make_assignment, solve_assignment
+from learnsched.kernels.assignment import AssignmentProblem, _augment, make_assignment
 from learnsched.kernels.compiled import kernel
+from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats
 
+_ENTRIES_PER_SLICE = 40_000_000  # at worst, when each row's search reads the whole matrix
 
-def assignment_duals(cost: Floats) -> tuple[float, Floats, Floats]:
-    """The least cost of an assignment, which must be finite, and the rows' and the columns' duals.
 
-    The duals add up to that cost, and no pair of them to more than its entry.
+class AssignmentDuals:
+    """The duals of a square cost matrix, which must have an assignment of finite cost.
+
+    Attributes
+    ----------
+    rows, columns
+        Once `slices` has ended, no pair of them adds up to more than its entry.
     """
-    size = len(cost)
-    problem = make_assignment(size)
-    problem.cost[:, :size], problem.cost[:, size:] = cost, np.inf
-    problem.column_dual[:size] = cost.min(axis=0)
-    return _solve(problem, size), problem.row_dual[:size], problem.column_dual[:size]
+
+    def __init__(self, cost: Floats) -> None:
+        size = len(cost)
+        self._problem = problem = make_assignment(size)
+        problem.cost[:, :size], problem.cost[:, size:] = cost, np.inf
+        problem.row_of[:] = problem.column_of[:] = NONE
+        self.rows, self.columns = problem.row_dual[:size], problem.column_dual[:size]
+        self.columns[:] = cost.min(axis=0)
+
+    @property
+    def total(self) -> float:
+        """The least cost of an assignment, less what rounding may have added."""
+        duals = np.append(self.rows, self.columns)
+        return float(duals.sum() - 1e-14 * np.abs(duals).sum())
+
+    def slices(self) -> Iterator[int]:
+        """Solve, pausing every few tens of milliseconds at most. Yields about the steps taken."""
+        size = len(self.rows)
+        count = max(1, _ENTRIES_PER_SLICE // size**2)
+        for first in range(0, size, count):
+            last = min(first + count, size)
+            _assign_rows(self._problem, size, first, last)
+            yield (last - first) * size * (size // 32 + 1)
 
 
 @kernel
-def _solve(problem: AssignmentProblem, size: int) -> float:
-    return solve_assignment(problem, size)
+def _assign_rows(problem: AssignmentProblem, size: int, first: int, last: int) -> None:
+    for row in range(first, last):
+        _augment(problem, size, row)

@@ -104,3 +104,13 @@ def test_the_memory_cap_holds_and_limits_the_width(objective):
 def test_a_cap_too_low_for_any_pass_leaves_the_first_sequence():
     result = ls.solve(ls.generate("makespan", 100), "beam", options={"memory_mb": 1})
     assert (result.stopped_by, result.stats["iterations"]) == ("memory_limit", 0)
+
+
+def test_a_pass_that_cannot_end_in_time_is_given_up(ticking_clock):
+    instance = ls.generate("makespan", 400, 3)
+    run = Run(instance, time_limit=20)
+    run.offer(range(400))
+    search = BeamSearch(run, make_problem_arrays(instance), 1e9, lambda: run.remaining)
+    search.work(math.inf)
+    assert (search.stopped_by, search.objectives) == ("time_limit", [])
+    assert run.remaining > 10

@@ -22,7 +22,7 @@ def after_one_round(instance, sequence, steps):
     run.offer(sequence)
     greedy = IteratedGreedy(run)
     greedy.adopt()
-    exchange = BlockExchange(instance, greedy.workspace, greedy.state)
+    exchange = BlockExchange(run, greedy.workspace, greedy.state)
     exchange.round_steps = steps
     exchange.search_until(exchange.start_round())
     return ls.evaluate(instance, greedy.state.best_order), greedy.state.values[BEST]
