@@ -4,11 +4,12 @@ Each pass is guided by the best schedule so far. `beam_pass` has a pass, and `be
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from learnsched.heuristics.beam_guide import guide_bytes, make_guide
+from learnsched.heuristics.beam_guide import Guide, guide_bytes, guides_for
 from learnsched.heuristics.beam_pass import (
     BeamPass,
     bytes_per_node,
@@ -45,6 +46,15 @@ def solve(run: Run, *, width: Count | None = None, memory_mb: Megabytes = 2000) 
         run.stop(search.stopped_by)
 
 
+class _Outcome(NamedTuple):
+    """What a pass found, and how wide it was."""
+
+    objective: float  # infinite if it was given up
+    width: int
+    narrowed: bool
+    is_exhaustive: bool
+
+
 class BeamSearch:
     """Passes of growing width, as a search that can pause. The run must have a schedule.
 
@@ -54,7 +64,7 @@ class BeamSearch:
     Attributes
     ----------
     objectives, width
-        What each finished pass found, and the most nodes that a level of the last one kept.
+        What each width found, and the most nodes that a level of the last one kept.
     finished, stopped_by
         Whether no pass is left, and the limit that prevented a wider one.
     """
@@ -93,36 +103,50 @@ class BeamSearch:
         if self._widest < 1:
             self.stopped_by = "memory_limit"
             return
-        problem, generator = self._problem, np.random.default_rng(run.seed)
-        keys = generator.integers(2**64, size=(2, instance.num_jobs), dtype=np.uint64)
-        most = min(self._most_width, self._widest)
+        most, kinds = min(self._most_width, self._widest), guides_for(instance)
         width = min(BEAM.first_width, most)
         while run.objective > least_objective(instance):
             assert run.best is not None
-            beam = BeamPass(instance, problem, make_guide(problem, run.best), width, keys)
-            yield 0  # making the guide does not count for the pace
-            narrowed = False
-            for steps in beam.slices():
-                yield steps
-                in_time = self._width_in(self._seconds_left(), beam.depth)
-                beam.width = int(min(max(in_time, 1), width))
-                narrowed |= beam.width < width
-                is_hopeless = self._width_in(run.remaining, beam.depth) < 0
-                if is_hopeless and beam.depth >= BEAM.trial_levels:
+            reference, outcomes = run.best, []
+            for kind in kinds:
+                outcomes.append((yield from self._pass(kind(self._problem, reference), width)))
+                if outcomes[-1].objective == math.inf:
                     self.stopped_by = "time_limit"
                     return
-            run.offer(beam.sequence)
-            self.objectives.append(evaluate(instance, beam.sequence).objective)
-            self.width, in_time = beam.widest_level, self._width_in(self._seconds_left(), 0)
-            if beam.is_exhaustive or (width == self._most_width and not narrowed):
+            best = min(outcomes, key=lambda outcome: outcome.objective)
+            kinds = [kinds[outcomes.index(best)]]  # the first width decides among the guides
+            self.objectives.append(best.objective)
+            self.width, in_time = best.width, self._width_in(self._seconds_left(), 0)
+            if best.is_exhaustive or (width == self._most_width and not best.narrowed):
                 return
             if in_time <= self.width or width == most:
-                self.stopped_by = "time_limit" if narrowed or width < most else "memory_limit"
+                self.stopped_by = "time_limit" if best.narrowed or width < most else "memory_limit"
                 return
-            del beam  # before the next takes its memory
             # If two more passes do not fit, the next takes all that is left.
             last = math.ceil(min(most, BEAM.width_margin * in_time))
             width = last if last < width * BEAM.widening**2 else width * BEAM.widening
+
+    def _pass(self, guide: Guide, width: int) -> Generator[int, None, _Outcome]:
+        """A pass that narrows if it falls behind, and is given up if even that is too slow."""
+        run, instance, narrowed = self._run, self._run.instance, False
+        keys = np.random.default_rng(run.seed).integers(
+            2**64, size=(2, instance.num_jobs), dtype=np.uint64
+        )
+        beam = BeamPass(instance, self._problem, guide, width, keys)
+        yield 0  # making the guide does not count for the pace
+        for steps in beam.slices():
+            yield steps
+            beam.width = int(min(max(self._width_in(self._seconds_left(), beam.depth), 1), width))
+            narrowed |= beam.width < width
+            if beam.depth >= BEAM.trial_levels and self._width_in(run.remaining, beam.depth) < 0:
+                return _Outcome(objective=math.inf, width=0, narrowed=True, is_exhaustive=False)
+        run.offer(beam.sequence)
+        return _Outcome(
+            objective=evaluate(instance, beam.sequence).objective,
+            width=beam.widest_level,
+            narrowed=narrowed,
+            is_exhaustive=beam.is_exhaustive,
+        )
 
     def _width_in(self, seconds: float, depth: int) -> float:
         """The width at which a pass at `depth` would end in `seconds`, at the pace so far."""

@@ -32,10 +32,10 @@ _BOTH_ENDS_SUPPORT = GENERAL.only_criteria("makespan").without(
 )
 
 
-def make_guide(problem: ProblemArrays, reference: Schedule) -> "Guide":
-    """The guide for the instance of `reference`."""
-    both_ends = _BOTH_ENDS_SUPPORT.covers(reference.instance) and problem.processing.shape[1] > 1
-    return (BothEndsGuide if both_ends else Guide)(problem, reference)
+def guides_for(instance: Instance) -> list[type["Guide"]]:
+    """The kinds of guide that hold for `instance`. Under learning, either may be the better."""
+    both_ends = _BOTH_ENDS_SUPPORT.covers(instance) and instance.num_machines > 1
+    return [BothEndsGuide, Guide] if both_ends else [Guide]
 
 
 def guide_bytes(instance: Instance) -> int:
@@ -114,7 +114,8 @@ class Guide:
         first_tilt = GUIDE.first_tilt + GUIDE.learning_tilt * max(1 - self._middle_factor, -0.5)
         tilt = first_tilt + (GUIDE.last_tilt - first_tilt) * np.linspace(0, 1, n) ** 2
         exponent = left / (GUIDE.load_spread * self._unit) + np.outer(tilt, np.linspace(0, 1, m))
-        exponent[:, -1] += GUIDE.last_machine
+        makespan_share = GUIDE.lasting_share * self._problem.makespan_weight / self._delay_cost[0]
+        exponent[:, -1] += GUIDE.last_machine + GUIDE.last_machine_for_makespan * makespan_share
         return np.exp(exponent - exponent.max(axis=1, keepdims=True))
 
     def _find_delay_costs(self, order: Ints, completion: Floats) -> Floats:

@@ -110,7 +110,7 @@ class BeamPass:
         weights = problem.completion_weight, problem.tardiness_weight, tardy_weight
         self._data = np.stack([problem.release, problem.due, tardy_from, *weights, np.zeros(n)])
         operations = [problem.processing.T, instance.visits.T, slopes_of(instance).T]
-        self._operations = np.stack(operations[: 1 if self._only_factors else None])
+        self._operations = np.stack(operations)
         self._pairs = np.array(sorted(self._rules.pairs, key=lambda pair: pair[1]), np.int64).T
         rows = 2 * (BEAM.candidates_per_node * width + n)
         self._found = children.Children(
@@ -163,7 +163,10 @@ class BeamPass:
     def _find_children(self, level: _Level) -> Iterator[int]:
         """Fill `_found` with the level's best children, and perhaps some more."""
         allowed, ends = self._allowed(level.free), level.ends[:: -1 if self._backward else 1]
-        jobs, values = self._next_jobs(np.flatnonzero(allowed.any(axis=0))), ends[0].values
+        # Before a suffix, S lacks the job's own share. A wide pass saves time with the mean share.
+        exact_suffix = self._backward and self._law.depends_on_experience and self.is_exhaustive
+        by_job = self._law.depends_on_job or exact_suffix
+        jobs, values = self._next_jobs(np.flatnonzero(allowed.any(axis=0)), by_job), ends[0].values
         scores = self._guide.score_nodes(self.depth, level.free, [end.values for end in ends])
         values[:, SCORE], idle_weight = scores
         steps = _steps_per_node(self._instance, len(self.sequence) - self.depth)
@@ -172,7 +175,7 @@ class BeamPass:
         for first in range(0, len(values), count):
             nodes = slice(first, first + count)
             end = ends[0].take(nodes)
-            factor, job_factor = self._factors(jobs, end)
+            factor, job_factor = self._factors(jobs, end, by_job)
             parents = children.Parents(
                 allowed=allowed[nodes],
                 values=end.values,
@@ -200,9 +203,10 @@ class BeamPass:
         allowed[:, later] &= ~np.logical_or.reduceat(free[:, self._pairs[0]], starts, axis=1)
         return allowed
 
-    def _next_jobs(self, jobs: Ints) -> children.NextJobs:
+    def _next_jobs(self, jobs: Ints, by_job: bool) -> children.NextJobs:
         problem, guide, columns = self._problem, self._guide, np.resize(jobs, padded(len(jobs)))
-        operations = self._operations.take(columns, axis=2)
+        only_factors = self._only_factors and not by_job
+        operations = self._operations[: 1 if only_factors else None].take(columns, axis=2)
         self._data[children.OFFSET] = guide.job_offsets(self.depth)
         return children.NextJobs(
             jobs=jobs,
@@ -213,20 +217,16 @@ class BeamPass:
             setup_times=np.zeros(operations.shape[1:]),
             backward=self._backward,
             no_wait=problem.no_wait,
-            only_factors=self._only_factors,
+            only_factors=only_factors,
             lateness_weight=guide.lateness_weight,
             least_lateness=guide.least_lateness,
         )
 
-    def _factors(self, jobs: children.NextJobs, end: _End) -> tuple[Floats, Floats]:
-        """`Parents.factor` and `Parents.job_factor`."""
+    def _factors(self, jobs: children.NextJobs, end: _End, by_job: bool) -> tuple[Floats, Floats]:
+        """`Parents.factor` and, if they differ `by_job`, `Parents.job_factor`."""
         law, (m, columns) = self._law, jobs.setup_times.shape
         machine, place = np.arange(m)[:, None], end.visitors[..., None] + 1
         experience, job = end.experience[..., None], law.visits.argmax(axis=0)[:, None]
-        # Before a suffix, S lacks the job's own share. A wide pass saves time with the mean share.
-        by_job = law.depends_on_job or (
-            self._backward and law.depends_on_experience and self.is_exhaustive
-        )
         if by_job:
             job = np.resize(jobs.jobs, columns)
         if self._backward:

@@ -147,6 +147,8 @@ class GuideParameters(NamedTuple):
     first_tilt, last_tilt, last_machine
         The logarithm of how much more the end of the line counts than its beginning, in the first
         position and in the last; and what the last machine adds to it.
+    last_machine_for_makespan
+        Adds to `last_machine`, times the makespan's share in the cost of a delay.
     learning_tilt
         Adds to `first_tilt`, times the share by which the factors fall up to mid-sequence.
     slope_blur, cost_blur
@@ -172,6 +174,7 @@ class GuideParameters(NamedTuple):
     last_tilt: float = 1.9
     learning_tilt: float = 2.8
     last_machine: float = 0.6
+    last_machine_for_makespan: float = 1.4
     slope_blur: float = 9.0
     cost_blur: float = 1.6
     lateness_charge: float = 4.0

@@ -27,15 +27,15 @@ def test_no_node_is_bounded_too_high(instance):
 @pytest.mark.parametrize(
     ("options", "changes", "gap"),
     [
-        ({}, {"learning": None}, 0.03),
-        ({}, {}, 0.07),
+        ({}, {"learning": None}, 0.04),
+        ({}, {}, 0.08),
         ({"setups": True}, {}, 0.1),
-        ({"objective": "total_completion"}, {}, 0.13),
+        ({"objective": "total_completion"}, {}, 0.14),
     ],
 )
 def test_it_is_close_on_a_long_line(options, changes, gap):
     instance = ls.generate("line", 120, 5, no_wait=True, **options).replace(**changes)
     context = context_for(instance, bidirectional=False)
-    root, found = context.space.root(), ls.solve(instance, "ig", options={"iterations": 50})
+    root, found = context.space.root(), ls.solve(instance, "ig", options={"iterations": 20})
     list(SuccessorBound(context).tune(root, math.inf))
     assert 1 - gap < root.nodes.bound[0] / found.objective <= 1

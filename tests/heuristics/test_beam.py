@@ -3,18 +3,22 @@
 import math
 import tracemalloc
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import learnsched as ls
 from learnsched.heuristics import beam_pass
 from learnsched.heuristics.beam import BeamSearch
+from learnsched.heuristics.beam_guide import BothEndsGuide, Guide
+from learnsched.heuristics.beam_pass import BeamPass
 from learnsched.kernels.problem_arrays import make_problem_arrays
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import precedence_of
 from learnsched.problem.result import tolerance
 from learnsched.runtime.run import Run
-from tests.strategies import instances
+from tests.strategies import instances, instances_with_sequence
 from tests.support import optimum
 
 BOTH_ENDS = GENERAL.only_criteria("makespan").without(
@@ -32,12 +36,26 @@ def search_alone(instance, width, memory=1e9):
     return run, search
 
 
-@settings(max_examples=150)
-@given(instances(GENERAL, jobs=(1, 6)) | instances(BOTH_ENDS, jobs=(1, 6), machines=(2, 4)))
-def test_a_pass_that_drops_no_node_finds_the_optimum(instance):
-    (run, search), best = search_alone(instance, 720), optimum(instance)
-    last = search.objectives[-1] if search.objectives else run.objective
-    assert last <= best + tolerance(instance, best)
+@pytest.mark.parametrize(("kind", "supports"), [(Guide, GENERAL), (BothEndsGuide, BOTH_ENDS)])
+@settings(max_examples=70)
+@given(data=st.data())
+def test_a_pass_that_drops_no_node_finds_the_optimum(kind, supports, data):
+    instance, sequence = data.draw(instances_with_sequence(supports=supports, jobs=(1, 6)))
+    problem, keys = make_problem_arrays(instance), np.zeros((2, instance.num_jobs), np.uint64)
+    beam = BeamPass(instance, problem, kind(problem, ls.evaluate(instance, sequence)), 720, keys)
+    list(beam.slices())
+    best = optimum(instance)
+    assert beam.is_exhaustive
+    assert ls.evaluate(instance, beam.sequence).objective <= best + tolerance(instance, best)
+
+
+def test_a_job_before_a_suffix_has_the_factor_of_its_own_experience():
+    instance = ls.Instance([[86], [64], [52], [27]], learning={"formula": "(1 + S / 20) ** -0.075"})
+    problem, keys = make_problem_arrays(instance), np.zeros((2, 4), np.uint64)
+    guide = BothEndsGuide(problem, ls.evaluate(instance, range(4)))
+    beam = BeamPass(instance, problem, guide, 24, keys)
+    list(beam.slices())
+    assert beam.sequence.tolist() == [3, 2, 1, 0]
 
 
 @settings(max_examples=25)

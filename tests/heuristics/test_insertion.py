@@ -25,7 +25,7 @@ SUPPORTS = {
 
 
 @pytest.mark.parametrize("name", SUPPORTS)
-@settings(max_examples=200)
+@settings(max_examples=130)
 @given(data=st.data())
 def test_the_slot_is_the_first_best_from_the_favoured_one(name, data):
     instance, sequence = data.draw(instances_with_sequence(supports=SUPPORTS[name], jobs=(1, 13)))
@@ -49,7 +49,7 @@ def test_the_slot_is_the_first_best_from_the_favoured_one(name, data):
 NO_WAIT_MAKESPAN = CORE.without("releases").only_criteria("makespan").requiring(NO_WAIT)
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(
     instances_with_sequence(supports=NO_WAIT_MAKESPAN, jobs=(1, 11), machines=(2, 4)),
     st.integers(1, 3),

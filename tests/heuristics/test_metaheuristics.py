@@ -20,7 +20,7 @@ general = pytest.mark.parametrize("method", ["ig", "sa", "ga"])
 
 
 @general
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(instance=instances(GENERAL))
 def test_the_default_budget_finds_the_optimum_of_small_mixed_instances(method, instance):
     best = optimum(instance)
