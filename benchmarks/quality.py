@@ -124,15 +124,19 @@ def learning(bench: Bench) -> str:
 
 
 def limits(bench: Bench) -> str:
-    """The time and the peak memory of whole processes at 1,500 x 20, under a cap that binds."""
-    jobs, rows = 30 if bench.quick else 1500, []
-    for method in ("beam",) if bench.quick else ("beam", "auto"):
-        for objective in ("makespan",) if bench.quick else ("makespan", "total_completion"):
-            line = ls.generate("line", jobs, 20, objective=objective)
-            job = Job(line, method, bench.limit(10), options={"memory_mb": 350})
-            with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                rows.append([f"`{method}`", f"`{objective}`", *process.submit(_peak, job).result()])
-    return table(["Method", "Objective", "Stopped by", "Seconds of 10", "Peak MB of 350"], rows)
+    """The time and the peak memory of whole processes at 1,500 x 20, under a cap of 400 MB.
+
+    `beam` gets the time to reach that cap.
+    """
+    cases = [("beam", "total_completion", 90), ("auto", "total_completion", 10)]
+    cases, rows = [*cases, ("auto", "makespan", 10)][: 1 if bench.quick else None], []
+    for method, objective, seconds in cases:
+        line = ls.generate("line", 30 if bench.quick else 1500, 20, objective=objective)
+        job = Job(line, method, bench.limit(seconds), options={"memory_mb": 400})
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            measured = process.submit(_peak, job).result()
+        rows.append([f"`{method}`", f"`{objective}`", job.time_limit, *measured])
+    return table(["Method", "Objective", "Limit, s", "Stopped by", "Seconds", "Peak, MB"], rows)
 
 
 def _peak(job: Job) -> tuple[str, float, float | str]:
