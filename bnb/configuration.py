@@ -23,6 +23,7 @@ from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
+from learnsched.bnb.bounds.time_lag import TimeLagBound, tuning_steps
 from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
 from learnsched.bnb.space import SearchSpace
 from learnsched.problem.features import CORE, LATENESS
@@ -54,14 +55,12 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
                 return [_forward(replace(context(False), memory=memory - own.memory)), pairs]
         return [_forward(context(False))]
     searches = [_bidirectional(context(True))]
-    # When the last jobs decide, the search from both ends wins by far; else the forward one.
-    if (
-        one_machine
-        and features & {"releases", *LATENESS}
-        and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths
-    ):
-        searches.append(_forward(context(False)))
-    return searches
+    if one_machine:  # when the last jobs decide, the search from both ends wins by far
+        has_dates = features & {"releases", *LATENESS}
+        forward_pays = has_dates and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths
+    else:  # only the time-lag bound sees the setups
+        forward_pays = "setups" in features and TimeLagBound.fits(context(False))
+    return [*searches, _forward(context(False))] if forward_pays else searches
 
 
 def _bidirectional(context: BoundContext) -> SearchConfiguration:
@@ -83,41 +82,79 @@ def _bidirectional(context: BoundContext) -> SearchConfiguration:
 
 
 def _forward(context: BoundContext) -> SearchConfiguration:
-    problem, (n, m) = context.problem, context.problem.processing.shape
-    features = context.instance.features
-    bounds: list[Bound] = []
-    search = SearchConfiguration(context=context, bounds=bounds)
-    if n >= BOUND_CHOICE.least_jobs_sorted_times:
-        bounds += _if_valid(SortedTimesBound, context)
+    (n, m), features = context.problem.processing.shape, context.instance.features
+    is_long = n >= BOUND_CHOICE.least_jobs_sorted_times
+    bounds = _if_valid(SortedTimesBound, context) if is_long else []
     bounds += _if_valid(InterchangeRule, context)
     bounds += _for_releases(context) + _shortest_first(context) + _least_work(context)
-    if m == 1 and context.layout.has_deliveries and not features & {"deterioration", "setups"}:
-        return search  # the others cost more than they prune
-    jobs_differ = (
-        features & {"releases", "tardy_jobs", "deterioration", "experience"}
+    # For a lateness on one machine, the relaxations cost more than they prune.
+    if m > 1 or not context.layout.has_deliveries or features & {"deterioration", "setups"}:
+        bounds += _relaxations(context)
+    return SearchConfiguration(context=context, bounds=bounds)
+
+
+def _relaxations(context: BoundContext) -> list[Bound]:
+    """The Lagrangian bounds of a forward search. Each leaves half of the memory to the next."""
+    problem, (n, m) = context.problem, context.problem.processing.shape
+    jobs_differ, pairs_matter = _jobs_differ(context), problem.no_wait or len(problem.setup) > 0
+    if pairs_matter and _time_lag_suffices(context):
+        return [TimeLagBound(context)]
+
+    bounds: list[Bound] = []
+    if _shortest_path_pays(context):
+        context = replace(context, memory=(context.memory - 8 * n**3) // 2)
+        bounds.append(ShortestPathBound(context))
+        if not jobs_differ:
+            return bounds
+
+    half = replace(context, memory=context.memory // 2)
+    if (pairs_matter or (jobs_differ and m > 1)) and TimeLagBound.fits(half):
+        delay = max(tuning_steps(half), BOUND_CHOICE.least_time_lag_delay)
+        context, bounds = half, _if_valid(TimeLagBound, half, delay) + bounds
+
+    if jobs_differ and n <= BOUND_CHOICE.most_jobs_paths:
+        delay = 0 if m == 1 else BOUND_CHOICE.time_indexed_delay_factor * m * n**4
+        bounds += _if_valid(TimeIndexedBound, context, delay)
+        if m == 1 and not problem.completion_weight.any() and not len(problem.setup):
+            return bounds
+    if n <= BOUND_CHOICE.most_jobs_assignment:
+        bounds += _if_valid(AssignmentBound, context)
+    return bounds
+
+
+def _time_lag_suffices(context: BoundContext) -> bool:
+    """Whether it is exact in the times, quick to tune, and no shortest path would be quicker."""
+    is_makespan = set(context.instance.objective.to_dict()) == {"makespan"}
+    return (
+        context.space.has_product_form
+        and TimeLagBound.fits(context)
+        and tuning_steps(context) <= BOUND_CHOICE.most_steps_time_lag_alone
+        and not (_shortest_path_pays(context) and (is_makespan or not _jobs_differ(context)))
+    )
+
+
+def _shortest_path_pays(context: BoundContext) -> bool:
+    n = context.instance.num_jobs
+    affordable = n <= BOUND_CHOICE.most_jobs_paths and 8 * n**3 <= 0.7 * context.memory
+    return affordable and _delays_cost(context) and ShortestPathBound.is_valid(context)
+
+
+def _delays_cost(context: BoundContext) -> bool:
+    """Whether the time between two jobs depends on both, and every unit of it costs."""
+    problem = context.problem
+    costs = problem.makespan_weight > 0 or problem.completion_weight.min() > 0
+    return bool(costs and (problem.no_wait or len(problem.setup)))
+
+
+def _jobs_differ(context: BoundContext) -> bool:
+    """Whether it matters when a job ends, and not only in which position."""
+    problem = context.problem
+    return bool(
+        context.instance.features & {"releases", "tardy_jobs", "deterioration", "experience"}
         or np.ptp(problem.completion_weight) > 0
         or problem.tardiness_weight.any()
         or context.layout.has_deliveries
     )
-
-    delays_vary = problem.no_wait or len(problem.setup)
-    delays_cost = problem.makespan_weight > 0 or problem.completion_weight.min() > 0
-    arc_bytes, small = 8 * n**3, n <= BOUND_CHOICE.most_jobs_paths
-    affordable = small and arc_bytes <= 0.7 * context.memory
-    if delays_vary and delays_cost and affordable and ShortestPathBound.is_valid(context):
-        context = replace(context, memory=(context.memory - arc_bytes) // 2)
-        bounds.append(ShortestPathBound(context))
-        if not jobs_differ:
-            return search
-
-    if small and jobs_differ:
-        delay = 0 if m == 1 else BOUND_CHOICE.time_indexed_delay_factor * m * n**4
-        bounds += _if_valid(TimeIndexedBound, context, delay)
-        if m == 1 and not problem.completion_weight.any() and not len(problem.setup):
-            return search
-    if n <= BOUND_CHOICE.most_jobs_assignment:
-        bounds += _if_valid(AssignmentBound, context)
-    return search
 
 
 def _shortest_first(context: BoundContext) -> list[Bound]:

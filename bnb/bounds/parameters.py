@@ -20,8 +20,12 @@ class BoundChoiceParameters(NamedTuple):
         sooner, and need not compile or tune it.
     time_indexed_delay_factor
         Likewise for the time-indexed bound on a flow shop, times ``m * n**4``, as its tuning grows.
+    least_time_lag_delay
+        Likewise for the time-lag bound, which waits at least as long as its tuning takes.
+    most_steps_time_lag_alone
+        With setups or no-wait it is the only bound, and starts at once, if its tuning is no longer.
     most_quadratic_steps
-        Likewise, ``n * n * m`` for the least-work and the shortest-first bound.
+        The limit on ``n * n * m`` for the least-work and the shortest-first bound.
     deadline_charge
         Per unit of time by which a delivery passes the cutoff, relative to the objective. More
         comes closer to a deadline, and makes the multipliers harder to tune.
@@ -34,6 +38,8 @@ class BoundChoiceParameters(NamedTuple):
     most_idle_skipping_steps: int = 200_000
     assignment_delay: int = 5_000_000
     time_indexed_delay_factor: int = 2
+    least_time_lag_delay: int = 100_000_000
+    most_steps_time_lag_alone: int = 400_000_000
     most_quadratic_steps: int = 100_000_000
     deadline_charge: float = 3.0
 
@@ -232,6 +238,57 @@ class AdjacentPairsParameters(NamedTuple):
     descent_share: float = 0.3
 
 
+class StepSchedule(NamedTuple):
+    """So many subgradient steps, whose lengths fall from one factor to another."""
+
+    iterations: int
+    first: float
+    last: float
+
+
+class TimeLagParameters(NamedTuple):
+    """The multipliers and the tables of the time-lag bound.
+
+    Attributes
+    ----------
+    at_root, at_sample
+        The root gets several rounds, and a bound after each. Restarts cost more than they gain.
+    job_step, share_step
+        The lengths of a step at the factor 1. The first is a share of what a mean job's time costs.
+    smoothing
+        As in `SubgradientParameters`.
+    grid_margin
+        The grid spans this multiple of the best schedule. Past it the bound is weaker.
+    coarse_points_per_job, kept_points_per_job, fine_points_per_kept
+        Multipliers are tuned on the coarse grid. Paths are then found on the fine one, since each
+        position loses up to a spacing, and a part of its points is kept.
+    least_tables, most_tables
+        Of a position. More prune more, and slow each look-up. Short of memory, points go first.
+    near_positions
+        A new table is tried early in so many positions from its sample on.
+    credit_decay
+        As in `TimeIndexedParameters`.
+    """
+
+    at_root: tuple[StepSchedule, ...] = (
+        StepSchedule(iterations=40, first=1.0, last=0.5),
+        StepSchedule(iterations=100, first=1.0, last=0.3),
+        StepSchedule(iterations=100, first=0.3, last=0.02),
+    )
+    at_sample: StepSchedule = StepSchedule(iterations=30, first=0.6, last=0.05)
+    job_step: float = 0.1
+    share_step: float = 0.1
+    smoothing: float = 0.3
+    grid_margin: float = 1.2
+    coarse_points_per_job: int = 3
+    kept_points_per_job: int = 20
+    fine_points_per_kept: int = 4
+    least_tables: int = 8
+    most_tables: int = 32
+    near_positions: int = 6
+    credit_decay: float = 0.8
+
+
 class RAlgorithmParameters(NamedTuple):
     """Shor's r-algorithm.
 
@@ -259,4 +316,5 @@ ASSIGNMENT = AssignmentParameters()
 SHORTEST_PATH = ShortestPathParameters()
 TIME_INDEXED = TimeIndexedParameters()
 ADJACENT_PAIRS = AdjacentPairsParameters()
+TIME_LAG = TimeLagParameters()
 R_ALGORITHM = RAlgorithmParameters()
