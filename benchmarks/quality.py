@@ -1,6 +1,5 @@
 """How good the schedules are that the heuristics and `auto` find in a given time."""
 
-import csv
 import re
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -8,17 +7,13 @@ from pathlib import Path
 from statistics import fmean
 
 import learnsched as ls
-from benchmarks.bench import Bench, Job, Timing, select, table
+from benchmarks.bench import NEEDS_DATA, Bench, Job, select, table
 from benchmarks.instances import paper_tier, taillard_instances
 from benchmarks.laws import CRITERIA, draw
 
 
 def _per_cent(value: float, best: float) -> float:
     return round(100 * (value - best) / best, 3) + 0.0 if best else float(value > 0) * 100
-
-
-def _gap(run: Timing) -> float:
-    return 100 * (1 - (run.lower_bound or 0) / run.objective) if run.objective else 0.0
 
 
 def heuristics(bench: Bench) -> str:
@@ -65,7 +60,7 @@ def auto(bench: Bench) -> str:
         runs = [select(outcomes, [instance], method)[0] for method in methods]
         best = min(run.objective for run in runs)
         cells = [_per_cent(run.objective, best) for run in runs]
-        rows.append([instance.name, *cells, _gap(runs[0]), runs[0].seconds])
+        rows.append([instance.name, *cells, runs[0].gap, runs[0].seconds])
     header = ["Instance", *(f"`{m}`, %" for m in methods), "Gap of `auto`, %", "`auto`, s"]
     return table(header, rows)
 
@@ -81,7 +76,7 @@ def long_lines(bench: Bench) -> str:
             runs = bench.run([Job(instance, "auto", bench.limit(10)) for instance, _ in cases])
             pairs = zip(runs, cases, strict=True)
             errors.append(fmean(_per_cent(run.objective, best) for run, (_, best) in pairs))
-            gaps.append(fmean(map(_gap, runs)))
+            gaps.append(fmean(run.gap for run in runs))
         rows.append([f"`{problem}`", *errors, fmean(errors), *gaps])
     sizes = [f"{cases[0][0].num_jobs} x {cases[0][0].num_machines}" for cases in groups]
     header = ["Problem", *(f"{size}, %" for size in sizes), "Mean, %"]
@@ -90,17 +85,12 @@ def long_lines(bench: Bench) -> str:
 
 def due_dates(bench: Bench) -> str:
     """`auto` for 10 s on the tardiness files of Vallada, Ruiz and Minella (2008)."""
-    paths = sorted(bench.data.glob("tardiness/T*.txt")) if bench.data else []
-    if bench.data is None or not paths:
-        return "Not run: it needs the files tardiness/T*.txt in the folder given with --data."
-    with open(bench.data / "values.csv", encoding="utf-8") as file:
-        best = {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
-    instances = [
-        ls.read(path).replace(name=path.stem, objective="total_tardiness")
-        for path in paths[: 1 if bench.quick else None]
-    ]
-    runs = bench.run([Job(instance, "auto", bench.limit(10)) for instance in instances])
-    errors = {run.instance: _per_cent(run.objective, best[run.instance]) for run in runs}
+    if bench.data is None:
+        return NEEDS_DATA
+    cases = bench.published("tardiness/T")
+    runs = bench.run([Job(instance, "auto", bench.limit(10)) for instance, _ in cases])
+    pairs = zip(runs, cases, strict=True)
+    errors = {run.instance: _per_cent(run.objective, best) for run, (_, best) in pairs}
     rows = [*errors.items(), ("Mean", fmean(errors.values()))]
     return table(["File", "% above the best known"], rows)
 
@@ -119,7 +109,7 @@ def learning_lines(quick: bool) -> list[ls.Instance]:
 def learning(bench: Bench) -> str:
     """What `auto` reaches in 10 s on long lines with learning."""
     runs = bench.run([Job(line, "auto", bench.limit(10)) for line in learning_lines(bench.quick)])
-    rows = [[run.instance, run.objective, _gap(run)] for run in runs]
+    rows = [[run.instance, run.objective, run.gap] for run in runs]
     return table(["Instance", "Objective", "Gap, %"], rows)
 
 

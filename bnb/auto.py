@@ -41,7 +41,8 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
 def _prove_and_improve(run: Run, memory_mb: float) -> None:
     search_mb = (1 - AUTO.beam_memory_share) * memory_mb
     with ThreadPool(run.threads) as threads:
-        solver, allocation = Solver(run, threads, search_mb, math.inf), TimeAllocation(run)
+        solver = Solver(run, threads, search_mb, math.inf, may_delay=True)
+        allocation = TimeAllocation(run)
         root_only = solver.depth_first_bytes > MEMORY.most_depth_first_bytes
         memory = working_memory(memory_mb) - working_memory(search_mb)
         memory += root_only * MEMORY.nodes_share / 2 * working_memory(search_mb)

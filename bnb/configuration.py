@@ -22,6 +22,7 @@ from learnsched.bnb.bounds.release import ReleaseBound
 from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
 from learnsched.bnb.bounds.sorted_times import SortedTimesBound
+from learnsched.bnb.bounds.successors import SuccessorBound
 from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
 from learnsched.bnb.bounds.time_lag import TimeLagBound, tuning_steps
 from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
@@ -84,7 +85,7 @@ def _bidirectional(context: BoundContext) -> SearchConfiguration:
 def _forward(context: BoundContext) -> SearchConfiguration:
     (n, m), features = context.problem.processing.shape, context.instance.features
     is_long = n >= BOUND_CHOICE.least_jobs_sorted_times
-    bounds = _if_valid(SortedTimesBound, context) if is_long else []
+    bounds = _successors(context) + _if_valid(SortedTimesBound, context) if is_long else []
     bounds += _if_valid(InterchangeRule, context)
     bounds += _for_releases(context) + _shortest_first(context) + _least_work(context)
     # For a lateness on one machine, the relaxations cost more than they prune.
@@ -155,6 +156,11 @@ def _jobs_differ(context: BoundContext) -> bool:
         or problem.tardiness_weight.any()
         or context.layout.has_deliveries
     )
+
+
+def _successors(context: BoundContext) -> list[Bound]:
+    affordable = 40 * context.instance.num_jobs**2 <= context.memory  # five matrices of delays
+    return _if_valid(SuccessorBound, context) if affordable and _delays_cost(context) else []
 
 
 def _shortest_first(context: BoundContext) -> list[Bound]:

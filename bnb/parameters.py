@@ -7,18 +7,14 @@ steps of a few nanoseconds, so that a search does not depend on the clock.
 
 from typing import NamedTuple
 
-from learnsched.runtime.memory import RESERVED_MB
-
 
 class MemoryParameters(NamedTuple):
     """How the memory cap is divided.
 
     Attributes
     ----------
-    reserved_mb
-        What Python, the compiler and the kernels take.
     nodes_share, bounds_share
-        Of the rest. What remains is for the working copies of a batch.
+        Of the working memory. What remains is for the working copies of a batch.
     keep_expanded_share
         Up to this share of the nodes' memory, expanded nodes are kept to dominate later ones. The
         rest must hold the depth-first search that follows.
@@ -28,7 +24,6 @@ class MemoryParameters(NamedTuple):
         If one path from the root, with the siblings on it, needs more, `auto` only bounds the root.
     """
 
-    reserved_mb: float = RESERVED_MB
     nodes_share: float = 0.8
     bounds_share: float = 0.12
     keep_expanded_share: float = 0.75
@@ -101,6 +96,21 @@ class HeuristicParameters(NamedTuple):
     least_steps: int = 300_000
 
 
+class SmallInstanceParameters(NamedTuple):
+    """What a small instance does without at first, so that a first run has little to compile.
+
+    Attributes
+    ----------
+    most_jobs
+        Up to here the search alone soon finds the optimum.
+    delay
+        The steps after which the heuristics, and the bounds that compile slowly, join after all.
+    """
+
+    most_jobs: int = 14
+    delay: int = 100_000_000
+
+
 class AutoParameters(NamedTuple):
     """How `auto` divides its time between proving and improving.
 
@@ -145,4 +155,5 @@ class AutoParameters(NamedTuple):
 MEMORY = MemoryParameters()
 SEARCH = SearchParameters()
 HEURISTIC = HeuristicParameters()
+SMALL_INSTANCE = SmallInstanceParameters()
 AUTO = AutoParameters()

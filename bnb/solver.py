@@ -6,20 +6,21 @@ from typing import Annotated
 
 from annotated_types import Ge, Le
 
+from learnsched.bnb.bounds.base import Bound
 from learnsched.bnb.configuration import configure
 from learnsched.bnb.first_bound import first_bound
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.node_pool import MemoryLimitError
 from learnsched.bnb.node_table import node_bytes
-from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH
+from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH, SMALL_INSTANCE
 from learnsched.bnb.search import BestFirstSearch
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import promising_order, quick_sequence
+from learnsched.runtime.memory import Megabytes, working_memory
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
 from learnsched.runtime.threads import ThreadPool
 
-Megabytes = Annotated[float, Ge(1), Le(1e9)]
 Value = Annotated[float, Ge(-1e300), Le(1e300)]
 
 
@@ -37,7 +38,8 @@ def bnb(
     cutoff: look only for schedules below this objective.
     """
     with ThreadPool(run.threads) as threads:
-        solver = Solver(run, threads, memory_mb, math.inf if cutoff is None else cutoff)
+        ceiling = math.inf if cutoff is None else cutoff
+        solver = Solver(run, threads, memory_mb, ceiling, may_delay=node_limit is None)
         try:
             solver.search(node_limit or UNLIMITED, solver.improve_a_little)
             if solver.at_node_limit:
@@ -46,27 +48,41 @@ def bnb(
             run.stop("memory_limit")
 
 
-def start(run: Run) -> None:
+def _start(run: Run) -> None:
     """Give a run a schedule and a bound by sorting alone, before any long work or compiling."""
     if run.best is None:
         run.offer(run.initial or promising_order(run.instance))
     run.prove(first_bound(run.instance))
 
 
-class Solver:
-    """One or two searches and an iterated greedy for each thread, which share the best schedule."""
+def _delay_slow_compilers(bounds: list[Bound], delay: int) -> None:
+    """Let each bound that compiles slowly wait, if one before it can begin."""
+    for i, bound in enumerate(bounds):
+        if bound.compiles_slowly and any(other.activation_delay < delay for other in bounds[:i]):
+            bound.activation_delay = max(bound.activation_delay, delay)
 
-    def __init__(self, run: Run, threads: ThreadPool, memory_mb: float, ceiling: float) -> None:
-        start(run)
-        run.offer(quick_sequence(run, HEURISTIC.start_share))
-        # A cap too low for the interpreter cannot count it, and gives the search a fifth.
-        memory = max(memory_mb - MEMORY.reserved_mb, memory_mb / 5) * 1e6
-        n, m = run.instance.processing.shape
+
+class Solver:
+    """One or two searches and an iterated greedy for each thread, which share the best schedule.
+
+    With `may_delay`, a small instance must earn what is slow to compile.
+    """
+
+    def __init__(
+        self, run: Run, threads: ThreadPool, memory_mb: float, ceiling: float, may_delay: bool
+    ) -> None:
+        _start(run)
+        memory, (n, m) = working_memory(memory_mb), run.instance.processing.shape
         self.run, self.threads = run, threads
         self.greedy = [IteratedGreedy(run, stream) for stream in range(threads.size)]
-        first_steps = HEURISTIC.first_steps_factor * n**3 * m
-        self.greedy[0].work_steps(min(first_steps, HEURISTIC.most_first_steps))
+        self._delay = SMALL_INSTANCE.delay if may_delay and n <= SMALL_INSTANCE.most_jobs else 0
+        if not self._delay:
+            run.offer(quick_sequence(run, HEURISTIC.start_share))
+            first_steps = HEURISTIC.first_steps_factor * n**3 * m
+            self.greedy[0].work_steps(min(first_steps, HEURISTIC.most_first_steps))
         chosen = configure(run.instance, threads.size, int(MEMORY.bounds_share * memory))
+        for configuration in chosen:
+            _delay_slow_compilers(configuration.bounds, self._delay)
         self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
         self._offset = chosen[0].context.space.offset
         self._first_bound = (run.lower_bound or 0.0) - self._offset
@@ -89,7 +105,7 @@ class Solver:
         """Give iterated greedy the steps that it is owed for the search's work so far."""
         share = min(HEURISTIC.share * self.steps, HEURISTIC.root_factor * math.sqrt(self.steps))
         owed = int(share) - self._greedy_steps
-        if owed >= HEURISTIC.least_steps:
+        if owed >= HEURISTIC.least_steps and self.steps >= self._delay:
             self._greedy_steps += owed
             each = owed // self.threads.size
             self.threads.run_each(lambda thread: self.greedy[thread].work_steps(each))

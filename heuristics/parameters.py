@@ -223,6 +223,8 @@ class ShorteningParameters(NamedTuple):
         Of the time limit, or of the time that a proof took. It is taken from the search itself.
     steps_factor, most_steps
         After a quick proof it still takes ``steps_factor * n**3 * (m + 2)`` steps, capped.
+    most_jobs_reinserting, reinsertions_per_job
+        Up to so many jobs, a simpler search takes the place of iterated greedy, for so many rounds.
     trace
         The makespan's share of the blended objective: far above a tie, and far below any gain.
     """
@@ -230,6 +232,8 @@ class ShorteningParameters(NamedTuple):
     share: float = 0.05
     steps_factor: int = 200
     most_steps: int = 30_000_000
+    most_jobs_reinserting: int = 14
+    reinsertions_per_job: int = 40
     trace: float = 1e-7
 
 

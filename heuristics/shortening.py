@@ -1,11 +1,16 @@
 """Shortening the makespan among the schedules that are equally punctual.
 
 An objective of due dates alone does not care when the jobs that are on time end, so its optimum
-can waste hours. Iterated greedy then runs on the objective plus a trace of the makespan.
+can waste hours. A local search then runs on the objective plus a trace of the makespan.
 """
 
+import numpy as np
+
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
+from learnsched.heuristics.neh import insert
 from learnsched.heuristics.parameters import SHORTENING
+from learnsched.heuristics.workspace import make_workspace
+from learnsched.kernels.costs import improves
 from learnsched.problem.result import Progress
 from learnsched.runtime.run import SLICE_SECONDS, Run
 
@@ -17,7 +22,7 @@ def shorten(run: Run) -> None:
     """
     assert run.best is not None
     instance, makespan = run.instance, run.best.makespan
-    (n, m), coefficients = instance.processing.shape, instance.objective.to_dict()
+    coefficients = instance.objective.to_dict()
     if makespan == 0:
         return
     size = abs(run.objective) or min(coefficients.values()) * min(makespan, 1.0)
@@ -29,7 +34,15 @@ def shorten(run: Run) -> None:
     blended = instance.replace(objective=coefficients | {"makespan": trace})
     inner = Run(blended, time_limit=run.remaining, seed=run.seed, on_improvement=hand_over)
     inner.offer(run.best.sequence)
+    if instance.num_jobs <= SHORTENING.most_jobs_reinserting:
+        _reinsert(run, inner)
+    else:
+        _iterate_greedily(run, inner)
+
+
+def _iterate_greedily(run: Run, inner: Run) -> None:
     greedy, seconds = IteratedGreedy(inner), SHORTENING.share * run.elapsed
+    n, m = run.instance.processing.shape
     steps = min(SHORTENING.steps_factor * n**3 * (m + 2), SHORTENING.most_steps)
     while run.stopped_by != "interrupt" and not (greedy.finished or inner.should_stop()):
         left = steps - int(greedy.workspace.steps[0])
@@ -39,3 +52,24 @@ def shorten(run: Run) -> None:
             greedy.work(min(SLICE_SECONDS, seconds - inner.elapsed))
         else:
             break
+
+
+def _reinsert(run: Run, inner: Run) -> None:
+    """Take out a few random jobs and insert them again, over and over, unless that is a loss.
+
+    It is enough for a few jobs, and compiles only the insertion.
+    """
+    assert inner.best is not None
+    workspace, random = make_workspace(inner.instance), np.random.default_rng(run.seed)
+    kept, least, n = np.array(inner.best.sequence), inner.objective, run.instance.num_jobs
+    for count in random.integers(1, n // 2 + 2, SHORTENING.reinsertions_per_job * n):
+        if run.stopped_by == "interrupt" or inner.should_stop():
+            break
+        removed = random.permutation(n)[:count]
+        order = np.concatenate([np.delete(kept, removed), kept[removed]])
+        for size in range(n - len(removed), n):
+            value = insert(workspace, order, size)
+        if improves(value, least):
+            inner.offer(order)
+        if not improves(least, value):
+            kept, least = order, value

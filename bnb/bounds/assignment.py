@@ -65,6 +65,7 @@ class AssignmentBound(Bound):
 
     supports = GENERAL.without("skips")
     branching = "either"
+    compiles_slowly = True
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)

@@ -62,6 +62,8 @@ class Bound(ABC):
     ----------
     supports, branching
         The instances and the kind of search that it is valid for. It refuses any other.
+    compiles_slowly
+        Whether it takes several seconds, which a small instance is spared if it can be.
     activation_delay
         The steps that a search runs without this bound, because tuning it costs about as many.
     incumbent
@@ -70,6 +72,7 @@ class Bound(ABC):
 
     supports: ClassVar[Support]
     branching: ClassVar[Literal["forward", "bidirectional", "either"]]
+    compiles_slowly = False
     activation_delay = 0
     incumbent: Incumbent | None = None
 

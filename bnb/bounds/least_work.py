@@ -72,6 +72,7 @@ class LeastWorkBound(Bound):
 
     supports = GENERAL
     branching = "either"
+    compiles_slowly = True
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)

@@ -21,7 +21,7 @@ COMMANDS = (
     *("solve", "evaluate", "methods", "generate", "convert"),
     *("fit", "assign", "sensitivity", "tradeoff"),
     *("validate", "verify", "experiment"),
-    *("compare", "export"),
+    *("compare", "export", "precompile"),
 )
 
 

@@ -72,7 +72,7 @@ def solve_assignment(problem: AssignmentProblem, size: int) -> float:
         if problem.row_of[column] == NONE:
             problem.row_of[column], problem.column_of[row] = row, column
     for row in range(size):
-        if problem.column_of[row] == NONE and not _augment(problem, size, row):
+        if problem.column_of[row] == NONE and not augment(problem, size, row):
             return np.inf
     total = magnitude = 0.0
     for i in range(size):
@@ -82,7 +82,7 @@ def solve_assignment(problem: AssignmentProblem, size: int) -> float:
 
 
 @inline
-def _augment(problem: AssignmentProblem, size: int, source: int) -> bool:
+def augment(problem: AssignmentProblem, size: int, source: int) -> bool:
     """Dijkstra's search from an unassigned row to the nearest unassigned column."""
     distance, settled = problem.distance, problem.settled
     for at in range(0, size, LANES):

@@ -21,6 +21,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import overload
 
 from learnsched.kernels.cache import KernelCache
+from learnsched.kernels.pipeline import KernelCompiler, SubroutineCompiler
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.interrupts import give_up_if_interrupted
 
@@ -42,19 +43,23 @@ def kernel(function: F) -> F:
     """A compiled function that Python calls. It is cached on disk, and releases the GIL."""
     if _config.DISABLE_JIT:
         return function
-    dispatcher: Any = _Kernel(function, targetoptions=_OPTIONS | {"nopython": True})
+    dispatcher: Any = _Kernel(
+        function, targetoptions=_OPTIONS | {"nopython": True}, pipeline_class=KernelCompiler
+    )
     dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
 
 
 def subroutine(function: F) -> F:
     """A compiled function that only compiled code calls, which is much quicker to compile."""
-    return cast(F, numba.njit(**_INTERNAL)(function))
+    return cast(F, numba.njit(pipeline_class=SubroutineCompiler, **_INTERNAL)(function))
 
 
 def inline(function: F) -> F:
     """A `subroutine` so small that a call would cost more than its work."""
-    return cast(F, numba.njit(forceinline=True, **_INTERNAL)(function))
+    return cast(
+        F, numba.njit(forceinline=True, pipeline_class=SubroutineCompiler, **_INTERNAL)(function)
+    )
 
 
 def macro(function: F) -> F:

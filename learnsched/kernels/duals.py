@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from learnsched.kernels.assignment import AssignmentProblem, _augment, make_assignment
+from learnsched.kernels.assignment import AssignmentProblem, augment, make_assignment
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats
@@ -48,4 +48,4 @@ class AssignmentDuals:
 @kernel
 def _assign_rows(problem: AssignmentProblem, size: int, first: int, last: int) -> None:
     for row in range(first, last):
-        _augment(problem, size, row)
+        augment(problem, size, row)

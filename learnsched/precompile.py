@@ -1,0 +1,98 @@
+"""Compiling every kernel ahead of its first use, by working on tiny instances of every kind."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
+from multiprocessing import get_context
+from operator import call
+
+from learnsched.bnb.bounds.successors import SuccessorBound
+from learnsched.bnb.configuration import configure
+from learnsched.bnb.papers import lee2010, tardiness2012
+from learnsched.bnb.probe import node_at
+from learnsched.heuristics.iterated_greedy import IteratedGreedy
+from learnsched.heuristics.parameters import BLOCK_EXCHANGE
+from learnsched.kernels.cache import cache_root
+from learnsched.problem.errors import InputError
+from learnsched.problem.evaluator import evaluate
+from learnsched.problem.generators import generate
+from learnsched.problem.instance import Instance
+from learnsched.runtime.resources import usable_cores
+from learnsched.runtime.run import Run
+from learnsched.solve import METHODS, solve
+
+_JOBS = 6
+_LAW = {"formula": "(1 + S) ** -0.1"}
+
+
+def precompile(on_progress: Callable[[int, int], object]) -> None:
+    """Fill the cache, on several cores. `on_progress` gets the tasks done, and their number."""
+    with suppress(OSError):
+        cache_root().mkdir(parents=True, exist_ok=True)
+    if not (cache_root().is_dir() and os.access(cache_root(), os.W_OK)):
+        advice = "set LEARNSCHED_CACHE_DIR to a folder that can"
+        raise InputError(f"the cache folder {cache_root()} cannot be written; {advice}")
+    with ProcessPoolExecutor(min(usable_cores(), len(TASKS)), get_context("spawn")) as pool:
+        on_progress(0, len(TASKS))
+        for done, _ in enumerate(pool.map(call, TASKS), 1):
+            on_progress(done, len(TASKS))
+
+
+def _instances(learning: dict[str, str] | None) -> Iterator[Instance]:
+    """Lines that between them get every bound and every move, under a law or under a rate."""
+    for machines in (1, 3):
+        for objective in ("makespan", "total_completion", "total_tardiness", "max_lateness"):
+            for switch in (False, True):
+                options = {"setups": switch, "no_wait": switch, "dated": not switch}
+                line = generate("line", _JOBS, machines, objective=objective, **options)
+                yield line.replace(learning=learning or line.learning)
+    line = generate("line", _JOBS, 1, objective="total_tardiness")
+    yield line.replace(learning=learning)
+    yield line.replace(learning=learning, first=line.jobs[-1:])
+
+
+def _searches(learning: dict[str, str] | None) -> None:
+    for instance in _instances(learning):
+        solve(instance, "enumerate")
+        solve(instance, "bnb")
+        cutoff = 2 * abs(evaluate(instance, range(_JOBS)[::-1]).objective) + 1e4
+        for context, bounds in configure(instance, 1, 10**8):  # also those that join late
+            for_long_lines = [SuccessorBound(context)] if SuccessorBound.is_valid(context) else []
+            for bound in bounds + for_long_lines:
+                list(bound.tune(context.space.root(), cutoff))
+                bound.compute(node_at(context.space, [_JOBS - 1]), cutoff, 0)
+
+
+def _heuristics(learning: dict[str, str] | None) -> None:
+    for instance in _instances(learning):
+        for method in ("neh", "beam"):
+            solve(instance, method)
+        for method in ("ig", "sa", "ga"):
+            solve(instance, method, options={"iterations": 1})
+        if instance.no_wait:  # long enough for the block exchanges to have a turn
+            IteratedGreedy(Run(instance)).work_steps(2 * BLOCK_EXCHANGE.first_turn_steps)
+
+
+def _papers() -> None:
+    families = ("release", "makespan", "bicriteria", "tardiness", "nowait")
+    examples = [generate(family, _JOBS) for family in families]
+    for method in METHODS.values():
+        if not method.name.startswith(("milp", "cpsat")):  # those compile only what `neh` does
+            solve(next(filter(method.supports.covers, examples)), method)
+    release, tardiness = examples[0], examples[3]
+    lee2010.lb1(release, [0])
+    lee2010.property2(release, [0, 1], [1, 0])
+    lee2010.property3(release, [0])
+    tardiness2012.property1(tardiness, [0, 1], [1, 0])
+
+
+# Neighbours share few kernels, so that two cores seldom compile the same one.
+TASKS: tuple[Callable[[], None], ...] = (
+    partial(_searches, None),
+    partial(_heuristics, _LAW),
+    partial(_heuristics, None),
+    partial(_searches, _LAW),
+    _papers,
+)

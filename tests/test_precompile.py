@@ -1,0 +1,44 @@
+"""`learnsched precompile` leaves nothing to compile."""
+
+import subprocess
+import sys
+
+from tests.kernels.test_compiled import python
+
+# It counts the versions of each kernel, and so works whether or not they are in the cache.
+CHECK = """
+import importlib, pkgutil, sys
+import learnsched as ls
+from learnsched.precompile import TASKS
+
+for part in ("bnb", "heuristics", "kernels"):
+    for module in pkgutil.walk_packages(getattr(ls, part).__path__, f"learnsched.{part}."):
+        importlib.import_module(module.name)
+
+def versions():
+    modules = [module for name, module in sys.modules.items() if name.startswith("learnsched.")]
+    kernels = {x for m in modules for x in vars(m).values() if type(x).__name__ == "_Kernel"}
+    return {f"{k.__module__}.{k.__name__}": len(k.signatures) for k in kernels}
+
+for task in TASKS:
+    task()
+before = versions()
+assert len(before) > 40 and all(before.values()), before
+for seed in range(12):
+    for method in ("auto", "beam", "ig", "bnb"):
+        ls.solve(ls.generate("any", 9 + seed, seed=seed), method, time_limit=0.03)
+assert versions() == before
+"""
+
+
+def test_its_tasks_reach_every_version_of_every_kernel():
+    python(CHECK)
+
+
+def test_a_cache_that_cannot_be_written_is_an_error(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("LEARNSCHED_CACHE_DIR", str(tmp_path / "file/cache"))
+    command = [sys.executable, "-m", "learnsched", "precompile"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert "file/cache cannot be written; set LEARNSCHED_CACHE_DIR" in done.stderr
