@@ -71,8 +71,10 @@ def _heuristics(learning: dict[str, str] | None) -> None:
             solve(instance, method)
         for method in ("ig", "sa", "ga"):
             solve(instance, method, options={"iterations": 1})
-        if instance.no_wait:  # long enough for the block exchanges to have a turn
-            IteratedGreedy(Run(instance)).work_steps(2 * BLOCK_EXCHANGE.first_turn_steps)
+    # Enough jobs, and enough work, for the block exchanges to have a turn.
+    line = generate("line", BLOCK_EXCHANGE.least_jobs, no_wait=True)
+    line = line.replace(learning=learning, first=line.jobs[:1] if learning else None)
+    IteratedGreedy(Run(line)).work_steps(2 * BLOCK_EXCHANGE.first_turn_steps)
 
 
 def _papers() -> None:

@@ -1,4 +1,4 @@
-"""`learnsched precompile` leaves nothing to compile."""
+"""What is compiled when: everything by `learnsched precompile`, and little for a few jobs."""
 
 import subprocess
 import sys
@@ -6,6 +6,7 @@ import sys
 from tests.kernels.test_compiled import python
 
 # It counts the versions of each kernel, and so works whether or not they are in the cache.
+# `_by_delays` is only called by other kernels, which carry their own copy.
 CHECK = """
 import importlib, pkgutil, sys
 import learnsched as ls
@@ -23,7 +24,8 @@ def versions():
 for task in TASKS:
     task()
 before = versions()
-assert len(before) > 40 and all(before.values()), before
+unused = {name for name, count in before.items() if not count}
+assert len(before) > 40 and unused <= {"learnsched.heuristics.insertion._by_delays"}, unused
 for seed in range(12):
     for method in ("auto", "beam", "ig", "bnb"):
         ls.solve(ls.generate("any", 9 + seed, seed=seed), method, time_limit=0.03)
@@ -42,3 +44,14 @@ def test_a_cache_that_cannot_be_written_is_an_error(tmp_path, monkeypatch):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 2
     assert "file/cache cannot be written; set LEARNSCHED_CACHE_DIR" in done.stderr
+
+
+def test_twelve_jobs_with_due_dates_need_no_kernel_that_is_slow_to_compile():
+    code = """
+import learnsched as ls
+from learnsched.bnb.bounds.assignment import _compute
+from learnsched.heuristics.iterated_greedy import _iterate
+result = ls.solve(ls.generate("tardiness", 12), time_limit=600)
+print(result.status, _compute.signatures, _iterate.signatures)
+"""
+    assert python(code)[0] == "optimal [] []"

@@ -191,7 +191,7 @@ def test_a_bound_refuses_what_it_does_not_hold_for(kind, instance, bidirectional
     [
         ("makespan", [["OneMachineBound", "AssignmentBound"]]),
         ("bicriteria", [["AssignmentBound"]]),
-        ("tardiness", [["TimeIndexedBound", "AssignmentBound"]]),
+        ("tardiness", [["TimeLagBound", "TimeIndexedBound", "AssignmentBound"]]),
         ("nowait", [["ShortestPathBound"]]),
         (
             "release",

@@ -1,0 +1,50 @@
+"""The time-lag bound's inequalities, and its strength. `test_bounds` checks it node by node."""
+
+import itertools
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import learnsched as ls
+from learnsched.bnb.bounds.lags import TO_LAST, TO_NEXT, TO_SAME, make_lags
+from learnsched.bnb.bounds.time_lag import TimeLagBound
+from learnsched.problem.instance import precedence_of
+from tests.bnb.test_bounds import context_for
+from tests.strategies import instances
+
+
+@given(instances(TimeLagBound.supports, jobs=(2, 6)), st.data())
+def test_every_timetable_keeps_every_lag(instance, data):
+    n, lags = instance.num_jobs, make_lags(context_for(instance, bidirectional=False))
+    order = precedence_of(instance).repaired(data.draw(st.permutations(range(n))))
+    ends = ls.evaluate(instance, order).end[:, -lags.released.shape[1] :]
+    for r, (i, j) in enumerate(itertools.pairwise(order), 1):
+        reached, end = ends[r - 1] + lags.lag[r, :, :, i * n + j], ends[r] * (1 + 1e-12)
+        assert (reached[TO_SAME] <= end).all()
+        assert (reached[TO_NEXT, :-1] <= end[1:]).all()
+        assert (reached[TO_LAST] <= end[-1]).all()
+        assert (lags.released[r, :, j] <= end).all()
+
+
+def test_a_lag_takes_the_longer_way_round_two_jobs():
+    """Job 0 needs 9 on the second machine, and job 1 needs 4 on the first and then 2."""
+    lag = make_lags(context_for(ls.Instance([[1, 9], [4, 2]]), bidirectional=False)).lag[1, :, 0]
+    assert lag[:, 1].tolist() == [4, 9 + 2, 9 + 2]  # job 1 after job 0
+    assert lag[:, 2].tolist() == [1, 2 + 9, 2 + 9]
+
+
+@pytest.mark.parametrize(
+    ("objective", "options", "nodes"),
+    [
+        ("makespan", {"setups": True}, 80_000),
+        ("total_completion", {"setups": True, "dated": True}, 2000),
+        ("total_tardiness", {"setups": True}, 12_000),
+        ("total_tardiness", {"no_wait": True, "dated": True}, 400),
+    ],
+)
+def test_it_spares_most_nodes_on_lines_with_setups_or_no_wait(objective, options, nodes):
+    """There are half a million pairs of a set and a last job, each with many fronts."""
+    instance = ls.generate("line", 16, objective=objective, **options)
+    result = ls.solve(instance, "bnb", options={"node_limit": nodes})
+    assert result.status == "optimal"
