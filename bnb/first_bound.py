@@ -94,7 +94,8 @@ def _lateness(machine: _Machine) -> float:
 
 def _more_completion(machine: _Machine) -> float:
     """What the machine adds to the cost of its visitors' own earliest completions."""
-    weight, order = machine.weight, np.argsort(-np.arctan2(machine.weight, machine.time))
+    weight, last = machine.weight, np.full(len(machine.time), np.inf)
+    order = np.argsort(np.divide(machine.time, weight, out=last, where=weight > 0))
     smith = weight[order] @ (machine.start.min() + machine.time[order].cumsum())
     paired = np.sort(weight)[::-1] @ machine.ends
     return float(max(paired, smith) + weight @ (machine.tail - machine.completion))

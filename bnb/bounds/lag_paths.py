@@ -18,6 +18,9 @@ from learnsched.kernels.timing import unsigned
 from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import DUE_TOLERANCE
 
+# To the next grid point. The excess covers rounding in a length there, which may be far greater.
+_ONE_STEP = 1 + 1e-12
+
 
 class LagMultipliers(NamedTuple):
     """The multipliers of the time-lag bound, or a subgradient with respect to them."""
@@ -28,9 +31,9 @@ class LagMultipliers(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Evenly spaced times from 0, and how a path's length can change between them."""
+    """Evenly spaced times, and how a path's length can change between them."""
 
-    end: float
+    origin: float
     points: int
     spacing: float
     per_unit: float  # 1 / spacing, since dividing is slow
@@ -49,24 +52,24 @@ class LagPaths(NamedTuple):
     share: Floats  # [position, machine]
     advance: Floats  # [position of j, i * n + j]: from i's mean end to j's
     completion: Floats  # likewise, to j's completion
-    released: Floats  # [position, job]: its least mean end
+    released: Floats  # [position, job]: the mean of `Lags.released`
 
 
-def make_grid(problem: ProblemArrays, end: float, points: int, interpolates: bool) -> Grid:
-    """A grid up to `end`, which must pass every end that a release forces, and every lag."""
+def make_grid(
+    problem: ProblemArrays, origin: float, span: float, points: int, interpolates: bool
+) -> Grid:
+    """A grid from `origin`, before which nothing ends, to past every end that a release forces."""
     to_come = np.arange(len(problem.release) - 1, -1, -1.0)
-    slope = (
-        problem.completion_weight + problem.tardiness_weight + 1e200 * problem.tardy_weight.any()
-    )
-    spacing = float(max(end, 1e-200)) / (points - 1)
+    for_makespan = problem.makespan_weight * (to_come > 0)
+    steepest = (problem.completion_weight + problem.tardiness_weight).max()
+    steepest += 1e200 * problem.tardy_weight.any()  # a jump
     return Grid(
-        end=float(end),
+        origin=origin,
         points=points,
-        spacing=spacing,
-        per_unit=1 / spacing,
-        greatest_slope=(problem.makespan_weight + to_come * slope.max()) * (to_come > 0),
-        least_slope=(problem.makespan_weight + to_come * problem.completion_weight.min())
-        * (to_come > 0),
+        spacing=span / (points - 1),
+        per_unit=(points - 1) / span,
+        greatest_slope=for_makespan + to_come * steepest,
+        least_slope=for_makespan + to_come * problem.completion_weight.min(),
         interpolates=interpolates,
     )
 
@@ -105,9 +108,10 @@ def set_shares(multipliers: LagMultipliers, first: int, share: Floats) -> None:
 @inline
 def length_at(grid: Grid, lengths: Floats, position: int, time: float) -> float:
     """A bound on the way on from `position` at `time`, from its `lengths` on the grid."""
+    time = max(time - grid.origin, 0.0)
     left = int(min(time * grid.per_unit, len(lengths) - 2))
     before, after = lengths[unsigned(left)], lengths[unsigned(left + 1)]
-    to_next = max(0.0, (left + 1) * grid.spacing - time)
+    to_next = max(0.0, (left + _ONE_STEP) * grid.spacing - time)
     before += (after - before) * (1.0 - to_next * grid.per_unit) * grid.interpolates
     return max(before, after - grid.greatest_slope[position] * to_next)
 
@@ -191,8 +195,10 @@ def _offer_job(
         advance, known = paths.advance[position, i * n + j], lengths[i]
         shift = int(advance * grid.per_unit)
         between = (advance * grid.per_unit - shift) * grid.interpolates
-        drop = grid.greatest_slope[position] * max((shift + 1) * grid.spacing - advance, 0.0)
-        to_completion = paths.completion[position, i * n + j]
+        drop = grid.greatest_slope[position] * max(
+            (shift + _ONE_STEP) * grid.spacing - advance, 0.0
+        )
+        to_completion = grid.origin + paths.completion[position, i * n + j]
         for at in range(0, grid.points, LANES):
             before, after = load(onward, at + shift), load(onward, at + shift + 1)
             length = max(max(before + (after - before) * between, after - drop), least_onward)

@@ -31,7 +31,7 @@ class _Path(NamedTuple):
     job: Ints  # [position], like the next
     mean_end: Floats
     ends: Floats  # [machine]: of its first job
-    per_share: Floats  # [timed machine, and one more]: the length's slope in a position's shares
+    share_slope: Floats  # [timed machine, and one more]: the length's slope in a position's shares
 
 
 def tune_multipliers(
@@ -52,11 +52,14 @@ def tune_multipliers(
         job=np.zeros(n, np.int64),
         mean_end=np.zeros(n),
         ends=np.zeros(len(problem.available)),
-        per_share=np.zeros(m + 1),
+        share_slope=np.zeros(m + 1),
     )
     weight = np.mean(problem.completion_weight + problem.tardiness_weight / 2)
-    whole_delay = (problem.makespan_weight + nodes.free * weight) * paths.grid.end
-    job_step = TIME_LAG.job_step * (whole_delay + problem.tardy_weight.sum()) / np.sqrt(n)
+    slope, span = (
+        problem.makespan_weight + nodes.free * weight,
+        paths.grid.points * paths.grid.spacing,
+    )
+    job_step = TIME_LAG.job_step * (slope * span + problem.tardy_weight.sum()) / np.sqrt(n)
     lengths = job_step, TIME_LAG.share_step, TIME_LAG.share_step * np.sqrt(nodes.free)
 
     point, best, best_value = start, start, -np.inf
@@ -164,17 +167,17 @@ def _add_share_subgradients(
     subgradient: LagMultipliers,
 ) -> None:
     """Differentiate the path's length by the shares, with the chain rule from its end back."""
-    (n, m), per_share = paths.share.shape, path.per_share
-    per_delay = 0.0  # the length's slope in the mean end of the position at hand
+    (n, m), share_slope = paths.share.shape, path.share_slope
+    delay_slope = 0.0  # the length's slope in the mean end of the position at hand
     for k in range(m):
-        per_share[k] = 0.0
+        share_slope[k] = 0.0
     for position in range(n - 1, first, -1):
         j, lag = path.job[position], lags.lag[position]
         pair = path.job[position - 1] * n + j
         if path.mean_end[position] <= paths.released[position, j]:
             for k in range(m):
-                per_share[k] += per_delay * lags.released[position, k, j]
-            per_delay = 0.0
+                share_slope[k] += delay_slope * lags.released[position, k, j]
+            delay_slope = 0.0
         completion = path.mean_end[position - 1] + paths.completion[position, pair]
         own = 0.0  # the slope of j's cost, averaged over a grid spacing since it may jump
         if completion > lags.released[position, -1, j]:
@@ -182,17 +185,19 @@ def _add_share_subgradients(
             own -= visit_cost(problem, position, j, completion - paths.grid.spacing / 2)
             own *= paths.grid.per_unit
         for k in range(m):
-            staying = per_share[k] + per_delay * lag[TO_SAME, k, pair]
+            staying = share_slope[k] + delay_slope * lag[TO_SAME, k, pair]
             gain = (
-                per_share[k + 1] + per_delay * lag[TO_NEXT, k, pair] - staying if k < m - 1 else 0.0
+                share_slope[k + 1] + delay_slope * lag[TO_NEXT, k, pair] - staying
+                if k < m - 1
+                else 0.0
             )
             subgradient.drift[position, k] += gain * paths.share[position - 1, k]
-            per_share[k] = (
+            share_slope[k] = (
                 staying + multipliers.drift[position, k] * gain + own * lag[TO_LAST, k, pair]
             )
-        per_delay += own
+        delay_slope += own
     for k in range(m):
-        per_share[k] += per_delay * path.ends[len(path.ends) - m + k]
-    mean = _mean(paths.share[first], per_share)
+        share_slope[k] += delay_slope * path.ends[len(path.ends) - m + k]
+    mean = _mean(paths.share[first], share_slope)
     for k in range(m):
-        subgradient.share[k] += per_share[k] - mean
+        subgradient.share[k] += share_slope[k] - mean

@@ -39,11 +39,6 @@ def timed_machines(context: BoundContext) -> int:
     return 1 if is_exact else context.instance.num_machines
 
 
-def lag_bytes(context: BoundContext) -> int:
-    """The memory that `make_lags` takes."""
-    return 24 * context.instance.num_jobs**3 * timed_machines(context)
-
-
 def make_lags(context: BoundContext) -> Lags:
     """The lags, from each job's least time in each position."""
     problem, (n, m), timed = (

@@ -257,8 +257,9 @@ class TimeLagParameters(NamedTuple):
         The lengths of a step at the factor 1. The first is a share of what a mean job's time costs.
     smoothing
         As in `SubgradientParameters`.
-    grid_margin
-        The grid spans this multiple of the best schedule. Past it the bound is weaker.
+    grid_margin, least_span_share
+        The grid spans this multiple of the best schedule, and past it the bound is weaker. It is
+        made anew when a better schedule takes less than this share of that one's time.
     coarse_points_per_job, kept_points_per_job, fine_points_per_kept
         Multipliers are tuned on the coarse grid. Paths are then found on the fine one, since each
         position loses up to a spacing, and a part of its points is kept.
@@ -280,6 +281,7 @@ class TimeLagParameters(NamedTuple):
     share_step: float = 0.1
     smoothing: float = 0.3
     grid_margin: float = 1.2
+    least_span_share: float = 0.6
     coarse_points_per_job: int = 3
     kept_points_per_job: int = 20
     fine_points_per_kept: int = 4

@@ -4,8 +4,8 @@ Relaxation. Give the machines shares that sum to 1, and let t be the mean of a j
 From one position to the next, a part of each share may drift on to the next machine. The mean of
 the inequalities in `lags` then says, for job j in position r after job i with the mean end t:
 
-    j's mean end    >= t' = max(t + advance[r, i, j],    its released mean end),
-    j's completion  >= C  = max(t + completion[r, i, j], its released completion).
+    j's mean end    >= t' = max(t + advance[r, i, j],    the same if j started at its release),
+    j's completion  >= C  = max(t + completion[r, i, j], the same if j started at its release).
 
 So a sequence is a path through the states (position, job, mean end). Drop the rule that each job
 comes once, and subtract a multiplier u[j] at each visit. The shortest way on from a state is
@@ -45,12 +45,12 @@ from learnsched.bnb.bounds.lag_paths import (
 )
 from learnsched.bnb.bounds.lag_tables import LagTables, look_up, make_lag_tables, with_table
 from learnsched.bnb.bounds.lag_tuning import tune_multipliers
-from learnsched.bnb.bounds.lags import TO_LAST, TO_SAME, Lags, lag_bytes, make_lags, timed_machines
+from learnsched.bnb.bounds.lags import TO_LAST, TO_SAME, Lags, make_lags, timed_machines
 from learnsched.bnb.bounds.parameters import TIME_LAG, StepSchedule
-from learnsched.bnb.nodes import Batch, Orders, take
+from learnsched.bnb.nodes import Batch, take
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES
-from learnsched.problem.arrays import Floats
+from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL
 
 
@@ -71,18 +71,22 @@ class TimeLagBound(Bound):
 
     @classmethod
     def fits(cls, context: BoundContext) -> bool:
-        """Whether it is valid, and its lags leave room for the tables."""
-        return cls.is_valid(context) and 2 * lag_bytes(context) <= context.memory
+        """Whether it is valid, and has room for its tables."""
+        return cls.is_valid(context) and _working_bytes(context) <= 0.7 * context.memory
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
         """Tune in rounds of ever shorter steps, and bound the root after each."""
-        yield self._prepare(root.nodes.order[0], cutoff)
-        for schedule in TIME_LAG.at_root:
-            yield from self._add_table(root, cutoff, schedule)
-            yield self.compute(root, cutoff, 0)
+        self._root = root
+        return self._tune_afresh(root.nodes.order[0].astype(np.int64), cutoff)
 
     def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
         """Tune a table for those of the nodes that the pool does not prune."""
+        if self.incumbent and (best := self.incumbent.run.best):
+            order = np.array(best.sequence)
+            span = _completions(self._problem, self._lags, order)[-1] - self._grid.origin
+            # The grid was made for a sequence that paid a forbidden changeover, say.
+            if span < TIME_LAG.least_span_share * self._span_of_order:
+                yield from self._tune_afresh(order, cutoff)
         yield self.compute(sample, cutoff, 0)
         yield from self._add_table(sample, cutoff, TIME_LAG.at_sample)
 
@@ -91,25 +95,38 @@ class TimeLagBound(Bound):
         scratch = np.empty(len(problem.available)), np.empty((2, tables.share.shape[1]))
         return look_up(problem, self._layout, self._grid, tables, batch, cutoff, *scratch)
 
-    def _prepare(self, order: Orders, cutoff: float) -> int:
+    def _tune_afresh(self, order: Ints, cutoff: float) -> Iterator[int]:
+        yield self._prepare(order, cutoff)
+        for schedule in TIME_LAG.at_root:
+            yield from self._add_table(self._root, cutoff, schedule)
+            yield self.compute(self._root, cutoff, 0)
+
+    def _prepare(self, order: Ints, cutoff: float) -> int:
         """Make the lags, the grids and the empty pools. `order` should be a good sequence."""
         problem, lags, tuning = self._with_deadlines(cutoff), make_lags(self._context), TIME_LAG
         (n, m, _), completions = lags.released.shape, _completions(problem, lags, order)
-        end = max(tuning.grid_margin * completions[-1], lags.released.max(), lags.lag.max())
+        origin = float(max(problem.release.min(), problem.available.min()) * (1 - 1e-12))
+        self._span_of_order = float(completions[-1]) - origin
+        span = max(
+            tuning.grid_margin * self._span_of_order, float(lags.released.max()) - origin, 1e-200
+        )
+        np.minimum(lags.lag, span, out=lags.lag)  # a shorter lag holds too, and fits the grid
         is_linear, coarse = _is_linear(self._context), _coarse_points(self._context)
         kept = LANES if is_linear else tuning.kept_points_per_job * n
-        room = max(self._context.memory - lag_bytes(self._context), 0) // (8 * n * n)
+        room = max(self._context.memory - _working_bytes(self._context), 0) // (8 * n * n)
         kept = max(2, min(kept, room // tuning.least_tables))
         count = max(1, min(tuning.most_tables, room // kept))
         self._stride = 1 if is_linear else tuning.fine_points_per_kept
-        fine = make_grid(problem, end, (kept - 1) * self._stride + 1, interpolates=False)
+        fine = make_grid(problem, origin, span, (kept - 1) * self._stride + 1, interpolates=False)
 
-        self._lags, self._grid = lags, make_grid(problem, end, kept, interpolates=False)
-        self._coarse = make_lag_paths(lags, make_grid(problem, end, coarse, interpolates=True), n)
+        self._lags, self._grid = lags, make_grid(problem, origin, span, kept, interpolates=False)
+        self._coarse = make_lag_paths(
+            lags, make_grid(problem, origin, span, coarse, interpolates=True), n
+        )
         self._fine = make_lag_paths(lags, fine, 2)
         self._pools = [make_lag_tables(n, m, count, kept) for _ in range(n)]
         first = LagMultipliers(
-            job=_first_multipliers(problem, order, completions),
+            job=_first_multipliers(problem, order, completions, span / n),
             share=np.full(m, 1 / m),
             drift=np.zeros((n, m)),
         )
@@ -150,6 +167,12 @@ def tuning_steps(context: BoundContext) -> int:
     return iterations * n * steps_per_position(n, timed_machines(context), points)
 
 
+def _working_bytes(context: BoundContext) -> int:
+    """The memory of the lags, three for each machine, and of the paths on the coarse grid."""
+    n = context.instance.num_jobs
+    return 8 * n**2 * (3 * n * timed_machines(context) + 2 * n + 2 * _coarse_points(context))
+
+
 def _is_linear(context: BoundContext) -> bool:
     """Whether V is linear in t, so that any grid is exact."""
     problem = context.problem
@@ -162,13 +185,13 @@ def _coarse_points(context: BoundContext) -> int:
     return LANES if _is_linear(context) else TIME_LAG.coarse_points_per_job * n
 
 
-def _completions(problem: ProblemArrays, lags: Lags, order: Orders) -> Floats:
+def _completions(problem: ProblemArrays, lags: Lags, order: Ints) -> Floats:
     """About the completion times of the sequence `order`, by position."""
     n, m, _ = lags.released.shape
     ends = np.maximum(problem.available[-m:], lags.released[0, :, order[0]])
     completions = [ends[-1]]
     for position in range(1, n):
-        lag = lags.lag[position, :, :, int(order[position - 1]) * n + int(order[position])]
+        lag = lags.lag[position, :, :, order[position - 1] * n + order[position]]
         completion = max(ends + lag[TO_LAST])
         ends = np.maximum(ends + lag[TO_SAME], lags.released[position, :, order[position]])
         ends[-1] = max(ends[-1], completion)
@@ -176,7 +199,9 @@ def _completions(problem: ProblemArrays, lags: Lags, order: Orders) -> Floats:
     return np.array(completions)
 
 
-def _first_multipliers(problem: ProblemArrays, order: Orders, completions: Floats) -> Floats:
+def _first_multipliers(
+    problem: ProblemArrays, order: Ints, completions: Floats, job_time: float
+) -> Floats:
     """A start for tuning: what each job costs in the sequence `order`, and costs those after it."""
     tardiness = np.maximum(0.0, completions - problem.due[order])
     weight, tardiness_weight = problem.completion_weight[order], problem.tardiness_weight[order]
@@ -184,5 +209,5 @@ def _first_multipliers(problem: ProblemArrays, order: Orders, completions: Float
     later_slope = problem.makespan_weight + slope.sum() - slope.cumsum()
     multiplier = np.zeros(len(order))
     multiplier[order] = weight * completions + tardiness_weight * tardiness
-    multiplier[order] += later_slope * completions[-1] / len(order)
+    multiplier[order] += later_slope * job_time
     return multiplier

@@ -200,7 +200,8 @@ class PieceLaw(Law):
         return self.scale[machine] * mean_factor(S, self.quantity[job], *curve)
 
     def factor_range(self, job: Any, machine: Any, r: Any, S: Interval) -> Interval:
-        ends = [self.factor(job, machine, r, end) for end in S]  # the curve is monotone
+        # The curve is monotone, but only over whole numbers of pieces, and S is always one.
+        ends = [self.factor(job, machine, r, end) for end in (np.ceil(S.low), np.floor(S.high))]
         return Interval(np.minimum(*ends), np.maximum(*ends))
 
 

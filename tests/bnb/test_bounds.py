@@ -16,6 +16,7 @@ from learnsched.bnb.bounds.adjacent_pairs import AdjacentPairsBound
 from learnsched.bnb.bounds.base import Bound, BoundContext
 from learnsched.bnb.bounds.carlier import CarlierBound
 from learnsched.bnb.bounds.interchange import InterchangeRule
+from learnsched.bnb.bounds.least_factors import UP_TO, make_least_factors
 from learnsched.bnb.bounds.one_machine import OneMachineBound
 from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
 from learnsched.bnb.bounds.shortest_path import ShortestPathBound
@@ -241,3 +242,12 @@ def test_prefix_bound_is_valid_and_close():
             assert bound <= value + 1e-3 * tolerance(instance, value), (seed, prefix)
             ratios += [bound / value] if value > 0 else []
     assert np.mean(ratios) > 0.9
+
+
+def test_a_lot_that_meets_the_floor_of_its_curve_is_not_bounded_too_high():
+    """The curve over pieces exists at whole numbers only. Between them its formula can rise."""
+    learning = {"index": -0.443, "floor": 0.5, "basis": "pieces"}
+    instance = ls.Instance([[1], [1], [1], [1]], quantity=[2, 1, 2, 1], learning=learning)
+    law = make_least_factors(instance)
+    least = law.table[0, 0, 0, int(2 * law.stretches_per_unit[0]), UP_TO]
+    assert least == pytest.approx((3**-0.443 + 4**-0.443) / 2, rel=1e-9)

@@ -76,3 +76,9 @@ def test_no_bound_passes_a_published_value():
         result = ls.solve(instance, "bnb", time_limit=0.3, options={"node_limit": 500})
         assert result.lower_bound <= float(row["value"]), row
         assert row["proven"] == "no" or result.objective >= float(row["value"]), row
+
+
+def test_smiths_order_holds_for_weights_far_above_the_times():
+    weights = [1e17, 1.5e17, 9e17]
+    instance = ls.Instance([[3], [1], [2]], weight=weights, objective="total_completion")
+    assert first_bound(instance) == pytest.approx(9e17 * 2 + 1.5e17 * 3 + 1e17 * 6)

@@ -2,6 +2,7 @@
 
 import itertools
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,9 +10,12 @@ from hypothesis import strategies as st
 import learnsched as ls
 from learnsched.bnb.bounds.lags import TO_LAST, TO_NEXT, TO_SAME, make_lags
 from learnsched.bnb.bounds.time_lag import TimeLagBound
+from learnsched.heuristics.neh import promising_order
 from learnsched.problem.instance import precedence_of
 from tests.bnb.test_bounds import context_for
+from tests.bnb.test_search import assert_finds
 from tests.strategies import instances
+from tests.support import assert_proves, optimum
 
 
 @given(instances(TimeLagBound.supports, jobs=(2, 6)), st.data())
@@ -48,3 +52,27 @@ def test_it_spares_most_nodes_on_lines_with_setups_or_no_wait(objective, options
     instance = ls.generate("line", 16, objective=objective, **options)
     result = ls.solve(instance, "bnb", options={"node_limit": nodes})
     assert result.status == "optimal"
+
+
+def test_a_forbidden_changeover_costs_no_digits():
+    setup = [[[7, 1e20, 4, 2], [2, 0, 0, 0], [1, 7, 5, 8], [4, 5, 8, 6]]]
+    times, due = [[6], [5], [5], [8]], [4, 12, 10, 0]
+    instance = ls.Instance(times, due=due, setup=setup, objective="total_tardiness")
+    assert_proves(ls.solve(instance, "bnb"), 40)
+    for seed in range(30):
+        line = ls.generate("line", 6, 1 + seed % 2, seed=seed, objective="total_tardiness")
+        random = np.random.default_rng(seed)
+        shape = line.num_machines, 6, 6
+        setup = np.where(random.random(shape) < 0.1, 1e20, random.integers(20, size=shape))
+        line = line.replace(setup=setup, no_wait=seed % 3 == 0)
+        assert_finds(line, optimum(line), near=seed % 4 < 2)
+
+
+def test_neither_timestamps_nor_a_forbidden_changeover_at_the_start_coarsen_the_grid():
+    line = ls.generate("line", 14, setups=True, dated=True, objective="total_tardiness")
+    setup, order = line.setup.copy(), promising_order(line)
+    setup[:, order[0], order[1]] = 1e9
+    shifted = line.replace(release=line.release + 1.7e9, due=line.due + 1.7e9)
+    usual = ls.solve(line, "bnb").stats["nodes"]
+    assert ls.solve(shifted, "bnb").stats["nodes"] < 3 * usual
+    assert ls.solve(line.replace(setup=setup), "bnb").stats["nodes"] < 10 * usual
