@@ -31,7 +31,7 @@ Cells = dict[tuple[int, _Kind, str], list[Timing]]
 
 def grid(bench: Bench) -> str:
     """Three draws of each of the 24 cells on five machines, with 60 s each."""
-    sizes, seeds = ((5,), range(1)) if bench.quick else ((20, 25, 30), range(3))
+    sizes, seeds = ((5,), range(1)) if bench.quick else ((20, 25), range(3))
     keys = list(itertools.product(sizes, _KINDS, _OBJECTIVES))
     jobs = [Job(_draw(*key, seed), "bnb", bench.limit(60)) for key in keys for seed in seeds]
     outcomes = iter(bench.run(jobs))
@@ -59,7 +59,7 @@ def _plot(cells: Cells, sizes: tuple[int, ...], path: Path) -> None:
     from matplotlib.colors import LogNorm
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 4.8), layout="constrained")
+    figure = Figure(figsize=(9, 4.6), layout="constrained")
     axes = figure.subplots(1, len(sizes), sharey=True, squeeze=False)[0]
     for ax, size in zip(axes, sizes, strict=True):
         runs = [[cells[size, kind, objective] for objective in _OBJECTIVES] for kind in _KINDS]

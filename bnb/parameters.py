@@ -57,7 +57,7 @@ class SearchParameters(NamedTuple):
         The least work between two updates of the lower bound, each of which reads all open nodes.
     """
 
-    first_width: int = 16
+    first_width: int = 32
     widening: int = 4
     sample_size: int = 12
     least_batch_to_sample: int = 64
