@@ -78,7 +78,7 @@ def papers(bench: Bench) -> str:
 
 def classical(bench: Bench) -> str:
     """Taillard's 20-job instances, without learning."""
-    every = [instance for instance, _ in taillard_instances()]
+    every = [instance for instance, _ in taillard_instances("makespan", range(1, 21))]
     count = 1 if bench.quick else 10
     groups = {"ta001-ta010 (20 x 5)": every[:count], "ta011-ta020 (20 x 10)": every[10:][:count]}
     methods = ["bnb", *_installed("pyjobshop")]

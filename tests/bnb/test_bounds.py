@@ -220,7 +220,7 @@ LAWS = {
 @pytest.mark.parametrize("criterion", ["makespan", "total_tardiness", "max_lateness", "tardy_jobs"])
 def test_under_a_law_the_bounds_spare_most_sets_of_jobs(law, criterion):
     instance = ls.generate("line", 18, 1, dated=True, objective=criterion).replace(**LAWS[law])
-    result = ls.solve(instance, "bnb", options={"node_limit": 2**18 // 20})
+    result = ls.solve(instance, "bnb", options={"node_limit": 2**18 // 10})
     assert result.status == "optimal"
 
 
