@@ -60,8 +60,14 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
         has_dates = features & {"releases", *LATENESS}
         forward_pays = has_dates and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths
     else:  # only the time-lag bound sees the setups
-        forward_pays = "setups" in features and TimeLagBound.fits(context(False))
+        forward_pays = _has_long_setups(searches[0].context) and TimeLagBound.fits(context(False))
     return [*searches, _forward(context(False))] if forward_pays else searches
+
+
+def _has_long_setups(context: BoundContext) -> bool:
+    """Whether they are a good share of the times. A few forbidden changeovers count for little."""
+    setup, time = context.problem.setup[:-1], context.problem.processing.mean()
+    return len(setup) > 0 and np.minimum(setup, time).mean() >= BOUND_CHOICE.long_setup_share * time
 
 
 def _bidirectional(context: BoundContext) -> SearchConfiguration:

@@ -102,12 +102,15 @@ class SmallInstanceParameters(NamedTuple):
     Attributes
     ----------
     most_jobs
-        Up to here the search alone soon finds the optimum.
+        Up to here the search soon finds the optimum without a heuristic.
+    most_jobs_without_bounds
+        Up to here, under a sum of times, it soon ends without a bound too.
     delay
         The steps after which the heuristics, and the bounds that compile slowly, join after all.
     """
 
     most_jobs: int = 14
+    most_jobs_without_bounds: int = 12
     delay: int = 100_000_000
 
 

@@ -16,6 +16,7 @@ from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH, SMALL_INSTANCE
 from learnsched.bnb.search import BestFirstSearch
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import promising_order, quick_sequence
+from learnsched.problem.instance import Instance
 from learnsched.runtime.memory import Megabytes, working_memory
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import UNLIMITED, Run
@@ -55,10 +56,15 @@ def _start(run: Run) -> None:
     run.prove(first_bound(run.instance))
 
 
-def _delay_slow_compilers(bounds: list[Bound], delay: int) -> None:
-    """Let each bound that compiles slowly wait, if one before it can begin."""
+def _delay_bounds(instance: Instance, bounds: list[Bound], delay: int) -> None:
+    """Let each bound wait that is not needed, or that compiles slowly and follows another."""
+    # Under a sum of times, dominance alone is strong enough for the fewest jobs.
+    needs_none = instance.num_jobs <= SMALL_INSTANCE.most_jobs_without_bounds and bool(
+        instance.objective.total_completion or instance.objective.total_tardiness
+    )
     for i, bound in enumerate(bounds):
-        if bound.compiles_slowly and any(other.activation_delay < delay for other in bounds[:i]):
+        follows_another = any(other.activation_delay < delay for other in bounds[:i])
+        if needs_none or (bound.compiles_slowly and follows_another):
             bound.activation_delay = max(bound.activation_delay, delay)
 
 
@@ -82,7 +88,7 @@ class Solver:
             self.greedy[0].work_steps(min(first_steps, HEURISTIC.most_first_steps))
         chosen = configure(run.instance, threads.size, int(MEMORY.bounds_share * memory))
         for configuration in chosen:
-            _delay_slow_compilers(configuration.bounds, self._delay)
+            _delay_bounds(run.instance, configuration.bounds, self._delay)
         self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
         self._offset = chosen[0].context.space.offset
         self._first_bound = (run.lower_bound or 0.0) - self._offset

@@ -24,6 +24,8 @@ class BoundChoiceParameters(NamedTuple):
         Likewise for the time-lag bound, which waits at least as long as its tuning takes.
     most_steps_time_lag_alone
         With setups or no-wait it is the only bound, and starts at once, if its tuning is no longer.
+    long_setup_share
+        From this share of the mean time, setups make a forward search quicker for a maximum.
     most_quadratic_steps
         The limit on ``n * n * m`` for the least-work and the shortest-first bound.
     deadline_charge
@@ -40,6 +42,7 @@ class BoundChoiceParameters(NamedTuple):
     time_indexed_delay_factor: int = 2
     least_time_lag_delay: int = 100_000_000
     most_steps_time_lag_alone: int = 400_000_000
+    long_setup_share: float = 0.15
     most_quadratic_steps: int = 100_000_000
     deadline_charge: float = 3.0
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import learnsched as ls
 from learnsched.bnb.bounds.lags import TO_LAST, TO_NEXT, TO_SAME, make_lags
 from learnsched.bnb.bounds.time_lag import TimeLagBound
+from learnsched.bnb.configuration import configure
 from learnsched.heuristics.neh import promising_order
 from learnsched.problem.instance import precedence_of
 from tests.bnb.test_bounds import context_for
@@ -76,3 +77,9 @@ def test_neither_timestamps_nor_a_forbidden_changeover_at_the_start_coarsen_the_
     usual = ls.solve(line, "bnb").stats["nodes"]
     assert ls.solve(shifted, "bnb").stats["nodes"] < 3 * usual
     assert ls.solve(line.replace(setup=setup), "bnb").stats["nodes"] < 10 * usual
+
+
+def test_short_setups_leave_a_makespan_to_the_search_from_both_ends():
+    line = ls.generate("line", 10, setups=True)
+    assert len(configure(line, 1, 1 << 24)) == 2
+    assert len(configure(line.replace(setup=line.setup / 5), 1, 1 << 24)) == 1
