@@ -149,8 +149,12 @@ class Guide:
         return np.minimum.accumulate(cost[::-1], axis=0)[::-1]
 
     def _expected_idle(self, times: Floats) -> Floats:
-        """By job, the idle time that it will cause: long and uneven jobs are hard to fit."""
-        return GUIDE.idle_per_time * times.mean(axis=1) + GUIDE.idle_per_spread * times.std(axis=1)
+        """By job, the idle time that it will cause.
+
+        Long and uneven jobs are hard to fit, but less so with hundreds of others to choose from.
+        """
+        idle = GUIDE.idle_per_time * times.mean(axis=1) + GUIDE.idle_per_spread * times.std(axis=1)
+        return idle * min(1.0, GUIDE.jobs_at_full_idle / len(times)) ** GUIDE.idle_decay
 
     def _price(self, depth: int) -> Floats:
         """Each job's price once the level `depth` is filled."""

@@ -142,6 +142,8 @@ class GuideParameters(NamedTuple):
         What idle time counts, on top of the delay that it is.
     idle_per_time, idle_per_spread
         The idle time that a job is expected to cause, from its times' mean and standard deviation.
+    jobs_at_full_idle, idle_decay
+        Past so many jobs, that falls with this power of their number. Tuned at 350 to 900 jobs.
     load_spread
         A machine with this much more work to come, times the root of the jobs, counts e times more.
     first_tilt, last_tilt, last_machine
@@ -169,6 +171,8 @@ class GuideParameters(NamedTuple):
     idle: float = 0.55
     idle_per_time: float = 0.12
     idle_per_spread: float = 0.25
+    jobs_at_full_idle: int = 200
+    idle_decay: float = 1.5
     load_spread: float = 2.0
     first_tilt: float = -1.1
     last_tilt: float = 1.9
