@@ -20,7 +20,7 @@ _LONG_PROOFS = [
     ("release", 84, 2),
     ("makespan", 30, 2),
     ("bicriteria", 31, 3),
-    ("tardiness", 39, 8),
+    ("tardiness", 36, 6),
     ("nowait", 70, 4),
 ]
 

@@ -18,18 +18,8 @@ from learnsched.validation.cross_check import Finding, cross_check
 from learnsched.validation.user_function import describe_error
 
 DEFAULT_METHODS = (
-    "bnb",
-    "milp",
-    "cpsat",
-    "enumerate",
-    "neh",
-    "fl",
-    "rz",
-    "wy",
-    "sa",
-    "ga",
-    "ig",
-    "beam",
+    *("bnb", "milp", "cpsat", "enumerate"),
+    *("neh", "fl", "rz", "wy", "sa", "ga", "ig", "beam"),
 )
 MOST_JOBS_TO_ENUMERATE = 10  # 3.6 million sequences; 11 jobs have 40 million.
 

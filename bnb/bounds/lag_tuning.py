@@ -55,10 +55,8 @@ def tune_multipliers(
         share_slope=np.zeros(m + 1),
     )
     weight = np.mean(problem.completion_weight + problem.tardiness_weight / 2)
-    slope, span = (
-        problem.makespan_weight + nodes.free * weight,
-        paths.grid.points * paths.grid.spacing,
-    )
+    slope = problem.makespan_weight + nodes.free * weight
+    span = paths.grid.points * paths.grid.spacing
     job_step = TIME_LAG.job_step * (slope * span + problem.tardy_weight.sum()) / np.sqrt(n)
     lengths = job_step, TIME_LAG.share_step, TIME_LAG.share_step * np.sqrt(nodes.free)
 
@@ -186,15 +184,11 @@ def _add_share_subgradients(
             own *= paths.grid.per_unit
         for k in range(m):
             staying = share_slope[k] + delay_slope * lag[TO_SAME, k, pair]
-            gain = (
-                share_slope[k + 1] + delay_slope * lag[TO_NEXT, k, pair] - staying
-                if k < m - 1
-                else 0.0
-            )
+            moving = share_slope[k + 1] + delay_slope * lag[TO_NEXT, k, pair]
+            gain = moving - staying if k < m - 1 else 0.0
             subgradient.drift[position, k] += gain * paths.share[position - 1, k]
-            share_slope[k] = (
-                staying + multipliers.drift[position, k] * gain + own * lag[TO_LAST, k, pair]
-            )
+            share_slope[k] = staying + multipliers.drift[position, k] * gain
+            share_slope[k] += own * lag[TO_LAST, k, pair]
         delay_slope += own
     for k in range(m):
         share_slope[k] += delay_slope * path.ends[len(path.ends) - m + k]

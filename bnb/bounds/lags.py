@@ -41,11 +41,8 @@ def timed_machines(context: BoundContext) -> int:
 
 def make_lags(context: BoundContext) -> Lags:
     """The lags, from each job's least time in each position."""
-    problem, (n, m), timed = (
-        context.problem,
-        context.problem.processing.shape,
-        timed_machines(context),
-    )
+    problem, timed = context.problem, timed_machines(context)
+    n, m = problem.processing.shape
     time = np.stack([TimedMachine(context, machine).duration for machine in np.eye(m)], axis=1)
     onward = np.zeros((n, m + 1, n))  # [position, machine, job]: its times from that machine on
     onward[:, :m] = np.cumsum(time[:, ::-1], axis=1)[:, ::-1]
@@ -56,16 +53,11 @@ def make_lags(context: BoundContext) -> Lags:
     lag = np.zeros((n, 3, timed, padded(n * n)))
     for r in range(1, n):  # each array is [machine, i, j]
         setup = normal_setup * problem.setup_factor[r, :, None, None]
-        time_i, time_j, after_i = (
-            time[r - 1, :, :, None],
-            time[r, :, None],
-            onward[r - 1, 1:, :, None],
-        )
+        time_i, after_i = time[r - 1, :, :, None], onward[r - 1, 1:, :, None]
+        time_j, from_j = time[r, :, None], onward[r, :m, None]
         to_same = setup + time_j
         to_next = np.maximum(to_same[:-1], time_i[1:] + setup[1:]) + time_j[1:]
-        delay = (
-            setup + onward[r, :m, None] - after_i
-        )  # between the completions, by way of a machine
+        delay = setup + from_j - after_i  # between the completions, by way of a machine
         to_last = after_i + np.maximum.accumulate(delay[::-1])[::-1]
         if timed < m:
             to_same = to_last = delay.max(axis=0)
