@@ -13,7 +13,7 @@ from scipy import stats
 
 from learnsched.plots.figures import literal
 from learnsched.problem.arrays import Floats
-from learnsched.validation.studies.measures import EFFORT, Observation, measure_title, readings
+from learnsched.validation.studies.measures import Observation, is_effort, measure_title, readings
 from learnsched.validation.studies.schema import PlotEntry
 from learnsched.validation.studies.summaries import Levels, caveats, describe, group
 
@@ -70,9 +70,15 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
         for text in legend.get_texts():
             text.set(**literal())
     notes = [_LEGENDS[entry.kind], *caveats(observations, entry.measure)]
-    if entry.kind != "profile" and any(o.unproven for o in observations):
-        notes.append("A black cross marks figures that include them.")
+    if entry.kind != "profile" and _crossed(observations, entry.measure):
+        notes.append("A black cross marks figures that include runs that fell short.")
     return figure, notes
+
+
+def _crossed(runs: list[Observation], measure: str) -> list[Observation]:
+    """The runs whose reading must not be taken at face value."""
+    read = (o for o in runs if o.value(measure) is not None)
+    return [o for o in read if o.unproven or (is_effort(measure) and not o.reached)]
 
 
 def _wrapped(label: str, width: int) -> str:
@@ -128,7 +134,7 @@ def _box(axes: Axes, one: _Series, cells: Cells, measure: str) -> None:
                 medianprops={"color": "black"},
                 flierprops={"markersize": 3, "markeredgecolor": colour},
             )
-            for value in readings([o for o in runs if o.unproven], measure):
+            for value in readings(_crossed(runs, measure), measure):
                 axes.plot(x + one.shift, value, "kx")
 
 
@@ -142,19 +148,20 @@ def _means(axes: Axes, one: _Series, cells: Cells, measure: str, kind: str) -> N
         x = x + one.shift
         half = [stats.t.ppf(0.975, len(s) - 1) * stats.sem(s) if len(s) > 1 else 0 for s in samples]
         axes.errorbar(x, mean, half, linestyle="", capsize=5, **one.style)
-    unproven = [any(o.unproven for o in runs) for runs in cells.values()]
-    axes.plot(x[unproven], mean[unproven], "kx")
+    crossed = [bool(_crossed(runs, measure)) for runs in cells.values()]
+    axes.plot(x[crossed], mean[crossed], "kx")
 
 
 def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str], float]:
-    """By (instance, method): a reading over the best on its instance. Unsolved runs have none.
+    """By (instance, method): a reading over the best on its instance.
 
-    It is taken as 1 plus the excess over the size of the best, which holds below 0 too.
+    It is taken as 1 plus the excess over the size of the best, which holds below 0 too. In effort,
+    only a run that reached the goal has a ratio, or can be the best.
     """
     solved = {
         (o.instance, o.factors["method"]): value
         for o in runs
-        if (value := o.value(measure)) is not None and not (o.unproven and measure in EFFORT)
+        if (value := o.value(measure)) is not None and (o.reached or not is_effort(measure))
     }
     best: dict[str, float] = {}
     for (instance, _), value in solved.items():
@@ -185,5 +192,6 @@ _LEGENDS = {
     "trend": "Each point is a mean.",
     "interval": "Means with their 95 % confidence intervals.",
     "profile": "The share of instances on which a method is within a multiple of the best one. "
-    "In seconds or nodes, a run without its proof is never within it.",
+    "In seconds or nodes, a run counts only with the best value known and, for an exact method, "
+    "the proof. So a curve ends at the share of instances that its method solved.",
 }

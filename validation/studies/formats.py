@@ -4,11 +4,14 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 from learnsched.validation.studies.measures import AtLeast
 from learnsched.validation.studies.tables import SummaryTable
+
+LATEX_ROWS = 32  # A float cannot break across pages, and needs room for its caption.
 
 _FORMULA = re.compile(r"\s*[=+@-](?![\d.e-]+$)")
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -20,9 +23,21 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",
     "]": "{]}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
     "≥": r"$\geq$",
-    "\n": " ",
+    "≤": r"$\leq$",
 }
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_LATEX |= {
+    letter: f"$\\{name}$"
+    for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)
+}
+# With the font encoding T1: the Latin alphabets but for a few letters, dashes, quotation marks, €.
+_KNOWN_TO_PDFLATEX = re.compile(r"(?![ĦħĸĿŀŉŦŧ\u017f])[ -\u017f\u2013\u2014\u2018\u2019“”„…€]")
 
 
 def shown(value: Any) -> str:
@@ -63,28 +78,60 @@ def as_markdown(table: SummaryTable) -> str:
 
 
 def as_latex(table: SummaryTable) -> str:
-    """The table as a LaTeX float that needs no package. The notes go into the caption."""
+    """The table as a LaTeX float, or as several if it is long. The notes go into the caption.
 
-    def plain(text: str) -> str:
-        return re.sub("-(?=-)", "-{}", text.translate(str.maketrans(_LATEX)))  # "--" is a dash
+    With the package graphicx, a table that is wider than the text is scaled to fit.
+    """
 
-    def line(cells: list[Any]) -> str:
-        return " & ".join(plain(shown(cell)) for cell in cells) + r" \\"
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(cells) + r" \\"
 
-    caption = " ".join([table.title.rstrip(".") + ".", *table.notes])
-    spans = [rf"\multicolumn{{{width}}}{{c}}{{{plain(text)}}}" for text, width in table.spans]
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{plain(caption)}}}",
-        rf"\begin{{tabular}}{{{'l' * table.labels}{'r' * (len(table.headings) - table.labels)}}}",
-        r"\hline",
-        *([" & ".join(spans) + r" \\"] if spans else []),
-        line([name for _, name in table.headings]),
-        r"\hline",
-        *map(line, table.rows),
-        r"\hline",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+    def cell(value: Any) -> str:
+        text = _latex(shown(value))
+        return text if isinstance(value, str) else re.sub("^-", "$-$", text)
+
+    def heading(name: str) -> str:  # in two lines, or it would be far wider than its numbers
+        first, _, rest = map(_latex, name.partition(" "))
+        return rf"\shortstack[r]{{\strut {first}\\\strut {rest}}}" if rest else first
+
+    spans = [rf"\multicolumn{{{width}}}{{c}}{{{_latex(text)}}}" for text, width in table.spans]
+    caption = _latex(" ".join([table.title.rstrip(".") + ".", *table.notes]))
+    floats = []
+    for start in range(0, len(table.rows) or 1, LATEX_ROWS):
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            r"\tablename~\thetable, continued\par" if start else rf"\caption{{{caption}}}",
+            r"\medskip",
+            r"\providecommand{\resizebox}[3]{#3}% without graphicx",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{('l' * table.labels).ljust(len(table.headings), 'r')}}}",
+            r"\hline",
+            *([line(spans)] if spans else []),
+            line(heading(name) for _, name in table.headings),
+            r"\hline",
+            *(line(map(cell, row)) for row in table.rows[start : start + LATEX_ROWS]),
+            r"\hline",
+            r"\end{tabular}}",
+            r"\end{table}",
+        ]
+        floats.append("\n".join(lines) + "\n")
+    return "\\clearpage\n".join(floats)  # LaTeX can hold back only so many floats
+
+
+def _latex(text: str) -> str:
+    """`text` so that LaTeX prints it as it is written."""
+    text = "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
+    text = re.sub(r"^\*", "{*}", text)  # it would join the line break before it
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", text)  # "--" is a dash, and ",," a quotation mark
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isspace() or not character.isprintable():
+        return " "
+    if _KNOWN_TO_PDFLATEX.match(character):
+        return character
+    # pdfLaTeX would stop at it. XeLaTeX and LuaLaTeX, which have \Uchar, leave it to the font.
+    return rf"\ifdefined\Uchar {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"

@@ -24,6 +24,8 @@ class Observation:
         Proven by a built-in method, and contradicted by none.
     best
         The best objective among the runs that a summary compares this one with.
+    goal
+        The best objective of any run on the instance.
     """
 
     instance: str
@@ -34,6 +36,12 @@ class Observation:
     optimum: float | None
     tolerance: float
     best: float | None = None
+    goal: float | None = None
+
+    @property
+    def reached(self) -> bool:
+        """Whether it has the best value known and, if its method is exact, the proof."""
+        return self.result is not None and not self.unproven and not self.excess(self.goal)
 
     def excess(self, reference: float | None) -> float | None:
         """Per cent above `reference`; infinite when that is 0 and this run missed it."""
@@ -60,6 +68,8 @@ class Observation:
             value = None if self.result["gap"] is None else 100 * self.result["gap"]
         elif measure == "branched":
             value = stats.get("branched", stats.get("nodes"))
+        elif measure == "seconds_to_goal":
+            value = self.result["seconds"] if self.reached else None
         elif measure in ("objective", "seconds"):
             value = self.result[measure]
         else:
@@ -77,8 +87,19 @@ MEASURES = {
     "gap": "gap %",
     "branched": "branched nodes",
     "deviation": "deviation",
+    "seconds_to_goal": "seconds to goal",
 }
-EFFORT = ("seconds", "nodes", "branched")
+_GROWING = ("seconds", "nodes", "branched")  # A run that goes on can only raise them.
+
+
+def is_effort(measure: str) -> bool:
+    """Whether `measure` may be small just because a run gave up early.
+
+    So may any number in a result's stats, but for an objective such as ``initial_objective``.
+    """
+    if measure.startswith("stats."):
+        return not measure.endswith("objective")
+    return measure in (*_GROWING, "seconds_to_goal")
 
 
 def _outlier_fence(values: Floats) -> float:
@@ -109,6 +130,8 @@ STATISTICS: dict[str, Callable[[Floats], Any]] = {
 COUNTS: dict[str, Callable[[Observation], bool]] = {
     "runs": lambda o: True,
     "optimal": lambda o: o.excess(o.optimum) == 0,
+    "reached": lambda o: o.reached,
+    "missed": lambda o: o.result is not None and not o.unproven and not o.reached,
     "unproven": lambda o: o.unproven,
     "failed": lambda o: o.result is None and o.outcome != "refused",
     "refused": lambda o: o.outcome == "refused",
@@ -130,6 +153,8 @@ def summarise(
     runs: list[Observation], statistic: str, measure: str, drop_outliers: str | None
 ) -> float | None:
     """A statistic of `measure`, without the runs that are outliers in `drop_outliers`."""
+    if statistic == "sn" and is_effort(measure) and not all(o.reached for o in runs):
+        return None
     if drop_outliers and len(values := readings(runs, drop_outliers)):
         fence = _outlier_fence(values)
         runs = [o for o in runs if (x := o.value(drop_outliers)) is None or x <= fence]
@@ -137,7 +162,7 @@ def summarise(
     value = STATISTICS[statistic](values) if len(values) else None
     if value is None or isinstance(value, int):
         return value
-    if measure in EFFORT and statistic in ("mean", "min", "q1", "median", "q3", "max"):
+    if measure in _GROWING and statistic in ("mean", "min", "q1", "median", "q3", "max"):
         cut = np.array([o.unproven for o in runs if o.value(measure) is not None])
         if cut.any() and STATISTICS[statistic](np.where(cut, 2 * values.max() + 1, values)) > value:
             return AtLeast(value)

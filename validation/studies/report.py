@@ -13,7 +13,7 @@ from learnsched.saving import write_atomically
 from learnsched.validation.studies.figures import make_plot
 from learnsched.validation.studies.formats import as_csv, as_latex, as_markdown, shown
 from learnsched.validation.studies.grids import as_text
-from learnsched.validation.studies.measures import MEASURES
+from learnsched.validation.studies.measures import COUNTS, MEASURES
 from learnsched.validation.studies.plan import StudyPlan
 from learnsched.validation.studies.review import Review
 from learnsched.validation.studies.run_log import FOLDER_FORMAT, Key, Record
@@ -39,7 +39,7 @@ def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key
         (folder / "disagreements").mkdir(exist_ok=True)
         instance = incident.trial.instance().replace(name=incident.trial.name)
         write(instance, folder / f"disagreements/{number}.json")
-    summaries = plan.file.summaries or _default_summaries(plan)
+    summaries = plan.file.summaries or _default_summaries(plan, found)
     rows = [[v.label, v.name, v.time_limit] for v in plan.variants]
     rows = [[*row[:2], "none" if row[2] is None else as_text(row[2])] for row in rows]
     headings = [("", "label"), ("", "method"), ("", "limit in seconds")]
@@ -57,16 +57,22 @@ def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key
     return folder / "report.html"
 
 
-def _default_summaries(plan: StudyPlan) -> list[Summary]:
+def _default_summaries(plan: StudyPlan, found: Review) -> list[Summary]:
+    """Quality first, and then the time of the runs that reached the goal."""
     factors = dict.fromkeys(key for condition in plan.conditions for key in condition.factors)
     varying = [f for f in factors if len({as_text(c.factors.get(f)) for c in plan.conditions}) > 1]
-    values = ["runs", "mean objective", "mean error", "max error", "mean rpd"]
-    values += ["mean nodes", "max nodes", "mean seconds", "max seconds"]
+    values = ["runs", "reached", "mean objective", "mean error", "max error", "mean rpd"]
+    values += ["mean seconds_to_goal", "max seconds_to_goal", "mean nodes", "max nodes"]
+    # A run above a best value of 0 has no percentage, and would vanish from the plot.
+    missed_zero = any(map(COUNTS["zero_misses"], select(Summary(name="all"), found.runs)))
+    distance = "deviation" if missed_zero else "rpd"
     return [
         TableEntry(name="methods", title="By method", rows=["method"], values=values),
         TableEntry(name="cells", title="By condition", rows=[*varying, "method"], values=values),
-        PlotEntry(name="quality", title="Distance from the best", kind="box", measure="rpd"),
-        PlotEntry(name="profile", title="Performance profile", kind="profile", measure="seconds"),
+        PlotEntry(name="quality", title="Distance from the best", kind="box", measure=distance),
+        PlotEntry(
+            name="profile", title="Time to the best value", kind="profile", measure="seconds"
+        ),
     ]
 
 

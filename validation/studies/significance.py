@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from learnsched.problem.arrays import Floats
-from learnsched.validation.studies.measures import Observation, measure_title, readings
+from learnsched.validation.studies.measures import Observation, is_effort, measure_title, readings
 from learnsched.validation.studies.schema import TestEntry
 from learnsched.validation.studies.summaries import Levels, caveats, describe, group
 from learnsched.validation.studies.tables import SummaryTable
@@ -31,19 +31,31 @@ def make_test(entry: TestEntry, observations: list[Observation]) -> SummaryTable
     else:
         names = ["source", "DF", "SS", "MS", "F", "p"]
         test = _one_way if len(entry.factors) == 1 else _two_way
-    rows = []
+    rows, left_out = [], 0
     for levels, runs in group(observations, entry.per).items():
+        if is_effort(entry.measure):
+            # Whole instances go: without its hard ones alone, a method would look quicker.
+            unsolved = {o.instance for o in runs if not o.reached}
+            left_out += sum(o.instance in unsolved for o in runs)
+            runs = [o for o in runs if o.instance not in unsolved]
         try:
             rows += [[*levels, *row] for row in test(_samples(entry, runs), entry.factors)]
         except _Undefined as reason:
             scope = f" for {describe(entry.per, levels)}" if entry.per else ""
             notes.append(f"No test{scope}: {reason}.")
     headings = [("", name) for name in entry.per + names]
+    if left_out:
+        notes.append(
+            f"{left_out} of {len(observations)} runs are left out: effort is compared only on "
+            "instances where each method has the best value known and, if exact, the proof."
+        )
     notes += caveats(observations, entry.measure)
     return SummaryTable(entry.title or entry.name, headings, len(entry.per) + 1, rows, notes)
 
 
 def _samples(entry: TestEntry, runs: list[Observation]) -> Samples:
+    if not runs:
+        raise _Undefined("on no instance did every method reach the goal")
     samples = {}
     usable = (o for o in runs if o.value(entry.measure) is not None)
     for levels, members in group(usable, entry.factors).items():

@@ -1,12 +1,19 @@
 """What tables, tests and plots share: choosing their runs, and grouping them."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from learnsched.problem.errors import InputError, check_known, show, unknown
 from learnsched.validation.studies.grids import as_text, matches
-from learnsched.validation.studies.measures import COUNTS, Observation, check_measure, parse_value
+from learnsched.validation.studies.measures import (
+    COUNTS,
+    Observation,
+    check_measure,
+    is_effort,
+    parse_value,
+)
 from learnsched.validation.studies.schema import PlotEntry, Summary, TableEntry, TestEntry
 from learnsched.validation.studies.variants import Variant
 
@@ -37,8 +44,8 @@ def check_summary(summary: Summary, instance_factors: list[str], variants: list[
             raise InputError(f"factors and per are {show(named)}; name each factor once")
 
 
-def select(summary: Summary, runs: Iterable[tuple[Variant, Observation]]) -> list[Observation]:
-    """The summary's runs, each with the best objective among those that it is compared with."""
+def select(summary: Summary, runs: Sequence[tuple[Variant, Observation]]) -> list[Observation]:
+    """The summary's runs, each with its `goal` and the `best` that it is compared with."""
     chosen = [
         observation
         for variant, observation in runs
@@ -46,11 +53,12 @@ def select(summary: Summary, runs: Iterable[tuple[Variant, Observation]]) -> lis
         and (not summary.methods or variant.answers_to(summary.methods))
     ]
     peers = [_peers(observation, summary.best_of) for observation in chosen]
-    best: dict[object, float] = {}
-    for key, observation in zip(peers, chosen, strict=True):
-        if (objective := observation.value("objective")) is not None:
-            best[key] = min(objective, best.get(key, objective))
-    chosen = [replace(o, best=best.get(key)) for key, o in zip(peers, chosen, strict=True)]
+    best = _least_objectives(zip(peers, chosen, strict=True))
+    goals = _least_objectives((o.instance, o) for _, o in runs)
+    chosen = [
+        replace(o, best=best.get(key), goal=goals.get(o.instance))
+        for key, o in zip(peers, chosen, strict=True)
+    ]
     if {"option", "level"}.isdisjoint(summary.factors_used):
         return chosen
     # Main effects: a run counts once for each option that was tuned.
@@ -94,12 +102,26 @@ def caveats(observations: list[Observation], measure: str) -> list[str]:
     notes = []
     if count := sum(o.unproven for o in observations):
         notes.append(f"{count} of {len(observations)} runs stopped at a limit without a proof.")
+    missed = Counter(o.factors["method"] for o in observations if COUNTS["missed"](o))
+    if missed and is_effort(measure):
+        runs = Counter(o.factors["method"] for o in observations)
+        each = (f"{method} in {count} of {runs[method]} runs" for method, count in missed.items())
+        notes.append(f"Ended above the best value known: {'; '.join(each)}.")
     if count := sum(o.value(measure) is None for o in observations):
         failed = sum(map(COUNTS["failed"], observations))
         notes.append(
-            f"{count} of {len(observations)} runs have no {measure}; {failed} of them failed."
+            f"{count} of {len(observations)} runs have no {measure.replace('_', ' ')}; "
+            f"{failed} of them failed."
         )
     return notes
+
+
+def _least_objectives(runs: Iterable[tuple[object, Observation]]) -> dict[object, float]:
+    least: dict[object, float] = {}
+    for key, observation in runs:
+        if (objective := observation.value("objective")) is not None:
+            least[key] = min(objective, least.get(key, objective))
+    return least
 
 
 def _peers(observation: Observation, best_of: str) -> object:

@@ -6,7 +6,9 @@ from typing import Any
 
 from learnsched.validation.studies.measures import (
     COUNTS,
+    AtLeast,
     Observation,
+    is_effort,
     measure_title,
     parse_value,
     summarise,
@@ -41,6 +43,10 @@ class SummaryTable:
 
 
 _NOTES = {
+    "reached": "reached: runs with the best value known for their instance and, for an exact "
+    "method, the proof. Only they have seconds to goal.",
+    "missed": "missed: runs that ended above the best value known for their instance. What they "
+    "spent is no time to a best sequence.",
     "unproven": "unproven: exact runs that stopped at a limit. They count with the nodes and "
     "seconds that they had used, so a figure marked ≥ is a lower bound.",
     "failed": "failed: runs that crashed, overran or were found wrong; no other figure has them.",
@@ -78,7 +84,12 @@ def make_table(entry: TableEntry, observations: list[Observation]) -> SummaryTab
             return value
         base = baselines.get(next(iter(group(runs[:1], others))), [])
         mean = summarise(base, "mean", measure, entry.drop_outliers)
-        return value / mean if mean and mean > 0 else None  # below 0, it would read backwards
+        if not mean or mean < 0:  # below 0, it would read backwards
+            return None
+        if not is_effort(measure) or all(o.reached for o in runs + base):
+            return value / mean
+        cut_short = all(o.reached for o in base) and all(o.reached or o.unproven for o in runs)
+        return AtLeast(value / mean) if cut_short and measure != "seconds_to_goal" else None
 
     body = [
         [*key, *(figure(cells.get(levels, []), s, m) for levels, s, m in columns)]
@@ -96,6 +107,9 @@ def make_table(entry: TableEntry, observations: list[Observation]) -> SummaryTab
         )
     if "ratio" in shown:
         notes.append(f"ratio: the mean, divided by that of {first}.")
+    compared = (m for _, s, m in columns if s in ("ratio", "sn"))
+    if any(map(is_effort, compared)) and not all(o.reached for o in observations):
+        notes.append("A ratio of effort is blank where runs that fell short would distort it.")
     return SummaryTable(entry.title or entry.name, headings, len(entry.rows), body, notes)
 
 
@@ -103,6 +117,9 @@ def _warnings(asked: list[tuple[str, str]], runs: list[Observation]) -> list[str
     """Counts that a table shows unasked, since its figures would mislead without them."""
     measures = {measure for _, measure in asked}
     counts = ["unproven", "failed", "refused"]
+    spent = any(is_effort(m) and o.value(m) is not None for m in measures for o in runs)
+    if (spent or "seconds_to_goal" in measures) and ("reached", "") not in asked:
+        counts.insert(0, "missed")
     if "error" in measures or ("optimal", "") in asked:
         counts.append("no_optimum")
     if measures & {"error", "rpd"}:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import learnsched as ls
-from learnsched.validation.studies import run_study
+from learnsched.validation.studies import report, run_study
 from learnsched.validation.studies.run_log import open_folder
 
 TWO_METHODS = 'methods = ["mine.py:as_listed", "mine.py:shuffled"]\n'
@@ -155,3 +155,21 @@ def test_no_text_of_the_study_becomes_markup_in_the_report(scratch):
     path = scratch.write(head, instances, table + plot)
     page = run_study(path, scratch.output, workers=1).report.read_text()
     assert "<x>" not in page and page.count("&lt;x&gt;") == 10
+
+
+def test_the_default_report_gives_a_wrong_rule_no_time(scratch, monkeypatch):
+    # As listed, a job is late. None need be, so the rule's miss has no percentage.
+    line = {"processing": [[9, 1], [1, 9]], "due": [20, 10], "objective": "tardy_jobs"}
+    (scratch.folder / "line.json").write_text(json.dumps(line))
+    methods = 'methods = ["enumerate", "mine.py:as_listed"]'
+    plotted, make_plot = [], report.make_plot
+    monkeypatch.setattr(
+        report, "make_plot", lambda *args: plotted.append(args[0].measure) or make_plot(*args)
+    )
+    run_study(
+        scratch.write(methods, '[instances]\nfiles = "line.json"', ""), scratch.output, workers=1
+    )
+    exact, rule = csv.DictReader((scratch.output / "tables/methods.csv").read_text().splitlines())
+    assert (exact["reached"], rule["reached"]) == ("1", "0")
+    assert [name for name in rule if "seconds" in name and rule[name]] == []
+    assert float(exact["mean seconds to goal"]) > 0 and plotted == ["deviation", "seconds"]

@@ -19,9 +19,17 @@ ANY_VARIANT = SimpleNamespace()
 
 
 def run(
-    method="A", replication=1, *, objective=100, optimum=None, unproven=False, stats=None, **factors
+    method="A",
+    replication=1,
+    *,
+    objective=100,
+    seconds=1.0,
+    optimum=None,
+    unproven=False,
+    stats=None,
+    **factors,
 ):
-    result = {"objective": objective, "seconds": 1.0, "gap": None, "stats": stats or {}}
+    result = {"objective": objective, "seconds": seconds, "gap": None, "stats": stats or {}}
     instance, factors = (
         f"{replication} {factors}",
         factors | {"method": method, "replication": replication},
@@ -38,8 +46,8 @@ def table(runs, values, rows="method", **keys):
     return make_table(entry, chosen(entry, runs))
 
 
-def significance(runs, kind="anova", **keys):
-    entry = schema.TestEntry(name="t", kind=kind, measure="objective", **keys)
+def significance(runs, kind="anova", measure="objective", **keys):
+    entry = schema.TestEntry(name="t", kind=kind, measure=measure, **keys)
     return make_test(entry, chosen(entry, runs))
 
 
@@ -70,8 +78,21 @@ def test_rpd_imp_and_ratio():
         run("A", objective=110, stats={"initial_objective": 200, "nodes": 8}),
         run("B", objective=100, stats={"initial_objective": 100, "nodes": 2}),
     ]
-    made = table(runs, ["mean rpd", "mean imp", "ratio nodes"])
-    assert made.rows == [["A", 10, 45, 1], ["B", 0, 0, 0.25]]
+    made = table(runs, ["mean rpd", "mean imp", "ratio objective"])
+    assert made.rows == [["A", 10, 45, 1], ["B", 0, 0, 100 / 110]]
+
+
+def test_a_ratio_of_effort_is_a_lower_bound_after_a_time_out_and_blank_after_a_miss():
+    runs = [
+        run("A", stats={"nodes": 8}),
+        run("B", stats={"nodes": 2}),
+        run("cut", stats={"nodes": 4}, unproven=True),
+        run("wrong", stats={"nodes": 1}, objective=114),
+    ]
+    rows = table(runs, ["ratio nodes", "sn nodes"]).rows
+    assert [shown(row[1]) for row in rows] == ["1", "0.2500", "≥0.5000", ""]
+    assert [row[2] is None for row in rows] == [False, False, True, True]
+    assert [row[1] for row in table(runs[::-1], "ratio nodes").rows] == [None] * 4
 
 
 def test_rpd_can_compare_the_levels_of_a_factor():
@@ -136,6 +157,45 @@ def test_a_profile_never_counts_an_unproven_run_as_solved():
     assert [line.get_ydata()[-1] for line in figure.axes[0].lines] == [50, 100]
 
 
+# The rule is always quicker, and right on two instances of four.
+QUICK_AND_WRONG = [
+    run(method, i, objective=objective, seconds=seconds, stats={"steps": seconds})
+    for i, value in enumerate([100, 100, 114, 114])
+    for method, objective, seconds in [("search", 100, 10.0 * (i + 1)), ("rule", value, i + 1.0)]
+]
+
+
+@pytest.mark.parametrize("measure", ["seconds", "seconds_to_goal", "stats.steps"])
+def test_a_profile_counts_only_runs_with_the_best_value(measure):
+    entry = schema.PlotEntry(name="p", kind="profile", measure=measure)
+    runs = chosen(entry, QUICK_AND_WRONG)
+    assert list(profile_ratios(runs, measure).values()) == [10, 1, 10, 1, 1, 1]
+    figure, notes = make_plot(entry, runs)
+    assert [line.get_ydata()[-1] for line in figure.axes[0].lines] == [100, 50]
+    assert "rule in 2 of 4 runs" in notes[1]
+
+
+def test_the_goal_is_set_by_methods_that_a_summary_leaves_out_too():
+    made = table(QUICK_AND_WRONG, ["reached", "mean seconds_to_goal"], where={"method": "rule"})
+    assert made.rows == [["rule", 2, 1.5]]
+
+
+def test_plain_seconds_come_with_the_misses():
+    made = table(QUICK_AND_WRONG, "mean seconds")
+    assert made.headings[-1] == ("", "missed")
+    assert made.rows == [["search", 25, 0], ["rule", 2.5, 2]]
+    entry = schema.PlotEntry(name="p", kind="interval", measure="seconds")
+    lines = make_plot(entry, chosen(entry, QUICK_AND_WRONG))[0].axes[0].lines
+    assert [x.get_ydata().tolist() for x in lines if x.get_marker() == "x"] == [[2.5]]
+
+
+def test_times_are_tested_only_on_instances_that_every_method_solved():
+    made = significance(QUICK_AND_WRONG, "tukey", "seconds")
+    assert made.rows[0][:2] == ["rule - search", 1.5 - 15] and "4 of 8 runs" in made.notes[2]
+    never = significance(QUICK_AND_WRONG[4:], "anova", "seconds")
+    assert not never.rows and "on no instance" in never.notes[1]
+
+
 def test_a_trend_draws_the_means():
     entry = schema.PlotEntry(name="p", kind="trend", measure="objective", x="rate")
     lines = make_plot(entry, CROSSED)[0].axes[0].lines
@@ -156,6 +216,14 @@ def test_labels_stay_text_in_every_format():
     assert as_csv([["=A1", "-0.3", 1 / 3]]) == f"'=A1,-0.3,{1 / 3}\n"
     assert r"| \<b\>\&\_\|% | 1 |" in as_markdown(made)
     assert r"\textless{}b\textgreater{}\&\_\textbar{}\% & 1 \\" in as_latex(made)
+
+
+def test_latex_takes_any_name_and_a_table_of_any_length():
+    text = as_latex(table([run("*λ é 字", objective=-2)], "mean objective"))
+    assert r"{*}$\lambda$ é \ifdefined\Uchar 字\else{[U+5B57]}\fi{} & $-$2 \\" in text
+    long = as_latex(table([run(replication=i) for i in range(70)], "runs", "replication"))
+    assert [part.count(r" & 1 \\") for part in long.split(r"\clearpage")] == [32, 32, 6]
+    assert long.count(r"\caption") == 1
 
 
 def test_branched_nodes_fall_back_on_nodes():
