@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import grid, laws, order_books, proofs, public, quality, sizes
+from benchmarks import formulations, grid, laws, order_books, proofs, public, quality, sizes
 from benchmarks.bench import Bench
 from learnsched import InputError, __version__
 from learnsched.runtime.resources import usable_cores
@@ -16,6 +16,7 @@ PARTS = {
     "setups": public.setups,
     "peers": proofs.peers,
     "papers": proofs.papers,
+    "formulations": formulations.formulations,
     "classical": proofs.classical,
     "heuristics": quality.heuristics,
     "taillard": quality.taillard,

@@ -30,7 +30,7 @@ def export(model: Any, path: str | Path) -> None:
     suffix = checked_suffix(path, family)
     check_writable(path)
     if family == "cpsat":
-        body, note = model.proto, f"times are in ticks, {model.scale:g} to the unit, rounded down"
+        body, note = model.proto, f"times are multiplied by {model.scale:g} and rounded down"
     else:
         from learnsched.models.milp.file_text import file_text
 

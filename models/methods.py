@@ -26,7 +26,7 @@ def _cpsat(name: str) -> Callable[..., None]:
     def solve(run: Run, *, scale: Positive | None = None, warm_start: bool = True) -> None:
         """Build an integer model, rounded so that its bound holds, and solve it with CP-SAT.
 
-        scale: ticks per unit of time in the first solve; by default just enough for a proof.
+        scale: multiplies the times before the first rounding; by default just enough for a proof.
         warm_start: hand the solver the initial sequence, or else a quick heuristic's.
         """
         with CLOCK.paused():

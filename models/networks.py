@@ -175,8 +175,11 @@ class Flows:
         The arcs at each (g, node). `entering` has the nodes between the first and the last layer.
     placing
         The arcs for each (g, j, r): those of network g that put job j in position r.
-    duration, setup, rate
-        ``[arc, k]``. An operation that starts at t takes ``duration + rate * t``.
+    job
+        ``[arc]``: the job that the arc places.
+    factor, setup, rate
+        ``[arc, k]``: the learning factor, the setup with its learning, and what each unit of the
+        start time adds to the duration.
     """
 
     def __init__(self, instance: Instance, networks: list[Network]) -> None:
@@ -190,12 +193,11 @@ class Flows:
                 self.placing[g, j, r].append(arc)
                 if r + 1 < instance.num_jobs:
                     self.entering[g, head].append(arc)
-        position, job, factor, self.setup = (
+        position, self.job, self.factor, self.setup = (
             np.concatenate([getattr(network, field) for network in networks])
             for field in ("position", "job", "factor", "setup")
         )
-        self.duration = factor * instance.processing[job]
-        self.rate = factor * slopes_of(instance)[job]
+        self.rate = self.factor * slopes_of(instance)[self.job]
         self._layers = [np.flatnonzero(position == r) for r in range(instance.num_jobs)]
         self._timed = np.concatenate([np.tile(x.timed, (len(x.job), 1)) for x in networks])
 

@@ -31,7 +31,7 @@ class ModelParameters:
         How much of the tolerance of "optimal" a MILP solver's gaps may take. The rest is for the
         solver's own tolerances; less would only lengthen the search.
     deadline_error
-        By what share of the makespan CP-SAT's first ticks may miss an end time, where tardy jobs
+        By what share of the makespan CP-SAT's first scale may miss an end time, where tardy jobs
         count. More lets more jobs seem on time, which takes further rounds; less is slower.
     grace_seconds
         How long a solver has after a limit to hand over its best solution. More saves the answers

@@ -37,7 +37,7 @@ class ModelResult:
         As in a `Result`. "solver" stands for another limit among its options, such as one on
         solutions.
     scale
-        CP-SAT's ticks per unit of time; None for a MILP.
+        What CP-SAT's times were multiplied by before rounding; None for a MILP.
     error_bound
         The most by which a time in `schedule` falls short of the true one, and so the most by
         which an added time constraint can slip. 0 for a MILP.

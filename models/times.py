@@ -1,4 +1,4 @@
-"""The numbers that formulations are written in: durations, delays, due dates, and limits on times.
+"""Data that the formulations share: limits on times, due dates, setups and no-wait delays.
 
 `SUPPORT` is what these hold for. The limits, on which every horizon and big-M rests, count work,
 deterioration, setups, releases and the machines' availability.
@@ -28,7 +28,7 @@ SUM_ERROR = 1e-13  # the share by which two ways to add up one end time may diff
 
 
 class Times:
-    """An instance's durations, delays, due dates and limits on times, by position.
+    """An instance's due dates, and limits on its durations and times by position.
 
     Indices are r for a position, i and j for jobs, and k for a machine, in that order.
     A `lean` model holds only timetables without needless idle time, unless `horizon` is given.
@@ -132,36 +132,9 @@ class Times:
         return self.earliest * (1 - SUM_ERROR) > last_on_time(self._due)
 
     @cached_property
-    def cumulative(self) -> Floats:
-        """``[r, j, k]``: from a job's start to its end on k, if it never waits."""
-        return self.duration.cumsum(axis=2)
-
-    @cached_property
-    def cumulative_before(self) -> Floats:
-        """``[r, j, k]``: from a job's start to its start on k, if it never waits."""
-        return np.pad(self.cumulative[:, :, :-1], [(0, 0), (0, 0), (1, 0)])
-
-    @cached_property
     def normal_setup(self) -> Floats:
-        """``[i, j, k]``: the setup before job j after job i. The diagonal is for the first job."""
-        (n, m), setups = self.instance.processing.shape, setups_of(self.instance)
-        if setups is None:
-            return np.broadcast_to(0.0, (n, n, m))
-        normal = setups.between[:, setups.family[:, None], setups.family].transpose(1, 2, 0)
-        normal[range(n), range(n)] = setups.initial[:, setups.family].T
-        return normal
-
-    def setup(self, r: int) -> Floats:
-        """``[i, j, k]``: the setup before job j, after job i, in place r among the visitors."""
-        return self.normal_setup * self.instance.setup_factor[r]
-
-    def delay(self, r: int) -> Floats:
-        """``[i, j]``: under no-wait, the least time from i's start to that of j in position r.
-
-        For the first position it is counted from time 0, and the diagonal holds it.
-        """
-        busy = self.cumulative[r - 1][:, None, :] if r else self.instance.available
-        return (busy + self.setup(r) - self.cumulative_before[r]).max(axis=2)
+        """``[i, j, k]``: as `normal_setups` gives them."""
+        return normal_setups(self.instance)
 
     @cached_property
     def earliest(self) -> Floats:
@@ -212,6 +185,33 @@ class Times:
                 end = free[k] = max(end, free[k] + setup[r, k]) * growth[r, k] + longest[r, k]
             latest[r] = free
         return latest
+
+
+def normal_setups(instance: Instance) -> Floats:
+    """``[i, j, k]``: the setup before job j after job i. The diagonal is for the first job."""
+    (n, m), setups = instance.processing.shape, setups_of(instance)
+    if setups is None:
+        return np.broadcast_to(0.0, (n, n, m))
+    normal = setups.between[:, setups.family[:, None], setups.family].transpose(1, 2, 0)
+    normal[range(n), range(n)] = setups.initial[:, setups.family].T
+    return normal
+
+
+def start_offsets(duration: Floats) -> Floats:
+    """From a job's start to its start on each machine (the last axis), if it never waits."""
+    offsets = np.zeros(duration.shape)
+    offsets[..., 1:] = duration[..., :-1].cumsum(axis=-1)
+    return offsets
+
+
+def no_wait_delays(r: int, duration: Floats, setup: Floats, available: Floats) -> Floats:
+    """``[i, j]``: under no-wait, the least time from i's start to that of j in position r.
+
+    `duration` is ``[r, j, k]``, and `setup` is ``[i, j, k]`` for this position. For the first
+    position the delay is counted from time 0, and the diagonal holds it.
+    """
+    busy = duration[r - 1].cumsum(axis=1)[:, None, :] if r else available
+    return (busy + setup - start_offsets(duration[r])).max(axis=2)
 
 
 def assignments(m: Any, positions: Iterable[int], jobs: Iterable[int], k: int) -> list[Choice]:

@@ -3,10 +3,14 @@
 from itertools import permutations
 
 import numpy as np
+from ortools.sat.python.cp_model import LinearExpr
 
-from learnsched.models.cpsat.common import Model
-from learnsched.models.cpsat.deterioration import job_duration
-from learnsched.models.cpsat.objective import minimise_by_job
+from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules, chosen_value
+from learnsched.models.cpsat.deterioration import growth_by_job
+from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_job
+from learnsched.models.networks import factors_by_place
+from learnsched.models.times import no_wait_delays, normal_setups
+from learnsched.problem.arrays import Floats
 from learnsched.problem.instance import Instance
 
 
@@ -24,7 +28,7 @@ def cpsat_circuit(
     instance
         The problem to model, without skips or a law of experience.
     scale
-        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -33,77 +37,105 @@ def cpsat_circuit(
     Returns
     -------
     CpModel
-        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
         ``job_end[job, machine]``, and ``arc[i, j]``: job j follows job i (is first, if i = j).
     """
-    m = Model("cpsat:circuit", instance, scale, horizon, lean)
-    depot = instance.num_jobs
-    m.arc = {(i, j): m.new_bool_var(f"arc[{i},{j}]") for i, j in permutations(m.jobs, 2)}
-    tour = [(i, j, chosen) for (i, j), chosen in m.arc.items()]
-    tour += [(depot, j, m.assign[j, 0]) for j in m.jobs]
-    tour += [(j, depot, m.assign[j, depot - 1]) for j in m.jobs]
-    m.add_circuit(tour).with_name("tour")
+    # Data, for jobs i and j, positions r and machines k
+    model = Model("cpsat:circuit", instance, scale, horizon, lean)
+    jobs, machines, depot = model.jobs, model.machines, instance.num_jobs
 
-    rank = [m.new_int_var(0, depot - 1, f"rank[{j}]") for j in m.jobs]
-    for j in m.jobs:
-        m.require(f"ranked[{j}]", rank[j] == m.position[j])
-    for (i, j), chosen in m.arc.items():
-        m.require(f"next_position[{i},{j}]", rank[j] == rank[i] + 1, chosen)
+    # Learning. `model.down` scales a time and rounds it down, so that the bound stays true.
+    learned = instance.processing * factors_by_place(instance)  # [r, j, k]
 
-    m.arc |= {(j, j): m.assign[j, 0] for j in m.jobs}
-    loads = _add_delays(m) if m.times.no_wait else _add_setups(m)
-    minimise_by_job(m)
+    # The sequence: a tour, along which the positions rise by one
+    x = add_assignment(model)  # x[j, r], with one job to a position
+    add_order_rules(model, x)
+    model.arc = {(i, j): model.new_bool_var(f"arc[{i},{j}]") for i, j in permutations(jobs, 2)}
+    tour = [(i, j, arc) for (i, j), arc in model.arc.items()]
+    tour += [(depot, j, x[j, 0]) for j in jobs] + [(j, depot, x[j, -1]) for j in jobs]
+    model.add_circuit(tour).with_name("tour")
+    rank = [model.new_int_var(0, len(jobs) - 1, f"rank[{j}]") for j in jobs]
+    for j in jobs:
+        model.add(rank[j] == model.position[j]).with_name(f"ranked[{j}]")
+    for (i, j), arc in model.arc.items():
+        model.add(rank[j] == rank[i] + 1).with_name(f"next_position[{i},{j}]").only_enforce_if(arc)
+    model.arc |= {(j, j): x[j, 0] for j in jobs}
+
+    # The times
+    model.job_end = {}
+    if "no_wait" in instance.features:
+        tour_lengths = [_add_times_without_waiting(model, x, learned)]
+    else:
+        tour_lengths = _add_times_with_waiting(model, x, learned)
+
+    # Objective
+    model.completion = {j: model.job_end[j, machines[-1]] for j in jobs}
+    model.makespan = model.new_int_var(0, model.horizon, "makespan")
+    model.add_max_equality(model.makespan, list(model.completion.values())).with_name("last_end")
     # Implied by the rest, but it hands the travelling salesman's bound to the linear relaxation.
-    for k, load in enumerate(loads):
-        m.require(f"tour_length[{k}]", m.makespan >= load)
-    return m
+    for k, length in enumerate(tour_lengths):
+        model.add(model.makespan >= length).with_name(f"tour_length[{k}]")
+    makespan = Term(instance.objective.makespan, model.makespan)
+    total_completion, due_date_cost = terms_by_job(model, x)
+    model.minimize(integer_cost(model, [makespan, *total_completion, *due_date_cost]))
+    report_unscaled(model)
+    return model
 
 
-def _add_delays(m: Model) -> list:
-    """Under no-wait one start fixes a whole job. Returns the tour's least length."""
-    first_start = [m.new_time(f"first_start[{j}]") for j in m.jobs]
-    m.job_end = {}
-    for j in m.jobs:
-        m.require(f"released[{j}]", first_start[j] >= m.release[j])
-        for k in m.machines:
-            m.job_end[j, k] = first_start[j] + m.for_job(j, m.down(m.times.cumulative[:, j, k]))
-    delays = np.array([m.times.delay(r) for r in m.positions])
-    length = m.for_position(m.positions[-1], m.down(m.times.cumulative[-1, :, -1]))
-    for (i, j), chosen in m.arc.items():
-        delay = _by_position(m.down(delays[:, i, j]), i == j)
-        previous = 0 if i == j else first_start[i]
-        m.require(f"delayed[{i},{j}]", first_start[j] >= previous + m.for_job(j, delay), chosen)
-        length += min(delay) * chosen
-    return [length]
-
-
-def _add_setups(m: Model) -> list:
-    """Jobs that may wait have a start and an end per operation. Returns each machine's load."""
-    m.job_end, loads = {}, []
-    for k in m.machines:
-        start, load = [m.new_time(f"job_start[{j},{k}]") for j in m.jobs], 0
-        setup_start = [m.new_time(f"setup_start[{j},{k}]") for j in m.jobs]
-        for j in m.jobs:
-            m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
-            duration = job_duration(m, j, k, start[j])
-            m.require(f"processed[{j},{k}]", m.job_end[j, k] == start[j] + duration)
-            if k:
-                m.require(f"job_arrived[{j},{k}]", start[j] >= m.job_end[j, k - 1])
+def _add_times_with_waiting(model: Model, x: np.ndarray, learned: Floats) -> list[LinearExpr]:
+    """Each operation has a setup, a start and an end. Returns each machine's least load."""
+    normal_setup, setup_factor = normal_setups(model.instance), model.instance.setup_factor
+    jobs, end, loads = model.jobs, model.job_end, []
+    for k in model.machines:
+        start = [model.new_int_var(0, model.horizon, f"job_start[{j},{k}]") for j in jobs]
+        setup_start = [model.new_int_var(0, model.horizon, f"setup_start[{j},{k}]") for j in jobs]
+        load = []
+        for j in jobs:
+            end[j, k] = model.new_int_var(0, model.horizon, f"job_end[{j},{k}]")
+            duration = chosen_value(x[j, :], model.down(learned[:, j, k]))
+            duration += growth_by_job(model, j, k, start[j])
+            model.add(end[j, k] == start[j] + duration).with_name(f"processed[{j},{k}]")
+            if k == 0:
+                model.add(start[j] >= model.release[j]).with_name(f"released[{j}]")
             else:
-                m.require(f"released[{j}]", start[j] >= m.release[j])
-            load += duration
-        for (i, j), chosen in m.arc.items():
-            normal = m.times.normal_setup[i, j, k]
-            setup = _by_position(m.down(normal * m.instance.setup_factor[:, k]), i == j)
-            free = m.available[k] if i == j else m.job_end[i, k]
-            m.require(f"machine_free[{i},{j},{k}]", setup_start[j] >= free, chosen)
-            setup_end = setup_start[j] + m.for_job(j, setup)
-            m.require(f"set_up[{i},{j},{k}]", start[j] >= setup_end, chosen)
-            load += min(setup) * chosen
-        loads.append(load)
+                model.add(start[j] >= end[j, k - 1]).with_name(f"job_arrived[{j},{k}]")
+            load.append(duration)
+        for (i, j), arc in model.arc.items():
+            setup = _by_position(model.down(normal_setup[i, j, k] * setup_factor[:, k]), i == j)
+            free = model.available[k] if i == j else end[i, k]
+            row = model.add(setup_start[j] >= free)
+            row.with_name(f"machine_free[{i},{j},{k}]").only_enforce_if(arc)
+            row = model.add(start[j] >= setup_start[j] + chosen_value(x[j, :], setup))
+            row.with_name(f"set_up[{i},{j},{k}]").only_enforce_if(arc)
+            load.append(min(setup) * arc)
+        loads.append(LinearExpr.sum(load))
     return loads
 
 
-def _by_position(ticks: list[int], first: bool) -> list[int]:
+def _add_times_without_waiting(model: Model, x: np.ndarray, learned: Floats) -> LinearExpr:
+    """One start fixes a whole job, and an arc has one delay. Returns the tour's least length."""
+    instance, to_end = model.instance, learned.cumsum(axis=2)
+    normal_setup = normal_setups(instance)
+    setups = (normal_setup * instance.setup_factor[r] for r in model.positions)
+    delays = np.array(
+        [no_wait_delays(r, learned, s, instance.available) for r, s in enumerate(setups)]
+    )
+
+    start = [model.new_int_var(0, model.horizon, f"first_start[{j}]") for j in model.jobs]
+    for j in model.jobs:
+        model.add(start[j] >= model.release[j]).with_name(f"released[{j}]")
+        for k in model.machines:
+            model.job_end[j, k] = start[j] + chosen_value(x[j, :], model.down(to_end[:, j, k]))
+    length = LinearExpr.weighted_sum(x[:, -1], model.down(to_end[-1, :, -1]))
+    for (i, j), arc in model.arc.items():
+        delay = _by_position(model.down(delays[:, i, j]), i == j)
+        previous = 0 if i == j else start[i]
+        row = model.add(start[j] >= previous + chosen_value(x[j, :], delay))
+        row.with_name(f"delayed[{i},{j}]").only_enforce_if(arc)
+        length += min(delay) * arc
+    return length
+
+
+def _by_position(times: list[int], first: bool) -> list[int]:
     """Overwrite the positions that an arc cannot enter, so that constant times show as constant."""
-    return [ticks[0]] * len(ticks) if first else [ticks[1], *ticks[1:]]
+    return [times[0]] * len(times) if first else [times[1], *times[1:]]

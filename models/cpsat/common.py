@@ -1,16 +1,16 @@
-"""What the CP-SAT formulations have in common: ticks, the assignment, the order rules.
+"""What the CP-SAT formulations have in common: the scale, the assignment, the order rules.
 
 `OBJECTIVE_SUPPORT` has the criteria with a term in `objective.py`. With equal weights each must be
 the same by position as by job, since a lean model then does without the jobs' completion times.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import Constraint, CpModel, IntVar, LinearExpr
 
 from learnsched.models.cpsat import rounding
 from learnsched.models.formulations import FORMULATIONS
@@ -35,9 +35,11 @@ class Model(CpModel):
     Attributes
     ----------
     scale
-        Ticks per unit of time. Every time in the model is in ticks.
+        Every time in the model is the true one times `scale`, rounded to an integer.
     error_bound
         The most by which a time in the model falls short of the true one, in units of time.
+    release, available, due, horizon, latest
+        The data, scaled and rounded. No operation ends after ``latest[r][k]``, or the horizon.
     has_flows
         As in its `Formulation`.
     assign, position
@@ -48,6 +50,8 @@ class Model(CpModel):
         The objective in whole numbers, their unit, and the most by which rounding lowers it.
     """
 
+    assign: dict[tuple[int, ...], Any]
+    position: dict[int, Any]
     end: dict[tuple[int, int], Any]
     job_end: dict[tuple[int, int], Any]
     operation: dict[tuple[int, int], Any]
@@ -65,7 +69,7 @@ class Model(CpModel):
         self, name: str, instance: Instance, scale: float | None, horizon: float | None, lean: bool
     ) -> None:
         FORMULATIONS[name].check(instance)
-        rounding.SUPPORT.check(instance, "rounding to ticks")
+        rounding.SUPPORT.check(instance, "rounding to integers")
         OBJECTIVE_SUPPORT.check(instance, "the objective of the CP-SAT models")
         super().__init__()
         self.name, self.instance, self.lean = name, instance, lean and horizon is None
@@ -78,29 +82,16 @@ class Model(CpModel):
         )
         self.jobs = self.positions = range(instance.num_jobs)
         self.machines = range(instance.num_machines)
-        self.horizon = self.up(self.times.horizon)
+        self.horizon, self.latest = self.up(self.times.horizon), self.up(self.times.latest)
         self.release, self.due = self.down(instance.release), self.up(self.times.due)
         self.available = self.down(instance.available)
-        cells = np.ndindex(instance.num_jobs, instance.num_jobs)
-        self.assign = {(j, r): self.new_bool_var(f"assign[{j},{r}]") for j, r in cells}
-        self.position = {j: self.for_job(j, self.positions) for j in self.jobs}
-        for j in self.jobs:
-            choices = [self.assign[j, r] for r in self.positions]
-            self.add_exactly_one(choices).with_name(f"one_position[{j}]")
-        for r in self.positions:
-            self.add_exactly_one(self.assign[j, r] for j in self.jobs).with_name(f"one_job[{r}]")
-        rules = precedence_of(instance)
-        for r, j in enumerate(rules.first):
-            self.require(f"comes_first[{r}]", self.assign[j, r] == 1)
-        for i, j in rules.pairs:
-            self.require(f"comes_before[{i},{j}]", self.position[i] + 1 <= self.position[j])
 
     def down(self, time: ArrayLike) -> Any:
-        """A time, or an array of times, in ticks, rounded down."""
+        """A time, or an array of times, scaled and rounded down."""
         return rounding.round_down(np.multiply(time, self.scale)).astype(np.int64).tolist()
 
     def up(self, time: ArrayLike) -> Any:
-        """A time, or an array of times, in ticks, rounded up."""
+        """A time, or an array of times, scaled and rounded up."""
         return (-rounding.round_down(np.multiply(time, -self.scale))).astype(np.int64).tolist()
 
     def keeps_objective(self) -> bool:
@@ -116,39 +107,53 @@ class Model(CpModel):
         return sorted(self.jobs, key=lambda j: values.value(self.position[j]))
 
     def new_bool_var(self, name: str) -> IntVar:
-        """A Boolean. Like `require`, it ends the building at the limits of `building_for`."""
+        """As in `CpModel`; and it ends the building at the limits of `building_for`."""
         check_limits(building_for.get())
         return super().new_bool_var(name)
 
-    def new_time(self, name: str, latest: float | None = None) -> IntVar:
-        """A variable in ticks, from 0 to the time `latest` or else to the horizon."""
-        return self.new_int_var(0, self.horizon if latest is None else self.up(latest), name)
-
-    def require(self, name: str, condition: Any, *when: Any) -> None:
-        """Add a named linear constraint, which holds whenever the literals `when` do."""
+    def add(self, ct: Any) -> Constraint:
+        """As in `CpModel`; and it ends the building at the limits of `building_for`."""
         check_limits(building_for.get())
-        self.add(condition).with_name(name).only_enforce_if(when)
-
-    def for_position(self, r: int, by_job: Iterable[int]) -> Any:
-        """The entry of `by_job` for whichever job takes position r."""
-        return LinearExpr.weighted_sum([self.assign[j, r] for j in self.jobs], list(by_job))
-
-    def for_job(self, j: int, by_position: Iterable[int]) -> Any:
-        """The entry of `by_position` for whichever position job j takes."""
-        values = list(by_position)
-        if min(values) == max(values):
-            return LinearExpr.constant(values[0])
-        return LinearExpr.weighted_sum([self.assign[j, r] for r in self.positions], values)
+        return super().add(ct)
 
 
-def _default_scale(m: Model) -> float:
+def add_assignment(model: Model) -> np.ndarray:
+    """Add the Booleans ``x[j, r]``: each job takes one position, and each position one job."""
+    jobs, positions = model.jobs, model.positions
+    x = np.array([[model.new_bool_var(f"assign[{j},{r}]") for r in positions] for j in jobs])
+    model.assign = dict(np.ndenumerate(x))
+    for j in jobs:
+        model.add_exactly_one(*x[j, :]).with_name(f"one_position[{j}]")
+    for r in positions:
+        model.add_exactly_one(*x[:, r]).with_name(f"one_job[{r}]")
+    return x
+
+
+def add_order_rules(model: Model, x: np.ndarray) -> None:
+    """Add ``position[j]``, and the rows for the instance's `first` and `precedence`."""
+    position = model.position = {j: chosen_value(x[j, :], model.positions) for j in model.jobs}
+    rules = precedence_of(model.instance)
+    for r, j in enumerate(rules.first):
+        model.add(x[j, r] == 1).with_name(f"comes_first[{r}]")
+    for i, j in rules.pairs:
+        model.add(position[j] >= position[i] + 1).with_name(f"comes_before[{i},{j}]")
+
+
+def chosen_value(booleans: Any, values: Sequence[int]) -> Any:
+    """The weighted sum of Booleans of which exactly one is true; a constant if all values agree."""
+    if min(values) == max(values):
+        return LinearExpr.constant(values[0])
+    return LinearExpr.weighted_sum(booleans, values)
+
+
+def _default_scale(model: Model) -> float:
     """Fine enough that rounding moves no objective by more than half of the tolerance."""
-    times, instance, goal = m.times, m.instance, m.instance.objective
+    times, instance, goal = model.times, model.instance, model.instance.objective
     least = goal.makespan * times.earliest[-1].min()
     least += goal.total_completion * instance.weight @ times.earliest.min(axis=0)
     least = 0.0 if goal.max_lateness else least  # A negative term may cancel the others.
     error = tolerance(instance, least) / (2 * objective_slope(instance) or 1)
-    return rounding.choose_scale(times, error, m.has_flows)
+    return rounding.choose_scale(times, error, model.has_flows)
 
 
 def _checked(scale: float, times: Times) -> float:

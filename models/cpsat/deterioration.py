@@ -3,6 +3,7 @@
 One coefficient with all the digits of a rate would overflow, so it is a long multiplication.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
@@ -13,44 +14,54 @@ from learnsched.models.networks import Choice
 from learnsched.models.times import assignments
 
 
-def start_and_duration(
-    m: Model, r: int, k: int, learned: Any, choices: list[Choice]
-) -> tuple[Any, Any]:
-    """The start and the duration of the operation that ends at ``end[r, k]``.
+def add_deterioration_by_position(model: Model, start: dict, duration: dict) -> None:
+    """`add_deterioration`, where position and job settle the rate."""
+    add_deterioration(model, start, duration, lambda r, k: assignments(model, [r], model.jobs, k))
 
-    Use no ``end - start`` for that duration: two bounds would push each other a tick at a time.
+
+def add_deterioration(
+    model: Model, start: dict, duration: dict, choices: Callable[[int, int], list[Choice]]
+) -> None:
+    """Where an operation deteriorates, make ``start[r, k]`` a variable, and lengthen its duration.
+
+    Use no ``end - start`` for that duration: two bounds would push each other a unit at a time.
     """
-    if not any(choice.rate for choice in choices):
-        return m.end[r, k] - learned, learned
-    start = m.new_time(f"start[{r},{k}]")
-    duration = learned + _growth(m, r, k, start, choices)
-    m.require(f"processed[{r},{k}]", m.end[r, k] == start + duration)
-    return start, duration
+    if not model.times.deteriorates:
+        return
+    for (r, k), end in model.end.items():
+        possible = choices(r, k)
+        if any(choice.rate for choice in possible):
+            start[r, k] = model.new_int_var(0, model.horizon, f"start[{r},{k}]")
+            duration[r, k] = duration[r, k] + _growth(model, r, k, start[r, k], possible)
+            model.add(end == start[r, k] + duration[r, k]).with_name(f"processed[{r},{k}]")
 
 
-def job_duration(m: Model, j: int, k: int, start: Any) -> Any:
-    """How long job j takes on machine k from `start`."""
-    learned = m.for_job(j, m.down(m.times.duration[:, j, k]))
-    if not m.times.greatest_rate[j, k]:
-        return learned
-    return learned + _growth(m, j, k, start, assignments(m, m.positions, [j], k))
+def growth_by_job(model: Model, j: int, k: int, start: Any) -> Any:
+    """What deterioration adds to job j on machine k, if it begins at `start`. Without it, 0."""
+    if not model.times.greatest_rate[j, k]:
+        return 0
+    return _growth(model, j, k, start, assignments(model, model.positions, [j], k))
 
 
-def _growth(m: Model, i: int, k: int, start: Any, choices: list[Choice]) -> Any:
+def _growth(model: Model, i: int, k: int, start: Any, choices: list[Choice]) -> Any:
     """At least `start` times the rate of the one of `choices` that holds, for position or job i."""
     index, rates = f"[{i},{k}]", {choice.rate for choice in choices}
-    growth, carry = m.new_time(f"growth{index}"), m.new_time(f"carry{index}")
+    growth = model.new_int_var(0, model.horizon, f"growth{index}")
+    carry = model.new_int_var(0, model.horizon, f"carry{index}")
     cases = [(x.rate, [x.chosen]) for x in choices] if len(rates) > 1 else [(min(rates), [])]
-    for rate, when in cases:
+    for rate, chosen in cases:
         high, low = rate_digits(rate)
-        m.require(f"carried{index}", RATE_BASE * (carry + 1) > low * start, *when)
-        m.require(f"deteriorated{index}", RATE_BASE * (growth + 1) > high * start + carry, *when)
+        row = model.add(RATE_BASE * (carry + 1) > low * start)
+        row.with_name(f"carried{index}").only_enforce_if(chosen)
+        row = model.add(RATE_BASE * (growth + 1) > high * start + carry)
+        row.with_name(f"deteriorated{index}").only_enforce_if(chosen)
 
     # It holds before the choice is made: the least rate, and the rest of it at the earliest start.
-    least, earliest = min(rates), m.times.earliest_start[:, :, k]
-    rest = [min((x.rate - least) * earliest[x.position, x.job], m.times.horizon) for x in choices]
-    by_least = m.new_time(f"growth_at_least_rate{index}")
-    m.require(f"least_rate{index}", RATE_BASE * (by_least + 1) > rate_digits(least)[0] * start)
-    by_rest = LinearExpr.weighted_sum([x.chosen for x in choices], m.down(rest))
-    m.require(f"least_growth{index}", growth >= by_least + by_rest)
+    least, earliest, horizon = min(rates), model.times.earliest_start[:, :, k], model.times.horizon
+    rest = [min((x.rate - least) * earliest[x.position, x.job], horizon) for x in choices]
+    by_least = model.new_int_var(0, model.horizon, f"growth_at_least_rate{index}")
+    high, _ = rate_digits(least)
+    model.add(RATE_BASE * (by_least + 1) > high * start).with_name(f"least_rate{index}")
+    by_rest = LinearExpr.weighted_sum([x.chosen for x in choices], model.down(rest))
+    model.add(growth >= by_least + by_rest).with_name(f"least_growth{index}")
     return growth

@@ -31,8 +31,8 @@ def solve_instance(
     context.run(building_for.set, run)
 
     def solve_round(current: Round) -> Outcome:
-        ticks = scale if scale and not current.excluded else _scale(current, formulation)
-        model = context.run(build, current.instance, scale=ticks, lean=True)
+        chosen = scale if scale and not current.excluded else _scale(current, formulation)
+        model = context.run(build, current.instance, scale=chosen, lean=True)
         for prefix in current.excluded:
             model.add_bool_or(~model.assign[j, r] for r, j in enumerate(prefix))
         for prefix in current.tardy:
@@ -55,11 +55,11 @@ def _scale(current: Round, formulation: Formulation) -> float:
     # A job that is on time adds no tardiness when it ends a little later.
     on_time = weight[run.best.tardiness == 0].sum()
     slope = objective_slope(current.instance) - goal.total_tardiness * on_time
-    # Without the offset: a huge one would allow ticks so coarse that all sequences tie.
+    # Without the offset: a huge one would allow a scale so coarse that all sequences tie.
     best = evaluate(current.instance, run.best.sequence)
     objective = min(abs(best.objective), abs(run.objective))
     allowed = max(tolerance(run.instance, objective), run.gap * objective / 10)
-    # A rounding loses half a tick on average, and few paths meet the most roundings.
+    # A rounding loses half a unit on average, and few paths meet the most roundings.
     error = 2 * allowed / slope if slope > 0 else math.inf
     if goal.tardy_jobs:
         error = min(error, MODEL.deadline_error * best.makespan)

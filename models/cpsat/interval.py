@@ -1,12 +1,13 @@
 """The interval model: an interval per operation, whose length follows from the job's position."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 from ortools.sat.python.cp_model import Domain
 
-from learnsched.models.cpsat.common import Model
-from learnsched.models.cpsat.deterioration import job_duration
-from learnsched.models.cpsat.objective import minimise_by_job
+from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules, chosen_value
+from learnsched.models.cpsat.deterioration import growth_by_job
+from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_job
+from learnsched.models.networks import factors_by_place
 from learnsched.problem.instance import Instance
 
 
@@ -24,7 +25,7 @@ def cpsat_interval(
     instance
         The problem to model, without setups, no-wait, skips or a law of experience.
     scale
-        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -33,40 +34,63 @@ def cpsat_interval(
     Returns
     -------
     CpModel
-        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
         the intervals ``operation[job, machine]``, which end at ``job_end``.
     """
-    m = Model("cpsat:interval", instance, scale, horizon, lean)
-    m.job_end, start, m.operation = {}, {}, {}
-    for j in m.jobs:
-        for k in m.machines:
-            lengths = Domain.from_values(m.down(m.times.duration[:, j, k]))
-            lengths = Domain(0, m.horizon) if m.times.deteriorates else lengths
-            length = m.new_int_var_from_domain(lengths, f"length[{j},{k}]")
-            start[j, k] = m.new_time(f"job_start[{j},{k}]")
-            end = m.job_end[j, k] = m.new_time(f"job_end[{j},{k}]")
-            m.operation[j, k] = m.new_interval_var(start[j, k], length, end, f"operation[{j},{k}]")
-            m.require(f"learned[{j},{k}]", length == job_duration(m, j, k, start[j, k]))
-            if m.available[k]:
-                m.require(f"machine_available[{j},{k}]", start[j, k] >= m.available[k])
-            if k:
-                m.require(f"job_arrived[{j},{k}]", start[j, k] >= m.job_end[j, k - 1])
-        m.require(f"released[{j}]", start[j, 0] >= m.release[j])
+    # Data, for jobs i and j, positions r and machines k
+    model = Model("cpsat:interval", instance, scale, horizon, lean)
+    jobs, machines = model.jobs, model.machines
 
-    for k in m.machines:
-        m.add_no_overlap(m.operation[j, k] for j in m.jobs).with_name(f"no_overlap[{k}]")
+    # Learning. `model.down` scales a time and rounds it down, so that the bound stays true.
+    learned = instance.processing * factors_by_place(instance)  # [r, j, k]
 
-    # No-overlap alone would let each machine choose an order of its own.
+    # The sequence
+    x = add_assignment(model)  # x[j, r], with one job to a position
+    add_order_rules(model, x)
+
+    # An interval for each operation
+    model.job_end, model.operation = {}, {}
+    start, end, operation = {}, model.job_end, model.operation
+    for j, k in product(jobs, machines):
+        index, by_position = f"[{j},{k}]", model.down(learned[:, j, k])
+        lengths = Domain.from_values(by_position)
+        if "deterioration" in instance.features:
+            lengths = Domain(0, model.horizon)
+        length = model.new_int_var_from_domain(lengths, f"length{index}")
+        start[j, k] = model.new_int_var(0, model.horizon, f"job_start{index}")
+        end[j, k] = model.new_int_var(0, model.horizon, f"job_end{index}")
+        operation[j, k] = model.new_interval_var(
+            start[j, k], length, end[j, k], f"operation{index}"
+        )
+        duration = chosen_value(x[j, :], by_position) + growth_by_job(model, j, k, start[j, k])
+        model.add(length == duration).with_name(f"learned{index}")
+        if model.available[k]:
+            model.add(start[j, k] >= model.available[k]).with_name(f"machine_available{index}")
+        if k == 0:
+            model.add(start[j, 0] >= model.release[j]).with_name(f"released[{j}]")
+        else:
+            model.add(start[j, k] >= end[j, k - 1]).with_name(f"job_arrived{index}")
+    for k in machines:
+        model.add_no_overlap(operation[j, k] for j in jobs).with_name(f"no_overlap[{k}]")
+
+    # One order on all machines: no-overlap alone would let each choose its own
     before: dict = {}
-    for i, j in combinations(m.jobs, 2):
-        before[i, j] = m.new_bool_var(f"before[{i},{j}]")
+    for i, j in combinations(jobs, 2):
+        before[i, j] = model.new_bool_var(f"before[{i},{j}]")
         before[j, i] = ~before[i, j]
-    for (i, j), chosen in before.items():
-        for k in m.machines:
-            m.require(f"same_order[{i},{j},{k}]", start[j, k] >= m.job_end[i, k], chosen)
-    for j in m.jobs:
-        predecessors = sum(before[i, j] for i in m.jobs if i != j)
-        m.require(f"count_predecessors[{j}]", m.position[j] == predecessors)
+    for (i, j), k in product(before, machines):
+        row = model.add(start[j, k] >= end[i, k]).with_name(f"same_order[{i},{j},{k}]")
+        row.only_enforce_if(before[i, j])
+    for j in jobs:
+        predecessors = sum(before[i, j] for i in jobs if i != j)
+        model.add(model.position[j] == predecessors).with_name(f"count_predecessors[{j}]")
 
-    minimise_by_job(m)
-    return m
+    # Objective
+    model.completion = {j: model.job_end[j, machines[-1]] for j in jobs}
+    model.makespan = model.new_int_var(0, model.horizon, "makespan")
+    model.add_max_equality(model.makespan, list(model.completion.values())).with_name("last_end")
+    makespan = Term(instance.objective.makespan, model.makespan)
+    total_completion, due_date_cost = terms_by_job(model, x)
+    model.minimize(integer_cost(model, [makespan, *total_completion, *due_date_cost]))
+    report_unscaled(model)
+    return model

@@ -1,102 +1,122 @@
-"""The objective of the CP-SAT formulations: the variables and rows of each criterion."""
+"""The objective of the CP-SAT formulations: the criteria's terms, and their integer weights."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from learnsched.models.cpsat import rounding
-from learnsched.models.cpsat.common import Model
+from learnsched.models.cpsat.common import Model, chosen_value
 from learnsched.problem.result import objective_slope
 
 
-def minimise_by_position(m: Model) -> None:
-    """Add the objective of a model whose times are ``end[r, k]``."""
-    goal = m.instance.objective
-    ends = [m.end[r, m.machines[-1]] for r in m.positions]
-    # With skips the last job need not be the last to end.
-    m.makespan = _latest_of(m, ends) if m.times.skips else ends[-1]
+class Term(NamedTuple):
+    """A term of the objective. Its value is 0 or more, so that its weight may be rounded down."""
+
+    weight: float
+    value: Any
+    is_boolean: bool = False
+
+
+def terms_by_position(model: Model, x: np.ndarray) -> tuple[list[Term], list[Term]]:
+    """The terms for total completion time and for due dates, where the times are ``end[r, k]``."""
+    goal, weight = model.instance.objective, model.instance.weight
+    ends = [model.end[r, model.machines[-1]] for r in model.positions]
     # With equal weights it does not matter which job ends when.
-    by_job = np.ptp(m.instance.weight) > 0 and (goal.total_completion or goal.total_tardiness)
-    if by_job or not m.lean:
-        m.completion = {j: m.new_time(f"completion[{j}]") for j in m.jobs}
-        for (j, r), chosen in m.assign.items():
-            m.require(f"completes[{j},{r}]", m.completion[j] == ends[r], chosen)
-        m.require("same_total", sum(m.completion.values()) == sum(ends))
+    by_job = np.ptp(weight) > 0 and (goal.total_completion or goal.total_tardiness)
+    if by_job or not model.lean:
+        completion = model.completion = {
+            j: model.new_int_var(0, model.horizon, f"completion[{j}]") for j in model.jobs
+        }
+        for (j, r), chosen in model.assign.items():
+            row = model.add(completion[j] == ends[r]).with_name(f"completes[{j},{r}]")
+            row.only_enforce_if(chosen)
+        model.add(sum(completion.values()) == sum(ends)).with_name("same_total")
     if goal.tardy_jobs:
-        deadline = _add_tardy(m)
-        for (j, r), chosen in m.assign.items():
-            m.require(f"on_time[{j},{r}]", ends[r] <= deadline[j], chosen, ~m.tardy[j])
+        deadline = _add_tardy(model, x)
+        for (j, r), chosen in model.assign.items():
+            row = model.add(ends[r] <= deadline[j]).with_name(f"on_time[{j},{r}]")
+            row.only_enforce_if(chosen, ~model.tardy[j])
     if by_job:
-        _minimise(m, list(m.completion.values()), lambda j, values: values[j])
-    else:
-        _minimise(m, ends, m.for_position)
+        return _terms(model, list(model.completion.values()), lambda j, values: values[j])
+    return _terms(model, ends, lambda r, values: LinearExpr.weighted_sum(x[:, r], values))
 
 
-def minimise_by_job(m: Model) -> None:
-    """Add the objective of a model whose times are ``job_end[j, k]``."""
-    m.completion = {j: m.job_end[j, m.machines[-1]] for j in m.jobs}
-    ends = list(m.completion.values())
-    m.makespan = _latest_of(m, ends)
-    if m.instance.objective.tardy_jobs:
-        for j, deadline in enumerate(_add_tardy(m)):
-            m.require(f"on_time[{j}]", ends[j] <= deadline, ~m.tardy[j])
-    _minimise(m, ends, lambda j, values: values[j])
+def terms_by_job(model: Model, x: np.ndarray) -> tuple[list[Term], list[Term]]:
+    """The terms for total completion time and for due dates, from ``completion[j]``."""
+    ends = list(model.completion.values())
+    if model.instance.objective.tardy_jobs:
+        for j, deadline in enumerate(_add_tardy(model, x)):
+            row = model.add(ends[j] <= deadline).with_name(f"on_time[{j}]")
+            row.only_enforce_if(~model.tardy[j])
+    return _terms(model, ends, lambda j, values: values[j])
 
 
-def _latest_of(m: Model, ends: list[Any]) -> Any:
-    makespan = m.new_time("makespan")
-    m.add_max_equality(makespan, ends).with_name("last_end")
-    return makespan
-
-
-def _add_tardy(m: Model) -> list[int]:
-    """Add ``tardy[j]``. Returns the deadlines, rounded down: so is an end that meets one."""
-    m.tardy = {j: m.new_bool_var(f"tardy[{j}]") for j in m.jobs}
-    for j in m.jobs:
-        is_sure = m.times.surely_tardy[:, j].astype(int).tolist()
-        m.require(f"surely_tardy[{j}]", m.tardy[j] >= m.for_job(j, is_sure))
-    return m.down(np.maximum(m.times.deadline, 0))
-
-
-def _minimise(m: Model, ends: list[Any], of_job: Callable[[int, list[int]], Any]) -> None:
-    """``of_job(i, values)`` is the entry of `values` for the job that ends at ``ends[i]``.
-
-    Every term is 0 or more, so that a weight may be rounded down. The rest is an exact constant.
-    """
-    goal, weight, first_due = m.instance.objective, m.instance.weight, m.times.first_due
-    terms, weights = [m.makespan, *ends], [goal.makespan, *(goal.total_completion * weight)]
-    latest = m.horizon - min(0, *m.due)
-    if goal.total_tardiness:
-        for i, end in enumerate(ends):
-            terms.append(m.new_int_var(0, latest, f"tardiness[{i}]"))
-            m.require(f"due_date[{i}]", terms[-1] >= end - of_job(i, m.due))
-        weights.extend(goal.total_tardiness * weight)
-    if goal.max_lateness or goal.max_tardiness:
-        # The greatest lateness, counted from the first due date.
-        lateness, allowance = m.new_time("shifted_lateness"), m.up(m.times.allowance)
-        for i, end in enumerate(ends):
-            m.require(f"most_late[{i}]", lateness >= end - of_job(i, allowance))
-        terms.append(lateness)
-        weights.append(goal.max_lateness)
-    if goal.max_tardiness:
-        terms.append(m.new_time("avoidable_tardiness"))
-        m.require("most_tardy", terms[-1] >= lateness - max(0, min(m.due)))
-        weights.append(goal.max_tardiness)
-    constant = goal.total_tardiness * m.times.overdue - goal.max_lateness * first_due
-    constant += goal.max_tardiness * max(0.0, -first_due)
-    counts = goal.tardy_jobs * weight * m.scale if goal.tardy_jobs else np.zeros(0)
-    terms += m.tardy.values() if goal.tardy_jobs else []
-
+def integer_cost(model: Model, terms: list[Term]) -> Any:
+    """The sum of `terms`, with each weight rounded down to a whole number of `cost_unit`."""
+    times = [term for term in terms if not term.is_boolean]
+    booleans = [term for term in terms if term.is_boolean]
+    weights = [term.weight for term in times]
+    counts = np.array([term.weight for term in booleans]) * model.scale
+    latest = _greatest_tardiness(model)
     # An end may be a sum over the jobs, and CP-SAT checks for overflow term by term.
-    reach = latest * (1 + len(ends) * m.times.no_wait)
+    reach = latest * (1 + len(model.jobs) * model.times.no_wait)
     whole, unit = rounding.whole_weights(np.array(weights), reach, counts)
     lost = max(0.0, sum(weights) * (1 - 1e-13) - unit * sum(whole[: len(weights)])) * latest
     lost += max(0.0, counts.sum() * (1 - 1e-13) - unit * sum(whole[len(weights) :]))
-    m.cost_error = objective_slope(m.instance) * m.error_bound + lost / m.scale
-    m.cost, m.cost_unit = LinearExpr.weighted_sum(terms, whole), unit / m.scale
-    m.minimize(m.cost)
-    m.proto.objective.offset += constant / m.cost_unit
-    m.proto.objective.scaling_factor = m.cost_unit  # The solver reports in the user's units.
-    m.objective_text = str(m.proto.objective)
+    model.cost_error = objective_slope(model.instance) * model.error_bound + lost / model.scale
+    model.cost = LinearExpr.weighted_sum([term.value for term in times + booleans], whole)
+    model.cost_unit = unit / model.scale
+    return model.cost
+
+
+def report_unscaled(model: Model) -> None:
+    """Have the solver report the objective in the instance's units, with its exact constant."""
+    goal, first_due = model.instance.objective, model.times.first_due
+    constant = goal.total_tardiness * model.times.overdue - goal.max_lateness * first_due
+    constant += goal.max_tardiness * max(0.0, -first_due)
+    model.proto.objective.offset += constant / model.cost_unit
+    model.proto.objective.scaling_factor = model.cost_unit
+    model.objective_text = str(model.proto.objective)
+
+
+def _add_tardy(model: Model, x: np.ndarray) -> list[int]:
+    """Add ``tardy[j]``. Returns the deadlines, rounded down: so is an end that meets one."""
+    model.tardy = {j: model.new_bool_var(f"tardy[{j}]") for j in model.jobs}
+    for j in model.jobs:
+        is_sure = model.times.surely_tardy[:, j].astype(int).tolist()
+        model.add(model.tardy[j] >= chosen_value(x[j, :], is_sure)).with_name(f"surely_tardy[{j}]")
+    return model.down(np.maximum(model.times.deadline, 0))
+
+
+def _terms(
+    model: Model, ends: list[Any], of_job: Callable[[int, list[int]], Any]
+) -> tuple[list[Term], list[Term]]:
+    """``of_job(i, values)`` is the entry of `values` for the job that ends at ``ends[i]``."""
+    goal, weight, terms = model.instance.objective, model.instance.weight, []
+    if goal.total_tardiness:
+        most = _greatest_tardiness(model)
+        for i, end in enumerate(ends):
+            tardiness = model.new_int_var(0, most, f"tardiness[{i}]")
+            model.add(tardiness >= end - of_job(i, model.due)).with_name(f"due_date[{i}]")
+            terms.append(Term(goal.total_tardiness * weight[i], tardiness))
+    if goal.max_lateness or goal.max_tardiness:
+        # The greatest lateness, counted from the first due date.
+        lateness = model.new_int_var(0, model.horizon, "shifted_lateness")
+        allowance = model.up(model.times.allowance)
+        for i, end in enumerate(ends):
+            model.add(lateness >= end - of_job(i, allowance)).with_name(f"most_late[{i}]")
+        terms.append(Term(goal.max_lateness, lateness))
+    if goal.max_tardiness:
+        avoidable = model.new_int_var(0, model.horizon, "avoidable_tardiness")
+        model.add(avoidable >= lateness - max(0, min(model.due))).with_name("most_tardy")
+        terms.append(Term(goal.max_tardiness, avoidable))
+    if goal.tardy_jobs:
+        for j, tardy in model.tardy.items():
+            terms.append(Term(goal.tardy_jobs * weight[j], tardy, is_boolean=True))
+    return [Term(goal.total_completion * weight[i], end) for i, end in enumerate(ends)], terms
+
+
+def _greatest_tardiness(model: Model) -> int:
+    return model.horizon - min(0, *model.due)

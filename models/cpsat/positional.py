@@ -1,11 +1,15 @@
-"""The positional model for CP-SAT: the positional MILP, in ticks."""
+"""The positional model for CP-SAT: the positional MILP, with its times scaled and rounded."""
+
+from itertools import product
 
 import numpy as np
+from ortools.sat.python.cp_model import LinearExpr
 
-from learnsched.models.cpsat.common import Model
-from learnsched.models.cpsat.deterioration import start_and_duration
-from learnsched.models.cpsat.objective import minimise_by_position
-from learnsched.models.times import assignments
+from learnsched.models.cpsat.common import Model, add_order_rules
+from learnsched.models.cpsat.deterioration import add_deterioration_by_position
+from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_position
+from learnsched.models.networks import factors_by_place
+from learnsched.models.times import start_offsets
 from learnsched.problem.instance import Instance
 
 
@@ -23,7 +27,7 @@ def cpsat_positional(
     instance
         The problem to model, without setups, skips or a law of experience.
     scale
-        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -32,49 +36,58 @@ def cpsat_positional(
     Returns
     -------
     CpModel
-        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``.
     """
-    m = Model("cpsat:positional", instance, scale, horizon, lean)
-    if m.times.no_wait:
-        # A shorter operation can delay a no-wait job. So offsets from the job's start are rounded,
-        # not operations: ends down and starts up.
-        first_start, start = add_first_starts(m), {}
-        for r, k in m.end:
-            offsets = m.up(m.times.cumulative_before[r, :, k])
-            start[r, k] = first_start[r] + m.for_position(r, offsets)
+    # Data, for jobs j, positions r and machines k
+    model = Model("cpsat:positional", instance, scale, horizon, lean)
+    jobs, positions, machines = model.jobs, model.positions, model.machines
+
+    # Learning. `model.down` scales a time and rounds it down, so that the bound stays true.
+    learned = instance.processing * factors_by_place(instance)  # [r, j, k]
+
+    # The sequence: x[j, r] is true if job j takes position r
+    x = np.array([[model.new_bool_var(f"assign[{j},{r}]") for r in positions] for j in jobs])
+    model.assign = dict(np.ndenumerate(x))
+    for j in jobs:
+        model.add_exactly_one(*x[j, :]).with_name(f"one_position[{j}]")
+    for r in positions:
+        model.add_exactly_one(*x[:, r]).with_name(f"one_job[{r}]")
+    add_order_rules(model, x)
+
+    # The times
+    model.end = {}
+    start, duration, end = {}, {}, model.end
+    if "no_wait" not in instance.features:
+        for r, k in product(positions, machines):
+            end[r, k] = model.new_int_var(0, model.latest[r][k], f"end[{r},{k}]")
+            duration[r, k] = LinearExpr.weighted_sum(x[:, r], model.down(learned[r, :, k]))
+            start[r, k] = end[r, k] - duration[r, k]
+        add_deterioration_by_position(model, start, duration)
+        for r, k in product(positions, machines[1:]):
+            model.add(start[r, k] >= end[r, k - 1]).with_name(f"job_arrived[{r},{k}]")
     else:
-        start = add_operations(m)
+        # One start fixes a whole job, and a shorter operation can delay it. So the offsets from
+        # that start are rounded, not the operations: starts up and ends down.
+        to_start, to_end = start_offsets(learned), learned.cumsum(axis=2)
+        for r in positions:
+            first = model.new_int_var(0, model.latest[r][0], f"first_start[{r}]")
+            for k in machines:
+                start[r, k] = first + LinearExpr.weighted_sum(x[:, r], model.up(to_start[r, :, k]))
+                end[r, k] = first + LinearExpr.weighted_sum(x[:, r], model.down(to_end[r, :, k]))
+
+    for r in positions:
+        release = LinearExpr.weighted_sum(x[:, r], model.release)
+        model.add(start[r, 0] >= release).with_name(f"released[{r}]")
     for k in np.flatnonzero(instance.available).tolist():
-        m.require(f"machine_free[0,{k}]", start[0, k] >= m.available[k])
-    for r in m.positions[1:]:
-        for k in m.machines:
-            m.require(f"machine_free[{r},{k}]", start[r, k] >= m.end[r - 1, k])
-    minimise_by_position(m)
-    return m
+        model.add(start[0, k] >= model.available[k]).with_name(f"machine_free[0,{k}]")
+    for r, k in product(positions[1:], machines):
+        model.add(start[r, k] >= end[r - 1, k]).with_name(f"machine_free[{r},{k}]")
 
-
-def add_operations(m: Model) -> dict:
-    """Jobs that may wait have an end per operation. Returns the starts."""
-    m.end, start = {}, {}
-    for r in m.positions:
-        for k in m.machines:
-            m.end[r, k] = m.new_time(f"end[{r},{k}]", m.times.latest[r, k])
-            learned = m.for_position(r, m.down(m.times.duration[r, :, k]))
-            choices = assignments(m, [r], m.jobs, k) if m.times.deteriorates else []
-            start[r, k], _ = start_and_duration(m, r, k, learned, choices)
-            if k:
-                m.require(f"job_arrived[{r},{k}]", start[r, k] >= m.end[r, k - 1])
-        m.require(f"released[{r}]", start[r, 0] >= m.for_position(r, m.release))
-    return start
-
-
-def add_first_starts(m: Model) -> list:
-    """Under no-wait one start fixes a whole job. Returns those starts."""
-    first_start = [m.new_time(f"first_start[{r}]", m.times.latest[r, 0]) for r in m.positions]
-    m.end = {}
-    for r in m.positions:
-        m.require(f"released[{r}]", first_start[r] >= m.for_position(r, m.release))
-        for k in m.machines:
-            m.end[r, k] = first_start[r] + m.for_position(r, m.down(m.times.cumulative[r, :, k]))
-    return first_start
+    # Objective
+    model.makespan = end[positions[-1], machines[-1]]
+    makespan = Term(instance.objective.makespan, model.makespan)
+    total_completion, due_date_cost = terms_by_position(model, x)
+    model.minimize(integer_cost(model, [makespan, *total_completion, *due_date_cost]))
+    report_unscaled(model)
+    return model

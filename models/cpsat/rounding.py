@@ -1,4 +1,4 @@
-"""CP-SAT takes integers: how many ticks make a unit of time, and whole numbers for the weights.
+"""CP-SAT takes integers: the scale by which times are multiplied, and whole numbers for weights.
 
 Times round down and due dates up, so the integer model is a relaxation: round the true timetable
 of any sequence down, and it is feasible at no higher cost. Its bound holds for the true problem.
@@ -20,9 +20,9 @@ from learnsched.problem.features import GENERAL, LATENESS
 
 SUPPORT = GENERAL
 
-MOST_TICKS = 2**40  # the sum of all variables' domains must fit in 64 bits
+MOST_TIME = 2**40  # the sum of all variables' domains must fit in 64 bits
 MOST_COST = 2**60  # and so must the objective
-RATE_BASE = 2**20  # a rate has two digits in this base, and each times `MOST_TICKS` must fit
+RATE_BASE = 2**20  # a rate has two digits in this base, and each times `MOST_TIME` must fit
 NOISE = 1e-14  # 0.29 x 100 is 28.999999999999996, and means 29
 
 
@@ -32,11 +32,12 @@ def round_down(values: ArrayLike) -> Floats:
 
 
 def is_exact(times: Times, scale: float) -> bool:
-    """Whether every time is a whole number of ticks."""
+    """Whether every time is a whole number once it is scaled."""
     instance = times.instance
     if times.deteriorates:
         return False
-    setups = map(times.setup, range(instance.num_jobs)) if "setups" in instance.features else []
+    places = range(instance.num_jobs if "setups" in instance.features else 0)
+    setups = (times.normal_setup * instance.setup_factor[r] for r in places)
     dues = [times.due, times.allowance] if instance.features & {*LATENESS} else [times.due]
     dues = [due[due < times.horizon] for due in dues]
     arrays = chain([instance.release, instance.available], dues, [times.all_durations], setups)
@@ -44,7 +45,7 @@ def is_exact(times: Times, scale: float) -> bool:
 
 
 def roundings(times: Times, has_flows: bool) -> float:
-    """The most ticks that one end time loses, with its due date. A rounding loses less than one."""
+    """The most that one scaled end time loses, with its due date. A rounding loses less than 1."""
     (n, m), features = times.instance.processing.shape, times.instance.features
     count = 2 * n + m + 1
     if times.no_wait:  # A model over flows rounds each operation, and the others each offset.
@@ -56,13 +57,13 @@ def roundings(times: Times, has_flows: bool) -> float:
 
 def rate_digits(rate: float) -> tuple[int, int]:
     """The digits a and b for which ``(a + b / RATE_BASE) / RATE_BASE`` is `rate`, rounded down."""
-    return divmod(int(min(rate, MOST_TICKS) * RATE_BASE**2), RATE_BASE)
+    return divmod(int(min(rate, MOST_TIME) * RATE_BASE**2), RATE_BASE)
 
 
 def finest_scale(times: Times) -> float:
-    """The largest scale at which no time, nor its product with a rate, passes `MOST_TICKS`."""
+    """The largest scale at which no time, nor its product with a rate, passes `MOST_TIME`."""
     span = max(times.horizon, times.lean_horizon) * (1 + float(times.greatest_rate.max()))
-    return min(MOST_TICKS / (span or 1), LARGEST)
+    return min(MOST_TIME / (span or 1), LARGEST)
 
 
 def choose_scale(times: Times, error: float, has_flows: bool) -> float:
@@ -75,15 +76,15 @@ def choose_scale(times: Times, error: float, has_flows: bool) -> float:
     return 10.0**finest
 
 
-def whole_weights(weights: Floats, ticks: int, counts: Floats) -> tuple[list[int], float]:
+def whole_weights(weights: Floats, latest: int, counts: Floats) -> tuple[list[int], float]:
     """Integers, and a unit that makes each at most its weight; exact for simple ratios.
 
-    `weights` are for terms of up to `ticks`. The integers for `counts`, on Booleans, follow theirs.
+    `weights` are for terms of up to `latest`. The integers for `counts`, on Booleans, come last.
     """
     largest = float(weights.max() or counts.max(initial=0))
     if largest == 0:
         return [0] * (len(weights) + len(counts)), 1.0
-    reach = max(1, ticks) * math.ceil(weights.sum() / largest) + math.ceil(counts.sum() / largest)
+    reach = max(1, latest) * math.ceil(weights.sum() / largest) + math.ceil(counts.sum() / largest)
     most, ratios = min(10**10, MOST_COST / reach), np.append(weights, counts) / largest
     common: float = math.lcm(
         *(Fraction(x).limit_denominator(10_000).denominator for x in {*ratios})

@@ -1,8 +1,11 @@
 """The subset CP-SAT model: a law depends only on the set of earlier jobs, which an arc knows."""
 
-from learnsched.models.cpsat.common import Model
-from learnsched.models.cpsat.flows import add_flows
-from learnsched.models.networks import subset_network, visit_networks
+from ortools.sat.python.cp_model import LinearExpr
+
+from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules
+from learnsched.models.cpsat.flows import add_times
+from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_position
+from learnsched.models.networks import Flows, subset_network, visit_networks
 from learnsched.problem.instance import Instance
 
 
@@ -20,7 +23,7 @@ def cpsat_subsets(
     instance
         The problem to model. The size doubles with each job, so a large one is refused.
     scale
-        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -29,11 +32,39 @@ def cpsat_subsets(
     Returns
     -------
     CpModel
-        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[0, A, j]``: job j follows the set A, whose bit i
         stands for job i.
     """
-    m = Model("cpsat:subsets", instance, scale, horizon, lean)
+    # Data: network 0 has a node for each set of jobs; any others give the setups
+    model = Model("cpsat:subsets", instance, scale, horizon, lean)
     for_setups = visit_networks(instance, timed=False) if "setups" in instance.features else []
-    add_flows(m, [subset_network(instance), *for_setups])
-    return m
+    flows = Flows(instance, [subset_network(instance), *for_setups])
+
+    # Learning: an arc knows the set of earlier jobs, so its factor is a constant under any law
+    learned = instance.processing[flows.job] * flows.factor  # [arc, k]
+
+    # The sequence: a path through each network g, and all paths follow one assignment
+    x = add_assignment(model)  # x[j, r], with one job to a position
+    add_order_rules(model, x)
+    flow = model.flow = {
+        (g, node, j): model.new_bool_var(f"flow[{g},{node},{j}]") for g, node, j in flows.arcs
+    }
+    for g, node in flows.entering:
+        inflow = LinearExpr.sum([flow[arc] for arc in flows.entering[g, node]])
+        outflow = LinearExpr.sum([flow[arc] for arc in flows.leaving[g, node]])
+        model.add(inflow == outflow).with_name(f"flow_kept[{g},{node}]")
+    for g in flows.networks:
+        for j, r in model.assign:
+            placed = LinearExpr.sum([flow[arc] for arc in flows.placing[g, j, r]])
+            model.add(placed == x[j, r]).with_name(f"flow_assigned[{g},{j},{r}]")
+
+    # The times, scaled and rounded: end[r, k] and the makespan
+    add_times(model, x, flows, learned)
+
+    # Objective
+    makespan = Term(instance.objective.makespan, model.makespan)
+    total_completion, due_date_cost = terms_by_position(model, x)
+    model.minimize(integer_cost(model, [makespan, *total_completion, *due_date_cost]))
+    report_unscaled(model)
+    return model

@@ -1,8 +1,11 @@
 """The visit CP-SAT model, for skips: a flow per machine counts its visitors, and knows the last."""
 
-from learnsched.models.cpsat.common import Model
-from learnsched.models.cpsat.flows import add_flows
-from learnsched.models.networks import visit_networks
+from ortools.sat.python.cp_model import LinearExpr
+
+from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules
+from learnsched.models.cpsat.flows import add_times
+from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_position
+from learnsched.models.networks import Flows, visit_networks
 from learnsched.problem.instance import Instance
 
 
@@ -20,7 +23,7 @@ def cpsat_visits(
     instance
         The problem to model, without a law of experience.
     scale
-        Ticks per unit of time. The default keeps rounding within the tolerance of "optimal".
+        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
     horizon
         No job ends later. The default leaves room for idle time that added constraints force.
     lean
@@ -29,9 +32,37 @@ def cpsat_visits(
     Returns
     -------
     CpModel
-        Its times are in ticks. Besides `assign`, `position`, `completion` and `makespan` it has
+        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[network, node, job]``.
     """
-    m = Model("cpsat:visits", instance, scale, horizon, lean)
-    add_flows(m, visit_networks(instance, timed=True))
-    return m
+    # Data: a network for each group of machines with the same visitors
+    model = Model("cpsat:visits", instance, scale, horizon, lean)
+    flows = Flows(instance, visit_networks(instance, timed=True))
+
+    # Learning: an arc knows the job's place on the machine, so its factor is a constant
+    learned = instance.processing[flows.job] * flows.factor  # [arc, k]
+
+    # The sequence: a path through each network g, and all paths follow one assignment
+    x = add_assignment(model)  # x[j, r], with one job to a position
+    add_order_rules(model, x)
+    flow = model.flow = {
+        (g, node, j): model.new_bool_var(f"flow[{g},{node},{j}]") for g, node, j in flows.arcs
+    }
+    for g, node in flows.entering:
+        inflow = LinearExpr.sum([flow[arc] for arc in flows.entering[g, node]])
+        outflow = LinearExpr.sum([flow[arc] for arc in flows.leaving[g, node]])
+        model.add(inflow == outflow).with_name(f"flow_kept[{g},{node}]")
+    for g in flows.networks:
+        for j, r in model.assign:
+            placed = LinearExpr.sum([flow[arc] for arc in flows.placing[g, j, r]])
+            model.add(placed == x[j, r]).with_name(f"flow_assigned[{g},{j},{r}]")
+
+    # The times, scaled and rounded: end[r, k] and the makespan
+    add_times(model, x, flows, learned)
+
+    # Objective
+    makespan = Term(instance.objective.makespan, model.makespan)
+    total_completion, due_date_cost = terms_by_position(model, x)
+    model.minimize(integer_cost(model, [makespan, *total_completion, *due_date_cost]))
+    report_unscaled(model)
+    return model

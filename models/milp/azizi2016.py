@@ -2,10 +2,12 @@
 
 from itertools import permutations
 
-from pyomo.environ import Binary, NonNegativeReals, Set, Var
+from pyomo.environ import Binary, Expression, NonNegativeReals, Objective, Set, Var
 
-from learnsched.models.milp.common import Model, parameter, positional_model
-from learnsched.models.milp.objective import minimise_by_position
+from learnsched.models.milp.common import Model, add_order_rules, new_model, parameter
+from learnsched.models.milp.objective import criteria_by_position
+from learnsched.models.networks import factors_by_place
+from learnsched.models.times import normal_setups
 from learnsched.problem.instance import Instance
 
 
@@ -29,15 +31,29 @@ def milp_azizi2016(
         For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``arc[i, j, r]``, and ``start`` and ``end`` by position and machine.
     """
-    m = positional_model("milp:azizi2016", instance, horizon, lean)
+    # Data, for jobs i and j, positions r and machines k
+    m = new_model("milp:azizi2016", instance, horizon, lean)
+    normal = instance.processing.tolist()  # [j][k]
+    factor = factors_by_place(instance).tolist()  # [r][j][k]
+    normal_setup = normal_setups(instance)  # [i, j, k]
     m.pairs = Set(dimen=2, initialize=list(permutations(m.jobs, 2)))
     m.later = Set(initialize=range(1, instance.num_jobs))
-    setups = [m.times.setup(r) for r in m.positions]
-    m.setup = parameter(setups, m.positions, m.jobs, m.jobs, m.machines)
+
+    # Variables
+    m.assign = Var(m.jobs, m.positions, domain=Binary)
     m.arc = Var(m.pairs, m.later, domain=Binary)
     m.start = Var(m.positions, m.machines, domain=NonNegativeReals)
     m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
 
+    # Learning: on setups as in the paper, and on processing times too
+    setups = [normal_setup * instance.setup_factor[r] for r in m.positions]
+    m.setup = parameter(setups, m.positions, m.jobs, m.jobs, m.machines)
+
+    @m.Expression(m.positions, m.machines)
+    def duration(m, r, k):
+        return sum(normal[j][k] * factor[r][j][k] * m.assign[j, r] for j in m.jobs)
+
+    # Constraints
     @m.Constraint(m.jobs, m.later)  # names the sum that the paper writes out each time
     def arc_into(m, j, r):
         return m.assign[j, r] == sum(m.arc[i, j, r] for i in m.jobs if i != j)
@@ -56,7 +72,7 @@ def milp_azizi2016(
 
     @m.Constraint(m.pairs, m.later - {1})  # (8), from the second position on
     def chained(m, i, j, r):
-        return m.arc[i, j, r] <= m.assign[i, r - 1]
+        return m.assign[i, r - 1] >= m.arc[i, j, r]
 
     @m.Constraint(m.machines)  # (2), with each machine's own setup
     def first_setup(m, k):
@@ -76,5 +92,10 @@ def milp_azizi2016(
     def no_wait(m, r, k):
         return m.start[r, k] == m.end[r, k - 1]
 
-    minimise_by_position(m)
+    add_order_rules(m)
+    criteria_by_position(m)  # for completion[j], which added constraints may use
+
+    # Objective
+    m.makespan = Expression(expr=m.end[m.positions.last(), m.machines.last()])
+    m.objective = Objective(expr=instance.objective.makespan * m.makespan)
     return m

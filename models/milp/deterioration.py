@@ -8,24 +8,34 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pyomo.environ import Constraint, NonNegativeReals, Var
+from pyomo.environ import Constraint, NonNegativeReals, Set, Var
 
 from learnsched.models.milp.common import Model
 from learnsched.models.networks import Choice
 from learnsched.models.times import assignments
 
 
-def deteriorate_by_position(m: Model) -> None:
+def new_growth(m: Model, rows: Set) -> Any:
+    """What deterioration adds to a duration, by position or job, and machine. Without it, 0."""
+    if not m.times.deteriorates:
+        return defaultdict(int)
+    m.growth = Var(rows, m.machines, domain=NonNegativeReals)
+    return m.growth
+
+
+def add_deterioration_by_position(m: Model) -> None:
     """Set ``growth[r, k]``, where position and job settle the rate."""
-    deteriorate(m, m.start, lambda r, k: assignments(m, [r], m.jobs, k))
+    add_deterioration(m, m.start, lambda r, k: assignments(m, [r], m.jobs, k))
 
 
-def deteriorate_by_job(m: Model) -> None:
+def add_deterioration_by_job(m: Model) -> None:
     """Set ``growth[j, k]``, likewise."""
-    deteriorate(m, m.job_start, lambda j, k: assignments(m, m.positions, [j], k))
+    add_deterioration(m, m.job_start, lambda j, k: assignments(m, m.positions, [j], k))
 
 
-def deteriorate(m: Model, start: Any, choices: Callable[[int, int], Iterable[Choice]]) -> None:
+def add_deterioration(
+    m: Model, start: Any, choices: Callable[[int, int], Iterable[Choice]]
+) -> None:
     """Set ``growth[i, k]`` to ``start[i, k]`` times the rate of the one of `choices` that holds."""
     if not m.times.deteriorates:
         return

@@ -2,11 +2,19 @@
 
 from itertools import combinations, permutations
 
-from pyomo.environ import Binary, NonNegativeReals, Set, Var
+from pyomo.environ import Binary, Expression, NonNegativeReals, Objective, Set, Var
 
-from learnsched.models.milp.common import Model, add_durations, new_model, parameter
-from learnsched.models.milp.deterioration import deteriorate_by_job
-from learnsched.models.milp.objective import minimise_by_job
+from learnsched.models.milp.common import (
+    Model,
+    add_assignment,
+    add_order_rules,
+    new_model,
+    parameter,
+)
+from learnsched.models.milp.deterioration import add_deterioration_by_job, new_growth
+from learnsched.models.milp.objective import due_date_cost_by_job
+from learnsched.models.networks import factors_by_place
+from learnsched.models.times import start_offsets
 from learnsched.problem.instance import Instance
 
 
@@ -30,36 +38,43 @@ def milp_disjunctive(
         For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``before[i, j]`` for i < j, and ``job_end[job, machine]``.
     """
+    # Data, for jobs i and j, positions r and machines k
     m = new_model("milp:disjunctive", instance, horizon, lean)
+    normal = instance.processing.tolist()  # [j][k]
+    factor = factors_by_place(instance).tolist()  # [r][j][k]
+    available = instance.available.tolist()  # [k]
     m.pairs = Set(dimen=2, initialize=list(combinations(m.jobs, 2)))
     m.ordered_pairs = Set(dimen=2, initialize=list(permutations(m.jobs, 2)))
+    # For big-M: the latest end on each machine, and each job's soonest start there.
     m.latest = parameter(m.times.latest[-1], m.machines)
-    soonest = instance.release[:, None] + m.times.cumulative_before.min(axis=0)
+    soonest = instance.release[:, None] + start_offsets(m.times.duration).min(axis=0)
     m.soonest = parameter(soonest, m.jobs, m.machines)
+
+    # Variables
+    add_assignment(m)  # assign[j, r], with one job to a position
     m.before = Var(m.pairs, domain=Binary)
-    m.job_end = Var(m.jobs, m.machines, bounds=lambda m, j, k: (0, m.latest[k]))
-
-    def precedes(i, j):
-        return m.before[i, j] if i < j else 1 - m.before[j, i]
-
-    time, available = m.times.duration.tolist(), instance.available.tolist()
-    add_durations(m, m.jobs, lambda j, k: sum(time[r][j][k] * m.assign[j, r] for r in m.positions))
     # A variable rather than an expression, which would copy the duration into every big-M row.
     m.job_start = Var(
         m.jobs, m.machines, domain=NonNegativeReals, bounds=lambda m, j, k: (available[k], None)
     )
+    m.job_end = Var(m.jobs, m.machines, bounds=lambda m, j, k: (0, m.latest[k]))
+    m.makespan = Var(domain=NonNegativeReals)
+    growth = new_growth(m, m.jobs)  # 0 without deterioration
 
-    @m.Constraint(m.jobs)
-    def one_position(m, j):
-        return sum(m.assign[j, r] for r in m.positions) == 1
+    def precedes(i, j):
+        return m.before[i, j] if i < j else 1 - m.before[j, i]
 
-    @m.Constraint(m.positions)
-    def one_job(m, r):
-        return sum(m.assign[j, r] for j in m.jobs) == 1
+    # Learning
+    @m.Expression(m.jobs, m.machines)
+    def duration(m, j, k):
+        learned = sum(normal[j][k] * factor[r][j][k] * m.assign[j, r] for r in m.positions)
+        return learned + growth[j, k]
 
+    # Constraints
     @m.Constraint(m.jobs)
     def count_predecessors(m, j):
-        return m.position[j] == sum(precedes(i, j) for i in m.jobs if i != j)
+        position = sum(r * m.assign[j, r] for r in m.positions)
+        return position == sum(precedes(i, j) for i in m.jobs if i != j)
 
     @m.Constraint(m.jobs, m.machines)
     def processed(m, j, k):
@@ -76,9 +91,22 @@ def milp_disjunctive(
 
     @m.Constraint(m.jobs, m.machines - {0})
     def job_arrived(m, j, k):
-        wait = m.job_start[j, k] - m.job_end[j, k - 1]
-        return wait == 0 if instance.no_wait else wait >= 0
+        if instance.no_wait:
+            return m.job_start[j, k] == m.job_end[j, k - 1]
+        return m.job_start[j, k] >= m.job_end[j, k - 1]
 
-    deteriorate_by_job(m)
-    minimise_by_job(m)
+    add_order_rules(m)
+    add_deterioration_by_job(m)
+
+    # Objective
+    m.completion = Expression(m.jobs, rule=lambda m, j: m.job_end[j, m.machines.last()])
+
+    @m.Constraint(m.jobs)
+    def last_end(m, j):
+        return m.makespan >= m.completion[j]
+
+    goal = instance.objective
+    total_completion = sum(m.weight[j] * m.completion[j] for j in m.jobs)
+    cost = goal.makespan * m.makespan + goal.total_completion * total_completion
+    m.objective = Objective(expr=cost + due_date_cost_by_job(m))
     return m

@@ -2,12 +2,14 @@
 
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 
 from learnsched.models.milp.driver import maximises
+from learnsched.models.milp.lp_text import lp_text
 from learnsched.models.milp.translation import check_variables
 from learnsched.problem.errors import InputError
 
@@ -34,6 +36,11 @@ def file_text(model: Any, suffix: str) -> tuple[str, str]:
         taken.add(name)
         return name
 
+    if suffix == ".lp":
+        # What is not plainly linear, such as a square or an SOS, Pyomo writes below, or refuses.
+        with suppress(InputError, ArithmeticError, TypeError, ValueError):
+            return lp_text(model, label), ""
+        taken.clear()
     note, options = "", {"skip_objective_sense": True} if suffix == ".mps" else {}
     if suffix == ".mps" and maximises(model):  # CBC ignores the sense in MPS, and GLPK refuses it.
         model, note = model.clone(), "the model maximises; this file minimises minus its objective"

@@ -1,56 +1,47 @@
-"""The MILP over flows through networks, whose arcs give each position its durations and setups."""
+"""What the two MILPs over flows share: sums over arcs, and the rows that time a sequence."""
 
 from typing import Any
 
-from pyomo.environ import Expression, NonNegativeReals, UnitInterval, Var
+from pyomo.environ import Expression, NonNegativeReals, Var
 
-from learnsched.models.milp.common import Model, add_durations, add_operations
-from learnsched.models.milp.deterioration import deteriorate
-from learnsched.models.milp.objective import minimise_by_position
-from learnsched.models.networks import Flows, Network
+from learnsched.models.milp.common import Model
+from learnsched.models.milp.deterioration import add_deterioration
+from learnsched.models.networks import Flows
 from learnsched.problem.arrays import Floats
 
 
-def add_flows(m: Model, networks: list[Network]) -> None:
-    """Complete a `new_model` with a flow through each network, the times and the objective."""
-    flows = Flows(m.instance, networks)
-    # Whole assignments leave each flow one way to go, so the arcs need not be binary.
-    m.flow = Var(flows.arcs, domain=UnitInterval)
+def on_arcs(m: Model, flows: Flows, times: Floats, r: int, k: int) -> Any:
+    """The sum of ``times[arc, k] * flow[arc]`` over the arcs into position r."""
+    return sum(time * m.flow[arc] for arc, time in flows.terms(times, r, k).items())
 
-    @m.Constraint(m.jobs)
-    def one_position(m, j):
-        return sum(m.assign[j, r] for r in m.positions) == 1
 
-    @m.Constraint(m.positions)
-    def one_job(m, r):
-        return sum(m.assign[j, r] for j in m.jobs) == 1
+def add_times(m: Model, flows: Flows) -> None:
+    """Add the starts, the ends and the makespan that follow from `duration` and `setup_time`.
 
-    @m.Constraint(list(flows.entering))
-    def flow_kept(m, g, node):
-        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
-        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
+    The rows are those of the positional MILP, widened for setups and for skipped machines.
+    """
+    m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
 
-    @m.Constraint(flows.networks, m.jobs, m.positions)
-    def flow_assigned(m, g, j, r):
-        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
+    @m.Expression(m.positions, m.machines)
+    def start(m, r, k):
+        return m.end[r, k] - m.duration[r, k]
 
-    def on_arc(times: Floats, r: int, k: int) -> Any:
-        return sum(time * m.flow[arc] for arc, time in flows.terms(times, r, k).items())
+    add_deterioration(m, m.start, lambda r, k: flows.choices(m.flow, r, k))
+    if m.times.skips:  # The last job need not be the last to end.
+        m.makespan = Var(domain=NonNegativeReals)
 
-    m.setup_time = Expression(
-        m.positions, m.machines, rule=lambda m, r, k: on_arc(flows.setup, r, k)
-    )
-    add_durations(m, m.positions, lambda r, k: on_arc(flows.duration, r, k))
-    add_operations(m)
-    deteriorate(m, m.start, lambda r, k: flows.choices(m.flow, r, k))
-    minimise_by_position(m)
+        @m.Constraint(m.positions)
+        def last_end(m, r):
+            return m.makespan >= m.end[r, m.machines.last()]
+
+    else:
+        m.makespan = Expression(expr=m.end[m.positions.last(), m.machines.last()])
     _add_jobs(m)
     _add_machines(m)
 
 
 def _add_jobs(m: Model) -> None:
     """``end[r, k]`` is the job's clock: it passes a machine that it skips in no time."""
-
     earliest = m.times.earliest_start.tolist()
 
     @m.Constraint(m.positions, m.machines)
@@ -59,15 +50,16 @@ def _add_jobs(m: Model) -> None:
 
     @m.Constraint(m.positions, m.machines - {0})
     def job_arrived(m, r, k):
-        wait = m.start[r, k] - m.end[r, k - 1]
-        return wait == 0 if m.instance.no_wait else wait >= 0
+        if m.instance.no_wait:
+            return m.start[r, k] == m.end[r, k - 1]
+        return m.start[r, k] >= m.end[r, k - 1]
 
     if m.times.skips and not m.lean:  # An added constraint must not be met by waiting at a skip.
 
         @m.Constraint(m.positions, [k for k in _skipped(m) if k])
         def job_passed(m, r, k):
             visits = 1 - sum(m.assign[j, r] for j in _skipping(m, k))
-            return m.end[r, k] - m.end[r, k - 1] <= m.times.horizon * visits
+            return m.end[r, k] <= m.end[r, k - 1] + m.times.horizon * visits
 
 
 def _add_machines(m: Model) -> None:

@@ -1,21 +1,20 @@
-"""The objective of the MILP formulations: the variables and rows of each criterion."""
+"""The criteria of the MILP formulations besides the makespan: their variables and rows."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Binary, Expression, NonNegativeReals, Objective, UnitInterval, Var
+from pyomo.environ import Binary, Expression, NonNegativeReals, UnitInterval, Var
 
 from learnsched.models.milp.common import Model, parameter
 
 
-def minimise_by_position(m: Model) -> None:
-    """Add the objective of a model whose times are ``end[r, k]``."""
+def criteria_by_position(m: Model) -> tuple[Any, Any]:
+    """The total completion time and the due date cost, where the times are ``end[r, k]``.
+
+    The due date cost is the objective's part for tardiness, lateness and tardy jobs.
+    """
     goal, ends = m.instance.objective, [m.end[r, m.machines.last()] for r in m.positions]
-    if m.times.skips:  # The last job need not be the last to end.
-        _add_makespan(m, ends)
-    else:
-        m.makespan = Expression(expr=ends[-1])
     # With equal weights it does not matter which job ends when, and no big-M is needed.
     by_job = np.ptp(m.instance.weight) > 0 and (goal.total_completion or goal.total_tardiness)
     if by_job or not m.lean:
@@ -25,47 +24,37 @@ def minimise_by_position(m: Model) -> None:
     if goal.tardy_jobs:
         _add_tardy_by_position(m, ends)
     add_tardiness = _tardiness_by_job if by_job else _tardiness_by_position
-    tardiness = add_tardiness(m) if goal.total_tardiness else 0
+    due_date_cost = _due_date_cost(m, add_tardiness(m) if goal.total_tardiness else 0)
     if by_job:
-        _minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
-    else:
-        _minimise(m, m.weight[0] * sum(ends), tardiness)
+        return sum(m.weight[j] * m.completion[j] for j in m.jobs), due_date_cost
+    return m.weight[0] * sum(ends), due_date_cost
 
 
-def minimise_by_job(m: Model) -> None:
-    """Add the objective of a model whose times are ``job_end[j, k]``."""
-    goal, ends = m.instance.objective, [m.job_end[j, m.machines.last()] for j in m.jobs]
-    m.completion = Expression(m.jobs, rule=lambda m, j: ends[j])
-    _add_makespan(m, ends)
+def due_date_cost_by_job(m: Model) -> Any:
+    """The objective's part for tardiness, lateness and tardy jobs, from ``completion[j]``."""
+    goal = m.instance.objective
     if goal.max_lateness or goal.max_tardiness:
-        _add_lateness(m, ends, lambda j: m.allowance[j])
+        _add_lateness(m, [m.completion[j] for j in m.jobs], lambda j: m.allowance[j])
     if goal.tardy_jobs:
         _add_tardy_by_job(m)
-    tardiness = 0
-    if goal.total_tardiness:
-        m.tardiness = Var(m.jobs, domain=NonNegativeReals)
-        tardiness = sum(m.weight[j] * m.tardiness[j] for j in m.jobs)
-
-        @m.Constraint(m.jobs)
-        def due_date(m, j):
-            return m.tardiness[j] >= m.completion[j] - m.due[j]
-
-    _minimise(m, sum(m.weight[j] * m.completion[j] for j in m.jobs), tardiness)
-
-
-def _minimise(m: Model, completion: Any, tardiness: Any) -> None:
-    """Add the instance's objective. Each criterion but these two is on the model by its name."""
-    sums = {"total_completion": completion, "total_tardiness": tardiness + m.times.overdue}
-    terms = m.instance.objective.to_dict().items()
-    m.objective = Objective(expr=sum(c * sums.get(name, m.component(name)) for name, c in terms))
-
-
-def _add_makespan(m: Model, ends: list[Any]) -> None:
-    m.makespan = Var(domain=NonNegativeReals)
+    if not goal.total_tardiness:
+        return _due_date_cost(m, 0)
+    m.tardiness = Var(m.jobs, domain=NonNegativeReals)
 
     @m.Constraint(m.jobs)
-    def last_end(m, i):
-        return m.makespan >= ends[i]
+    def due_date(m, j):
+        return m.tardiness[j] >= m.completion[j] - m.due[j]
+
+    return _due_date_cost(m, sum(m.weight[j] * m.tardiness[j] for j in m.jobs))
+
+
+def _due_date_cost(m: Model, tardiness: Any) -> Any:
+    """Each criterion but the total tardiness is on the model by its name."""
+    return sum(
+        c * (tardiness + m.times.overdue if name == "total_tardiness" else m.component(name))
+        for name, c in m.instance.objective.to_dict().items()
+        if name not in ("makespan", "total_completion")
+    )
 
 
 def _add_lateness(m: Model, ends: list[Any], allowance: Callable[[int], Any]) -> None:

@@ -1,8 +1,12 @@
 """The subset MILP: a law depends only on the set of earlier jobs, which an arc knows."""
 
-from learnsched.models.milp.common import Model, new_model
-from learnsched.models.milp.flows import add_flows
-from learnsched.models.networks import subset_network, visit_networks
+from pyomo.environ import Objective, UnitInterval, Var
+
+from learnsched.models.milp.common import Model, add_assignment, add_order_rules, new_model
+from learnsched.models.milp.deterioration import new_growth
+from learnsched.models.milp.flows import add_times, on_arcs
+from learnsched.models.milp.objective import criteria_by_position
+from learnsched.models.networks import Flows, subset_network, visit_networks
 from learnsched.problem.instance import Instance
 
 
@@ -25,7 +29,43 @@ def milp_subsets(instance: Instance, *, horizon: float | None = None, lean: bool
         ``end[position, machine]``, and ``flow[0, A, j]``: job j follows the set A, whose bit i
         stands for job i.
     """
+    # Data: network 0 has a node for each set of jobs; any others give the setups
     m = new_model("milp:subsets", instance, horizon, lean)
     for_setups = visit_networks(instance, timed=False) if "setups" in instance.features else []
-    add_flows(m, [subset_network(instance), *for_setups])
+    flows = Flows(instance, [subset_network(instance), *for_setups])
+
+    # Variables. Whole assignments leave each flow one way to go, so the arcs need not be binary.
+    add_assignment(m)  # assign[j, r], with one job to a position
+    m.flow = Var(flows.arcs, domain=UnitInterval)
+    growth = new_growth(m, m.positions)  # 0 without deterioration
+
+    # Learning: an arc knows the set of earlier jobs, so its factor is a constant under any law
+    learned = instance.processing[flows.job] * flows.factor  # [arc, k]
+
+    @m.Expression(m.positions, m.machines)
+    def duration(m, r, k):
+        return on_arcs(m, flows, learned, r, k) + growth[r, k]
+
+    @m.Expression(m.positions, m.machines)
+    def setup_time(m, r, k):
+        return on_arcs(m, flows, flows.setup, r, k)
+
+    # Constraints: a path through each network g, and all paths follow one sequence
+    @m.Constraint(list(flows.entering))
+    def flow_kept(m, g, node):
+        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
+        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
+
+    @m.Constraint(flows.networks, m.jobs, m.positions)
+    def flow_assigned(m, g, j, r):
+        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
+
+    add_times(m, flows)  # end[r, k] and the makespan: operations wait for their job and machine
+    add_order_rules(m)
+
+    # Objective
+    goal = instance.objective
+    total_completion, due_date_cost = criteria_by_position(m)
+    cost = goal.makespan * m.makespan + goal.total_completion * total_completion + due_date_cost
+    m.objective = Objective(expr=cost)
     return m

@@ -29,7 +29,7 @@ def to_matrix(model: Any, run: Run | None = None) -> Matrix:
 
     Solvers' tolerances are absolute, so times of 1e-6 or 1e8 would give wrong optima.
     """
-    objective, horizon = _checked_objective(model), model.times.horizon
+    objective, horizon = checked_objective(model), model.times.horizon
     goal = _linear(objective)[0]
     terms, limits = [goal], []  # The objective is scaled along with the rows, as row 0.
     for row in model.component_data_objects(pyo.Constraint, active=True):
@@ -49,7 +49,7 @@ def to_matrix(model: Any, run: Run | None = None) -> Matrix:
     column = {id(variable): i for i, variable in enumerate(variables)}
     check_variables(model, variables)
     integer = np.array([not variable.is_continuous() for variable in variables], dtype=bool)
-    lower, upper = np.reshape([_bounds(variable) for variable in variables], (-1, 2)).T
+    lower, upper = np.reshape([variable_bounds(variable) for variable in variables], (-1, 2)).T
     if (lower > upper).any():
         raise PlainlyInfeasible
 
@@ -107,7 +107,7 @@ def check_variables(model: Any, free: list[Any]) -> None:
             )
 
 
-def _bounds(variable: Any) -> tuple[float, float]:
+def variable_bounds(variable: Any) -> tuple[float, float]:
     """The variable's bounds. Those of an integer are whole, since GLPK takes no others."""
     low, high = variable.bounds
     low, high = -math.inf if low is None else low, math.inf if high is None else high
@@ -118,12 +118,14 @@ def _bounds(variable: Any) -> tuple[float, float]:
 
 def _has_allowed_value(variable: Any, time_tolerance: float) -> bool:
     value = variable.value
-    nearest = np.clip(np.round(value) if variable.is_integer() else value, *_bounds(variable))
+    nearest = np.clip(
+        np.round(value) if variable.is_integer() else value, *variable_bounds(variable)
+    )
     tolerance = INTEGER_TOLERANCE if variable.is_integer() else min(time_tolerance, 0.1)
     return abs(nearest - value) <= tolerance and float(nearest) in variable.domain
 
 
-def _checked_objective(model: Any) -> Any:
+def checked_objective(model: Any) -> Any:
     """The one objective of a model that has no component beyond `TRANSLATED`."""
     for kind, found in categorize_valid_components(model, valid=TRANSLATED)[1].items():
         raise InputError(

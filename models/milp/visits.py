@@ -1,8 +1,12 @@
 """The visit MILP, for skips: a flow per machine counts its visitors, and knows the last."""
 
-from learnsched.models.milp.common import Model, new_model
-from learnsched.models.milp.flows import add_flows
-from learnsched.models.networks import visit_networks
+from pyomo.environ import Objective, UnitInterval, Var
+
+from learnsched.models.milp.common import Model, add_assignment, add_order_rules, new_model
+from learnsched.models.milp.deterioration import new_growth
+from learnsched.models.milp.flows import add_times, on_arcs
+from learnsched.models.milp.objective import criteria_by_position
+from learnsched.models.networks import Flows, visit_networks
 from learnsched.problem.instance import Instance
 
 
@@ -24,6 +28,42 @@ def milp_visits(instance: Instance, *, horizon: float | None = None, lean: bool 
         For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[network, node, job]``.
     """
+    # Data: a network for each group of machines with the same visitors
     m = new_model("milp:visits", instance, horizon, lean)
-    add_flows(m, visit_networks(instance, timed=True))
+    flows = Flows(instance, visit_networks(instance, timed=True))
+
+    # Variables. Whole assignments leave each flow one way to go, so the arcs need not be binary.
+    add_assignment(m)  # assign[j, r], with one job to a position
+    m.flow = Var(flows.arcs, domain=UnitInterval)
+    growth = new_growth(m, m.positions)  # 0 without deterioration
+
+    # Learning: an arc knows the job's place on the machine, so its factor is a constant
+    learned = instance.processing[flows.job] * flows.factor  # [arc, k]
+
+    @m.Expression(m.positions, m.machines)
+    def duration(m, r, k):
+        return on_arcs(m, flows, learned, r, k) + growth[r, k]
+
+    @m.Expression(m.positions, m.machines)
+    def setup_time(m, r, k):
+        return on_arcs(m, flows, flows.setup, r, k)
+
+    # Constraints: a path through each network g, and all paths follow one sequence
+    @m.Constraint(list(flows.entering))
+    def flow_kept(m, g, node):
+        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
+        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
+
+    @m.Constraint(flows.networks, m.jobs, m.positions)
+    def flow_assigned(m, g, j, r):
+        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
+
+    add_times(m, flows)  # end[r, k] and the makespan: operations wait for their job and machine
+    add_order_rules(m)
+
+    # Objective
+    goal = instance.objective
+    total_completion, due_date_cost = criteria_by_position(m)
+    cost = goal.makespan * m.makespan + goal.total_completion * total_completion + due_date_cost
+    m.objective = Objective(expr=cost)
     return m

@@ -38,7 +38,7 @@ def solve(
         "random_seed": run.seed % 2**31,
         "absolute_gap_limit": 0.0,
         "relative_gap_limit": 0.0,
-        # The full relaxation: with less, a lone worker can descend one tick at a time.
+        # The full relaxation: with less, a lone worker can descend one unit at a time.
         "linearization_level": 2,
         "root_lp_iterations": 100_000,
         # The strength of a flow is all in the LP.

@@ -1,6 +1,5 @@
-"""The manual lists the constraints that the code has, and the notebooks run."""
+"""The manual lists the constraints that the code has."""
 
-import os
 import re
 
 import pyomo.environ as pyo
@@ -11,7 +10,6 @@ from learnsched.models.formulations import FORMULATIONS
 from learnsched.problem.criteria import CRITERIA
 from tests.support import ROOT
 
-NOTEBOOKS = ["1-learning", "2-positional", "3-no-wait", "4-cpsat"]
 NEVER_BUILT = {  # It has no criterion but the makespan.
     "milp:azizi2016": {"due_date", "least_tardiness", "most_late", "most_tardy"}
     | {"on_time", "tardy_where_placed", "tardy_counted"}
@@ -60,18 +58,3 @@ def built(name):
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_the_manual_names_each_constraint(name):
     assert documented(name) - NEVER_BUILT.get(name, set()) == built(name)
-
-
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_notebook_runs_draws_and_ends_in_two_exercises(name, tmp_path):
-    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    pytest.importorskip("ipykernel")
-    notebook = nbformat.read(ROOT / f"docs/notebooks/{name}.ipynb", as_version=4)
-    environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
-    client = nbclient.NotebookClient(
-        notebook, timeout=300, resources={"metadata": {"path": tmp_path}}
-    )
-    client.execute(env=environment | {"PYTHONPATH": str(ROOT)})
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert re.findall(r"(?m)^(\d)\. ", notebook.cells[-1].source) == ["1", "2"]

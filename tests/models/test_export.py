@@ -1,5 +1,6 @@
 """Exported files are read by other solvers, which find our objective; `compare` tabulates."""
 
+import inspect
 import json
 import re
 import shutil
@@ -14,6 +15,8 @@ from typer.testing import CliRunner
 import learnsched as ls
 from learnsched import models
 from learnsched.cli.app import app
+from learnsched.models.formulations import FORMULATIONS
+from learnsched.problem.criteria import CRITERIA
 from tests.support import AZIZI, CHUNG, TARDINESS, optimum
 
 CLASHING = TARDINESS[1].replace(
@@ -120,9 +123,70 @@ def test_what_a_file_cannot_hold_is_refused(tmp_path):
 def test_names_are_readable_and_have_a_legend(tmp_path):
     models.export(models.milp_positional(CLASHING), tmp_path / "model.lp")
     text = (tmp_path / "model.lp").read_text()
-    assert (
-        '\\ job 1 is "job-1"' in text and "\nmachine_free(1_0):" in text and "assign(4_0)" in text
+    assert '\\ job 1 is "job-1"' in text and "machine_free(1_0):" in text and "assign(4_0)" in text
+
+
+def test_an_lp_file_reads_as_the_model_was_written(tmp_path):
+    instance = ls.Instance([[10, 0.1], [5, 4]], learning={"factors": [1, 0.5]}, release=[0, 3])
+    m = models.milp_positional(instance, lean=True)
+    m.early = pyo.Constraint(expr=m.makespan + 1 <= 100 / 3)
+    m.late = pyo.Constraint(expr=m.end[1, 1] + m.end[0, 0] >= 1e-7)
+    m.ordered = pyo.Constraint(expr=m.end[1, 0] <= m.end[0, 1] + 2)
+    m.between = pyo.Constraint(expr=(2, m.end[0, 0], 20))
+    models.export(m, tmp_path / "model.lp")
+    assert {
+        " objective: end(1_1)",
+        " one_job(1): assign(0_1) + assign(1_1) = 1",
+        " machine_free(1_1): end(1_1) - 0.05 assign(0_1) - 2 assign(1_1) - end(0_1) >= 0",
+        " early: end(1_1) <= 32.333333333333336",
+        " late: end(1_1) + end(0_0) >= 1e-07",
+        " ordered: end(1_0) - end(0_1) <= 2",
+        " between.lower: end(0_0) >= 2",
+        " between.upper: end(0_0) <= 20",
+    } <= set((tmp_path / "model.lp").read_text().splitlines())
+
+
+@pytest.mark.parametrize("name", [name for name in FORMULATIONS if name.startswith("milp")])
+def test_each_row_has_the_direction_of_its_rule(name, tmp_path):
+    ruled = CHUNG.replace(
+        due=[150, 200, 250, 300],
+        precedence=[["2", "3"]],
+        deterioration={"slope": 0.1},
+        objective=dict.fromkeys(CRITERIA, 1),
     )
+    skipping = ruled.replace(processing=[[1, None, 2], [2, 3, 4], [4, 5, 6], [7, 8, 9]])
+    instance = next(filter(FORMULATIONS[name].supports.covers, [skipping, ruled, AZIZI]))
+    model = FORMULATIONS[name].load()(instance)
+    models.export(model, path := tmp_path / "model.lp")
+    assert max(map(len, path.read_text().splitlines())) <= 255
+    for row, sign in set(re.findall(r"(?m)^ (\w+)\(\w+\):[^:]*? ([<>]=) ", path.read_text())):
+        rule = model.component(row).rule._fcn
+        assert f" {sign} " in inspect.getsource(rule), row
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_an_lp_file_keeps_bounds_constants_and_long_rows(reader, tmp_path):
+    m = models.milp_positional(CHUNG, lean=True)
+    m.x = pyo.Var(range(60), bounds=(0.1, None))
+    m.below = pyo.Var(bounds=(None, -2))
+    m.loose = pyo.Var()
+    m.sure = pyo.Var(domain=pyo.Binary, bounds=(1, 1))
+    m.whole = pyo.Var(domain=pyo.Integers, bounds=(2.5, 9))
+    m.settled = pyo.Var(initialize=4)
+    m.settled.fix()
+    m.long = pyo.Constraint(expr=sum(x / 3 for x in m.x.values()) >= 10)
+    m.floor = pyo.Constraint(expr=m.loose >= m.settled - 11)
+    m.trivial = pyo.Constraint(expr=m.settled <= 5)
+    m.objective.expr += sum(m.x.values()) - m.below + m.loose + m.sure + m.whole - 0.5
+    models.export(m, path := tmp_path / "model.lp")
+    assert READERS[reader](path) == pytest.approx(optimum(CHUNG) + 30 + 2 - 7 + 1 + 3 - 0.5)
+
+
+def test_an_lp_file_may_hold_a_square(tmp_path):
+    model = models.milp_positional(CHUNG, lean=True)
+    model.square = pyo.Constraint(expr=model.end[0, 0] ** 2 <= 9e9)
+    models.export(model, tmp_path / "model.lp")
+    assert "end(0_0) ^ 2" in (tmp_path / "model.lp").read_text()
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])

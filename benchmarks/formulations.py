@@ -1,0 +1,77 @@
+"""The MILP and CP-SAT formulations against each other: time to a proof, and the LP bound."""
+
+from statistics import median
+
+import learnsched as ls
+from benchmarks.bench import Bench, Job, Timing, digits, select, table
+from learnsched import models
+from learnsched.models.formulations import FORMULATIONS, Formulation, choose
+
+# Sizes at which the strong formulations take about a second, and most weak ones still finish.
+_COLUMNS = {
+    "release": (12, 1),
+    "makespan": (8, 5),
+    "tardiness": (8, 5),
+    "nowait": (9, 5),
+    "nowait, no learning": (16, 5),
+    "makespan, law of experience": (8, 5),
+}
+_EXPERIENCE = {"formula": "max((1 + S / 50) ** -0.23, 0.5)"}
+
+
+def formulations(bench: Bench) -> str:
+    """Three draws a column, with 30 s each."""
+    seeds, columns = range(1 if bench.quick else 3), {}
+    for kind, (jobs, machines) in _COLUMNS.items():
+        size = (2, min(machines, 2)) if bench.quick else (jobs, machines)
+        columns[f"{kind}, {size[0]} x {size[1]}"] = [_draw(kind, *size, seed) for seed in seeds]
+    runs = bench.run(
+        [
+            Job(instance, name, bench.limit(30))
+            for draws in columns.values()
+            for instance in draws
+            for name, formulation in FORMULATIONS.items()
+            if _suits(formulation, instance)
+        ]
+    )
+    rows = [
+        [f"`{name}`", *(_cell(formulation, draws, runs) for draws in columns.values())]
+        for name, formulation in FORMULATIONS.items()
+        if any(run.method == name for run in runs)
+    ]
+    return table(["Method", *columns], rows)
+
+
+def _draw(kind: str, jobs: int, machines: int, seed: int) -> ls.Instance:
+    family, _, variant = kind.partition(", ")
+    instance = ls.generate(family, jobs, machines, seed=seed)
+    if variant == "no learning":
+        instance = instance.replace(setup_learning=None)
+    elif variant == "law of experience":
+        instance = instance.replace(learning=_EXPERIENCE)
+    return instance.replace(name=f"{instance.name} {variant}".strip())
+
+
+def _suits(formulation: Formulation, instance: ls.Instance) -> bool:
+    """As in `compare`, the models over flows run only where no other fits."""
+    needs_flows = choose("milp", instance).has_flows
+    return formulation.supports.covers(instance) and formulation.has_flows == needs_flows
+
+
+def _cell(formulation: Formulation, draws: list[ls.Instance], runs: list[Timing]) -> str:
+    """The median of the seconds, or else of the gaps left; and of the LP bound's gaps."""
+    own = select(runs, draws, formulation.name)
+    if not own:
+        return ""
+    gap = median(run.gap for run in own)
+    text = f"gap {gap:.2g} %" if gap else f"{median(run.charged for run in own):.2g} s"
+    if formulation.family == "milp":
+        text += f" (LP {digits(round(median(_lp_gap(formulation, x, runs) for x in draws), 1))} %)"
+    return text
+
+
+def _lp_gap(formulation: Formulation, instance: ls.Instance, runs: list[Timing]) -> float:
+    """In per cent of the best objective that any run found."""
+    best = min(run.objective for run in runs if run.instance == instance.name)
+    bound = models.lp_bound(formulation.load()(instance, lean=True)) or 0.0
+    return max(0.0, 100 * (1 - bound / best)) if best else 0.0
