@@ -3,31 +3,31 @@
 from statistics import median
 
 import learnsched as ls
-from benchmarks.bench import Bench, Job, Timing, digits, select, table
+from benchmarks.bench import Bench, Job, Timing, select, table
 from learnsched import models
 from learnsched.models.formulations import FORMULATIONS, Formulation, choose
 
-# Sizes at which the strong formulations take about a second, and most weak ones still finish.
+# Jobs and machines. The small sizes tell the weak formulations apart, and the large the strong.
 _COLUMNS = {
-    "release": (12, 1),
-    "makespan": (8, 5),
-    "tardiness": (8, 5),
-    "nowait": (9, 5),
-    "nowait, no learning": (16, 5),
+    "release": (10, 1),
+    "makespan": (7, 5),
+    "tardiness": (11, 5),
+    "nowait": (7, 5),
+    "nowait, no learning": (20, 5),
     "makespan, law of experience": (8, 5),
 }
 _EXPERIENCE = {"formula": "max((1 + S / 50) ** -0.23, 0.5)"}
 
 
 def formulations(bench: Bench) -> str:
-    """Three draws a column, with 30 s each."""
+    """Three draws a column, with 20 s each."""
     seeds, columns = range(1 if bench.quick else 3), {}
     for kind, (jobs, machines) in _COLUMNS.items():
         size = (2, min(machines, 2)) if bench.quick else (jobs, machines)
         columns[f"{kind}, {size[0]} x {size[1]}"] = [_draw(kind, *size, seed) for seed in seeds]
     runs = bench.run(
         [
-            Job(instance, name, bench.limit(30))
+            Job(instance, name, bench.limit(20))
             for draws in columns.values()
             for instance in draws
             for name, formulation in FORMULATIONS.items()
@@ -64,9 +64,9 @@ def _cell(formulation: Formulation, draws: list[ls.Instance], runs: list[Timing]
     if not own:
         return ""
     gap = median(run.gap for run in own)
-    text = f"gap {gap:.2g} %" if gap else f"{median(run.charged for run in own):.2g} s"
+    text = f"gap {gap:.1f} %" if gap else f"{median(run.charged for run in own):.2g} s"
     if formulation.family == "milp":
-        text += f" (LP {digits(round(median(_lp_gap(formulation, x, runs) for x in draws), 1))} %)"
+        text += f" (LP {median(_lp_gap(formulation, x, runs) for x in draws):.1f} %)"
     return text
 
 

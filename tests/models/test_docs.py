@@ -6,25 +6,28 @@ import pyomo.environ as pyo
 import pytest
 
 import learnsched as ls
+from learnsched import models
 from learnsched.models.formulations import FORMULATIONS
 from learnsched.problem.criteria import CRITERIA
 from tests.support import ROOT
 
-NEVER_BUILT = {  # It has no criterion but the makespan.
-    "milp:azizi2016": {"due_date", "least_tardiness", "most_late", "most_tardy"}
-    | {"on_time", "tardy_where_placed", "tardy_counted"}
+NEVER_BUILT = {  # as the manual says in words
+    "milp:arcs": {"one_job"},
+    "milp:azizi2016": {"one_job", "due_date", "least_tardiness", "most_late", "most_tardy"}
+    | {"on_time", "tardy_where_placed", "tardy_counted"},
+    "cpsat:arcs": {"one_first"},
 }
 
 
 def documented(name):
-    """The first column of the section's table, and of the sections that it says it also has."""
+    """The first column of the section's table, of those that it links to, and of the shared."""
     text = (ROOT / "docs/formulations.md").read_text(encoding="utf-8")
     parts = (part.partition("\n") for part in text.split("\n## "))
-    sections = {title.lower().replace(" ", "-"): body for title, _, body in parts}
-    linked = re.findall(r"\]\(#([\w-]+)\)", sections[name].partition("It also has")[2])
-    return {
-        row for key in (name, *linked) for row in re.findall(r"(?m)^\| `(\w+)` \|", sections[key])
-    }
+    sections = {title.lower().replace(" ", "-").replace(":", ""): body for title, _, body in parts}
+    own = name.replace(":", "")
+    keys = [own, *re.findall(r"\]\(#([\w-]+)\)", sections[own].partition("Further rows:")[2])]
+    keys += ["every-model", "due-dates", *["every-cp-sat-model"] * name.startswith("cpsat")]
+    return {row for key in keys for row in re.findall(r"(?m)^\| `(\w+)` \|", sections[key])}
 
 
 def built(name):
@@ -58,3 +61,11 @@ def built(name):
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_the_manual_names_each_constraint(name):
     assert documented(name) - NEVER_BUILT.get(name, set()) == built(name)
+
+
+def test_the_manual_quotes_rows_of_the_file_that_it_exports(tmp_path, monkeypatch):
+    text = (ROOT / "docs/models.md").read_text(encoding="utf-8")
+    code, quoted = re.findall(r"(?s)```python\n(two_jobs.*?)```\s+```text\n(.*?)```", text)[0]
+    monkeypatch.chdir(tmp_path)
+    exec(code, {"ls": ls, "models": models})
+    assert set(quoted.splitlines()) <= set((tmp_path / "two-jobs.lp").read_text().splitlines())
