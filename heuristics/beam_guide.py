@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from learnsched.heuristics.beam_children import COST, ENDS
 from learnsched.heuristics.parameters import GUIDE
+from learnsched.kernels.costs import job_costs
 from learnsched.kernels.duals import AssignmentDuals
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
@@ -121,7 +122,9 @@ class Guide:
     def _find_delay_costs(self, order: Ints, completion: Floats) -> Floats:
         """By position, what it costs to delay that job and all later ones by a unit of time."""
         blur = GUIDE.slope_blur * self._unit
-        later, sooner = (self._job_costs(completion + shift, order) for shift in (blur, -blur))
+        later, sooner = (
+            job_costs(self._problem, order, completion + shift) for shift in (blur, -blur)
+        )
         slope = np.maximum(later - sooner, 0.0) / (2 * blur)
         critical = np.exp((completion - self._problem.due[order] - self.least_lateness) / blur)
         slope += self.lateness_weight * critical / critical.sum()
@@ -141,7 +144,7 @@ class Guide:
             excess = np.maximum(time + wait - problem.due - self.least_lateness, 0)
             delay = wait + self._expected_idle(times)
             cost[row] = times @ self._weight[position] + self._delay_cost[position] * delay
-            cost[row] += self._job_costs(time + wait + shifts, jobs).mean(axis=0)
+            cost[row] += job_costs(self._problem, jobs, time + wait + shifts).mean(axis=0)
             cost[row] += GUIDE.lateness_charge * self.lateness_weight * excess
         duals = AssignmentDuals(cost[:, order[positions]])
         list(duals.slices())
@@ -173,16 +176,6 @@ class Guide:
         if law.table is None:  # a formula may be undefined where no sequence leads
             factor = np.fmin(np.fmax(factor, law.limits.low), law.limits.high)
         return np.where(law.visits, processing * factor, 0.0)
-
-    def _job_costs(self, completion: Floats, jobs: Ints) -> Any:
-        """`costs.job_cost`, for arrays."""
-        problem = self._problem
-        tardiness = np.maximum(completion - problem.due[jobs], 0.0)
-        cost = problem.completion_weight[jobs] * completion
-        cost += problem.tardiness_weight[jobs] * tardiness
-        if len(problem.tardy_weight):
-            cost += problem.tardy_weight[jobs] * (tardiness > 0)
-        return cost
 
 
 class BothEndsGuide(Guide):

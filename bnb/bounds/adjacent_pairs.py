@@ -49,10 +49,10 @@ from learnsched.bnb.bounds.state_network import (
 )
 from learnsched.bnb.layout import COST, FRONT
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders
+from learnsched.kernels.costs import job_costs
 from learnsched.kernels.problem_arrays import ranking
 from learnsched.kernels.timing import NONE, PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import last_on_time
 from learnsched.problem.features import LATENESS, ORDER_RULES, Requirement
 from learnsched.problem.instance import Instance, law_of
 
@@ -167,11 +167,7 @@ class AdjacentPairsBound(Bound):
         problem, times = self._problem, self._times
         free_at = np.arange(times.horizon + 1)
         units = np.maximum(free_at[:, None], times.release) + times.duration
-        end = times.origin + times.unit * units
-        cost = problem.completion_weight * end  # `job_cost`, in arrays
-        cost += problem.tardiness_weight * np.maximum(0.0, end - problem.due)
-        if len(problem.tardy_weight):
-            cost += problem.tardy_weight * (end > last_on_time(problem.due))
+        cost = job_costs(problem, np.arange(len(problem.due)), times.origin + times.unit * units)
         latest_first = np.argsort(-times.release)
         soonest = (times.release[latest_first] + times.duration[latest_first].cumsum()).max()
         final_cost = problem.makespan_weight * (times.origin + times.unit * free_at)

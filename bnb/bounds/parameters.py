@@ -103,7 +103,7 @@ class SubgradientParameters(NamedTuple):
     step_factor
         A step aims at this share of the way from the bound to the cutoff (Polyak's rule).
     step_decay
-        Multiplies the step factor after an iteration that gained nothing.
+        Multiplies the step factor after an iteration that did not raise the bound.
     smoothing
         The direction is a running mean of subgradients, in which the newest has this weight.
     """

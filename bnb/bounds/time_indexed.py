@@ -30,6 +30,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.first_multipliers import first_multipliers
 from learnsched.bnb.bounds.parameters import TIME_INDEXED
 from learnsched.bnb.bounds.r_algorithm import maximise
 from learnsched.bnb.bounds.time_grid import TimeGrid, fill_grid, make_grid, path_cost
@@ -83,7 +84,7 @@ class TimeIndexedBound(Bound):
         def try_weights(machines: Floats) -> Iterator[int]:
             self._machines[id(machines)] = TimedMachine(self._context, machines)
             grid = self._grid(machines, cutoff, self._coarse, interpolates=True)
-            grid.multiplier[:] = _first_multipliers(problem, grid, root.nodes.order[0])
+            grid.multiplier[:] = _timed_multipliers(problem, grid, root.nodes.order[0])
             values.append((yield from self._tune_multipliers(grid, root, cutoff)))
             self._candidates.append(grid)
 
@@ -167,18 +168,13 @@ class TimeIndexedBound(Bound):
         return steps
 
 
-def _first_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) -> Floats:
-    """A start for tuning: what each job costs in the sequence `order`, and costs those after it."""
+def _timed_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) -> Floats:
+    """`first_multipliers` for the timed machine, and the makespan's part."""
     n = len(order)
     duration = grid.duration.mean(axis=2)
     length = duration[np.arange(n), order]
     completion = grid.release[0].min() + length.cumsum() + grid.tail[np.arange(n), order]
-    tardiness = np.maximum(0.0, completion - problem.due[order])
-    weight, tardiness_weight = problem.completion_weight[order], problem.tardiness_weight[order]
-    slope = weight + tardiness_weight * (tardiness > 0)
-    multiplier = np.zeros(n)
-    multiplier[order] = weight * completion + tardiness_weight * tardiness
-    multiplier[order] += length * (slope.sum() - slope.cumsum())
+    multiplier = first_multipliers(problem, order, completion, length)
     # For the makespan without releases, the best multipliers are known.
     times = problem.processing @ grid.machines
     factors = duration.sum(axis=1) / (times.sum() or 1)

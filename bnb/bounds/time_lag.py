@@ -35,6 +35,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from learnsched.bnb.bounds.base import Bound, BoundContext
+from learnsched.bnb.bounds.first_multipliers import first_multipliers
 from learnsched.bnb.bounds.lag_paths import (
     LagMultipliers,
     find_paths,
@@ -126,7 +127,7 @@ class TimeLagBound(Bound):
         self._fine = make_lag_paths(lags, fine, 2)
         self._pools = [make_lag_tables(n, m, count, kept) for _ in range(n)]
         first = LagMultipliers(
-            job=_first_multipliers(problem, order, completions, span / n),
+            job=first_multipliers(problem, order, completions, span / n, problem.makespan_weight),
             share=np.full(m, 1 / m),
             drift=np.zeros((n, m)),
         )
@@ -197,17 +198,3 @@ def _completions(problem: ProblemArrays, lags: Lags, order: Ints) -> Floats:
         ends[-1] = max(ends[-1], completion)
         completions.append(ends[-1])
     return np.array(completions)
-
-
-def _first_multipliers(
-    problem: ProblemArrays, order: Ints, completions: Floats, job_time: float
-) -> Floats:
-    """A start for tuning: what each job costs in the sequence `order`, and costs those after it."""
-    tardiness = np.maximum(0.0, completions - problem.due[order])
-    weight, tardiness_weight = problem.completion_weight[order], problem.tardiness_weight[order]
-    slope = weight + tardiness_weight * (tardiness > 0)
-    later_slope = problem.makespan_weight + slope.sum() - slope.cumsum()
-    multiplier = np.zeros(len(order))
-    multiplier[order] = weight * completions + tardiness_weight * tardiness
-    multiplier[order] += later_slope * job_time
-    return multiplier

@@ -1,10 +1,12 @@
 """The objective in compiled code: of one job, and of a sequence."""
 
+import numpy as np
+
 from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.timing import time_forward, unsigned
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import DUE_TOLERANCE
+from learnsched.problem.criteria import DUE_TOLERANCE, last_on_time
 
 # Objectives this close, relatively, are a tie: rounding must not decide between them.
 TIE = 1e-11
@@ -26,6 +28,16 @@ def job_cost(problem: ProblemArrays, job: int, completion: float) -> float:
     cost += problem.tardiness_weight[unsigned(job)] * max(0.0, completion - due)
     if len(problem.tardy_weight) and completion > due + DUE_TOLERANCE * abs(due):
         cost += problem.tardy_weight[job]
+    return cost
+
+
+def job_costs(problem: ProblemArrays, jobs: Ints, completion: Floats) -> Floats:
+    """`job_cost` for arrays, outside compiled code. The last axis of `completion` is `jobs`."""
+    due = problem.due[jobs]
+    cost = problem.completion_weight[jobs] * completion
+    cost += problem.tardiness_weight[jobs] * np.maximum(0.0, completion - due)
+    if len(problem.tardy_weight):
+        cost += problem.tardy_weight[jobs] * (completion > last_on_time(due))
     return cost
 
 
