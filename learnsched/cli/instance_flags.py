@@ -17,6 +17,10 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.instance import Instance
 
 Text = str | None
+RATE_HELP = (
+    "What is left of a time whenever the number of jobs done doubles: 0.8 or 80%; "
+    "or one per machine: 0.8,0.9."
+)
 OBJECTIVE_HELP = f"{', '.join(CRITERIA)}, or a mix: makespan=1,total_tardiness=2."
 
 
@@ -24,9 +28,7 @@ OBJECTIVE_HELP = f"{', '.join(CRITERIA)}, or a mix: makespan=1,total_tardiness=2
 class ChangeFlags:
     """What to change in an instance. Each field is a flag, and a keyword of `learnsched.read`."""
 
-    learning_rate: Annotated[
-        Text, flag("--learning-rate", "RATE", "0.8 or 80%; or one per machine: 0.8,0.9.")
-    ] = None
+    learning_rate: Annotated[Text, flag("--learning-rate", "RATE", RATE_HELP)] = None
     learning_index: Annotated[
         Text, flag("--learning-index", "INDEX", "The exponent instead, such as -0.322.")
     ] = None

@@ -10,6 +10,7 @@ import typer
 
 from learnsched.io import overrides
 from learnsched.problem.errors import InputError, show
+from learnsched.solve import DEFAULT_TIME_LIMIT
 
 DISAGREEMENT = 1
 BAD_INPUT = 2
@@ -24,11 +25,11 @@ def flag(name: str, metavar: str, help: str) -> Any:
 # For a flag that may be repeated to name several files. `app.py` refuses any other repeated path.
 Paths = list[Path] | None
 
-File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance file, a job table or a workbook.")
-]
+FILE_HELP = "The jobs: a spreadsheet (.xlsx or .csv), a JSON instance, or a benchmark file."
+File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP)]
 MethodName = Annotated[str, flag("--method", "M", "A name that `learnsched methods` lists.")]
-TimeLimit = Annotated[float | None, flag("--time-limit", "S", "Seconds; inf for no limit.")]
+TIME_LIMIT_HELP = f"Seconds, {DEFAULT_TIME_LIMIT:g} by default; inf for no limit."
+TimeLimit = Annotated[float | None, flag("--time-limit", "S", TIME_LIMIT_HELP)]
 Seed = Annotated[int, flag("--seed", "N", "Seed for random choices.")]
 Threads = Annotated[int, flag("--threads", "N", "Threads to use.")]
 Options = Annotated[list[str] | None, flag("--option", "KEY=VALUE", "Tuning; may be repeated.")]

@@ -161,7 +161,7 @@ def generate(
     rate, index
         Replace the family's learning curve; for `nowait`, the index of its setups' curve.
     parameters
-        `release` takes ``spread`` (the paper's lambda); `bicriteria`, ``alpha`` and ``pattern``
+        `release` takes ``spread`` (lambda in lee2010); `bicriteria`, ``alpha`` and ``pattern``
         (ran, inc, dec, sl or wl); `tardiness`, ``tau`` and ``due_range``; `mixed` and
         `any`, ``scale``; `line`, ``setups``, ``dated`` (releases and weights), ``objective`` and
         ``no_wait``.

@@ -22,7 +22,7 @@ def command(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help=f"{', '.join(FAMILIES)}.")],
     jobs: Annotated[int, flag("--jobs", "N", "How many jobs.")],
     flags: ChangeFlags,
-    machines: Annotated[int | None, flag("--machines", "M", "By default, as in the paper.")] = None,
+    machines: Annotated[int | None, flag("--machines", "M", "Each family has a default.")] = None,
     seed: Seed = 0,
     option: Options = None,
     outputs: Annotated[

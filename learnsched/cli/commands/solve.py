@@ -45,7 +45,16 @@ def command(
     outputs: Outputs = None,
     pictures: Gantts = None,
 ) -> None:
-    """Find the best sequence for an instance."""
+    """Find the best order for the jobs of a spreadsheet or instance.
+
+    It prints how it read FILE, then the best schedule that it found, and a bound that no schedule
+    beats. It stops at a proof or at the time limit. Without a limit, a heuristic --method stops
+    after a fixed amount of work. Unless FILE or a flag says otherwise, nobody learns and the
+    objective is the makespan.
+
+    \b
+    learnsched solve orders.csv --learning-rate 85% --gantt plan.png
+    """
     chosen = find_method(method)
     for name, given, fitting in (("solver", solver, "milp"), ("trace", trace, "bnb:chung2011")):
         if given and name not in chosen.options():

@@ -10,7 +10,9 @@ from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
 from learnsched.cli.progress import progress_line, status_line
 from learnsched.cli.shared import (
     DISAGREEMENT,
+    FILE_HELP,
     INTERRUPTED,
+    TIME_LIMIT_HELP,
     AsJson,
     Seed,
     Threads,
@@ -31,13 +33,13 @@ VALIDATION_FORMAT = "learnsched-validation/1"
 
 @with_instance_flags
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instance files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=FILE_HELP)],
     flags: InstanceFlags,
     methods: Annotated[
         str | None, flag("--methods", "A,B", "Default: every general method.")
     ] = None,
     time_limit: Annotated[
-        float | None, flag("--time-limit", "S", "Seconds for each method.")
+        float | None, flag("--time-limit", "S", f"For each method. {TIME_LIMIT_HELP}")
     ] = None,
     seed: Seed = 0,
     threads: Threads = 1,

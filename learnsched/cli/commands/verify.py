@@ -82,7 +82,8 @@ def command(
     seed: Seed = 0,
     tolerance: Annotated[float, flag("--tolerance", "T", "Relative error allowed.")] = 1e-6,
     time_limit: Annotated[
-        float | None, flag("--time-limit", "S", "Seconds before one call counts as a hang.")
+        float | None,
+        flag("--time-limit", "S", "Seconds before a call counts as a hang: 10, or 60 past 9 jobs."),
     ] = None,
     counterexample: Annotated[
         Path | None, flag("--counterexample", "OUT.json", "Where to save a failure.")
