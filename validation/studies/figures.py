@@ -158,8 +158,9 @@ def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str
     It is taken as 1 plus the excess over the size of the best, which holds below 0 too. In effort,
     only a run that reached the goal has a ratio, or can be the best.
     """
+    sign = -1 if measure == "imp" else 1  # the one measure in which more is better
     solved = {
-        (o.instance, o.factors["method"]): value
+        (o.instance, o.factors["method"]): sign * value
         for o in runs
         if (value := o.value(measure)) is not None and (o.reached or not is_effort(measure))
     }

@@ -157,6 +157,13 @@ def test_a_profile_never_counts_an_unproven_run_as_solved():
     assert [line.get_ydata()[-1] for line in figure.axes[0].lines] == [50, 100]
 
 
+def test_the_greater_improvement_leads_a_profile():
+    runs = [
+        run(m, objective=x, stats={"initial_objective": 100}) for m, x in (("A", 80), ("B", 90))
+    ]
+    assert list(profile_ratios(runs, "imp").values()) == [1, 1.5]
+
+
 # The rule is always quicker, and right on two instances of four.
 QUICK_AND_WRONG = [
     run(method, i, objective=objective, seconds=seconds, stats={"steps": seconds})
