@@ -39,6 +39,8 @@ class SearchParameters(NamedTuple):
     first_width, widening
         The nodes that the first sweep expands at each depth, and the factor for each next one.
         Narrow sweeps find schedules early. Wide ones expand fewer nodes that are dominated later.
+    costly_first_width
+        The first width under a bound that is costly per node. Chosen on the family `nowait`.
     sample_size, least_batch_to_sample
         The nodes for which a bound is retuned, from a batch of at least so many. A larger sample
         is more typical, and slower to tune for.
@@ -59,6 +61,7 @@ class SearchParameters(NamedTuple):
 
     first_width: int = 32
     widening: int = 4
+    costly_first_width: int = 8
     sample_size: int = 12
     least_batch_to_sample: int = 64
     retuning_pause: float = 1 / 25

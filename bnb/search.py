@@ -83,7 +83,8 @@ class BestFirstSearch:
         yield 0
         self._branch(0, [self._root], choose_ends(self._root, self._incumbent.cutoff))
         self._root_is_open = False
-        width = SEARCH.first_width
+        is_costly = any(bound.is_costly_per_node for bound in self._bounds)
+        width = SEARCH.costly_first_width if is_costly else SEARCH.first_width
         while self._release_finished_depths():
             yield 0
             yield from self._depth_first() if self.pool.is_short_of_memory else self._sweep(width)

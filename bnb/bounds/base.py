@@ -64,6 +64,8 @@ class Bound(ABC):
         The instances and the kind of search that it is valid for. It refuses any other.
     compiles_slowly
         Whether it takes several seconds, which a small instance is spared if it can be.
+    is_costly_per_node
+        Whether it tunes at every node, so that a sweep which only looks for schedules is narrow.
     activation_delay
         The steps that a search runs without this bound, because tuning it costs about as many.
     incumbent
@@ -73,6 +75,7 @@ class Bound(ABC):
     supports: ClassVar[Support]
     branching: ClassVar[Literal["forward", "bidirectional", "either"]]
     compiles_slowly = False
+    is_costly_per_node = False
     activation_delay = 0
     incumbent: Incumbent | None = None
 

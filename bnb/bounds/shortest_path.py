@@ -62,6 +62,7 @@ class ShortestPathBound(Bound):
 
     supports = PRODUCT_FORM.requiring(NO_WAIT)
     branching = "forward"
+    is_costly_per_node = True
 
     def __init__(self, context: BoundContext) -> None:
         super().__init__(context)
