@@ -2,15 +2,18 @@
 
 A block whose first line is `# file: NAME` is written to that file. Otherwise `sh` and `python`
 blocks are run, in order, and the Python blocks share one namespace. A shell line that is meant to
-fail ends with `# exit status N`. A block after the line `<!-- not run: REASON -->` is skipped.
+fail ends with `# exit status N`. A `text` block must be part of what the block before it printed,
+spaces aside; `...` stands for anything. A block after `<!-- not run: REASON -->` is skipped.
 """
 
+import io
 import os
 import re
 import shlex
 import subprocess
 import sys
 import textwrap
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,19 +39,31 @@ def blocks(text):
 
 
 def run_page(page):
-    namespace = {"__name__": "__main__"}
+    namespace, printed = {"__name__": "__main__"}, io.StringIO()
     for line, language, body in blocks(page.read_text(encoding="utf-8")):
         if header := re.match(r"# file: (\S+)\n", body):
             Path(header[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(header[1]).write_text(body[header.end() :], encoding="utf-8")
+        elif language == "text" and not is_part_of(body, printed.getvalue()):
+            sys.exit(f"{page}:{line}: the page shows other output than this:\n{printed.getvalue()}")
         elif language == "python":
-            exec(compile("\n" * line + body, str(page), "exec"), namespace)
+            with redirect_stdout(printed := io.StringIO()):
+                exec(compile("\n" * line + body, str(page), "exec"), namespace)
         elif language == "sh":
-            for command in filter(str.strip, body.replace("\\\n", "").splitlines()):
-                print(f"$ {command}", flush=True)
-                meant = re.search(r"# exit status (\d+)$", command)
-                if (status := run_command(command)) != (int(meant[1]) if meant else 0):
-                    sys.exit(f"{page}:{line}: exit status {status} from: {command}")
+            with redirect_stdout(printed := io.StringIO()):
+                run_shell(body, f"{page}:{line}")
+
+
+def is_part_of(shown, printed):
+    parts = (re.escape(" ".join(part.split())) for part in shown.split("..."))
+    return re.search(".*".join(parts), " ".join(printed.split()))
+
+
+def run_shell(body, place):
+    for command in filter(str.strip, body.replace("\\\n", "").splitlines()):
+        meant = re.search(r"# exit status (\d+)$", command)
+        if (status := run_command(command)) != (int(meant[1]) if meant else 0):
+            sys.exit(f"{place}: exit status {status} from: {command}\n{sys.stdout.getvalue()}")
 
 
 def run_command(command):
@@ -62,7 +77,9 @@ def run_command(command):
             return _run_here(words)
     python = shlex.quote(sys.executable)
     setup = f'learnsched() {{ {python} -m learnsched "$@"; }}; set -eo pipefail'
-    return subprocess.run(["bash", "-c", f"{setup}\n{command}"]).returncode
+    done = subprocess.run(["bash", "-c", f"{setup}\n{command}"], stdout=subprocess.PIPE, text=True)
+    print(done.stdout)
+    return done.returncode
 
 
 def _run_here(words):
@@ -73,8 +90,6 @@ def _run_here(words):
         main()
     except SystemExit as stop:
         return stop.code or 0
-    finally:
-        sys.stdout.flush()
     return 0
 
 

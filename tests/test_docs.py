@@ -1,4 +1,4 @@
-"""Every command and code block of the manual runs, and every link leads somewhere."""
+"""Every command and code block of the manual runs as shown, and every link leads somewhere."""
 
 import importlib.util
 import os
@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from tests import methods_table
 from tests.manual import FENCE, blocks
 from tests.support import ROOT
 
@@ -56,7 +57,7 @@ def broken_links(page):
 @needs_bash
 @each_page
 def test_the_page_runs(page, tmp_path):
-    for name in ("examples", "benchmarks", "docs"):
+    for name in ("examples", "benchmarks"):
         if (ROOT / name).is_dir():
             shutil.copytree(ROOT / name, tmp_path / name)
     done = run(page, tmp_path)
@@ -73,9 +74,13 @@ def test_no_code_escapes_by_its_label(page):
     assert "```" not in prose(page)
 
 
-@each_page
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     assert not list(broken_links(page))
+
+
+def test_the_table_of_methods_is_that_of_the_code():
+    assert methods_table.PAGE.read_text(encoding="utf-8") == methods_table.current_page()
 
 
 @needs_bash
@@ -86,6 +91,7 @@ def test_links_lead_somewhere(page):
         ("sh\nlearnsched --version  # exit status 1", "exit status 0"),
         ("sh\nfalse | cat", "exit status 1"),
         ("python\nassert 1 == 2", 'page.md", line 2'),
+        ("sh\necho 1 2 3\n```\n```text\n1 ... 4", "other output"),
     ],
 )
 def test_a_faulty_block_is_caught(block, blamed, tmp_path):

@@ -98,6 +98,8 @@ def test_the_reference_has_every_command_and_name():
     page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     names = {*COMMANDS, *(name for module, name, _ in public_names() if ".papers" not in module)}
     assert names - set(re.findall(r"`(\w+)", page)) == set()
+    navigation = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    assert re.findall(r"reference/(learnsched\S*)\.md", navigation) == MODULES
 
 
 def test_every_public_function_documents_each_parameter_and_its_result():
