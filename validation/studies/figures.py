@@ -13,7 +13,13 @@ from scipy import stats
 
 from learnsched.plots.figures import literal
 from learnsched.problem.arrays import Floats
-from learnsched.validation.studies.measures import Observation, is_effort, measure_title, readings
+from learnsched.validation.studies.measures import (
+    COUNTS,
+    Observation,
+    is_effort,
+    measure_title,
+    readings,
+)
 from learnsched.validation.studies.schema import PlotEntry
 from learnsched.validation.studies.summaries import Levels, caveats, describe, group
 
@@ -71,13 +77,15 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
             text.set(**literal())
     notes = [_LEGENDS[entry.kind], *caveats(observations, entry.measure)]
     if entry.kind != "profile" and _crossed(observations, entry.measure):
-        notes.append("A black cross marks figures that include runs that fell short.")
+        notes.append("A black cross marks figures with runs that fell short or failed.")
     return figure, notes
 
 
 def _crossed(runs: list[Observation], measure: str) -> list[Observation]:
     """The runs whose reading must not be taken at face value."""
-    read = (o for o in runs if o.value(measure) is not None)
+    read = [o for o in runs if o.value(measure) is not None]
+    if any(map(COUNTS["failed"], runs)):  # The runs that are left may be the easy ones.
+        return read
     return [o for o in read if o.unproven or (is_effort(measure) and not o.reached)]
 
 

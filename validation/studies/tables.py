@@ -49,7 +49,8 @@ _NOTES = {
     "spent is no time to a best sequence.",
     "unproven": "unproven: exact runs that stopped at a limit. They count with the nodes and "
     "seconds that they had used, so a figure marked ≥ is a lower bound.",
-    "failed": "failed: runs that crashed, overran or were found wrong; no other figure has them.",
+    "failed": "failed: runs that crashed, overran or were found wrong; no other figure has them. "
+    "The runs that are left may be the easy ones, so do not rank such a method by its means.",
     "refused": "refused: instances that the method, or the law, does not fit.",
     "no_optimum": "no optimum: runs left out of the error, since no method proved their optimum.",
     "zero_misses": "zero misses: runs above a reference of 0. They have no percentage, so the true "

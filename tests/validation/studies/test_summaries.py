@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -162,6 +163,14 @@ def test_the_greater_improvement_leads_a_profile():
         run(m, objective=x, stats={"initial_objective": 100}) for m, x in (("A", 80), ("B", 90))
     ]
     assert list(profile_ratios(runs, "imp").values()) == [1, 1.5]
+
+
+def test_the_box_of_a_method_that_crashed_elsewhere_is_crossed():
+    crashed = replace(run("B", 2), outcome="crashed", result=None)
+    runs = [run("A", 1), run("A", 2, objective=150), run("B", 1, objective=101), crashed]
+    entry = schema.PlotEntry(name="p", kind="box", measure="objective")
+    lines = make_plot(entry, chosen(entry, runs))[0].axes[0].lines
+    assert [line.get_ydata()[0] for line in lines if line.get_marker() == "x"] == [101]
 
 
 # The rule is always quicker, and right on two instances of four.
