@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from learnsched.bnb.nodes import Orders
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
 
 
 def first_multipliers(
     problem: ProblemArrays,
-    order: Ints,
+    order: Ints | Orders,
     completion: Floats,
     duration: Floats | float,
     makespan_weight: float = 0.0,

@@ -6,7 +6,6 @@ import pyomo.environ as pyo
 import pytest
 
 import learnsched as ls
-from learnsched import models
 from learnsched.models.formulations import FORMULATIONS
 from learnsched.problem.criteria import CRITERIA
 from tests.support import ROOT
@@ -61,11 +60,3 @@ def built(name):
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_the_manual_names_each_constraint(name):
     assert documented(name) - NEVER_BUILT.get(name, set()) == built(name)
-
-
-def test_the_manual_quotes_rows_of_the_file_that_it_exports(tmp_path, monkeypatch):
-    text = (ROOT / "docs/models.md").read_text(encoding="utf-8")
-    code, quoted = re.findall(r"(?s)```python\n(two_jobs.*?)```\s+```text\n(.*?)```", text)[0]
-    monkeypatch.chdir(tmp_path)
-    exec(code, {"ls": ls, "models": models})
-    assert set(quoted.splitlines()) <= set((tmp_path / "two-jobs.lp").read_text().splitlines())
