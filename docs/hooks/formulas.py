@@ -21,9 +21,8 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
         opening, tag, latex, closing = found.groups()
         latex = html.unescape(latex).replace("{aligned}", "{align*}")  # the converter's name
         mathml = convert(latex, display="block" if tag == "div" else "inline")
-        if (
-            "\\" in mathml or "<mi>&<" in mathml
-        ):  # a command or a layout that the converter does not know
+        # A command or a layout that the converter does not know comes through as text.
+        if "\\" in mathml or "<mi>&<" in mathml:
             log.warning(f"{page.file.src_uri}: cannot typeset {latex}")
         return opening + mathml + closing
 

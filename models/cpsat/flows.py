@@ -1,4 +1,4 @@
-"""What the two CP-SAT models over flows share: the rows that time a sequence."""
+"""What the two CP-SAT models over flows share: the paths, and the rows that time them."""
 
 from collections.abc import Callable
 from itertools import product
@@ -12,6 +12,21 @@ from learnsched.models.cpsat.deterioration import add_deterioration
 from learnsched.models.networks import Flows
 from learnsched.models.times import SUM_ERROR
 from learnsched.problem.arrays import Floats
+
+
+def add_paths(model: Model, x: np.ndarray, flows: Flows) -> None:
+    """Add the arcs, and a path through each network g, all of which follow one sequence."""
+    flow = model.flow = {
+        (g, node, j): model.new_bool_var(f"flow[{g},{node},{j}]") for g, node, j in flows.arcs
+    }
+    for g, node in flows.entering:
+        inflow = LinearExpr.sum([flow[arc] for arc in flows.entering[g, node]])
+        outflow = LinearExpr.sum([flow[arc] for arc in flows.leaving[g, node]])
+        model.add(inflow == outflow).with_name(f"flow_kept[{g},{node}]")
+    for g in flows.networks:
+        for j, r in model.assign:
+            placed = LinearExpr.sum([flow[arc] for arc in flows.placing[g, j, r]])
+            model.add(placed == x[j, r]).with_name(f"flow_assigned[{g},{j},{r}]")
 
 
 def add_times(model: Model, x: np.ndarray, flows: Flows, learned: Floats) -> None:

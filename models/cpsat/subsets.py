@@ -1,9 +1,7 @@
 """The subset CP-SAT model: a law depends only on the set of earlier jobs, which an arc knows."""
 
-from ortools.sat.python.cp_model import LinearExpr
-
 from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules
-from learnsched.models.cpsat.flows import add_times
+from learnsched.models.cpsat.flows import add_paths, add_times
 from learnsched.models.cpsat.objective import Term, integer_cost, report_unscaled, terms_by_position
 from learnsched.models.networks import Flows, subset_network, visit_networks
 from learnsched.problem.instance import Instance
@@ -47,17 +45,7 @@ def cpsat_subsets(
     # The sequence: a path through each network g, and all paths follow one assignment
     x = add_assignment(model)  # x[j, r], with one job to a position
     add_order_rules(model, x)
-    flow = model.flow = {
-        (g, node, j): model.new_bool_var(f"flow[{g},{node},{j}]") for g, node, j in flows.arcs
-    }
-    for g, node in flows.entering:
-        inflow = LinearExpr.sum([flow[arc] for arc in flows.entering[g, node]])
-        outflow = LinearExpr.sum([flow[arc] for arc in flows.leaving[g, node]])
-        model.add(inflow == outflow).with_name(f"flow_kept[{g},{node}]")
-    for g in flows.networks:
-        for j, r in model.assign:
-            placed = LinearExpr.sum([flow[arc] for arc in flows.placing[g, j, r]])
-            model.add(placed == x[j, r]).with_name(f"flow_assigned[{g},{j},{r}]")
+    add_paths(model, x, flows)  # a Boolean flow[g, node, j] for each arc
 
     # The times, scaled and rounded: end[r, k] and the makespan
     add_times(model, x, flows, learned)

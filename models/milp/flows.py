@@ -1,4 +1,4 @@
-"""What the two MILPs over flows share: sums over arcs, and the rows that time a sequence."""
+"""What the two MILPs over flows share: sums over arcs, the paths, and their times."""
 
 from typing import Any
 
@@ -13,6 +13,19 @@ from learnsched.problem.arrays import Floats
 def on_arcs(m: Model, flows: Flows, times: Floats, r: int, k: int) -> Any:
     """The sum of ``times[arc, k] * flow[arc]`` over the arcs into position r."""
     return sum(time * m.flow[arc] for arc, time in flows.terms(times, r, k).items())
+
+
+def add_paths(m: Model, flows: Flows) -> None:
+    """Add the rows that make a path through each network g, all of which follow one sequence."""
+
+    @m.Constraint(list(flows.entering))
+    def flow_kept(m, g, node):
+        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
+        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
+
+    @m.Constraint(flows.networks, m.jobs, m.positions)
+    def flow_assigned(m, g, j, r):
+        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
 
 
 def add_times(m: Model, flows: Flows) -> None:

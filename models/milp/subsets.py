@@ -4,7 +4,7 @@ from pyomo.environ import Objective, UnitInterval, Var
 
 from learnsched.models.milp.common import Model, add_assignment, add_order_rules, new_model
 from learnsched.models.milp.deterioration import new_growth
-from learnsched.models.milp.flows import add_times, on_arcs
+from learnsched.models.milp.flows import add_paths, add_times, on_arcs
 from learnsched.models.milp.objective import criteria_by_position
 from learnsched.models.networks import Flows, subset_network, visit_networks
 from learnsched.problem.instance import Instance
@@ -51,15 +51,7 @@ def milp_subsets(instance: Instance, *, horizon: float | None = None, lean: bool
         return on_arcs(m, flows, flows.setup, r, k)
 
     # Constraints: a path through each network g, and all paths follow one sequence
-    @m.Constraint(list(flows.entering))
-    def flow_kept(m, g, node):
-        inflow = sum(m.flow[arc] for arc in flows.entering[g, node])
-        return inflow == sum(m.flow[arc] for arc in flows.leaving[g, node])
-
-    @m.Constraint(flows.networks, m.jobs, m.positions)
-    def flow_assigned(m, g, j, r):
-        return sum(m.flow[arc] for arc in flows.placing[g, j, r]) == m.assign[j, r]
-
+    add_paths(m, flows)
     add_times(m, flows)  # end[r, k] and the makespan: operations wait for their job and machine
     add_order_rules(m)
 
