@@ -3,37 +3,21 @@
 A reader puts a `WrittenDate` where an instance takes an ISO date, and `with_iso_dates` replaces it.
 """
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from typing import Any
 
+from learnsched.io.date_forms import DateParts, date_parts
 from learnsched.io.reading import Refusal
-from learnsched.io.tables.cells import plain_digits
-from learnsched.io.tables.headings import words
-from learnsched.io.tables.vocabulary import MONTH_NUMBERS
+from learnsched.io.tables.cells import StoredDate, plain_digits
 from learnsched.problem.calendar import iso
 from learnsched.problem.errors import InputError, show
 
 DATE_RULE = "write a date like 2027-01-11, 11.01.2027 or 11 Jan 2027 14:30, without a time zone"
-_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? )?"
-_MONTH, _YEAR = r"(?P<month>[^\W\d]{3,10})\.?", r"(?P<year>\d{4}|\d\d)"
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_TIME = (
-    r"(?:(?:T|,? (?:at )?)(?P<hour>\d\d?)"
-    r"(?:[:.](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?|(?= ?[ap]))"
-    r"(?: ?(?P<half>[ap])\.?m\.?| ?h| uhr)?)?"
-)
-_FORMS = [
-    re.compile(_WEEKDAY + form + _TIME, re.IGNORECASE)
-    for form in (
-        r"(?P<year>\d{4})[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)\.?",
-        rf"(?P<day>\d\d?)(?P<separator>[-/.]) ?(?P<month>\d\d?)(?P=separator) ?{_YEAR}\.?",
-        rf"{_DAY}(?:[-/. ]{{0,2}}| of | de ){_MONTH}(?:[-/, ]{{0,2}}| de ){_YEAR}",
-        rf"{_MONTH}[-/ ]{_DAY}[-/, ]{{1,2}}{_YEAR}",
-    )
-]
+# Date cells beside dates in text are believed without a question only if exchanging their days and
+# months would spread the column over this many times as long. A higher value asks more often.
+_CLEARLY_WIDER = 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +32,8 @@ class WrittenDate:
         Its parts, if the day comes first.
     separator
         The mark in a date such as 11/01/2027, whose day and month may be swapped; else "".
+    stored
+        Whether a spreadsheet stored the value as a date, rather than as text.
     """
 
     source: str
@@ -56,6 +42,7 @@ class WrittenDate:
     year: int
     clock: time
     separator: str
+    stored: bool = False
 
     def moment(self, day_first: bool) -> date:
         """The date, or a datetime if it has a time. Midnight is no time."""
@@ -71,21 +58,17 @@ class WrittenDate:
 
 def written_date(text: str, place: str) -> WrittenDate | None:
     """The date in `text`, which stands at `place`; None if it is not written like one."""
-    plain = " ".join(plain_digits(text[:80]).split())
-    if (match := next(filter(None, (form.fullmatch(plain) for form in _FORMS)), None)) is None:
+    if (parts := date_parts(plain_digits(text[:80]))) is None:
         return None
-    parts, source = match.groupdict(), f"{place} is {show(text)}"
-    name = parts["month"]
-    month = int(name) if name.isdecimal() else MONTH_NUMBERS.get("".join(words(name)))
-    if month is None:
-        return None
+    source = f"{place} is {show(text)}"
     return WrittenDate(
         source=source,
-        day=int(parts["day"]),
-        month=month,
-        year=int(parts["year"]) + 2000 * (len(parts["year"]) == 2),
+        day=parts.day,
+        month=parts.month,
+        year=parts.year,
         clock=_clock(parts, source),
-        separator=parts.get("separator", ""),
+        separator=parts.separator,
+        stored=isinstance(text, StoredDate),
     )
 
 
@@ -98,12 +81,9 @@ def required_date(value: Any, place: str) -> Any:
     return found
 
 
-def _clock(parts: dict[str, Any], source: str) -> time:
-    hour, second = int(parts["hour"] or 0), float(parts["second"] or 0)
-    if parts["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (parts["half"].lower() == "p")
+def _clock(parts: DateParts, source: str) -> time:
     try:
-        return time(hour, int(parts["minute"] or 0), *divmod(round(second * 10**6), 10**6))
+        return time(parts.hour, parts.minute, *divmod(int(round(parts.second * 10**6, 1)), 10**6))
     except ValueError:
         raise InputError(f"{source}; a time of day runs from 00:00 to 23:59") from None
 
@@ -113,6 +93,9 @@ def with_iso_dates(
 ) -> dict[str, Any]:
     """The keys of an instance, with each `WrittenDate` in ISO form. Dates need a calendar."""
     dated = {key: keys[key] for key in ("due", "release", "available", "calendar") if key in keys}
+    for key in ("due", "release"):
+        if isinstance(dated.get(key), list):
+            dated[key] = with_conversion_undone(dated[key], day_first, notes)
     dates = _found(dated)
     # Dates with another separator may come from another hand, so they settle nothing.
     orders = {"": True}
@@ -125,6 +108,46 @@ def with_iso_dates(
         problem = f"{dates[0].source}; dates need a calendar, to count working time"
         raise Refusal(problem, {"with your own start and working hours": flags}, certain=True)
     return keys | _replaced(dated, orders) if dates else keys
+
+
+def with_conversion_undone(
+    column: list[Any], day_first: bool | None, notes: list[str]
+) -> list[Any]:
+    """The entries of a column, checked for dates that a spreadsheet converted the wrong way round.
+
+    A spreadsheet that expects the month first stores 05/01/2027 as 1 May, and leaves 13/01/2027 as
+    text. So a column is suspect if no date cell has a day above 12, while every date in text has.
+    The user is then asked, and `day_first` puts the date cells into the order of the texts.
+    """
+    dates = _found(column)
+    stored, texts = [x for x in dates if x.stored], [x for x in dates if x.separator]
+    unclear = [x for x in stored if x.day != x.month]
+    if not (unclear and texts) or any(x.day > 12 for x in stored):
+        return column
+    if any(max(x.day, x.month) <= 12 for x in texts):
+        return column
+    order = _is_day_first(texts, notes)
+    swapped = {x: replace(x, day=x.month, month=x.day) for x in unclear}
+
+    def span(some: list[WrittenDate]) -> int:
+        days = [x.moment(order).toordinal() for x in some]
+        return max(days) - min(days)
+
+    several = len({(x.day, x.month) for x in unclear}) > 1
+    if several and span([*swapped.values(), *texts]) > _CLEARLY_WIDER * span(unclear + texts):
+        notes.append(f"date cells are read as stored, though {texts[0].source}, which is text")
+        return column
+    meant = f"{swapped[unclear[0]].moment(order):%d %B %Y}"
+    if day_first != order:
+        problem = (
+            f"{unclear[0].source}, a date cell, but {texts[0].source}, which is text. "
+            "A spreadsheet may have converted only the days up to 12, and taken them for months. "
+            "If the date cells are right, type the others again like 2027-01-13"
+        )
+        offers = {f"if the first means {meant}": {"day_first": order}}
+        raise Refusal(problem, offers, certain=True)
+    notes.append(f"day and month are exchanged in date cells: {unclear[0].source}, read as {meant}")
+    return [swapped.get(x, x) for x in column]
 
 
 def _is_day_first(dates: list[WrittenDate], notes: list[str]) -> bool:

@@ -9,6 +9,8 @@ from functools import lru_cache
 from numbers import Real
 from typing import cast
 
+from learnsched.io.date_forms import date_parts
+
 Cell = str | float
 
 DIGITS = r"[-+]?[0-9.,][0-9.,' ]*+(?:[eE][-+]?[0-9]++)?"
@@ -34,6 +36,10 @@ class Amount(float):
     """A number that a workbook shows as money, a percentage or a count of pieces."""
 
 
+class StoredDate(str):
+    """The ISO text of a value that a workbook or a DataFrame stored as a date."""
+
+
 def as_cell(value: object) -> Cell:
     """A value from a workbook or a DataFrame as a cell. Times and dates become text."""
     if value is None:
@@ -44,8 +50,8 @@ def as_cell(value: object) -> Cell:
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
         return clock.removesuffix(".000")
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, datetime.date):
+        return StoredDate(str(value).removesuffix(" 00:00:00"))
     return clean(str(value))
 
 
@@ -72,7 +78,10 @@ def plain_digits(text: str) -> str:
 @lru_cache(maxsize=65536)
 def is_date(cell: Cell) -> bool:
     """Whether a cell is written as a date or as a time of day with am or pm."""
-    return isinstance(cell, str) and _DATE.fullmatch(cell[:40]) is not None
+    if not isinstance(cell, str):
+        return False
+    # Without a full year, a slash or a time, a text such as "Set 1-10" is more likely a name.
+    return bool(_DATE.fullmatch(cell[:40]) or (re.search(r"\d{4}|[/:]", cell) and date_parts(cell)))
 
 
 @lru_cache(maxsize=65536)
@@ -81,4 +90,4 @@ def is_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     text = plain_digits(cell[:400])
-    return not is_date(text) and bool(_NUMERIC.fullmatch(text) or CLOCK.fullmatch(text))
+    return bool(_NUMERIC.fullmatch(text) or CLOCK.fullmatch(text)) and not is_date(text)
