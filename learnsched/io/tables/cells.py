@@ -81,7 +81,8 @@ def is_date(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     # Without a full year, a slash or a time, a text such as "Set 1-10" is more likely a name.
-    return bool(_DATE.fullmatch(cell[:40]) or (re.search(r"\d{4}|[/:]", cell) and date_parts(cell)))
+    distinct = re.search(r"(?i)\d{4}|[/:]|[ap]m$", cell)
+    return bool(_DATE.fullmatch(cell[:40]) or (distinct and date_parts(cell)))
 
 
 @lru_cache(maxsize=65536)
