@@ -44,6 +44,13 @@ def read_benchmark(lines: LineCursor, hints: Hints) -> Reading:
         name = _skip_prose(lines, after_data=bool(readings))
         if lines.next is None:
             break
+        if readings and _is_trailer(lines, readings[-1]):
+            line = lines.take()
+            readings[-1].notes.append(
+                f"line {line.number} ({show(line.text)}) is not used: "
+                "it follows all rows that the size line announces"
+            )
+            break
         if readings and (lines.width > 5 or len(lines.ahead(2)) < 2):
             raise _surplus(lines.next)
         order = _named_order(lines)
@@ -66,6 +73,11 @@ def read_benchmark(lines: LineCursor, hints: Hints) -> Reading:
         chosen.layout = f"instance {index + 1} of {len(readings)}; {chosen.layout}"
     chosen.instance_names = names
     return chosen
+
+
+def _is_trailer(lines: LineCursor, last: Reading) -> bool:
+    """Whether one number is left, such as a best known value, that cannot be a row of times."""
+    return lines.width == 1 == len(lines.ahead(2)) and min(last.keys["processing"].shape) > 1
 
 
 def _skip_prose(lines: LineCursor, after_data: bool) -> str:

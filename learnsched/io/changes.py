@@ -53,7 +53,7 @@ class Changes:
             "objective": None if self.objective is None else overrides.objective(self.objective),
             "no_wait": self.no_wait,
             "first": self._first(keys),
-            "available": self._available(keys),
+            "available": self._available(reading),
             "calendar": self._calendar(keys.get("calendar"), reading.unit),
         }
         keys = keys | {key: value for key, value in changed.items() if value is not None}
@@ -126,9 +126,12 @@ class Changes:
             return self.first
         return overrides.job_names(self.first, _names(keys, "jobs"), "--first")
 
-    def _available(self, keys: dict[str, Any]) -> Any:
+    def _available(self, reading: Reading) -> Any:
         if self.available is None:
+            if reading.availability_question is not None:
+                raise reading.availability_question
             return None
+        keys = reading.keys
         machines = _names(keys, "machines")
         return overrides.available(self.available, machines, keys.get("available"), "--available")
 

@@ -1,5 +1,6 @@
 """What a reader is told, what it hands back, and how it refuses."""
 
+import csv
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -75,6 +76,11 @@ class Reading:
         The unit that a table names for its times.
     day_first
         Whether 11/01/2027 is in January, if the file says so.
+    availability_question
+        The error to raise unless the user says when the machines become free.
+    product_column
+        The column of products, as a flag names it, if a column of orders was preferred to it as
+        the jobs' names.
     """
 
     keys: dict[str, Any]
@@ -85,6 +91,8 @@ class Reading:
     instance_names: Sequence[str] = ()
     unit: str | None = None
     day_first: bool | None = None
+    availability_question: "Refusal | None" = None
+    product_column: str | None = None
 
 
 class Refusal(InputError):
@@ -109,6 +117,13 @@ class Refusal(InputError):
 
 class OpenChoice(InputError):
     """A file is read, but holds several instances and none was chosen."""
+
+
+def listed_names(names: str | Sequence[str | int] | None) -> Sequence[str | int]:
+    """The entries of ``--machines``, which is a list, or text with commas."""
+    if isinstance(names, str):
+        return next(csv.reader([" ".join(names.splitlines())], skipinitialspace=True), [""])
+    return names or []
 
 
 def tail_keys(tails: Floats) -> dict[str, Any]:

@@ -52,7 +52,6 @@ def test_a_phrase_names_the_due_dates(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,1,5,2,7 / B,1,6,2,3", "number a machine"),
         ("Job,M1 in,M1 out,M2 in,M2 out / A,0,5,5,7 / B,5,8,8,13", "two columns"),
         ("Job,A,B,C,D / Saw,4,9,5,7 / Drill,5,8,8,3", "--transpose"),
         (text([HEAD, *ROWS, ["Hourly rate", 60, 75, 40]]), "describe the machines"),

@@ -334,3 +334,27 @@ def test_each_public_file_is_read_or_refused_with_advice_that_works():
             refused.add(path.name)
     others = {"machines-first.txt", "liberty-ships.csv", "published_sequences.csv"}
     assert refused == others | {"carl.data.txt"}
+
+
+@pytest.mark.parametrize("trailer", ["38", "-1", "Optimum: 38", "opt / 38", "38 / 2 1 4 3"])
+def test_a_number_may_follow_the_rows_that_a_count_announces(read, caplog, trailer):
+    rows = f"12 3 20 / 7 1 15 / 18 5 40 / 5 2 25 / {trailer}"
+    with pytest.raises(ls.InputError, match="--weight-column 2 --due-column 3 for time, weight"):
+        read(f"4 / {rows}", "x.txt", objective="total_tardiness")
+    with caplog.at_level("INFO", "learnsched"):
+        found = read(f"4 / {rows}", "x.txt", weight_column=2, due_column=3)
+    assert "is not used: it follows all rows that row 1" in caplog.text
+    assert found == ls.Instance([[12], [7], [18], [5]], weight=[3, 1, 5, 2], due=[20, 15, 40, 25])
+    assert ls.solve(found.replace(objective="total_tardiness"), "enumerate").objective == 10
+    assert read(f"4 / p w d / {rows}", "x.txt").replace(machines=None) == found
+
+
+@pytest.mark.parametrize("size", ["4 3", "4 / 3"])
+def test_a_number_may_follow_a_benchmark_instance(read, size):
+    assert read(f"{size} / {BARE} / 106", "x.txt") == ls.Instance(TIMES)
+
+
+@pytest.mark.parametrize("rest", ["38 / 4 5 6", "38 2", "Due 38"])
+def test_rows_that_may_matter_are_not_dropped_as_a_trailer(read, rest):
+    with pytest.raises(ls.InputError):
+        read(f"4 / {BARE} / {rest}", "x.txt", machines="1,2,3")

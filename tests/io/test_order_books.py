@@ -320,3 +320,48 @@ def test_the_example_needs_no_flag(caplog):
     found = ls.read(ROOT / "examples/order-book.xlsx")
     assert found.processing[1].tolist() == [20, 0, 64, 44, 16] and found.due[1] == 480
     assert not warnings(caplog)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["Quantity,Due", "Qty,Unit price", "Qty to build,Deadline", "Order qty,Priority", "Pcs,Weight"],
+)
+def test_an_order_list_without_times_is_told_how_to_add_them(read, columns):
+    text = f"Order,Product,{columns} / O1,Pump,40,300 / O2,Valve,25,120"
+    with pytest.raises(ls.InputError, match="no column holds processing times; add a") as refusal:
+        read(text)
+    assert "--" not in str(refusal.value).partition("jobs.csv")[2]
+
+
+def test_the_heading_that_is_advised_for_an_order_list_works(read):
+    with pytest.raises(ls.InputError, match="copy each product's times") as refusal:
+        read("Order,Product,Quantity,Due / O1,Pump,40,300 / O2,Valve,25,120")
+    heading = str(refusal.value).split('"')[1]
+    found = read(f"Order,Product,Quantity,Due,{heading} / O1,Pump,40,300,2 / O2,Valve,25,120,3")
+    assert found.processing.tolist() == [[80], [75]]
+
+
+@pytest.mark.parametrize("product", ["Item", "Part no.", "Artikel", "Customer", "Sales order"])
+@pytest.mark.parametrize(
+    "order", ["Prod Order", "Mfg. order no.", "WO#", "Job card", "Fertigungsauftrag", "Order"]
+)
+def test_an_order_names_a_job_better_than_its_product_does(read, product, order):
+    for rows in (
+        "Cut,Weld / Pump,PO-1,12,30 / Valve,PO-2,25,9",
+        "Machine,Time / Pump,PO-1,X,12 / Pump,PO-1,Y,30 / Valve,PO-2,X,25 / Valve,PO-2,Y,9",
+    ):
+        found = read(f"{product},{order},{rows}")
+        assert (found.jobs, found.processing.tolist()) == (("PO-1", "PO-2"), [[12, 30], [25, 9]])
+        assert list(found.labels[product]) == ["Pump", "Valve"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Order,Cut / Pump,SO-1,12 / Valve,SO-1,25",
+        "Item,Order,Cut / Pump,2,12 / Valve,1,25",
+        "Item,Order,Cut,After / Pump,SO-1,12, / Valve,SO-2,25,Pump",
+    ],
+)
+def test_products_name_the_jobs_where_the_orders_cannot(read, text):
+    assert read(text).jobs == ("Pump", "Valve")

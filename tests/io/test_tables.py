@@ -248,6 +248,7 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(read, text, flag, rem
         ("Job,M1,Due / A,4,01/02/2024", 'row 2, column "Due" is "01/02/2024", and no date shows'),
         ("Job,M1,Due / A,4,14:30", "from the plan's start, or whole dates"),
         ("Job,M1 (h),Due (days) / A,4,2", "a working day has no set length"),
+        ("Job,Cut (days),Cure (weeks) / A,4,2", "a working week has no set length"),
         ("Machine,A,B / Cut,4,x", 'column 3, row "Cut" is "x"'),
         (" / ".join(LONG[:-1]), 'job "D" has no row for machine "M3"'),
         (" / ".join([*LONG, LONG[1]]), 'row 14, .* row 2 already gives job "A"'),

@@ -148,9 +148,7 @@ def _paired_headings(headings: Sequence[str]) -> dict[int, str]:
         marked = [c for c, own in enumerate(parts) if len(own) > 1 and {own[0], own[-1]} & {*marks}]
         if len(marked) > 1 and 2 * len(marked) <= len(parts):
             return dict.fromkeys(marked, "each machine seems to have two columns")
-    timed = {own[1:] for own in parts if len(own) > 1 and own[0] in ("time", "duration")}
-    routes = [c for c, own in enumerate(parts) if own[:1] == ("machine",) and own[1:] in timed]
-    return dict.fromkeys(routes, "it seems to number a machine whose time has its own column")
+    return {}
 
 
 def _coded(column: Floats, typical: float) -> str | None:

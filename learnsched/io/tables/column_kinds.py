@@ -5,19 +5,29 @@ from collections.abc import Collection
 
 from learnsched.io.reading import PER_JOB, remembered
 from learnsched.io.tables.cells import Cell, is_date, is_numeric
-from learnsched.io.tables.headings import MACHINE_ROLES, role, roles, says_after, split_unit, words
+from learnsched.io.tables.headings import (
+    MACHINE_ROLES,
+    role,
+    roles,
+    says_after,
+    says_route,
+    split_unit,
+    words,
+)
 from learnsched.io.tables.number_parser import SECONDS
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import SKIP_MARKS
 
 _NO_NAMES = SKIP_MARKS | {"/", "?", "none", "tbd"}
+_ROUTE = re.compile(r"\d\d?(?:[-,/ ]+\d\d?)+")  # machine numbers, such as 2-1-3
 # The kinds that are no machines, and what a note says of each.
 UNUSED = {
     "total": "it is a summary",
     "quantity": "it is not the column of quantities",
     "priority": "--weight-column makes it the weights, if larger means more urgent",
     "curve": "give learning by --learning-rate, or in a workbook's Learning sheet",
+    "available": "--available says when machines become free",
     "date": "it holds dates",
     "text": "it holds text",
     "empty": "it is empty",
@@ -47,8 +57,10 @@ def column_kinds(table: Table) -> list[str | None]:
             leading = False
         elif not filled:
             kinds[c] = "empty"
-        elif kinds[c] in (*PER_JOB, "job", "id"):
+        elif kinds[c] in (*PER_JOB, "job", "id", "available"):
             continue
+        elif says_route(table.headings[c]) and all(_ROUTE.fullmatch(str(x)) for x in filled):
+            kinds[c] = "text"
         elif all(map(is_date, filled)):
             between = not leading and kinds[c] is None and c + 1 < len(kinds)
             kinds[c] = None if between and is_numeric(table.columns[c + 1][0]) else "date"

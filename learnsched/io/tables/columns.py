@@ -1,17 +1,18 @@
 """The role of each column of a table with a row per job."""
 
-import csv
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from learnsched.io.limits import MOST_MACHINES, check_count
-from learnsched.io.reading import PER_JOB, Hints, Offers, Refusal
-from learnsched.io.tables.cells import Amount, is_numeric
+from learnsched.io.reading import PER_JOB, Hints, Offers, Refusal, listed_names
+from learnsched.io.tables.cells import Amount
 from learnsched.io.tables.column_inference import infer_roles
 from learnsched.io.tables.column_kinds import UNUSED, order_book_kinds
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.headings import order_rank, role, says_after, words
+from learnsched.io.tables.missing_times import lacks_times, no_times
 from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
 from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
@@ -39,6 +40,7 @@ class Columns:
     unused: dict[int, str] = field(default_factory=dict)
     labels: list[int] = field(default_factory=list)
     quantity: int | None = None
+    product: int | None = None
 
 
 def assign_roles(
@@ -88,9 +90,13 @@ def assign_roles(
     found.setups = [c for c in free if kinds[c] == "setup" and hints.machines is None]
     found.machines = found.machines or _machines(table, kinds, hints, mark, found, notes)
     for c in sorted({*free} - {*found.machines, *found.setups}):
-        found.unused.setdefault(c, UNUSED.get(str(kinds[c]), "a flag leaves it out"))
+        flagged = hints.machines is not None or kinds[c] in PER_JOB or not known
+        reason = "a flag leaves it out" if flagged else "it belongs to no machine"
+        found.unused.setdefault(c, UNUSED.get(str(kinds[c]), reason))
     if hints.job_column is None:
         found.job = _job_column(table, kinds[: min(known)] if known else kinds, found)
+        if found.job is not None and (order := _order_column(table, found.job, found)) is not None:
+            found.job, found.product = order, found.job
         found.unused.pop(-1 if found.job is None else found.job, None)
     counting = [str(r) for r in range(1, table.height + 1)]
     headed = [c for c in sorted(found.unused) if kinds[c] in _LABELS and table.headings[c]]
@@ -113,12 +119,10 @@ def _named(table: Table, wanted: str | int, flag: str, notes: list[str]) -> int:
 
 
 def _listed(table: Table, hints: Hints, notes: list[str]) -> list[int]:
-    names = hints.machines
-    if isinstance(names, str):
-        names = next(csv.reader([" ".join(names.splitlines())], skipinitialspace=True), [""])
-    columns = [_named(table, name, "--machines", notes) for name in names or []]
+    names = listed_names(hints.machines)
+    columns = [_named(table, name, "--machines", notes) for name in names]
     if len(set(columns)) < len(columns):
-        places = table.reference(*(table.matches(name)[-1] for name in names or []))
+        places = table.reference(*(table.matches(name)[-1] for name in names))
         raise Refusal(
             "the machines name a column twice, but jobs visit each once",
             {"if the numbers are places, and not headings": {"machines": places}},
@@ -138,9 +142,8 @@ def _machines(
     free = [c for c in range(len(kinds)) if c not in (found.job, *found.per_job.values())]
     columns = [c for c in free if kinds[c] not in (*UNUSED, *PER_JOB, "setup")]
     columns = columns or [c for c in free if kinds[c] == "total"][:1]
-    if not columns:
-        numeric = [c for c, column in enumerate(table.columns) if all(map(is_numeric, column))]
-        raise Refusal("no column holds processing times", _either(table, "machines", numeric[:4]))
+    if lacks_times(table, columns, kinds):
+        raise no_times(table)
     doubts = {c: _DOUBTFUL[str(kinds[c])] for c in columns if kinds[c] in _DOUBTFUL}
     for c in columns:
         if kinds[c] is None and all(isinstance(cell, Amount) for cell in table.columns[c]):
@@ -201,9 +204,44 @@ def _doubt(
     for key, plural in {**PER_JOB, "job": "names"}.items():
         if key not in found.per_job:
             offers[f"for {plural}"] = {f"{key}_column": table.reference(suspect)}
+    if len(table.stated_size) == 1 and table.headings == [""] * 3 and len(columns) == 3:
+        offers = _one_machine_offers(table) | offers
     first = show(", ".join(text or "empty" for text in table.texts(suspect)[:3]))[1:-1]
     column = f"{table.label(suspect)} ({first}, ...)"
     return Refusal(f"{column} may not be a machine: {doubts[suspect]}", offers)
+
+
+def _one_machine_offers(table: Table) -> Offers:
+    """The flags for the usual orders of three bare numbers a job, in files for one machine."""
+    first, second, third = (table.reference(c) for c in range(3))
+    return {
+        "for time, weight and due date": {"weight_column": second, "due_column": third},
+        "for time, due date and weight": {"due_column": second, "weight_column": third},
+        "for release, time and tail": {"release_column": first, "tail_column": third},
+    }
+
+
+def _order_column(table: Table, job: int, found: Columns) -> int | None:
+    """A column of orders that names the jobs better than column `job` does; None if there is none.
+
+    "Prod Order" is better than "Item" or "Sales order", since two jobs may share either of those.
+    The names stay as they are if a column "After" refers to them.
+    """
+    own = order_rank(table.headings[job])
+    if own == 0 and role(table.headings[job]) == "job":
+        return None
+    after = [x for c in found.unused if says_after(table.headings[c]) for x in table.texts(c)]
+    if {name.strip() for text in after for name in re.split("[,;]", text)} & {*table.texts(job)}:
+        return None
+    places = {str(r) for r in range(1, table.height + 1)}
+    better = [
+        c
+        for c in sorted(found.unused)
+        if order_rank(table.headings[c]) > max(own, 0)
+        and len(names := set(table.texts(c)) - {""}) == table.height
+        and names != places
+    ]
+    return max(better, key=lambda c: order_rank(table.headings[c]), default=None)
 
 
 def _job_column(table: Table, kinds: list[str | None], found: Columns) -> int | None:

@@ -11,14 +11,23 @@ from functools import lru_cache
 
 from learnsched.io.tables.vocabulary import (
     AFTER,
+    AVAILABLE,
     BEGINNINGS,
     ENDINGS,
     FAMILY,
+    MOMENT,
+    NO_MACHINES,
+    ORDER_KINDS,
+    ORDERS,
     PHRASES,
+    PRODUCTS,
+    ROUTE,
+    SALES,
     SUSPECT,
     UNITS,
     WORDS,
     WORK,
+    WORKPLACES,
 )
 
 # The roles of headings that machines have.
@@ -96,6 +105,43 @@ def says_after(heading: str) -> bool:
     return "".join(w for w in words(heading) if WORDS.get(w) not in ("job", "id")) in AFTER
 
 
+def says_route(heading: str) -> bool:
+    """Whether a heading may be that of each job's route, as "Routing" or "Machine order" is."""
+    said = words(heading)
+    return not ROUTE.isdisjoint(said) and "time" not in map(WORDS.get, said)
+
+
+def says_available(heading: str) -> bool:
+    """Whether a heading is like "Available from", "Machine ready" or "Busy until"."""
+    said = set(words(split_unit(heading)[0]))
+    rest = {WORDS.get(word) for word in said - AVAILABLE - MOMENT - {"per", "next", "initial"}}
+    telling = said & {*AVAILABLE, "ready", "busy", "earliest"} or ("free" in said and len(said) > 1)
+    timed = said & {"start", "release"} and rest & {"machine"}
+    return bool(telling or timed) and rest <= {"machine", "time", "date", "filler"}
+
+
+def may_name_machines(heading: str) -> bool:
+    """Whether a column of names may hold machines, though its heading does not say so.
+
+    An unknown heading allows that, and so do "Operation" and "Area". "Operator" does not.
+    """
+    said = set(words(heading))
+    if said & NO_MACHINES or says_after(heading):
+        return False
+    coded = role(heading) == "id" and None in map(_kind, said)
+    return role(heading) in (None, "step", "machine") or coded or bool(said & WORKPLACES)
+
+
+def order_rank(heading: str) -> int:
+    """How well a heading names jobs: an order 2, a sales order 1, a product -1, all else 0."""
+    said = words(heading)
+    if role(heading) not in ("job", "id") and said != ("mo",):
+        return 0
+    if any(word in ORDERS or "auftrag" in word for word in said):
+        return 2 if SALES.isdisjoint(said) else 1
+    return -1 if PRODUCTS.intersection(said) else 0
+
+
 def name_shape(name: str) -> tuple[str, ...]:
     """The words of a name, less its numbers and single letters: what "WO-7" and "WO-12" share."""
     return tuple("" if len(word) == 1 or word.isdecimal() else word for word in words(name))
@@ -140,6 +186,10 @@ def role(heading: str) -> str | None:
         return "other"
     if parts in PHRASES:
         return PHRASES[parts]
+    if _is_kind_of_order(parts):
+        return "job"
+    if _is_machines_availability(parts):
+        return "available"
     plain = ("filler", "time", "date")
     rest = {w for w, k in zip(parts, kinds, strict=True) if k not in plain and w != "days"}
     if rest and rest <= SUSPECT:
@@ -167,6 +217,24 @@ def role(heading: str) -> str | None:
         return "due" if "date" in known else "doubtful"
     order = (*_PRECEDENCE, "date", "time", "machine", "step", "job", "id")
     return next((kind for kind in order if kind in known), None)
+
+
+def _is_kind_of_order(parts: tuple[str, ...]) -> bool:
+    """Whether the words of a heading are like "Sales order no." or "Job card"."""
+    rest = [
+        word for word in parts if word not in ORDER_KINDS and _kind(word) not in ("id", "filler")
+    ]
+    return len(rest) == 1 and rest[0] in ("order", "job") and not ORDER_KINDS.isdisjoint(parts)
+
+
+def _is_machines_availability(parts: tuple[str, ...]) -> bool:
+    """Whether the words of a heading are like "Machine availability" or "Weld ready at"."""
+    rest = [word for word in parts if word not in AVAILABLE and word not in MOMENT]
+    kinds = {*map(_kind, rest)}
+    # "Ready mix" and "Ready for welding" are about work, and not about a machine.
+    marked = AVAILABLE.intersection(parts) or {"ready", "free", "busy"}.intersection(parts[1:])
+    known = kinds <= {"machine", "work", "number", "time", "date"}
+    return bool(marked and known and kinds & {"machine", "work"})
 
 
 def numbered_job(name: str) -> bool:

@@ -9,9 +9,10 @@ from learnsched.io.tables import date_columns, quantities, skips
 from learnsched.io.tables.columns import Columns
 from learnsched.io.tables.headings import split_unit, words
 from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.routes import check_route_column
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.text_columns import read_text_columns
-from learnsched.io.tables.vocabulary import WORDS
+from learnsched.io.tables.vocabulary import WEEKS, WORDS
 from learnsched.problem.arrays import Floats
 from learnsched.problem.columns import with_skips
 from learnsched.problem.errors import InputError, show
@@ -59,6 +60,11 @@ def read_columns(
             keys["setup"][k] = values[c]
     if columns.job is not None:
         keys["jobs"], said[columns.job] = _job_names(table, columns.job), "names the jobs"
+    if columns.product is not None:
+        reading.product_column = table.reference(columns.product)
+    jobs = keys.get("jobs") or [str(j) for j in range(1, table.height + 1)]
+    for c in columns.unused if hints.machines is None and len(machines) > 1 else ():
+        check_route_column(table, c, columns.machines, jobs)
     said |= read_text_columns(table, [c for c in columns.labels if c not in counted], reading)
     reading.notes += [f"{table.label(c)} {text}" for c, text in sorted(said.items())]
 
@@ -79,6 +85,13 @@ def _numbers(
     kinds = dict.fromkeys(machines, "processing times")
     kinds |= dict.fromkeys(setups.values(), "setup times")
     kinds |= {c: _NOUNS[key] for key, c in per_job.items() if key != "weight"}
+    days = [c for c in kinds if split_unit(table.headings[c])[1] == "days"]
+    weeks = [c for c in days if words(table.headings[c])[-1] in WEEKS]
+    for c in [c for c in days if weeks and c not in weeks][:1]:
+        raise InputError(
+            f"{table.label(weeks[0])} is in weeks and {table.label(c)} in days, "
+            "but a working week has no set length; give both in one unit"
+        )
     values = parser.times(table, kinds)
     if (weight := per_job.get("weight")) is not None:
         values[weight] = parser.numbers(table, weight, "weights")

@@ -5,12 +5,20 @@ from dataclasses import replace
 from learnsched.io.limits import MOST_JOBS, check_count
 from learnsched.io.reading import Hints, Reading
 from learnsched.io.tables import date_columns, quantities, skips
+from learnsched.io.tables.availability import (
+    Availability,
+    availability_columns,
+    read_availability,
+    without_availability_rows,
+)
 from learnsched.io.tables.cells import is_numeric
 from learnsched.io.tables.columns import Columns, assign_roles
 from learnsched.io.tables.job_rows import read_columns
-from learnsched.io.tables.long_form import key_columns, pivoted
+from learnsched.io.tables.long_form import pivoted
 from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.operation_columns import operations
 from learnsched.io.tables.orientation import rows_are_machines, transposed
+from learnsched.io.tables.step_columns import by_machine, check_machine_numbers
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import without_totals
 from learnsched.io.tables.vocabulary import UNITS
@@ -21,15 +29,22 @@ def read_table(table: Table, hints: Hints) -> Reading:
     reading = Reading({}, "a row per job", list(table.notes))
     parser = NumberParser(table, hints.decimal, reading.notes)
     _check_unit_column(table)
-    known: list[int] = []
-    if not hints.transpose and (keys := key_columns(table, hints)):
+    table, known = by_machine(table, hints, reading.notes)
+    free: list[Availability] = []
+    if known:
+        written = table.headings
         table, places = quantities.unmarked(table, hints)
-        table, known = pivoted(table, *keys, hints, parser, reading.notes)
+    elif not hints.transpose and (found := operations(table, hints, reading.notes)):
+        table, places = quantities.unmarked(found[0], hints)
+        table, known, free = pivoted(table, found[1], hints, reading.notes)
         reading.layout, written = "a row per operation", table.headings
     else:
+        if hints.machines is None and not hints.transpose:
+            check_machine_numbers(table)
         table = _by_job(table, hints, reading)
         written = table.headings
         table, places = quantities.unmarked(table, hints)
+        table, free = without_availability_rows(table, reading.layout == "a row per machine")
         table, summaries = without_totals(table, parser.mark)
         reading.notes += summaries
     marked = [c for c, place in enumerate(table.column_places) if place in places]
@@ -39,7 +54,9 @@ def read_table(table: Table, hints: Hints) -> Reading:
     marked = [c for c in marked if c in columns.machines]
     if marked and _keeps_its_times(table, columns, hints):
         table, marked = replace(table, headings=written), []
+    free += availability_columns(table, columns, hints, parser)
     read_columns(table, columns, marked, hints, parser, reading)
+    read_availability(free, table, columns.machines, parser, reading)
     return replace(reading, unit=parser.unit)
 
 

@@ -31,6 +31,7 @@ def find_table(rows: list[Row], delimiter: str, header: bool | None) -> Table:
     if delimiter == " ":
         width = median_low(sizes[1:] or sizes)
         rows = [heading_rows.joined_words(r, width) if _is_split(r, width) else r for r in rows]
+    rows = _without_trailer(rows, notes)
     rows, size = _without_size_line(rows, header, notes)
     for comment in reversed(comments[:50]) if header is not False else []:
         if commented := heading_rows.in_comment(comment, rows, delimiter, bool(header)):
@@ -90,6 +91,44 @@ def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
     return rows[: last + 1]
 
 
+def _without_trailer(rows: list[Row], notes: list[str]) -> list[Row]:
+    """The rows without the last few, if those follow all the rows that a size line announces.
+
+    Benchmark files often end in a best known value, perhaps with a label and a sequence. The first
+    such row must hold at most one number, under rows of several, so that no job is lost.
+    """
+    at = next((i for i, row in enumerate(rows) if row.numbers), 0)
+    size = [text for text in rows[at].texts if text]
+    start = at + 1 + (at + 1 < len(rows) and not rows[at + 1].numbers)
+    if len(size) > 2 or not all(map(str.isdecimal, size)) or start >= len(rows):
+        return rows
+    width = rows[start].numbers
+    body = list(takewhile(lambda row: row.numbers == width, rows[start:]))
+    trailer = rows[start + len(body) :]
+    height = str(len(body))
+    announced = size in ([height], [str(width)], [height, str(width)], [str(width), height])
+    if not announced or width < 2 or len(size) == rows[start].filled or not 0 < len(trailer) <= 4:
+        return rows
+    first, *rest = (row for row in trailer if row.numbers) if trailer[-1].numbers else trailer
+    lone = first.numbers <= 1 and first.filled < rows[start].filled + (
+        len(size) == 1 and width == 2
+    )
+    sequences = all(_is_sequence(row) or not row.numbers for row in rest)
+    named = any(role(text) in (*PER_JOB, "setup") for row in trailer for text in row.texts)
+    if named or not (lone and sequences) or (first.filled > 1 and body[0].filled > width):
+        return rows
+    notes.append(f"{first.label} is not used: it follows all rows that {rows[at].label} announces")
+    return rows[: -len(trailer)]
+
+
+def _is_sequence(row: Row) -> bool:
+    """Whether a row holds each job's number once, from 0 or from 1."""
+    numbers = sorted(int(text) for text in row.texts if text.isdecimal() and len(text) < 10)
+    return len(numbers) == row.numbers > 1 and any(
+        numbers == list(range(first, first + len(numbers))) for first in (0, 1)
+    )
+
+
 def _without_size_line(
     rows: list[Row], header: bool | None, notes: list[str]
 ) -> tuple[list[Row], tuple[int, ...]]:
@@ -97,6 +136,9 @@ def _without_size_line(
     at = next(i for i, row in enumerate(rows) if row.numbers)
     first, *body = rows[at:]
     headed = bool(body) and any(row.filled >= body[0].filled - 1 for row in rows[:at])
+    if not headed and first.texts == [str(len(body) - 1)] and body and not body[0].numbers:
+        notes.append(f"{first.label} gives the table's size")  # above a row of headings
+        return rows[:at] + body, (len(body) - 1,)
     if not body or headed or not body[0].numbers or first.numbers < first.filled:
         return rows, ()
     height, width = str(len(body)), str(body[0].numbers)

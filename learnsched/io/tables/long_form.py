@@ -1,77 +1,57 @@
 """Tables with a row per operation, rearranged to a row per job."""
 
-import graphlib
 import re
-from itertools import combinations, groupby, pairwise
+from itertools import groupby
 from typing import Any
 
-from learnsched.display import count, listing
+from learnsched.display import listing
 from learnsched.io.limits import check_size
 from learnsched.io.reading import PER_JOB, Hints, Refusal
+from learnsched.io.tables.availability import Availability
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import role, roles, says_after, split_unit
-from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.headings import role, roles, says_after, says_available, split_unit
+from learnsched.io.tables.operation_columns import KeyColumns, step_numbers
+from learnsched.io.tables.routes import ONE_VISIT, as_flag, line_order
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
 
-def key_columns(table: Table, hints: Hints) -> tuple[int, int] | None:
-    """The columns of the job and the machine, if the table has a row per operation."""
-    kinds = roles(table.headings)
-    if len(kinds) < 3:
-        return None
-    jobs = [c for kind in ("job", "id") for c, own in enumerate(kinds) if own == kind]
-    if hints.job_column not in (None, "none"):
-        jobs = [table.find(str(hints.job_column), "--job-column")]
-    machines = [c for kind in ("machine", "step") for c, own in enumerate(kinds) if own == kind]
-    machines.sort(key=lambda c: _all_numeric(table, c))
-    if machines and jobs:
-        repeated = [c for c in jobs if len(set(table.columns[c])) < table.height]
-        if repeated or "time" in kinds:
-            return max(repeated or jobs, key=lambda c: len(set(table.columns[c]))), machines[0]
-    free = [c for c, kind in enumerate(kinds[:4]) if kind in (None, "job", "id", "machine", "step")]
-    for a, b in combinations(free, 2):
-        if _every_pair_once(table, a, b):
-            machine_first = a in machines or b in jobs or role(table.texts(a)[0]) == "numbered"
-            return (b, a) if machine_first and b not in machines else (a, b)
-    return None
-
-
 def pivoted(
-    table: Table, job: int, machine: int, hints: Hints, parser: NumberParser, notes: list[str]
-) -> tuple[Table, list[int]]:
-    """The table with a row per job, and which of its columns are machines."""
-    table = _without_totals(table, job, machine, notes)
+    table: Table, keys: KeyColumns, hints: Hints, notes: list[str]
+) -> tuple[Table, list[int], list[Availability]]:
+    """The table with a row per job, its columns that are machines, and when those become free."""
+    job, machine, step = keys
+    jobs = _filled_down(table, job)
+    machines = _filled_down(table, machine)
     kinds = roles(table.headings)
     named = (hints.due_column, hints.release_column, hints.weight_column, hints.quantity_column)
     asked = [table.find(name, "a flag") for name in named if name and name != "none"]
-    rest = [c for c in range(len(kinds)) if c not in (job, machine)]
+    rest = [c for c in range(len(kinds)) if c not in keys]
+    free = [c for c in rest if c not in asked and _describes_machines(table, c, jobs, machines)]
+    rest = [c for c in rest if c not in free]
     per_job = [c for c in rest if c in asked or kinds[c] in (*PER_JOB, "quantity")]
-    numbered = [c for c in rest if kinds[c] in ("step", "machine") and _all_numeric(table, c)]
-    step = numbered[0] if numbered else None
-    time = _time_column(table, kinds, [c for c in rest if c not in per_job and c != step])
+    time = _time_column(table, kinds, [c for c in rest if c not in per_job])
     setups = [c for c in rest if kinds[c] == "setup"][:1]
 
-    jobs = _filled_down(table, job)
-    machines = _filled_down(table, machine)
     check_size(len(set(jobs)), len(set(machines)))
     rows: dict[str, dict[str, int]] = {}
     for r, (name, where) in enumerate(zip(jobs, machines, strict=True)):
         if (first := rows.setdefault(name, {}).setdefault(where, r)) != r:
             rule = f"{table.row_places[first]} already gives job {show(name)} on that machine"
-            raise table.refusal(r, machine, rule)
+            raise table.refusal(r, machine, f"{rule}, and {ONE_VISIT}")
+    route = _route(rows, jobs, None if step is None else step_numbers(table, step), hints)
+    if hints.machines is None:
+        _check_alternatives(table, keys, rows, route)
     for name, visits in rows.items() if hints.blank != "skip" else ():
-        if len(visits) < len(set(machines) if name == jobs[0] else rows[jobs[0]]):
+        if len(visits) < len(route):
             missing = next(where for where in machines if where not in visits)
             raise Refusal(
                 f"job {show(name)} has no row for machine {show(missing)}; "
                 "every job needs one for each machine, with the time - if it skips it",
                 {"if every missing row is a skip": {"blank": "skip"}},
             )
-    steps = None if step is None else parser.numbers(table, step, "steps").tolist()
-    route = _route(rows, jobs, steps, hints)
 
-    others = [c for c in rest if c not in (*per_job, *setups, step, time)]
+    others = [c for c in rest if c not in (*per_job, *setups, time)]
     per_job += [c for c in others if _is_label(table, c, rows)]
     # For each new column: the old one, and each job's row in it, or None.
     sources: list[tuple[int, list[Any]]] = [
@@ -104,7 +84,8 @@ def pivoted(
         column_places=[table.column_places[c] for c, _ in sources],
         origins=origin,
     )
-    return wide, list(range(1, len(route) + 1))
+    availability = [_availability(table, c, machines, route) for c in free]
+    return wide, list(range(1, len(route) + 1)), availability
 
 
 def _is_label(table: Table, column: int, rows: dict[str, dict[str, int]]) -> bool:
@@ -113,32 +94,6 @@ def _is_label(table: Table, column: int, rows: dict[str, dict[str, int]]) -> boo
     headed = role(heading) in ("other", "id", "job", "date") or says_after(heading)
     agreed = all(len({cells[r] for r in visits.values()} - {""}) < 2 for visits in rows.values())
     return agreed and role(heading) != "setup" and (headed or not any(map(is_numeric, cells)))
-
-
-def _without_totals(table: Table, job: int, machine: int, notes: list[str]) -> Table:
-    pairs = enumerate(zip(table.texts(job), table.texts(machine), strict=True))
-    kept = [r for r, (a, b) in pairs if role(b) != "total" and (b or role(a) != "total")]
-    if len(kept) in (0, table.height):
-        return table
-    notes.append(f"{count(table.height - len(kept), 'row')} of totals not used")
-    return table.with_rows(kept)
-
-
-def _every_pair_once(table: Table, a: int, b: int) -> bool:
-    """Whether two columns of names, or of numbers from 0 or 1, hold all their pairs once."""
-    first, second = set(table.texts(a)), set(table.texts(b))
-    if min(len(first), len(second)) < 2 or len(first) * len(second) != table.height:
-        return False
-    for names in (first, second):
-        counted = any(names == {str(i + k) for i in range(len(names))} for k in (0, 1))
-        if not counted and all(map(is_numeric, names)) and table.height < 8:
-            return False
-    pairs = set(zip(table.columns[a], table.columns[b], strict=True))
-    return len(pairs) == table.height
-
-
-def _all_numeric(table: Table, column: int) -> bool:
-    return all(map(is_numeric, table.columns[column]))
 
 
 def _time_column(table: Table, kinds: list[str | None], columns: list[int]) -> int:
@@ -165,14 +120,14 @@ def _filled_down(table: Table, column: int) -> list[str]:
     return names
 
 
-def _agreed(table: Table, column: int, rows: list[int]) -> int:
+def _agreed(table: Table, column: int, rows: list[int], owner: str = "job") -> int:
     """The row that gives a job's value. Its other rows repeat it, or are empty."""
     cells = table.columns[column]
     first = next((r for r in rows if cells[r] != ""), rows[0])
     for r in rows:
         if cells[r] not in ("", cells[first]):
-            rule = f"{table.row_places[first]} gives the same job {show(cells[first])}"
-            raise table.refusal(r, column, f"{rule}, and a job has one such value")
+            rule = f"{table.row_places[first]} gives the same {owner} {show(cells[first])}"
+            raise table.refusal(r, column, f"{rule}, and a {owner} has one such value")
     return first
 
 
@@ -185,34 +140,67 @@ def _route(
         for name, visits in rows.items()
     }
     route = routes[jobs[0]]
-    if len({frozenset(own) for own in routes.values()}) > 1:
-        return _merged(routes)
+    if steps or len({frozenset(own) for own in routes.values()}) > 1:
+        return line_order(routes)
     stems = {re.sub(r"\d{1,9}", "0", where) for where in route}
     numbered = len(stems) == 1 and "0" in stems.pop()
     by_number = sorted(route, key=lambda where: [int(x) for x in re.findall(r"\d{1,9}", where)])
-    other = next((name for name in routes if routes[name] != route), None)
-    if other is None:
+    if all(own == route for own in routes.values()):
         # M1, M10, M2 is how a spreadsheet sorts, not how jobs travel.
-        return by_number if numbered and not steps and route == sorted(route) else route
+        return by_number if numbered and route == sorted(route) else route
     shuffled = len(list(groupby(jobs))) > len(rows)
-    if not steps and (hints.machines is not None or (numbered and shuffled)):
+    if hints.machines is not None or (numbered and shuffled):
         return by_number
-    raise Refusal(
-        f"job {show(jobs[0])} visits {listing(route)}, but job {show(other)} visits "
-        f"{listing(routes[other])}; in a flow shop all take one route",
-        {"if all take that one, and rows are out of order": {"machines": ",".join(route)}},
-    )
-
-
-def _merged(routes: dict[str, list[str]]) -> list[str]:
-    """One order of the machines that keeps every route, where jobs skip some."""
-    sorter: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter()
-    for route in routes.values():
-        sorter.add(route[0])
-        for earlier, later in pairwise(route):
-            sorter.add(later, earlier)
     try:
-        return list(sorter.static_order())
-    except graphlib.CycleError as error:
-        circle = " before ".join(map(show, error.args[1]))
-        raise InputError(f"the jobs visit {circle}; in a flow shop all take one route") from None
+        return line_order(routes)
+    except InputError as error:
+        case = "if all take the first of these routes, and the rows are out of order"
+        raise Refusal(str(error), {case: {"machines": as_flag(route)}}) from None
+
+
+def _check_alternatives(
+    table: Table, keys: KeyColumns, rows: dict[str, dict[str, int]], route: list[str]
+) -> None:
+    """Refuse a job that has one step on two machines, since that usually offers a choice."""
+    if keys.step is None:
+        return
+    steps = table.texts(keys.step)
+    for name, visits in rows.items():
+        first: dict[str, str] = {}
+        for where, r in visits.items():
+            if (other := first.setdefault(steps[r], where)) != where:
+                raise table.refusal(
+                    r,
+                    keys.step,
+                    f"job {show(name)} has that step on both {show(other)} and {show(where)}, "
+                    "and a flow shop has no choice between machines",
+                    {"if the job visits both": {"machines": as_flag(route)}},
+                )
+
+
+def _describes_machines(table: Table, column: int, jobs: list[str], machines: list[str]) -> bool:
+    """Whether a column says when the machines become free, rather than when the jobs do.
+
+    Its heading says so, or it has one value for each machine but not for each job.
+    """
+    heading = table.headings[column]
+    if role(heading) != "release" and not says_available(heading):
+        return role(heading) == "available"
+
+    def follows(names: list[str]) -> bool:
+        pairs = {pair for pair in zip(names, table.columns[column], strict=True) if pair[1] != ""}
+        return len(pairs) == len({name for name, _ in pairs})
+
+    # A value in each job's first row alone is a release time, even if all of them are equal.
+    return follows(machines) and (role(heading) != "release" or not follows(jobs))
+
+
+def _availability(table: Table, column: int, machines: list[str], route: list[str]) -> Availability:
+    """Each machine's entry in a column that repeats it in all of the machine's rows."""
+    rows: dict[str, list[int]] = {where: [] for where in route}
+    for r, where in enumerate(machines):
+        rows[where].append(r)
+    cells = [table.columns[column][_agreed(table, column, own, "machine")] for own in rows.values()]
+    return Availability(
+        table.label(column), table.headings[column], dict(enumerate(cells, start=1))
+    )

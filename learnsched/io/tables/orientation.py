@@ -6,7 +6,13 @@ from dataclasses import replace
 
 from learnsched.io.reading import Refusal, remembered
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import numbered_job, numbered_machine, role, roles
+from learnsched.io.tables.headings import (
+    numbered_job,
+    numbered_machine,
+    role,
+    roles,
+    says_available,
+)
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
@@ -29,10 +35,19 @@ def rows_are_machines(table: Table) -> str | None:
     by_machine = _most(map(numbered_machine, down))
     if by_machine and (role(corner) != "job" or all(map(is_numeric, across))):
         return "their names are those of machines"
+    # A row "Available" may describe the jobs or the machines, so it does not show which is which.
+    free = [*filter(says_available, down)]
+    down = [name for name in down if name not in free]
     kinds = roles(down)
     if {"time", "due", "release"} & set(kinds) and not {"time", "due"} & set(roles(across)):
         return "their names are those of times"
     named_after_work = len(down) > 1 and all(kind in ("work", "total") for kind in kinds)
+    if "release" in map(role, free) and not {"time", "due"} & set(roles(across)):
+        if _most(kind in ("work", "numbered") for kind in kinds):
+            return "their names are those of machines"
+        raise _unclear(
+            f"the row {show(free[0])} may describe jobs or machines, so it is unclear whether"
+        )
     if by_machine or (named_after_work and (role(corner) != "job" or len(across) > len(down))):
         raise _unclear("the rows are named like machines, so it is unclear whether")
     if table.stated_size and not any(table.headings):

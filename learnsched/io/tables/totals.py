@@ -29,7 +29,7 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
     # A skipped machine adds 0 to a total.
     machines, addends = likely_machines(table), values.copy()
     addends[:, machines] = np.where(gaps(table, machines), 0.0, values[:, machines])
-    labels = [_label(table, r) for r in range(table.height)]
+    labels = [row_label(table, r) for r in range(table.height)]
     named = {r for r, label in enumerate(labels) if role(label) == "total"}
     jobs = [r for r in range(table.height) if r not in named]
     dropped = dict.fromkeys(_subtotals(values, labels, jobs), "the sum of the jobs above it")
@@ -106,7 +106,8 @@ def _sums_up(row: Floats, rows: Floats) -> bool:
     return rounded or bool(agrees(row, rows.sum(axis=0)).any())
 
 
-def _label(table: Table, row: int) -> str:
+def row_label(table: Table, row: int) -> str:
+    """The first text among a row's first three cells, which is usually its name; or ""."""
     cells = (column[row] for column in table.columns[:3])
     return next((str(cell) for cell in cells if cell != "" and not is_numeric(cell)), "")
 

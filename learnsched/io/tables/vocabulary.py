@@ -8,13 +8,14 @@ import re
 
 _WORDS = {
     "job": """job jobs order orders task tasks part parts item items product products lot name
-        workorder wo po sku article model workpiece project auftrag auftrage teil artikel produkt
-        aufgabe bezeichnung werkstuck tache taches commande produit nom travail piece trabajo
-        trabajos tarea tareas pedido orden producto pieza nombre tarefa tarefas ordem produto peca
-        nome trabalho lavoro ordine commessa prodotto articolo opdracht taak naam zadanie zadania
-        zlecenie nazwa czesci czesc zakazka uloha nazev is isler siparis urun parca pekerjaan produk
-        nama jobb ordre namn navn tyo tilaus nimi заказ работа задание задача деталь изделие
-        название наименование 工件 作业 订单 任务 产品 名称 ジョブ 品名 製品 작업 제품""",
+        workorder wo po prodorder joborder shoporder sku article model workpiece project auftrag
+        auftrage teil artikel produkt aufgabe bezeichnung werkstuck tache taches commande produit
+        nom travail piece trabajo trabajos tarea tareas pedido orden producto pieza nombre tarefa
+        tarefas ordem produto peca nome trabalho lavoro ordine commessa prodotto articolo opdracht
+        taak naam zadanie zadania zlecenie nazwa czesci czesc zakazka uloha nazev is isler siparis
+        urun parca pekerjaan produk nama jobb ordre namn navn tyo tilaus nimi заказ работа задание
+        задача деталь изделие название наименование 工件 作业
+        订单 任务 产品 名称 ジョブ 品名 製品 작업 제품""",
     "id": """id ids no nr num number # code ref reference index idx key serial row unnamed sn sl
         nummer lfd numero nro nº codigo codice lp numer kod cislo sira nomor kode sorszam stt номер
         код пп 编号 序号 工单号 订单号 番号 번호""",
@@ -23,7 +24,8 @@ _WORDS = {
         prazo scadenza consegna leverdatum teslim tenggat leveransdatum срок дедлайн 交货期 交期
         截止时间 納期 납기""",
     "release": """release releases released releasedate releasetime ready arrival available
-        availability earliest rj ri freigabe freigabetermin ankunft starttermin disponibilite
+        availability verfugbar verfugbarkeit disponible disponibilidad disponivel disponibilidade
+        earliest rj ri freigabe freigabetermin ankunft starttermin disponibilite
         arrivee liberacion llegada liberacao chegada rilascio arrivo gotowosci поступление
         поступления 释放时间 到达时间""",
     "weight": """weight weights wj wi gewicht gewichtung poids peso ponderacion waga vaha agirlik
@@ -52,16 +54,18 @@ _WORDS = {
     "machine": """machine machines m mc mach stage stages station stations workstation workcenter
         workcentre center centre resource wc maschine maschinen arbeitsplatz stufe poste maquina
         maquinas maq estacion etapa macchina macchine maszyna maszyny stanowisko stroj makine makina
+        equipment workctr wkctr ctr posto puesto ressource recurso risorsa anlage
         mesin maskin kone станок машина 机器 设备 機械 기계""",
-    "step": """operation operations op step steps process seq sequence arbeitsgang vorgang schritt
-        etape operacion operacao operazione fase operacja операция 工序 工程 공정""",
+    "step": """operation operations op oper step steps process seq sequence arbeitsgang vorgang
+        schritt etape operacion operacao operazione fase operacja операция 工序 工程 공정""",
     "time": """time times duration processing proc p pj pi pt t run runtime cycle minutes hours
         seconds zeit dauer bearbeitungszeit temps duree tiempo duracion tempo duracao durata tijd
         czas cas sure waktu tid aika время длительность 时间 加工时间 時間 시간""",
     "date": "date dates day datum fecha data tarih tanggal дата 日期",
     "vague": "delivery ship target lead delai livraison lieferzeit lieferung promised required",
     "filler": """grand of on at in by for the per de du del di do da la le en j i work shop
-        production am ab bis zum""",
+        production prod mfg manufacturing fabrication fabricacion produccion producao produzione
+        am ab bis zum""",
 }
 WORDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 
@@ -77,7 +81,7 @@ _SUSPECT = """pallets boxes cartons sheets copies pages operators workers crew s
 SUSPECT = frozenset(_SUSPECT.split())
 _PHRASES = {
     "due": "need by, needed by, complete by, finish by, done by, deliver by, han chot",
-    "release": "not before, start after",
+    "release": "not before, start after, available from, ready from, available after",
     "quantity": "q ta, so luong, "
     + ", ".join(
         f"{state} {word}, {word} {state}"
@@ -90,6 +94,46 @@ PHRASES = {tuple(p.split()): kind for kind, text in _PHRASES.items() for p in te
 _MACHINE_FACTS = """operators workers crew staff headcount available availability efficiency
     utilisation utilization oee rate cost hourly hour hours per count std dev stdev deviation"""
 MACHINE_FACTS = frozenset(_MACHINE_FACTS.split())
+
+# Words for an order, which names a job better than a word for the product that is ordered.
+_ORDERS = """job jobs order orders workorder prodorder joborder shoporder wo mo po auftrag commande
+    ordre orden ordem pedido ordine commessa opdracht zlecenie zakazka siparis jobb tilaus заказ
+    订单 工单号 订单号"""
+ORDERS = frozenset(_ORDERS.split())
+_PRODUCTS = """part parts item items product products sku article model workpiece teil artikel
+    produkt werkstuck artikelnummer teilenummer materialnummer produit piece producto pieza produto
+    peca prodotto articolo czesc czesci urun parca produk деталь изделие 产品 品名 製品 제품"""
+PRODUCTS = frozenset(_PRODUCTS.split())
+# Words beside "order" that make it a customer's order, which may take several production orders.
+SALES = frozenset({"sales", "customer", "client", "cust", "purchase", "kundenauftrag"})
+# Words beside "order" or "job" that leave a heading that of the jobs' names.
+ORDER_KINDS = SALES | {"planned", "process", "factory", "works", "build", "card", "ticket"}
+
+# Words for a machine that may also number the steps of a job, and other words for a step's place.
+STAGES = frozenset({"stage", "stages", "stufe", "etapa"})
+POSITIONS = frozenset({"position", "pos", "rank"})
+_ORDINALS = "st nd rd th first second third fourth fifth sixth seventh eighth ninth tenth"
+ORDINALS = frozenset(_ORDINALS.split())
+# Words that head a column of routes, such as "Cut > Weld".
+_ROUTE = """route routes routing path sequence seq order flow arbeitsfolge reihenfolge
+    maschinenfolge gamme ruta rota roteiro secuencia sequencia percorso marszruta"""
+ROUTE = frozenset(_ROUTE.split())
+# Words for who or what an operation needs besides its machine.
+_NO_MACHINES = """operator worker employee person who by assignee assigned technician team unit uom
+    state done skill fixture supplier vendor bediener mitarbeiter werker operador operateur"""
+NO_MACHINES = frozenset(_NO_MACHINES.split())
+# Suspect words for a place where work is done, and words for the text that describes an operation.
+WORKPLACES = frozenset({"line", "area", "zone", "location", "description", "group"})
+# Words that are no plain word for a time, but head the times of some tables.
+_LOOSE_TIMES = "length value size workload load content takt tat flow days effort"
+LOOSE_TIMES = frozenset(_LOOSE_TIMES.split())
+
+# Words for a machine's availability, and the words that show it to be a moment and no capacity.
+_AVAILABLE = """available availability avail verfugbar verfugbarkeit disponible disponibilite
+    disponibilidad disponivel disponibilidade"""
+AVAILABLE = frozenset(_AVAILABLE.split())
+_MOMENT = "from at after ab ready free busy until earliest start date release"
+MOMENT = frozenset(_MOMENT.split())
 
 # The word in a heading such as "Product family", and whole headings of predecessors.
 FAMILY = re.compile(r"famil(y|ies|ie|le|ia)$|famiglia|rodzina|^(setup|changeover)(group|class)$")
@@ -128,6 +172,7 @@ MONTH_NUMBERS = {
 # Languages that join words: "Auftragsnummer" ends like an id, "Gesamtzeit" starts like a total.
 ENDINGS = {
     "id": ("nummer", "nr", "numero", "szam", "编号", "番号", "번호"),
+    "job": ("auftrag",),
     "due": ("termin", "frist"),
     "quantity": ("menge", "anzahl"),
     "date": ("datum",),
@@ -149,8 +194,9 @@ _UNITS = {
     "min": "min mins minute minutes minuten minutos minuti minuty dk menit мин 分 分钟",
     "h": "h hr hrs hour hours std stunden heures horas ore uur godz saat jam ч 小时",
     "days": "d day days tage jours dias giorni dagen dni weeks wochen",
-    "h:mm": "h:mm hh:mm h:mm:ss hh:mm:ss",
-    "m:ss": "m:ss mm:ss",
+    "h:mm": "h:mm hh:mm h:mm:ss hh:mm:ss h:m h:min hr:min hrs:min hrs:mins std:min",
+    "m:ss": "m:ss mm:ss m:s min:s min:ss min:sec min:sek mins:secs",
     "other": "kg g lb lbs t tons mm cm m m2 m3 l pcs % $ € £ eur usd °c",
 }
+WEEKS = frozenset({"weeks", "wochen"})  # among the "days", which are never converted
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
