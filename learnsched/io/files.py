@@ -1,12 +1,15 @@
 """An input file: its bytes, up to the limit, and the tables in them."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from learnsched.io.limits import MOST_BYTES
 from learnsched.io.reading import remembered
+from learnsched.io.tables.cells import SheetNumber
 from learnsched.io.tables.delimited import split_rows
+from learnsched.io.tables.headings import split_unit, without_piece_mark
 from learnsched.io.tables.layout import find_table
 from learnsched.io.tables.table import Table
 from learnsched.io.workbooks.xlsx import Sheets, load_sheets
@@ -31,12 +34,23 @@ class InputFile:
     @remembered
     def sheet_table(self, title: str, header: bool | None) -> Table:
         """The table on one of the `sheets`."""
-        return find_table(self.sheets[title], "", header)
+        return _with_piece_marks(find_table(self.sheets[title], "", header))
 
     @remembered
     def text_table(self, text: str, header: bool | None) -> Table:
         """The table in `text`, which is what the bytes were decoded to."""
         return find_table(*split_rows(text), header)
+
+
+def _with_piece_marks(table: Table) -> Table:
+    """The table with "per piece" in the heading of each column whose number format says so."""
+    headings = list(table.headings)
+    for c, cells in enumerate(table.columns):
+        marked = [x for x in cells if isinstance(x, SheetNumber) and x.per_piece]
+        if marked and headings[c] and without_piece_mark(headings[c]) is None:
+            name, unit = split_unit(headings[c])
+            headings[c] = f"{name} ({unit or marked[0].unit}/pc)"
+    return replace(table, headings=headings)
 
 
 def open_file(path: str | os.PathLike[str]) -> InputFile:

@@ -11,7 +11,7 @@ import pytest
 import learnsched as ls
 from learnsched.cli.progress import progress_line, status_line
 from learnsched.cli.report import result_lines
-from learnsched.display import shortened, table
+from learnsched.display import printable, shortened, table
 from learnsched.plots.time_format import TimeFormat
 from tests.order_book import CALENDAR, as_listed, order_book
 
@@ -27,6 +27,11 @@ def test_a_table_is_never_wrapped_cut_or_read_as_markup(environment, monkeypatch
         "[b]x[/i] :smile:   1",
         f"日本\\x1b          22  {long}",
     ]
+
+
+def test_the_spaces_and_joiners_of_ordinary_text_are_not_spelt_out():
+    name = "部品\u3000A 10\u202fmm\u2009x نیم\u200cرخ क्\u200dष"
+    assert printable(name + "\u202e\u2028\x9b") == name + "\\u202e\\u2028\\x9b"
 
 
 def test_a_long_name_is_cut_in_the_middle():

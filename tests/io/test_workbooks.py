@@ -73,7 +73,7 @@ def with_saved_value(rows, value, calculation):
 def test_the_zeros_of_a_program_that_calculates_nothing_are_refused(read, mark):
     rows = [JOBS[0], ["A", 0, "=9*10"]]
     with pytest.raises(
-        ls.InputError, match=r'row 2, column "Weld" .* open the workbook .* save it'
+        ls.InputError, match=r'row 2, column "Weld" .* open the workbook .* recalculate .* save it'
     ):
         read(with_saved_value(rows, 0, mark))
     assert read(with_saved_value(rows, 90, mark)).processing.tolist() == [[0, 90]]

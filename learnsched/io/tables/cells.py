@@ -7,7 +7,7 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
-from typing import cast
+from typing import Self, cast
 
 from learnsched.io.date_forms import date_parts
 
@@ -15,6 +15,12 @@ Cell = str | float
 
 DIGITS = r"[-+]?[0-9.,][0-9.,' ]*+(?:[eE][-+]?[0-9]++)?"
 CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
+# With a fraction after its second part, 2:30.5 can only be minutes and seconds.
+STOPWATCH = re.compile(r"([0-9]{1,6}):([0-5][0-9][.,][0-9]{1,9})")
+RECALCULATE = (
+    "open the workbook in a spreadsheet, recalculate all of it (Ctrl+Alt+F9 in Excel, "
+    "Ctrl+Shift+F9 in LibreOffice) and save it"
+)
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T]\d.*)?|\d\d?[-. ]+[^\W\d]{3,9}\.?[- ]\d{2,4}"
     r"|[^\W\d]{3,9} \d\d?, \d{4}|\d\d?:\d\d(:\d\d)? ?[ap]m",
@@ -34,6 +40,54 @@ _ASCII_FORMS = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'", 0
 
 class Amount(float):
     """A number that a workbook shows as money, a percentage or a count of pieces."""
+
+
+class SheetNumber(float):
+    """A number in a workbook, with what its format or its place on the sheet adds to it.
+
+    Attributes
+    ----------
+    unit
+        The unit that the number format shows: "s", "min", "h", "days", or any other word as it is.
+    per_piece
+        Whether the format shows a time for one piece, as in "min/pc".
+    fault
+        Why the cell must not be used as a number, or "".
+    warning
+        Why the number may not be what its author meant, or "".
+    """
+
+    unit: str | None
+    per_piece: bool
+    fault: str
+    warning: str
+
+    def __new__(
+        cls,
+        value: float,
+        unit: str | None = None,
+        per_piece: bool = False,
+        fault: str = "",
+        warning: str = "",
+    ) -> Self:
+        made = super().__new__(cls, value)
+        made.unit, made.per_piece, made.fault, made.warning = unit, per_piece, fault, warning
+        return made
+
+
+class StoredTime(str):
+    """The text, such as "02:30:00", of a value that a workbook stored as a time.
+
+    `layout` names the parts that the cell's format shows: "h:m", "m:s" or "h:m:s". A first part
+    that has no upper limit stands in brackets, as in "[h]:m".
+    """
+
+    layout: str
+
+    def __new__(cls, text: str, layout: str = "") -> Self:
+        made = super().__new__(cls, text)
+        made.layout = layout
+        return made
 
 
 class StoredDate(str):
@@ -91,4 +145,4 @@ def is_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     text = plain_digits(cell[:400])
-    return bool(_NUMERIC.fullmatch(text) or CLOCK.fullmatch(text)) and not is_date(text)
+    return any(form.fullmatch(text) for form in (_NUMERIC, CLOCK, STOPWATCH)) and not is_date(text)

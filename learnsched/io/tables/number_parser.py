@@ -9,15 +9,32 @@ import numpy as np
 
 from learnsched.io.dates import DATE_RULE
 from learnsched.io.reading import remembered
-from learnsched.io.tables.cells import CLOCK, DIGITS, Cell, is_date, plain_digits
+from learnsched.io.tables.cells import (
+    CLOCK,
+    DIGITS,
+    RECALCULATE,
+    STOPWATCH,
+    Cell,
+    SheetNumber,
+    StoredTime,
+    is_date,
+    plain_digits,
+)
+from learnsched.io.tables.clock_times import (
+    CLOCK_UNITS,
+    clock_doubt,
+    clock_minutes,
+    says_minutes_first,
+)
 from learnsched.io.tables.headings import role, says_after, split_unit
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import UNITS
 from learnsched.problem.arrays import LARGEST, Floats
-from learnsched.problem.errors import unknown
+from learnsched.problem.errors import show, unknown
 
 SECONDS = {"s": 1, "min": 60, "h": 3600}
-_CLOCKS = ("h:mm", "m:ss")
+_TIME_UNITS = (*SECONDS, "days", *CLOCK_UNITS)
+_LENGTHS = ("processing times", "setup times")  # Only these may be written like 1:30.
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _NAMES = {".": "point", ",": "comma"}
 _WITH_UNIT = re.compile(rf"({DIGITS})([^\W\d]*)\.?")
@@ -63,22 +80,29 @@ def _parsed(
 ) -> tuple[Floats, list[str | None]]:
     """The value and the unit of each cell in a column."""
     cells = table.columns[column]
-    read = {cell: _value(cell, heading_unit, mark) for cell in set(cells)}
-    return np.array([read[x][0] for x in cells], dtype=float), [read[x][1] for x in cells]
+    plain = {cell for cell in cells if not _is_formatted(cell)}
+    read = {cell: _value(cell, heading_unit, mark) for cell in plain}
+    found = [_value(x, heading_unit, mark) if _is_formatted(x) else read[x] for x in cells]
+    return np.array([value for value, _ in found], dtype=float), [unit for _, unit in found]
+
+
+def _is_formatted(cell: Cell) -> bool:
+    """Whether a cell's format may set it apart from an equal cell, as with 2 h and 2 min."""
+    return isinstance(cell, SheetNumber | StoredTime)
 
 
 def _value(cell: Cell, heading_unit: str | None, mark: DecimalMark) -> tuple[float, str | None]:
     """The value and its unit. A clock time comes as minutes."""
-    plain_unit = None if heading_unit in _CLOCKS else heading_unit
+    plain_unit = None if heading_unit in CLOCK_UNITS else heading_unit
+    if isinstance(cell, SheetNumber) and cell.unit:
+        # A word that is no known unit of time, such as "approx", yields to the heading.
+        return cell, cell.unit if cell.unit in _TIME_UNITS else plain_unit or cell.unit
     if not isinstance(cell, str):
         return cell, plain_unit
     if cell.isascii() and cell.isdigit():
         return float(cell), plain_unit
-    if ":" in cell and (clock := CLOCK.fullmatch(cell)):
-        first, second = int(clock[1]), int(clock[2])
-        if clock[3] is None and heading_unit in ("m:ss", "min"):
-            return first + second / 60, "m:ss"
-        return 60 * first + second + float((clock[3] or "0").replace(",", ".")) / 60, "h:mm"
+    if ":" in cell and (clock := clock_minutes(cell, heading_unit)):
+        return clock
     values, unit = _readings(cell)
     if mark.sign in values:
         return values[mark.sign], unit or plain_unit
@@ -109,17 +133,22 @@ class NumberParser:
     def times(self, table: Table, kinds: dict[int, str]) -> dict[int, Floats]:
         """Columns of times in one unit. `kinds` names each column's entries, for messages."""
         read = {
-            c: self._column(table, c, what, what == "due dates", what.endswith("ing times"))
+            c: self._column(table, c, what, what == "due dates", what in _LENGTHS)
             for c, what in kinds.items()
         }
+        read = _without_other_units(table, read, self.unit)
         found = {self.unit}.union(*(units for _, units in read.values()))
-        clocks = not found.isdisjoint(_CLOCKS)
-        named = {"min" if unit in _CLOCKS else unit for unit in found if unit}
+        clocks = not found.isdisjoint(CLOCK_UNITS)
+        named = {"min" if unit in CLOCK_UNITS else unit for unit in found if unit}
         if not named:
             return {c: values for c, (values, _) in read.items()}
         unit = self.unit = self.unit or min(named, key=lambda unit: SECONDS.get(unit, 1e9))
         for c, (values, units) in read.items():
-            strict = clocks or len(named) > 1 or any(units) or "days" in named
+            # A number format is often not extended to the last few rows, which is no fault.
+            cells = zip(table.columns[c], units, strict=True)
+            typed = any(own and isinstance(cell, str) for cell, own in cells)
+            rare = 0 < 2 * sum(map(bool, units)) <= len(units)
+            strict = clocks or len(named) > 1 or typed or rare or "days" in named
             for r, own in enumerate(units):
                 if own is None and values[r] and strict:
                     advice = f"other times have units, so give one here or in the heading: ({unit})"
@@ -140,10 +169,16 @@ class NumberParser:
     ) -> tuple[Floats, list[str | None]]:
         heading_unit = split_unit(table.headings[column])[1]
         heading_unit = None if heading_unit == "other" else heading_unit
+        heading_unit = "m:ss" if says_minutes_first(table.headings[column]) else heading_unit
+        for r, found in enumerate(table.columns[column]):
+            if isinstance(found, SheetNumber) and found.fault:
+                raise table.refusal(r, column, found.fault)
+            if clocks and isinstance(found, str) and (doubt := clock_doubt(found, heading_unit)):
+                raise table.refusal(r, column, doubt)
         values, units = _parsed(table, column, heading_unit, self.mark)
         invalid = ~(np.abs(values) <= LARGEST)
         if not clocks:
-            invalid |= np.array([unit in _CLOCKS for unit in units], dtype=bool)
+            invalid |= np.array([unit in CLOCK_UNITS for unit in units], dtype=bool)
         for r in np.flatnonzero(invalid | ((values < 0) & (not signed)))[:1]:
             if not invalid[r]:
                 raise table.refusal(r, column, f"{what} must be 0 or more")
@@ -160,15 +195,33 @@ class NumberParser:
         if what in ("due dates", "release times") and text[:1] not in ("", "=") and not values:
             numbers = "finite numbers that count from the plan's start"
             return f"{what} must be {numbers}, or whole dates; {DATE_RULE}"
-        if is_date(text) or CLOCK.fullmatch(text):
+        if is_date(text) or CLOCK.fullmatch(text) or STOPWATCH.fullmatch(text):
             return f"{what} must be numbers, not dates or clock times"
         if text.startswith("="):
-            return "the formula has no saved value; open the workbook in a spreadsheet and save it"
+            return f"the formula has no saved value; {RECALCULATE}"
         if not text:
             return f"{what} must all be given"
         if values and self.mark.forced and self.mark.sign not in values:
             return "that is not a number with the decimal mark that was named"
         return f"{what} must be finite numbers" + f", at most {LARGEST:g}" * bool(values)
+
+
+def _without_other_units(
+    table: Table, read: dict[int, tuple[Floats, list[str | None]]], unit: str | None
+) -> dict[int, tuple[Floats, list[str | None]]]:
+    """The columns that were `read`, less any unit that cannot be converted, such as "shifts".
+
+    Only a number format shows such a unit. It is refused unless it is the table's only unit.
+    """
+    found = {unit}.union(*(units for _, units in read.values())) - {None}
+    if found <= set(_TIME_UNITS):
+        return read
+    for c, (_, units) in read.items() if len(found) > 1 else ():
+        for r, own in enumerate(units):
+            if own and own not in _TIME_UNITS:
+                rule = f"its format shows {show(own)}, and other times have another unit"
+                raise table.refusal(r, c, f"{rule}; give each in s, min or h")
+    return {c: (values, [None] * len(units)) for c, (values, units) in read.items()}
 
 
 @remembered

@@ -7,13 +7,21 @@ from learnsched.display import listing
 from learnsched.io.dates import WrittenDate
 from learnsched.io.files import InputFile
 from learnsched.io.reading import Hints, Reading, choose, located
+from learnsched.io.tables.cells import SheetNumber
 from learnsched.io.tables.headings import role, words
 from learnsched.io.tables.jobs import read_table
 from learnsched.io.tables.table import Row
 from learnsched.io.workbooks import lists
 from learnsched.io.workbooks.curves import read_curve
 from learnsched.io.workbooks.exact import read_exactly, unquoted
-from learnsched.io.workbooks.settings import CURVES, Setting, apply_settings, layout, read_settings
+from learnsched.io.workbooks.settings import (
+    CURVES,
+    Setting,
+    apply_settings,
+    layout,
+    read_settings,
+    stated_unit,
+)
 from learnsched.io.workbooks.setups import Setups
 from learnsched.io.workbooks.xlsx import Sheets
 from learnsched.problem.errors import InputError, show
@@ -40,9 +48,22 @@ def read_workbook(file: InputFile, hints: Hints) -> Reading:
     _name_the_sheet(reading, f"sheet {show(main)}")
     del kinds[main]
     _read_other_sheets(sheets, kinds, reading, hints.decimal, exact is not None)
+    reading.warnings += _cell_warnings(sheets, [main, *filter(kinds.__getitem__, kinds)])
     if unused := [show(title) for title, kind in kinds.items() if not kind]:
         reading.notes.append(f"sheets not used: {listing(unused)}")
     return replace(reading, layout=f"sheet {show(main)}, {reading.layout}", day_first=day_first)
+
+
+def _cell_warnings(sheets: Sheets, titles: list[str]) -> list[str]:
+    """The first few warnings that the loader attached to numbers on the sheets with `titles`."""
+    found = (
+        f"sheet {show(title)}: {cell.warning}"
+        for title in titles
+        for row in sheets[title]
+        for cell in row.cells
+        if isinstance(cell, SheetNumber) and cell.warning
+    )
+    return [*dict.fromkeys(found)][:5]
 
 
 def _name_the_sheet(reading: Reading, sheet: str) -> None:
@@ -59,12 +80,14 @@ def _read_other_sheets(
 ) -> None:
     keys = reading.keys
     jobs = keys.get("jobs") or [str(j) for j in range(1, len(keys["processing"]) + 1)]
-    setups = Setups(reading, jobs, decimal, exact)
+    settings = _settings(sheets, kinds)
+    unit = reading.unit or stated_unit(settings)
+    setups = Setups(reading, jobs, decimal, exact, unit)
     for title in [title for title, kind in kinds.items() if kind == "setup"]:
         with located(f"sheet {show(title)}"):
             setups.read(title, sheets[title])
     keys |= setups.keys()
-    apply_settings(_settings(sheets, kinds), keys, jobs)
+    apply_settings(settings, keys, jobs, unit)
     for title, kind in kinds.items():
         with located(f"sheet {show(title)}"):
             if kind == "parameters":

@@ -7,8 +7,9 @@ from learnsched.io import overrides
 from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
 from learnsched.io.dates import written_date
 from learnsched.io.reading import BLANKS, NEUTRAL, located
-from learnsched.io.tables.cells import CLOCK
+from learnsched.io.tables.cells import CLOCK, Cell, SheetNumber, text_of
 from learnsched.io.tables.headings import words
+from learnsched.io.tables.number_parser import SECONDS
 from learnsched.io.tables.table import Row
 from learnsched.problem.deterioration import FORMS
 from learnsched.problem.errors import InputError, check_known, show, unknown
@@ -33,6 +34,7 @@ _OTHER_NAMES |= {"start date": "start", "working days": "days", "time unit": "un
 _WITH_SUBJECT = re.compile(
     r"(?is)(available|changeover[ _]start|(?:(?:setup[ _])?learning[ _])?parameter) (.+)"
 )
+_LISTS = ("first", "shifts", "days", "holidays")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _REMARK = re.compile(r"[^\W\d]{2,} (?!to )[^\W\d]{2,}")
 
@@ -43,14 +45,21 @@ class Setting(NamedTuple):
     place: str
     name: str
     subject: str
-    values: list[str]
+    cells: list[Cell]
+
+    @property
+    def values(self) -> list[str]:
+        """The cells after the name, as text."""
+        return [text_of(cell) for cell in self.cells]
 
 
 def read_settings(title: str, rows: list[Row]) -> list[Setting]:
     """The settings on a sheet, each known and set once."""
     found: dict[tuple[str, str], Setting] = {}
+    previous = ("", 0)
     for row in rows:
         written, *values = filter(None, row.texts)
+        cells = [cell for cell in row.cells if cell != ""][1:]
         written, subject = x.groups() if (x := _WITH_SUBJECT.fullmatch(written)) else (written, "")
         name = " ".join(words(written))
         name = _OTHER_NAMES.get(name, name + "s" * name.endswith(" parameter"))
@@ -65,17 +74,22 @@ def read_settings(title: str, rows: list[Row]) -> list[Setting]:
                     f"format is {show(values[0])}; "
                     f'this version of learnsched reads "{WORKBOOK_FORMAT}"'
                 )
-            if (name, subject) in found:
+            # A list may go on in the next rows, under a name that is repeated or merged down.
+            if name in _LISTS and previous == (name, row.number - 1):
+                cells = found[name, subject].cells + cells
+            elif (name, subject) in found:
                 raise InputError(f"{name} {subject}".strip() + " is set twice")
-        found[name, subject] = Setting(place, name, subject, values)
+        found[name, subject] = Setting(place, name, subject, cells)
+        previous = (name, row.number)
     return list(found.values())
 
 
 def layout(settings: list[Setting]) -> dict[str, Any]:
     """The settings that say how to read the rest: exact_machines, blank, per_piece, day_first."""
     found: dict[str, Any] = {}
-    for place, name, _, (value, *_) in settings:
-        with located(place):
+    for setting in settings:
+        name, value = setting.name, setting.values[0]
+        with located(setting.place):
             if name == "exact machines":
                 if not value.isdecimal() or len(value) > 6 or not int(value):
                     raise InputError(f"exact machines is {show(value)}; it must be a count")
@@ -88,14 +102,24 @@ def layout(settings: list[Setting]) -> dict[str, Any]:
     return found
 
 
-def apply_settings(settings: list[Setting], keys: dict[str, Any], jobs: list[str]) -> None:
-    """Add the other settings to `keys`, which hold the jobs and their setups."""
+def stated_unit(settings: list[Setting]) -> str | None:
+    """The unit of time that the setting "unit" names, or None without that setting."""
+    return next((_calendar_value(x) for x in settings if x.name == "unit"), None)
+
+
+def apply_settings(
+    settings: list[Setting], keys: dict[str, Any], jobs: list[str], unit: str | None
+) -> None:
+    """Add all settings but those of `layout` to `keys`, which hold the jobs and their setups.
+
+    `unit` is the unit of the jobs' times, if the workbook names it.
+    """
     # What is said of one machine comes after what is said of all.
     for setting in sorted(settings, key=lambda setting: bool(setting.subject)):
         if setting.name in CALENDAR_KEYS:
             keys.setdefault("calendar", {})[setting.name] = _calendar_value(setting)
         elif setting.name == "available":
-            keys["available"] = _available(setting, keys)
+            keys["available"] = _available(_in_unit(setting, unit), keys)
         elif setting.name not in _LAYOUT:
             with located(setting.place):
                 _set(setting, keys, jobs)
@@ -163,6 +187,21 @@ def _set_start(setting: Setting, keys: dict[str, Any]) -> None:
         start if isinstance(start, list) else [start] * len(machines)
     )
     start[machines.index(overrides.machine(setting.subject, machines, setting.name))] = family
+
+
+def _in_unit(setting: Setting, unit: str | None) -> Setting:
+    """The setting with its numbers in `unit`, where their number format shows another unit."""
+    cells = list(setting.cells)
+    for i, cell in enumerate(cells):
+        if not isinstance(cell, SheetNumber) or cell.unit in (None, unit or "min"):
+            continue
+        if cell.unit not in SECONDS or unit not in SECONDS:
+            raise InputError(
+                f"{setting.place}: {setting.name} is {text_of(cell)} {cell.unit}, which cannot be "
+                "converted to the jobs' unit; give both in s, min or h, like Weld (min)"
+            )
+        cells[i] = cell * SECONDS[cell.unit] / SECONDS[unit]
+    return setting._replace(cells=cells)
 
 
 def _available(setting: Setting, keys: dict[str, Any]) -> list[Any]:

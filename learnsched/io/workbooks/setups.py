@@ -11,6 +11,8 @@ import numpy as np
 from learnsched.display import listing
 from learnsched.io.limits import check_changeovers, check_size
 from learnsched.io.reading import Reading
+from learnsched.io.tables.cells import SheetNumber
+from learnsched.io.tables.clock_times import CLOCK_UNITS, says_minutes_first
 from learnsched.io.tables.headings import role, split_unit, words
 from learnsched.io.tables.job_rows import machine_named, significant_words
 from learnsched.io.tables.number_parser import SECONDS, NumberParser
@@ -36,6 +38,7 @@ class Setups:
     jobs: list[str]
     decimal: str | None
     exact: bool
+    unit: str | None
     noun: str | None = None
     matrices: dict[int | None, Matrix] = field(default_factory=dict)
 
@@ -54,9 +57,7 @@ class Setups:
         listed = "from" in heads and "to" in heads[1:] and not square
         ends = [heads.index("from"), heads.index("to")] if listed else [0]
         names = self._names(title, [x for c in ends for x in table.texts(c)], listed)
-        unit = split_unit(title)[1]
-        if self.noun == "family":
-            unit = unit or self._caption_unit(title, rows, table, listed)
+        unit = split_unit(title)[1] or self._caption_unit(title, rows, table, listed)
         if listed:
             found = self._changes(title, table, ends, names, unit)
         else:
@@ -114,9 +115,12 @@ class Setups:
         captions = ["".join(row.texts) for row in takewhile(lambda row: row.filled == 1, rows)]
         texts = [*(table.headings if listed else table.headings[:1]), *captions]
         units = (split_unit(text)[1] or split_unit(f"({text})")[1] for text in texts)
-        unit = next((x for x in units if x in SECONDS), None)
+        unit = next((x for x in units if x in (*SECONDS, *CLOCK_UNITS)), None)
+        unit = "m:ss" if any(map(says_minutes_first, texts)) else unit
+        in_cells = any(isinstance(x, SheetNumber) and x.unit for xs in table.columns for x in xs)
         # Times for one piece are often in seconds where changeovers are in minutes.
-        if unit is None and self.reading.unit not in (None, "min"):
+        unnamed = unit is None and not in_cells and self.noun == "family"
+        if unnamed and self.reading.unit not in (None, "min"):
             self.reading.warnings.append(
                 f"sheet {show(title)} names no unit, so its plain numbers are taken to be in "
                 f"{self.reading.unit}, like the jobs'; else add (min) to its name"
@@ -183,5 +187,14 @@ class Setups:
             origins=table.place,
         )
         parser = NumberParser(bare, self.decimal, [])
-        parser.unit = self.reading.unit
-        return parser.times(bare, dict.fromkeys(columns, "setup times"))
+        parser.unit = self.unit
+        times = parser.times(bare, dict.fromkeys(columns, "setup times"))
+        said = [f"setups: {x}" for x in parser.notes if not x.startswith("all times are in")]
+        self.reading.notes += [note for note in said if note not in self.reading.notes]
+        if self.unit is None and parser.unit not in (None, "min"):
+            self.reading.warnings.append(
+                f"the setups are in {parser.unit}, and the jobs' times are taken to be so too; "
+                "else name their unit, like Weld (min)"
+            )
+        self.unit = parser.unit
+        return times

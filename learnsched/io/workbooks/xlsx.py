@@ -1,43 +1,48 @@
-"""Sheets of cells from an xlsx file and into one."""
+"""Reading a workbook file into sheets of cells, and writing sheets as an xlsx file."""
 
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
+from zipfile import ZipFile
 
 from learnsched.display import printable
-from learnsched.io.limits import MOST_CELLS, MOST_LINES, MOST_UNPACKED_BYTES, check_count
-from learnsched.io.tables.cells import Amount, Cell, as_cell
+from learnsched.io.limits import MOST_CELLS, MOST_LINES, check_count
+from learnsched.io.tables.cells import Cell
 from learnsched.io.tables.table import Row
+from learnsched.io.workbooks.archive import check_is_xlsx, check_limits, packed, repaired_parts
+from learnsched.io.workbooks.formulas import Formula, check_formulas
+from learnsched.io.workbooks.merged_cells import Merge, with_merges_filled
+from learnsched.io.workbooks.number_formats import REGIONAL_FORMATS, formatted_cell
+from learnsched.io.workbooks.ods import is_ods, ods_sheets
 from learnsched.problem.errors import InputError, show
 
 Sheets = dict[str, list[Row]]
 
-# In a number format, "[$-409]" is a locale and "_€" a space as wide as that sign.
-_AMOUNT = re.compile(r"(?i)(?<!_)[€£¥₹%]|(?<![\[_])\$|\[\$[^-\]]|pcs|stk|kg")
-# How a program that calculates nothing says so. It saves 0 as the value of each formula.
-_UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'][1t]|calc(?:OnSave|Completed)=["'][0f]""")
+_MERGE = re.compile(rb"""<(?:\w{1,9}:)?mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+# In an xlsx file, _x000D_ stands for the character U+000D, and _x005F_ for a plain underscore.
+_ESCAPE = "x([0-9A-Fa-f]{4})_"
 
 
 def load_sheets(data: bytes) -> Sheets:
-    """The rows of the visible sheets that are not empty, by title.
+    """The rows of an xlsx or ods file, by sheet title. Hidden and empty sheets are left out.
 
     A formula gives its saved value. One that was never calculated gives "=formula in B2".
     """
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            formulas, uncalculated = _scan(archive)
-        with warnings.catch_warnings():
+        with ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _load(data, formulas, uncalculated)
+            check_limits(archive)
+            found = ods_sheets(archive) if is_ods(archive) else _xlsx_sheets(archive)
+        sheets = {title: with_merges_filled(title, rows, merges) for title, rows, merges in found}
+        return {title: rows for title, rows in sheets.items() if rows}
     except InputError:
         raise
     except Exception as error:  # A damaged file raises errors of a dozen kinds in openpyxl.
         raise InputError(
-            f"not a readable xlsx workbook ({show(str(error))}); save it as .xlsx or .csv"
+            f"not a readable workbook ({show(str(error))}); save it as .xlsx or .csv"
         ) from None
 
 
@@ -79,7 +84,7 @@ def exact_cell(sheet: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if isinstance(value, str):
-        made = WriteOnlyCell(sheet, printable(value))
+        made = WriteOnlyCell(sheet, re.sub(f"_(?={_ESCAPE})", "_x005F_", printable(value)))
         made.data_type = "s"
         if value.startswith(("=", "+", "-", "@")):
             made.quotePrefix = True  # or a spreadsheet makes a formula of it after an edit
@@ -92,63 +97,69 @@ def exact_cell(sheet: Any, value: Any) -> Any:
     return made
 
 
-def _scan(archive: zipfile.ZipFile) -> tuple[bool, bool]:
-    """Check the limits before any XML is parsed.
-
-    Returns whether a sheet may hold a formula, and whether formulas were left uncalculated.
-    """
-    unpacked = sum(part.file_size for part in archive.infolist())
-    check_count(unpacked, MOST_UNPACKED_BYTES, "bytes in the unpacked workbook")
-    formulas, uncalculated, tags, cells, rows = False, False, 0, 0, 0
-    for part in archive.infolist():
-        if not part.filename.endswith((".xml", ".rels")):
-            continue
-        content = archive.read(part)
-        if b"<!DOCTYPE" in content:
-            raise InputError("the workbook declares XML entities, which no spreadsheet writes")
-        tags += content.count(b"<")
-        cells += sum(1 for _ in re.finditer(rb"<(?:\w{1,9}:)?c[ >/]", content))
-        rows += content.count(b"row r=")
-        check_count(cells, MOST_CELLS, "cells")
-        # A cell and its text take about ten tags; the allowance is for styles and the like.
-        check_count(tags, 10 * cells + 2 * min(rows, MOST_LINES) + 1_000_000, "XML tags")
-        formulas = formulas or any(tag in content for tag in (b"<f>", b"<f ", b":f>", b":f "))
-        if part.filename.endswith("workbook.xml"):
-            uncalculated = bool(_UNCALCULATED.search(content))
-    return formulas, uncalculated
-
-
-def _load(data: bytes, formulas: bool, uncalculated: bool) -> Sheets:
+def _xlsx_sheets(archive: ZipFile) -> list[tuple[str, list[Row], list[Merge]]]:
+    """The title, the rows that are not empty, and the merged cells of each visible sheet."""
     from openpyxl import load_workbook
+    from openpyxl.utils import range_boundaries
 
+    check_is_xlsx(archive)
+    parts = repaired_parts(archive)
+    repaired = packed(parts)
+    # openpyxl gives either the saved values or the formulas, so a second view shows the formulas.
+    tags = (b"<f>", b"<f ", b":f>", b":f ")
+    has_formulas = any(tag in content for content in parts.values() for tag in tags)
     books = [
-        load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
-        for values in ([True, False] if formulas else [True])
+        load_workbook(repaired, read_only=True, data_only=values, keep_links=False)
+        for values in ([True, False] if has_formulas else [True])
     ]
-    sheets: Sheets = {}
-    total = 0
+    books[0]._date_formats = set()  # Dates come as numbers, for `formatted_cell` to convert.
+    formulas: list[Formula] = []
+    sheets, total = [], 0
     for views in zip(*(book.worksheets for book in books), strict=True):
         if views[0].sheet_state != "visible":
             continue
         for view in views:
             view.reset_dimensions()
+        rows = []
         for number, row in enumerate(zip(*(view.iter_rows() for view in views), strict=True), 1):
             total += len(row[0])
             check_count(number, MOST_LINES, "rows")
             check_count(total, MOST_CELLS, "cells")
-            cells = [_cell(*pair, uncalculated) for pair in zip(row[0], row[-1], strict=True)]
-            if cells.count("") < len(cells):
-                sheets.setdefault(views[0].title, []).append(Row(number=number, cells=cells))
+            cells = [_cell(saved, books[0].epoch) for saved in row[0]]
+            own = [
+                # A formula whose saved value is empty text has the type "str".
+                Formula(cells, c, x.coordinate, saved.value is not None or saved.data_type == "str")
+                for c, (saved, x) in enumerate(zip(row[0], row[-1], strict=True))
+                if x.data_type == "f"
+            ]
+            formulas += own
+            if own or cells.count("") < len(cells):
+                rows.append(Row(number=number, cells=cells))
+        ranges = _MERGE.findall(parts[views[0]._worksheet_path])
+        merges = [Merge(*range_boundaries(text.decode())) for text in ranges]
+        sheets.append((_unescaped(views[0].title), rows, merges))
+    check_formulas(formulas, b"".join(x for name, x in parts.items() if "workbook.xml" in name))
     return sheets
 
 
-def _cell(saved: Any, written: Any, uncalculated: bool) -> Cell:
-    # A formula whose saved value is empty text has the type "str".
-    unsaved = saved.value is None and saved.data_type != "str"
-    cell = as_cell(saved.value)
-    # In a cell formatted as a time, 0 comes as a clock time.
-    placeholder = uncalculated and cell in ("", 0, "0", "00:00:00", "0:00:00")
-    if written.data_type == "f" and (unsaved or placeholder):
-        return f"=formula in {written.coordinate}"
-    styled = isinstance(cell, float) and saved.has_style
-    return Amount(cell) if styled and _AMOUNT.search(saved.number_format) else cell
+def _cell(saved: Any, epoch: Any) -> Cell:
+    """One of openpyxl's cells, as its author sees it."""
+    if saved.value is None:
+        return ""
+    if isinstance(saved.value, str):
+        return formatted_cell(_unescaped(saved.value), "General", epoch)
+    try:
+        code = REGIONAL_FORMATS.get(saved.style_array.numFmtId) or saved.number_format
+    except IndexError:  # Some programs write no styles.
+        code = "General"
+    return formatted_cell(saved.value, code, epoch)
+
+
+def _unescaped(text: str) -> str:
+    """`text` with each _xHHHH_ as the character that it stands for, and line feeds as line ends."""
+    if "_x" not in text:
+        return text
+    plain = re.sub(f"_{_ESCAPE}", lambda match: chr(int(match[1], 16)), text)
+    # A character above U+FFFF is escaped as two halves.
+    joined = plain.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return re.sub("\r\n?", "\n", joined)
