@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from learnsched.display import count, shortened
-from learnsched.io.time_logs.columns import NOUNS, Column
-from learnsched.io.time_logs.reader import FEWEST_OBSERVATIONS, Series, load_table, read_log
+from learnsched.io.time_logs.choices import NOUNS, Choices, Column
+from learnsched.io.time_logs.loading import load_table
+from learnsched.io.time_logs.reader import FEWEST_OBSERVATIONS, Series, read_log
 from learnsched.planning.budget import Budget
 from learnsched.planning.parameters import FIT
 from learnsched.planning.regression import Curve, fit_curve
@@ -105,6 +106,9 @@ def fit(
     machine_column: Column = None,
     normal_column: Column = None,
     quantity_column: Column = None,
+    start_column: Column = None,
+    end_column: Column = None,
+    trials_across: bool | None = None,
     per_piece: str | None = None,
     confidence: float = 0.95,
     time_limit: float | None = None,
@@ -112,6 +116,7 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    day_first: bool | None = None,
 ) -> Fit:
     """Estimate the learning rate with a confidence interval, and a floor where the data show one.
 
@@ -126,7 +131,13 @@ def fit(
     quantity_column
         Makes each row a lot of so many pieces, and the curve one over pieces. Unit numbers or
         dates then only put the lots in order. By default it is the column headed as quantities,
-        unless another is headed as unit numbers.
+        unless another is headed as unit numbers. Of good pieces and scrap, the good ones count.
+    start_column, end_column
+        The columns of dates or clock times whose difference is the observed time, where the
+        headings do not tell.
+    trials_across
+        True if each row holds one person's or machine's trials, from left to right; False if each
+        column of times has its own curve. By default the headings and the times decide.
     per_piece
         Which times of a lot are for one piece: "time", "normal", "both" or "none". By default,
         those whose heading says so.
@@ -136,6 +147,8 @@ def fit(
         Seconds; 60 by default. After that, the machines left are fitted without a floor.
     sheet, decimal, encoding, header
         As for `learnsched.read`.
+    day_first
+        Whether 11/01/2027 is in January, where the log's dates do not show it.
 
     Returns
     -------
@@ -147,12 +160,21 @@ def fit(
             f"confidence is {show(confidence)}; it is a fraction below 1, such as 0.95"
         )
     columns = (unit_column, time_column, normal_column, machine_column, quantity_column)
-    named = dict(zip(NOUNS, columns, strict=True))
+    for name, value in (("trials_across", trials_across), ("day_first", day_first)):
+        if not isinstance(value, bool | np.bool_ | None):
+            raise InputError(f"{name} is {show(value)}; it must be True, False or None")
+    choices = Choices(
+        named=dict(zip(NOUNS, (*columns, start_column, end_column), strict=True)),
+        per_piece=per_piece,
+        decimal=decimal,
+        day_first=day_first,
+        trials_across=trials_across,
+    )
     notes: list[str] = []
     budget = Budget(time_limit)
     try:
         table = load_table(times, sheet, encoding, header, notes)
-        log = read_log(table, named, per_piece, decimal, notes)
+        log = read_log(table, choices, notes)
         with budget.interruptible():
             series, left_out = _fittable(log.series)
             curves, hurried = _curves(series, confidence, budget)

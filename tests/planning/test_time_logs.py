@@ -104,7 +104,9 @@ def test_a_machine_with_too_few_times_is_left_out_and_named(run):
 
 
 def offers(message):
-    found = re.findall(r'--\w+-column (?:none|"[^"]*")|--(?:no-)?header', message)
+    found = re.findall(
+        r'--\w+-column (?:none|"[^"]*")|--(?:no-)?header|--\w+-first|--trials-\w+', message
+    )
     return [shlex.split(flag) for flag in found]
 
 
@@ -128,7 +130,10 @@ def offers(message):
         log("done,hours", "01/02/2027 02/01/2027 01/03/2027 01/01/2027", A),
         log("done,hours", "2027-01-01 2027-01-02 soon 2027-01-04", A),
         log("done,hours", "2027-01-01 2027-02-30 _ 2027-01-04", A),
-        log("start,end,time", "2027-01-01 " * 4, "2027-01-02 " * 4, A),
+        log("ordered,delivered,time", "2027-01-01 " * 4, "2027-01-02 " * 4, A),
+        log("date,hours", "4.1. 3.1. 2.1. 1.1.", A),
+        log("week,qty,hours", "14 13 12 11", "5 5 5 5", "60 61 63 66"),
+        log("n,Trial 1,Trial 2,Trial 3", "1 2 3 4", A, [*A[1:], "59"], B),
     ],
 )
 def test_every_flag_that_an_error_offers_works(run, text):

@@ -35,6 +35,17 @@ def command(
     quantity_column: Annotated[
         Text, flag("--quantity-column", "COLUMN", "Pieces: each row is then a lot.")
     ] = None,
+    start_column: Annotated[
+        Text, flag("--start-column", "COLUMN", "When each unit began; or none.")
+    ] = None,
+    end_column: Annotated[Text, flag("--end-column", "COLUMN", "When each unit ended.")] = None,
+    trials_across: Annotated[
+        bool | None,
+        typer.Option(
+            "--trials-across/--trials-down",
+            help="Whether each row holds one person's trials, or each column does.",
+        ),
+    ] = None,
     per_piece: Annotated[
         Text, flag("--per-piece", "WHICH", "Of a lot's times: time, normal, both or none.")
     ] = None,
@@ -44,6 +55,10 @@ def command(
     encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, such as cp1250.")] = None,
     header: Annotated[
         bool | None, typer.Option("--header/--no-header", help="Whether the table has headings.")
+    ] = None,
+    day_first: Annotated[
+        bool | None,
+        typer.Option("--day-first/--month-first", help="Whether 11/01/2027 is in January."),
     ] = None,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
@@ -60,6 +75,9 @@ def command(
         machine_column=machine_column,
         normal_column=normal_column,
         quantity_column=quantity_column,
+        start_column=start_column,
+        end_column=end_column,
+        trials_across=trials_across,
         per_piece=per_piece,
         confidence=confidence,
         time_limit=time_limit,
@@ -67,6 +85,7 @@ def command(
         decimal=decimal,
         encoding=encoding,
         header=header,
+        day_first=day_first,
     )
     notes = answer.notes + (answer.findings if as_json else [])
     print_lines(aligned([("Read", str(file)), *(("Note", note) for note in notes)]), as_json)

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from learnsched.display import listing
 from learnsched.io.tables.headings import without_piece_mark
 from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
 from learnsched.io.tables.table import Table
-from learnsched.io.time_logs.columns import LogColumns, counts_up, flag_for, names_quantities
+from learnsched.io.time_logs.choices import flag_for
+from learnsched.io.time_logs.columns import LogColumns, counts_up
+from learnsched.io.time_logs.headings import names_quantities, piece_kind
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, check_known
 
@@ -32,8 +35,8 @@ class LotReading:
     ----------
     sizes
         Each row's number of pieces.
-    note
-        Says which columns were taken for one piece.
+    notes
+        Say which columns were taken for one piece, and how scrap counts if the log has any.
     """
 
     def __init__(
@@ -51,7 +54,14 @@ class LotReading:
             f"{table.label(c)} is for {'one piece' if one else 'the whole lot'}"
             for c, one in self._for_one.items()
         )
-        self.note = f"{'; '.join(parts)} (see --per-piece)"
+        self.notes = [f"{'; '.join(parts)} (see --per-piece)"]
+        scrap = [c for c, heading in enumerate(table.headings) if piece_kind(heading) == "scrap"]
+        if scrap and columns.quantity not in scrap:
+            self.notes.append(
+                f"only the pieces of {table.label(columns.quantity)} are counted, and those of "
+                f"{listing([table.label(c) for c in scrap])} are not added; the time spent on "
+                "scrap stays in its lot's time"
+            )
 
     def per_piece(self, column: int, times: Floats) -> Floats:
         """The mean times per piece, from a column's `times` divided by any normal times."""
@@ -87,7 +97,10 @@ def unread_quantities(
 ) -> list[str]:
     """A warning for each column which suggests that a log read as units is one of lots."""
     warnings = []
-    for c in (c for c, heading in enumerate(table.headings) if names_quantities(heading)):
+    for c, heading in enumerate(table.headings):
+        kind = piece_kind(heading)
+        if kind == "scrap" or not (kind or names_quantities(heading)):
+            continue
         values = values_or_nan(table, [c], mark).ravel()
         # Unit numbers have headings such as "units" too, but they count up.
         if (values > 1).any() and (c in unused or (c == columns.unit and not counts_up(values))):

@@ -1,0 +1,94 @@
+"""The table of a time log, from a file or from data in Python."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from learnsched.io.files import open_file
+from learnsched.io.reading import choose
+from learnsched.io.tables.cells import Cell, as_cell, is_numeric
+from learnsched.io.tables.delimited import split_rows
+from learnsched.io.tables.frames import frame_table
+from learnsched.io.tables.layout import find_table
+from learnsched.io.tables.table import Row, Table
+from learnsched.io.text import decode
+from learnsched.io.time_logs.choices import Column
+from learnsched.io.time_logs.stamps import is_stamp
+from learnsched.problem.arrays import is_list
+from learnsched.problem.errors import InputError, show
+from learnsched.problem.frames import is_frame
+
+
+def load_table(
+    source: Any, sheet: Column, encoding: str | None, header: bool | None, notes: list[str]
+) -> Table:
+    """The table in a CSV file, a workbook, a DataFrame, a dict of columns, or a list of times."""
+    if is_frame(source):
+        return frame_table(source)
+    if is_list(source):
+        source = {"time": source}
+    if isinstance(source, Mapping):
+        if not all(map(is_list, source.values())) or len(set(map(len, source.values()))) != 1:
+            raise InputError("each heading must have a list, and the lists must be equally long")
+        columns = [[as_cell(value) for value in values] for values in source.values()]
+        rows = [f"row {r}" for r in range(1, len(columns[0]) + 1)]
+        places = [f"column {c}" for c in range(1, len(columns) + 1)]
+        return Table([str(heading) for heading in source], columns, rows, places)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"cannot read {show(source)}; pass a path, a DataFrame, a dict of columns or a list"
+        )
+    file = open_file(source)
+    if file.is_workbook:
+        found, delimiter = [*file.sheets.values()][choose([*file.sheets], sheet, "sheet")], ""
+    elif sheet is not None:
+        raise InputError("--sheet does not apply to a text file")
+    else:
+        found, delimiter = split_rows(decode(file.data, encoding, notes))
+    return _find_log(found, delimiter, header)
+
+
+class _Stamp(float):
+    """A date or a clock time that passes for a number while the table is looked for."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def _find_log(rows: list[Row], delimiter: str, header: bool | None) -> Table:
+    """The table among a file's rows. `find_table` knows the rows of data by their numbers."""
+    # A log of starts and ends may hold no number at all.
+    if 2 * sum(row.numbers > 0 for row in rows[:1000]) <= len(rows[:1000]):
+        rows = [row._replace(cells=[*map(_as_number, row.cells)]) for row in rows]
+    if not any(row.numbers for row in rows):
+        raise InputError("too few observations: no row holds a time")
+    if header is not False and (at := _row_of_trial_numbers(rows)) is not None:
+        # Without its space, "1. Versuch" does not pass for a number with a unit.
+        cells = [re.sub(r"^(\d+\.?) ", r"\1", text) for text in rows[at].texts]
+        rows, header = [*rows[:at], rows[at]._replace(cells=[*cells]), *rows[at + 1 :]], True
+    elif header is None and rows[0].numbers >= min(2, rows[0].filled):
+        header = False  # Any other first row of numbers is an observation.
+    table = find_table(rows, delimiter, header)
+    columns = [[x.text if isinstance(x, _Stamp) else x for x in cells] for cells in table.columns]
+    return replace(table, columns=columns)
+
+
+def _as_number(cell: Cell) -> Cell:
+    if not (isinstance(cell, str) and is_stamp(cell)):
+        return cell
+    stamp = _Stamp(0.5)
+    stamp.text = cell
+    return stamp
+
+
+def _row_of_trial_numbers(rows: list[Row]) -> int | None:
+    """The index of the first full row, if that row numbers the trials as "Person, 1, 2, 3" does."""
+    at = next((i for i, row in enumerate(rows[:-1]) if row.numbers > 2), None)
+    if at is None or any(row.filled >= rows[at].filled - 1 for row in rows[:at]):
+        return None
+    numbers = [text.split()[0].rstrip(".") for text in rows[at].texts if is_numeric(text)]
+    return at if numbers == [str(k) for k in range(1, len(numbers) + 1)] else None
