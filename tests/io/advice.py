@@ -27,11 +27,13 @@ def offers(message, given=()):
         if flag and (flag.name not in given or "; use " in message[: mention.start()]):
             typed = mention[1] if flag.is_flag else mention[0]
             choices = sorted({_PLACEHOLDER.sub(str(number), typed) for number in (1, 2, 3)})
-            parsed = [_COMMAND.make_context("", shlex.split(x)).params for x in choices]
-            yield [
-                {key: x for key, x in keywords.items() if x not in (None, ())}
-                for keywords in parsed
-            ]
+            yield [keywords_of(choice) for choice in choices]
+
+
+def keywords_of(typed):
+    """The keywords of `read` for flags as they are typed in a shell."""
+    parsed = _COMMAND.make_context("", shlex.split(typed)).params
+    return {key: value for key, value in parsed.items() if value not in (None, ())}
 
 
 def assert_advice_works(path, message, keywords):

@@ -78,6 +78,8 @@ def test_jobs_may_number_their_steps_differently(read):
         ("Job,Op,Machine,Time / A,1,X,4 / A,2,Y,5 / A,3,X,6", "each machine once"),
         ("Job,Op,Machine,Time / A,1,X,4 / A,1,Y,5 / A,2,Z,6", "no choice between machines"),
         ("Job,Machine,Time / A,X,4 / A,Y,5 / B,Y,6 / B,X,2 / B,Z,1", DIFFER),
+        ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,7,4,9,5 / B,8,2,3,3", "if they are times"),
+        ("Job,Op,Machine 1,Time 1,Machine 2,Time 2 / A,1,X,4,Y,5 / A,2,Z,2,,", "no choice"),
         ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,X,4,X,5", "each machine once"),
         ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,X,4,,5 / B,X,2,Y,3", "needs a machine"),
         ("Job,Machine 1,Time 1,Machine 2,Time 2 / A,X,4,Y,x / B,X,2,Y,3", '"Time 2" is "x"'),

@@ -208,6 +208,8 @@ def _machine_column(
         return operation
     rows = rows_by_name(table, job)
     others = [c for c in varying if c != operation and _may_be_machines(table, c, kinds, rows)]
+    if not _says_step(table.headings[operation]):
+        others = [c for c in others if kinds[c] != "other"]  # Descriptions are weak evidence.
     others.sort(key=lambda c: (_all_numeric(table, c), kinds[c] == "other"))
     if not others:
         return operation

@@ -60,6 +60,9 @@ def by_machine(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, lis
         notes.append("rows of totals are not used")
     table = jobs
     _check_no_choice(table, steps)
+    names = _cells(table, steps.machines)
+    if all(map(is_numeric, names)) and len(set(names)) > max(len(steps.machines), len(names) / 2):
+        raise _unclear(table, steps.machines, steps.times)  # Machines recur, and times seldom do.
     visits = [_visits(table, r, steps) for r in range(table.height)]
     try:
         order = line_order(_routes(table, steps.machines))
@@ -194,8 +197,10 @@ def _unclear(table: Table, machines: list[int], times: list[int]) -> Refusal:
     problem = f"{_labels(table, machines)} seem to number the machines of each job's steps"
     offers: Offers = {}
     try:
-        line_order(_routes(table, machines))
-        offers["if they do"] = {"machines": table.reference(*times)}
+        if len(line_order(_routes(table, machines))) == len(machines):
+            offers["if they do"] = {"machines": table.reference(*times)}
+        else:
+            problem += ". If they do, give the machines names, such as M1"
     except InputError as error:
         problem += f". If they do, {error}"
     offers["if they are times"] = {"machines": table.reference(*sorted(machines + times))}
