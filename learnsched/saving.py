@@ -3,14 +3,16 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from learnsched.problem.errors import InputError, reason
+from learnsched.problem.errors import InputError, check_path, reason
 
 
 def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse, before any long work, a path that cannot be written or is one of `inputs`."""
+    check_path(path)
     try:
         target = Path(os.path.realpath(path))
         if target.is_dir():
@@ -22,7 +24,7 @@ def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
                 raise InputError(f"cannot write {path}: it is read-only")
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
-        if not _is_stream(path):
+        if not is_stream(path):
             probe = _draft(target)
             probe.touch()
             probe.unlink()
@@ -36,7 +38,7 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
     target = Path(os.path.realpath(path))
     draft = _draft(target)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             Path(path).write_bytes(content)
             return
         try:
@@ -53,8 +55,21 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
         raise InputError(f"cannot write {path}: {reason(error)}") from None
 
 
+@contextmanager
+def writing(path: str | Path) -> Iterator[None]:
+    """A block that makes the content of `path`. A lack of disk space raises `InputError`.
+
+    Making content needs disk space too, since openpyxl and Pyomo use temporary files.
+    """
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {reason(error)}") from None
+
+
 def suffix_among(path: str | Path, suffixes: Iterable[str], what: str) -> str:
     """The path's suffix in lower case, which must be one that `what` can be written as."""
+    check_path(path)
     *others, last = choices = list(suffixes)
     if (suffix := Path(path).suffix.lower()) not in choices:
         raise InputError(
@@ -67,6 +82,6 @@ def _draft(target: Path) -> Path:
     return target.parent / f".learnsched-{uuid.uuid4().hex}.tmp"
 
 
-def _is_stream(path: str | Path) -> bool:
-    """A pipe or a device is written to, never replaced."""
+def is_stream(path: str | Path) -> bool:
+    """Whether `path` is a pipe or a device, which is written to and never replaced."""
     return Path(path).is_fifo() or Path(path).is_char_device()

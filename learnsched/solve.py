@@ -1,16 +1,24 @@
 """The method table, and the one function that runs any method."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from learnsched.bnb.methods import METHODS as BNB_METHODS
 from learnsched.bnb.papers.methods import METHODS as PAPER_BNB_METHODS
 from learnsched.heuristics.methods import METHODS as HEURISTIC_METHODS
 from learnsched.heuristics.papers.methods import METHODS as PAPER_HEURISTIC_METHODS
 from learnsched.models.methods import METHODS as MODEL_METHODS
-from learnsched.problem.errors import check_known
+from learnsched.problem.errors import check_callback, check_known
 from learnsched.problem.instance import Instance, check_instance
 from learnsched.problem.result import Progress, Result
 from learnsched.runtime.interrupts import stop_on_ctrl_c
+from learnsched.runtime.memory import (
+    greatest_cap_mb,
+    is_out_of_memory,
+    memory_errors_as_input_errors,
+    threads_that_fit,
+)
 from learnsched.runtime.method import Method
 from learnsched.runtime.run import checked_run
 
@@ -75,21 +83,37 @@ def solve(
     check_instance(instance)
     chosen = find_method(method)
     chosen.check(instance)
+    check_callback(on_improvement, "on_improvement")
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if chosen.exact else None
-    function = chosen.load()
-    checked_options = chosen.checked_options(options or {})
-    run = checked_run(
-        instance,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        gap=gap,
-        initial=initial,
-        on_improvement=on_improvement,
-    )
-    with stop_on_ctrl_c(lambda: run.stop("interrupt")):
-        if (sequence := function(run, **checked_options)) is not None:
-            run.offer(sequence)
-            run.offer(run.initial or sequence)
-    return run.result(chosen.name)
+    with memory_errors_as_input_errors():
+        function = chosen.load()
+        checked_options = _within_memory(function, chosen.checked_options(options))
+        run = checked_run(
+            instance,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            gap=gap,
+            initial=initial,
+            on_improvement=on_improvement,
+        )
+        run.threads = threads_that_fit(run.threads)
+        with stop_on_ctrl_c(lambda: run.stop("interrupt")):
+            try:
+                if (sequence := function(run, **checked_options)) is not None:
+                    run.offer(sequence)
+                    run.offer(run.initial or sequence)
+            except Exception as error:
+                if run.best is None or not is_out_of_memory(error):
+                    raise
+                run.stop("memory_limit")
+        return run.result(chosen.name)
+
+
+def _within_memory(function: Callable[..., object], options: dict[str, Any]) -> dict[str, Any]:
+    """`options`, with a method's ``memory_mb`` lowered to what this process can really have."""
+    if (option := inspect.signature(function).parameters.get("memory_mb")) is None:
+        return options
+    cap = options.get("memory_mb", option.default)
+    return options | {"memory_mb": min(cap, greatest_cap_mb())}

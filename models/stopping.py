@@ -16,9 +16,13 @@ from typing import Any, TypeVar
 from learnsched.models.parameters import MODEL
 from learnsched.problem.errors import InputError
 from learnsched.runtime.clock import CLOCK
+from learnsched.runtime.resources import memory_left
 from learnsched.runtime.run import SLICE_SECONDS, Run
 
 T = TypeVar("T")
+
+# Under ``ulimit``, a solver is stopped when only this share of the room that it began with is left.
+SOLVER_RESERVE = 0.3
 
 
 class LimitReached(Exception):
@@ -72,6 +76,7 @@ class SolverThread:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._least_room = SOLVER_RESERVE * min(*memory_left(), 1e12)
         self._calls: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
 
     def post(self, function: Callable[..., object], *arguments: Any) -> None:
@@ -96,6 +101,9 @@ class SolverThread:
         try:
             while not answer.done() and not self._run.should_stop():
                 self._make_posted_call()
+                # A solver that fails to allocate in a thread of its own aborts the process.
+                if not answer.done() and min(memory_left()) < self._least_room:
+                    self._run.stop("memory_limit")
         finally:
             deadline = time.monotonic() + MODEL.grace_seconds
             while not answer.done() and time.monotonic() < deadline:

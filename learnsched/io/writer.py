@@ -7,7 +7,7 @@ from learnsched.io.json_files import dumps, saved_result
 from learnsched.plots.result_like import ResultLike, is_result, timetable_of
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance
-from learnsched.saving import check_writable, suffix_among, write_atomically
+from learnsched.saving import check_writable, suffix_among, write_atomically, writing
 
 SUFFIXES = {"an instance": (".json", ".xlsx"), "a result": (".json", ".csv", ".xlsx", ".html")}
 
@@ -36,7 +36,8 @@ def write(item: Instance | ResultLike, path: str | Path) -> None:
     suffix = Path(path).suffix.lower()
     if is_result(item) and suffix != ".json":
         timetable_of(item, f"write {path}")
-    write_atomically(path, _content(item, suffix))
+    with writing(path):
+        write_atomically(path, _content(item, suffix))
 
 
 def _content(item: Instance | ResultLike, suffix: str) -> bytes | str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from learnsched.plots.figures import Axes, finish, legend, new_axes
+from learnsched.plots.figures import Axes, axes_or_new, finish, legend
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.result import Result
 
@@ -24,7 +24,7 @@ def progress(result: Result, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(result, Result):
         raise InputError(f"cannot draw the progress of {show(result)}; pass what solve returns")
-    ax = ax or new_axes()
+    ax = axes_or_new(ax)
     points = [*result.history, (result.seconds, result.objective, result.lower_bound)]
     seconds, best, bound = np.array(points, dtype=float).T
     label = f"{result.method}: best"

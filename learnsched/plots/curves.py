@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.display import listing, shortened
-from learnsched.plots.figures import Axes, finish, legend, new_axes
+from learnsched.plots.figures import Axes, axes_or_new, finish, legend
 from learnsched.plots.parameters import MOST_CURVE_LIMITS
 from learnsched.problem.arrays import Floats
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of
+from learnsched.problem.instance import Instance, check_instance, law_of, precedence_of, setups_of
 from learnsched.problem.laws import PieceLaw
 from learnsched.problem.pieces import mean_factor
 
@@ -39,7 +39,8 @@ def learning_curves(instance: Instance, ax: Axes | None = None) -> Axes:
     Axes
         The axes drawn on.
     """
-    ax, law = ax or new_axes(), law_of(instance)
+    check_instance(instance)
+    ax, law = axes_or_new(ax), law_of(instance)
     by_piece, notes = isinstance(law, PieceLaw), []
     if isinstance(law, PieceLaw):
         kinds = [("", "-", _by_piece(law))]

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from learnsched.saving import check_writable, suffix_among, write_atomically
+from learnsched.problem.errors import InputError, show
+from learnsched.saving import check_writable, suffix_among, write_atomically, writing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +45,17 @@ def new_figure(size: tuple[float, float], *, pyplot: bool = True) -> Figure:
 def new_axes(size: tuple[float, float] = CHART_SIZE, *, pyplot: bool = True) -> Axes:
     """The axes of a `new_figure`."""
     return new_figure(size, pyplot=pyplot).add_subplot()
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = CHART_SIZE) -> Axes:
+    """The axes that a user passed to a plot, after a check; for None, those of a new figure."""
+    if ax is None:
+        return new_axes(size)
+    from matplotlib import axes
+
+    if not isinstance(ax, axes.Axes):
+        raise InputError(f"ax is {show(ax)}; pass one matplotlib Axes, or None for a new figure")
+    return ax
 
 
 def points_per_unit(ax: Axes) -> float:
@@ -83,7 +95,11 @@ def save(figure: Figure | Axes, path: str | Path) -> None:
     path
         Its suffix chooses the format. A failure leaves an older file as it was.
     """
-    write_atomically(path, render(figure, check_picture(path)))
+    suffix = check_picture(path)
+    if not hasattr(getattr(figure, "figure", None), "savefig"):
+        raise InputError(f"figure is {show(figure)}; pass a matplotlib figure, or a plot's axes")
+    with writing(path):
+        write_atomically(path, render(figure, suffix))
 
 
 def render(figure: Any, suffix: str) -> bytes:

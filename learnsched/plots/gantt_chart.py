@@ -12,10 +12,10 @@ from learnsched.plots.figures import (
     INK,
     Axes,
     Figure,
+    axes_or_new,
     finish,
     legend,
     literal,
-    new_axes,
     new_figure,
 )
 from learnsched.plots.gantt_bars import (
@@ -65,7 +65,7 @@ def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:
     if not isinstance(schedule, Schedule) and not is_result(schedule):
         raise InputError(f"cannot draw {show(schedule)}; pass what solve or evaluate returns")
     plan = schedule if isinstance(schedule, Schedule) else timetable_of(schedule, "draw it")
-    ax = ax or new_axes(gantt_size(plan))
+    ax = axes_or_new(ax, gantt_size(plan))
     draw_strip(ax, schedule)
     return ax
 

@@ -74,8 +74,19 @@ def is_list(value: object) -> bool:
 
 
 def as_list(value: Any) -> Any:
-    """Lists as they are; anything array-like, such as a pandas Series, as an array."""
-    return value if isinstance(value, list | tuple | range) else np.asarray(value)
+    """A list, a tuple or a range as it is, and anything else, such as a Series, as an array.
+
+    The masked entries of a masked array become None, which is how a list says "no value".
+    """
+    if isinstance(value, list | tuple | range):
+        return value
+    array = np.asarray(value)
+    if not isinstance(value, np.ndarray) or not np.any(mask := getattr(value, "mask", False)):
+        return array
+    # Not `astype(object)`, which turns dates in nanoseconds into integers.
+    entries = np.fromiter(array.flat, dtype=object, count=array.size).reshape(array.shape)
+    entries[mask] = None
+    return entries
 
 
 def number(value: Any, place: str) -> float:

@@ -1,6 +1,7 @@
 """The errors and warnings that users see."""
 
 import difflib
+import os
 from collections.abc import Collection, Iterable
 
 
@@ -16,6 +17,8 @@ def show(value: object) -> str:
     """A value as it appears in a message: short, and on one line."""
     if isinstance(value, float):
         return f"{value:.12g}"
+    if type(value).__name__ == "MaskedConstant":  # numpy prints it as "--".
+        return "masked"
     text = f'"{repr(str(value))[1:-1]}"' if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= 60 else text[:57] + "..."
 
@@ -34,6 +37,19 @@ def check_known(kind: str, name: object, known: Collection[str]) -> None:
     """Refuse a `name` that is not among `known`, and suggest the nearest."""
     if not isinstance(name, str) or name not in known:
         raise unknown(kind, name, known)
+
+
+def check_path(path: object, place: str = "path") -> None:
+    """Refuse a value that cannot name a file."""
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or "\0" in name:
+        raise InputError(f"{place} is {show(path)}; it must be a file's name, as text or a Path")
+
+
+def check_callback(function: object, place: str) -> None:
+    """Refuse a value that is neither None nor a function."""
+    if function is not None and not callable(function):
+        raise InputError(f"{place} is {show(function)}; it must be a function, or None")
 
 
 def check_format(found: object, ours: str, path: object = None) -> None:

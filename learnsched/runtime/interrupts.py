@@ -38,6 +38,19 @@ def stop_on_ctrl_c(stop: Callable[[], object]) -> Iterator[None]:
             _pressed.clear()
 
 
+@contextmanager
+def postponing_ctrl_c() -> Iterator[None]:
+    """A block that Ctrl-C does not cut short: `KeyboardInterrupt` is raised when the block ends.
+
+    It is for importing a large library, which may swallow the exception or stay half loaded.
+    """
+    presses: list[None] = []
+    with stop_on_ctrl_c(lambda: presses.append(None)):
+        yield
+    if presses:
+        raise KeyboardInterrupt
+
+
 def give_up_if_interrupted(work: str) -> None:
     """End the enclosing `stop_on_ctrl_c` block if Ctrl-C was pressed in it.
 

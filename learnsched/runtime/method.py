@@ -11,6 +11,7 @@ from annotated_types import Ge, Gt, Le
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.features import CORE, Support
 from learnsched.problem.instance import Instance
+from learnsched.runtime.interrupts import postponing_ctrl_c
 
 # Types for options. The upper limits keep a value inside a kernel's 64 bits.
 Count = Annotated[int, Ge(1), Le(2**62)]
@@ -55,15 +56,20 @@ class Method:
         if callable(self.target):
             return self.target
         module, function = self.target.split(":")
-        return getattr(importlib.import_module(module), function)
+        with postponing_ctrl_c():
+            return getattr(importlib.import_module(module), function)
 
     def options(self) -> dict[str, inspect.Parameter]:
         """The function's keyword-only parameters."""
         parameters = inspect.signature(self.load(), eval_str=True).parameters
         return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
 
-    def checked_options(self, given: Mapping[str, object]) -> dict[str, Any]:
+    def checked_options(self, given: Mapping[str, object] | None) -> dict[str, Any]:
         """`given`, with text converted and each value checked against its annotation."""
+        if given is not None and not isinstance(given, Mapping):
+            raise InputError(
+                f"options is {show(given)}; it must be a dictionary of option names and values"
+            )
         if not given:
             return {}
         from pydantic import TypeAdapter, ValidationError

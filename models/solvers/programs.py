@@ -21,7 +21,20 @@ def problem_file(task: Task) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="learnsched-", ignore_cleanup_errors=True) as folder:
         path, writer = Path(folder, "model.mps"), highs.load(task.matrix)
         SolverThread(task.run).wait_for(lambda: writer.writeModel(str(path)), lambda: None)
+        _check_complete(path)
         yield path
+
+
+def _check_complete(path: Path) -> None:
+    """Refuse an MPS file that was cut short. HiGHS does not notice a full disk while it writes."""
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 20))
+        if b"ENDATA" in file.read():
+            return
+    raise InputError(
+        f"cannot write the model for the solver in {path.parent.parent}: there is no room; "
+        "free some space, or set TMPDIR to another folder"
+    )
 
 
 def run_program(run: Run, command: list[object], problem: Path) -> tuple[str, str]:
