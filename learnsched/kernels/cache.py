@@ -1,8 +1,9 @@
 """The disk cache of compiled kernels.
 
-It replaces numba's, which overlooks an edit in another file, trusts damaged files, and numbers its
-entries in an index over which different processors race. Here an entry is one file, named after
-all that its code depends on and checked against a digest. Any failure just means compiling.
+This cache replaces numba's own, which overlooks an edit in another file, trusts damaged files, and
+numbers its entries in an index over which different processors race. Here an entry is one file,
+named after everything that its code depends on and checked against a digest. If an entry cannot be
+read or written, the kernel is just compiled.
 """
 
 import functools
@@ -28,7 +29,11 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def cache_root() -> Path:
-    """The folder that the environment chooses for the cache."""
+    """The folder of the cache, as the environment variables choose it.
+
+    Not `platformdirs`: that reads ``XDG_CACHE_HOME`` and ``LOCALAPPDATA`` only on some systems, and
+    the manual promises one order of variables on all.
+    """
     chosen = os.environ.get("LEARNSCHED_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     return Path(chosen or Path(os.path.expanduser(base), "learnsched"))
@@ -42,7 +47,7 @@ class KernelCache(caching.NullCache):
         self._folder = cache_root() / _source_hash(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """The compiled function for these argument types, or None."""
+        """The compiled function for the argument types `sig`, or None if no sound entry exists."""
         target_context.refresh()
         with suppress(OSError):
             content = self._path(sig, target_context).read_bytes()
@@ -53,7 +58,7 @@ class KernelCache(caching.NullCache):
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         """Store a compiled function, if the folder can be written."""
-        if cres.library.has_dynamic_globals:  # addresses in this process, as of a large array
+        if cres.library.has_dynamic_globals:  # The code holds addresses of this process.
             return
         data = serialize.dumps(cres._reduce())
         with suppress(OSError, InputError):
@@ -83,7 +88,7 @@ def _source_hash(module: str) -> str:
 @functools.cache
 def _source(module: str) -> str:
     path = getattr(sys.modules.get(module), "__file__", None)
-    # A package's own file holds no compiled code, and imports what kernels never call.
+    # An __init__.py holds no compiled code, and imports what kernels never call.
     return Path(path).read_text("utf-8") if path and not path.endswith("__init__.py") else ""
 
 

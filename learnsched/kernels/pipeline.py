@@ -1,7 +1,8 @@
-"""numba's compiler pipeline, less the work that our kernels do not need.
+"""numba's compiler pipeline, without the work that our kernels do not need.
 
 numba optimises every function alone and makes machine code for it, and then does both again inside
-each caller. Code that only kernels call needs neither: it is optimised once, with the kernel.
+each caller. A function that only kernels call needs neither step: it is optimised once, as part of
+the kernel.
 """
 
 from typing import Any
@@ -11,7 +12,10 @@ from numba.core.compiler import Compiler
 
 
 class _KernelLibrary(JITCodeLibrary):
-    """A kernel's code. numba's first two rounds of optimising serve reference counts alone."""
+    """The LLVM code of a kernel, which is optimised in one round.
+
+    numba's two earlier rounds only remove reference counts, and kernels have none.
+    """
 
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
@@ -22,7 +26,7 @@ class _KernelLibrary(JITCodeLibrary):
 
 
 class _SubroutineLibrary(_KernelLibrary):
-    """Code that is only ever linked into a kernel."""
+    """The LLVM code of a subroutine, which is linked into a kernel without being optimised."""
 
     def _optimize_final_module(self) -> None:
         pass
