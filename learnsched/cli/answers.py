@@ -1,17 +1,20 @@
 """What the commands that give an answer share: how an answer is printed, saved and drawn."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from learnsched.cli.outputs import Output, write_all
 from learnsched.cli.shared import INTERRUPTED, Paths, flag, notice, print_json, print_lines
 from learnsched.display import figure, percent
 from learnsched.io.plans.summary import status_text
 from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt_figure, gantt_size
+from learnsched.problem.errors import InputError
 from learnsched.problem.result import Result
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
@@ -40,30 +43,37 @@ def deliver(
     outputs: Paths = None,
 ) -> None:
     """Print an answer as JSON or as `describe` words it, write its files, and exit after Ctrl-C."""
-    try:
+
+    def print_answer(_: None) -> None:
         if as_json:
             print_json(answer.to_dict())
         else:
             print_lines(["", *describe(answer)])
-    finally:
-        # A closed pipe, as in `| head`, must not cost the files.
-        save_files(answer, pictures, outputs)
+
+    try:
+        write_all([Output(None, print_answer), *files_of(answer, pictures, outputs)])
+    except InputError as error:
+        if answer.stopped_by != "interrupt":
+            raise
+        notice(f"error: {error}")
     if answer.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)
 
 
-def save_files(answer: Any, pictures: Paths, outputs: Paths) -> None:
-    """Write the files of ``--output``, and the pictures of ``--gantt`` or ``--plot``."""
-    for path in outputs or ():
-        write(answer, path)
-        notice(f"wrote {path}")
-    for path in pictures or ():
-        if type(answer) is Result:
-            save(gantt_figure(answer), path)
-        else:
-            size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
-            save(answer.plot(new_axes(size, pyplot=False)), path)
-        notice(f"wrote {path}")
+def files_of(answer: Any, pictures: Paths, outputs: Paths) -> list[Output]:
+    """The files of ``--output``, and the pictures of ``--gantt`` or ``--plot``, for `write_all`."""
+    return [
+        *(Output(path, partial(write, answer)) for path in outputs or ()),
+        *(Output(path, partial(_draw, answer)) for path in pictures or ()),
+    ]
+
+
+def _draw(answer: Any, path: Path) -> None:
+    if type(answer) is Result:
+        save(gantt_figure(answer), path)
+    else:
+        size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
+        save(answer.plot(new_axes(size, pyplot=False)), path)
 
 
 def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:

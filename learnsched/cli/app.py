@@ -1,86 +1,33 @@
-"""The `learnsched` command: gathers the subcommands, and turns errors into exit statuses."""
+"""The entry point of the `learnsched` command.
 
-import atexit
-import gc
-import importlib
-import io
-import logging
-import sys
-from pathlib import Path
-from typing import Annotated, Any, get_type_hints
+This module imports nothing slow at its top, so that `main` has charge of Ctrl-C from the start.
+"""
 
-import typer
-
-from learnsched import __version__
-from learnsched.cli import commands
-from learnsched.cli.shared import BAD_INPUT, notice
-from learnsched.problem.errors import InputError
-
-# In the order of `--help`.
-COMMANDS = (
-    *("solve", "evaluate", "methods", "generate", "convert"),
-    *("fit", "assign", "sensitivity", "tradeoff"),
-    *("validate", "verify", "experiment"),
-    *("compare", "export", "precompile"),
-)
-
-
-class _Command(typer.core.TyperCommand):
-    """Refuses a second file for a flag that takes one, where typer would drop the first."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = self.make_parser(ctx).parse_args(list(args))[2]
-        types = get_type_hints(self.callback)
-        for option in given:
-            if given.count(option) > 1 and types.get(option.name) in (Path, Path | None):
-                ctx.fail(f"{option.opts[0]} is given more than once; it takes one path.")
-        return super().parse_args(ctx, args)
-
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for name in COMMANDS:
-    app.command(name, cls=_Command)(importlib.import_module(f"{commands.__name__}.{name}").command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"learnsched {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Flow shop scheduling with learning effects."""
-
-
-class _Notices(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        notice(record.getMessage())
+import os
+import signal
 
 
 def main() -> None:
-    """Run the command line. Bad input ends it with one line and the exit status 2."""
-    # Importing numba makes many objects and no garbage. Scanning them, then and at exit, is slow.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Spell out what its encoding lacks.
-            stream.reconfigure(errors="backslashreplace")
-    logger = logging.getLogger("learnsched")
-    logger.handlers = [_Notices()]
-    logger.setLevel(logging.INFO)
-    try:
+    """Run the command line. Bad input ends the process with one line and the exit status 2."""
+    # Ctrl-C inside an import may surface as any error. Nothing can be lost yet, so it just exits.
+    handles_ctrl_c = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if handles_ctrl_c:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(128 + signal.SIGINT))
+    from learnsched.cli.process import command_process
+
+    with command_process():
+        try:
+            from learnsched.cli.parser import app
+        finally:
+            if handles_ctrl_c:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
         app(prog_name="learnsched")
-    except InputError as error:
-        notice(f"error: {error}")
-        sys.exit(BAD_INPUT)
+
+
+def __getattr__(name: str) -> object:
+    """The typer application `app` and the names `COMMANDS`, which are imported on first use."""
+    if name not in ("app", "COMMANDS"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from learnsched.cli import parser
+
+    return getattr(parser, name)

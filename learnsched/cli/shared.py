@@ -1,20 +1,18 @@
 """Flags, exit statuses and printing that several commands share."""
 
 import json
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from learnsched.cli.process import DISAGREEMENT as DISAGREEMENT
+from learnsched.cli.process import INTERRUPTED as INTERRUPTED
+from learnsched.cli.process import notice as notice
 from learnsched.io import overrides
 from learnsched.problem.errors import InputError, show
 from learnsched.solve import DEFAULT_TIME_LIMIT
-
-DISAGREEMENT = 1
-BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 def flag(name: str, metavar: str, help: str) -> Any:
@@ -22,7 +20,7 @@ def flag(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help)
 
 
-# For a flag that may be repeated to name several files. `app.py` refuses any other repeated path.
+# For a flag that may be repeated to name several files. Any other repeated path is refused.
 Paths = list[Path] | None
 
 FILE_HELP = "The jobs: a spreadsheet (.xlsx or .csv), a JSON instance, or a benchmark file."
@@ -59,19 +57,9 @@ def family_options(pairs: list[str] | None) -> dict[str, Any]:
     return {key: value(text) for key, text in key_values(pairs).items()}
 
 
-def notice(text: str) -> None:
-    """Print to standard error, which keeps standard output for results."""
-    print(text, file=sys.stderr)
-
-
 def print_lines(lines: list[str], err: bool = False) -> None:
-    """Print to standard output, or with `err` to standard error. A closed pipe is no error."""
-    stream = sys.stderr if err else sys.stdout
-    try:
-        print("\n".join(lines), file=stream, flush=True)
-    except BrokenPipeError:
-        # Nobody reads on, as after `| head`, but there may be files to write.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    """Print to standard output, or with `err` to standard error."""
+    print("\n".join(lines), file=sys.stderr if err else sys.stdout, flush=True)
 
 
 def print_json(data: Any) -> None:

@@ -1,10 +1,12 @@
 """`learnsched convert`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
-from learnsched.cli.shared import File, flag, notice
+from learnsched.cli.outputs import Output, write_all
+from learnsched.cli.shared import File, flag
 from learnsched.io.writer import check_output, write
 
 
@@ -18,6 +20,4 @@ def command(
     for output in outputs:
         check_output(output, "an instance", [file])
     instance = flags.read_aloud(file)
-    for output in outputs:
-        write(instance, output)
-        notice(f"wrote {output}")
+    write_all(Output(path, partial(write, instance)) for path in outputs)

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from learnsched.cli.answers import Gantts, Outputs, check_files, save_files
+from learnsched.cli.answers import Gantts, Outputs, check_files, files_of
 from learnsched.cli.instance_flags import InstanceFlags, Text, with_instance_flags
+from learnsched.cli.outputs import Output, write_all
 from learnsched.cli.report import aligned, result_lines
 from learnsched.cli.shared import DISAGREEMENT, AsJson, File, flag, print_json, print_lines
 from learnsched.display import count, printable
@@ -70,14 +71,14 @@ def command(
         lines += _check_claim(instance, claimed, tolerance, data)
     data["passed"] = not data.get("violations") and data.get("claim_holds", True)
 
-    try:
+    def print_answer(_: None) -> None:
         if as_json:
             print_json(data | ({"schedule": result.schedule.operations()} if result else {}))
         else:
             for block in filter(None, (result_lines(result) if result else [], lines)):
                 print_lines(["", *map(printable, block)])
-    finally:  # A closed pipe must not cost the files.
-        save_files(result, pictures, outputs)
+
+    write_all([Output(None, print_answer), *files_of(result, pictures, outputs)])
     if not data["passed"]:
         raise typer.Exit(DISAGREEMENT)
 

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from learnsched.cli.instance_flags import InstanceFlags, with_instance_flags
-from learnsched.cli.shared import File, flag, notice
+from learnsched.cli.outputs import Output, write_all
+from learnsched.cli.shared import File, flag
 
 
 @with_instance_flags
@@ -29,6 +30,8 @@ def command(
         checked_suffix(output, formulation.family)
         check_writable(output, [file])
         formulation.check(instance)
-    for output, formulation in formulations.items():
-        export(formulation.load()(instance, lean=True), output)
-        notice(f"wrote {formulation.name} to {output}")
+
+    def write_model(path: Path) -> None:
+        export(formulations[path].load()(instance, lean=True), path)
+
+    write_all(Output(path, write_model, x.name) for path, x in formulations.items())

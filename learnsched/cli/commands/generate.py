@@ -1,12 +1,14 @@
 """`learnsched generate`."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from learnsched.cli.instance_flags import ChangeFlags, with_instance_flags
-from learnsched.cli.shared import Options, Paths, Seed, family_options, flag, notice
+from learnsched.cli.outputs import Output, write_all
+from learnsched.cli.shared import Options, Paths, Seed, family_options, flag
 from learnsched.io import overrides
 from learnsched.io.changes import Changes
 from learnsched.io.json_files import dumps
@@ -58,6 +60,4 @@ def command(
         instance = changes.instance(Reading(instance.to_dict(), family))
     if not outputs:
         print(dumps(instance.to_dict()), end="")
-    for output in outputs or ():
-        write(instance, output)
-        notice(f"wrote {output}")
+    write_all(Output(path, partial(write, instance)) for path in outputs or ())
