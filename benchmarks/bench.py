@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import learnsched as ls
 from benchmarks.instances import load_groups
 from benchmarks.peers import find
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 
 T = TypeVar("T")
 NEEDS_DATA = "This part needs the public files: give their folder with --data."

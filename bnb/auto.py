@@ -12,7 +12,6 @@ from learnsched.heuristics.beam import BeamSearch
 from learnsched.heuristics.parameters import SHORTENING
 from learnsched.heuristics.shortening import shorten
 from learnsched.problem.objective import counts_only_due_dates
-from learnsched.problem.result import least_objective
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.memory import Megabytes, working_memory
 from learnsched.runtime.run import UNLIMITED, Run
@@ -30,7 +29,7 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
     instance = run.instance
     shortens = counts_only_due_dates(instance.objective)
     if instance.num_jobs <= AUTO.most_jobs_to_enumerate and ENUMERATE.supports.covers(instance):
-        run.prove(least_objective(instance))
+        run.prove(run.base)
         return enumeration.enumerate_all(run, prefers_shorter=shortens)
     with run.reserving(SHORTENING.share * shortens):
         _prove_and_improve(run, memory_mb)

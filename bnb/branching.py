@@ -57,12 +57,7 @@ def expand(
     for node in range(len(parents.bound)):
         order, prefix_len = parents.order[node], parents.words[node, PREFIX_LEN]
         jobs = order[prefix_len : prefix_len + free]
-        greatest = least = problem.makespan_weight
-        greatest += problem.max_lateness_weight + problem.max_tardiness_weight
-        if not layout.maximum_only:
-            for job in jobs:
-                greatest += greatest_slope(problem, job)
-                least += least_slope(problem, job)
+        greatest, least = _slopes(problem, layout, jobs, NONE)
         for end in range(batch.child_bound.shape[1]):
             position = prefix_len if end == AT_FRONT else prefix_len + free - 1
             for place in range(free):
@@ -94,16 +89,33 @@ def expand(
                     forced = problem.makespan_weight * (problem.release[job] + tail)
                     values[COST] = max(values[COST], forced)
 
-                # A release can hide a lead, which then saves nothing.
-                sure = 0.0 if layout.has_releases else least - least_slope(problem, job)
-                most = max(greatest - greatest_slope(problem, job), _TINY) * batch.delay_growth
-                slopes = Slopes(greatest=most, least=sure)
+                most, sure = (
+                    greatest - greatest_slope(problem, job),
+                    least - least_slope(problem, job),
+                )
+                if 2 * most < greatest:  # the job's own slope has swallowed the others' digits
+                    most, sure = _slopes(problem, layout, jobs, job)
+                sure = 0.0 if layout.has_releases else sure  # a release can hide a lead
+                slopes = Slopes(greatest=max(most, _TINY) * batch.delay_growth, least=sure)
                 row = insert_node(layout, table, hashed, max(bound, values[COST]), slopes)
                 if row != NONE:
                     for other in range(len(order)):
                         children.order[row, other] = order[other]
                     children.order[row, prefix_len + place] = order[position]
                     children.order[row, position] = job
+
+
+@inline
+def _slopes(problem: ProblemArrays, layout: Layout, jobs: Orders, placed: int) -> Slopes:
+    """The most and the least that it costs to delay all of `jobs` but `placed` by one unit."""
+    greatest = least = problem.makespan_weight
+    greatest += problem.max_lateness_weight + problem.max_tardiness_weight
+    if not layout.maximum_only:
+        for job in jobs:
+            if job != placed:
+                greatest += greatest_slope(problem, job)
+                least += least_slope(problem, job)
+    return Slopes(greatest, least)
 
 
 @inline

@@ -26,7 +26,7 @@ from learnsched.bnb.bounds.sorted_times import earliest_ends, least_entry_setups
 from learnsched.kernels.problem_arrays import make_problem_arrays
 from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import CRITERIA, last_on_time
+from learnsched.problem.evaluator import criterion_value
 from learnsched.problem.instance import Instance, law_of
 
 _SHRINK = 1 - 1e-12  # on every time: more than rounding adds to a factor or a sum
@@ -41,6 +41,7 @@ class _Machine(NamedTuple):
     tail: Floats
     completion: Floats  # the earliest
     due: Floats
+    last_on_time: Floats
     weight: Floats
 
 
@@ -69,10 +70,10 @@ def first_bound(instance: Instance) -> float:
         arrivals = np.maximum(arrivals, np.sort(ready[jobs]))
         stages.append((jobs, (arrivals, start, least[jobs, k], tails[jobs, k])))
 
-    due, weight, total = problem.due, instance.weight, 0.0
-    machines = [_Machine(*known, ready[jobs], due[jobs], weight[jobs]) for jobs, known in stages]
+    by_job, total = (ready, problem.due, problem.last_on_time, instance.weight), 0.0
+    machines = [_Machine(*known, *(x[jobs] for x in by_job)) for jobs, known in stages]
     for name, coefficient in instance.objective.to_dict().items():
-        own = CRITERIA[name].value(ready, due, weight)
+        own = criterion_value(instance, name, ready)
         if name in _GREATEST:
             own = max(own, *map(_GREATEST[name], machines))
         elif name in _MORE:
@@ -115,7 +116,7 @@ def _more_tardiness(machine: _Machine) -> float:
 
 def _more_tardy(machine: _Machine) -> float:
     """Likewise, among the jobs that could be on time."""
-    machine = machine._replace(due=last_on_time(machine.due))
+    machine = machine._replace(due=machine.last_on_time)
     machine = _only(machine, (machine.weight > 0) & (machine.completion <= machine.due))
     if not len(machine.due):
         return 0.0

@@ -20,10 +20,10 @@ import math
 from typing import NamedTuple
 
 from learnsched.bnb.bounds.parameters import BOUND_CHOICE
-from learnsched.kernels.horizon import horizon
 from learnsched.problem.features import GENERAL, LATENESS, Requirement
+from learnsched.problem.horizon import horizon
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import least_objective
+from learnsched.problem.optimality import least_objective
 
 NEXT, MULTIPLIERS, PREFIX_LEN, COST, FRONT = range(5)
 

@@ -11,7 +11,7 @@ from learnsched.bnb.nodes import AT_BACK, AT_FRONT, Batch, take
 from learnsched.bnb.space import SearchSpace
 from learnsched.problem.evaluator import as_prefix, evaluate
 from learnsched.problem.instance import Instance, precedence_of
-from learnsched.problem.result import least_objective
+from learnsched.problem.optimality import least_objective
 
 
 def bound_at(instance: Instance, prefix: Sequence[int]) -> float:

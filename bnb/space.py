@@ -33,12 +33,12 @@ from learnsched.kernels.histories import (
     time_after,
     time_before,
 )
-from learnsched.kernels.horizon import greatest_growth
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays, order_rules
 from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.horizon import greatest_growth
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import least_objective
+from learnsched.problem.optimality import least_objective
 
 _NO_TIMES = np.zeros((0, 0, 0, 0))
 

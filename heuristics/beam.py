@@ -21,7 +21,8 @@ from learnsched.heuristics.neh import quick_sequence
 from learnsched.heuristics.parameters import BEAM
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.result import StopReason, least_objective
+from learnsched.problem.optimality import least_objective
+from learnsched.problem.result import StopReason
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.memory import Megabytes, working_memory
 from learnsched.runtime.method import Count

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from learnsched.kernels.compiled import inline, kernel
+from learnsched.kernels.costs import cost_at, load_cost_terms
 from learnsched.kernels.simd import LANES, broadcast, if_less, least_lane, load, store
 from learnsched.kernels.timing import unsigned
 from learnsched.problem.arrays import Floats, Ints
 
-# The rows of `NextJobs.data`. Past TARDY_FROM, a job counts as tardy.
-RELEASE, DUE, TARDY_FROM, COMPLETION_WEIGHT, TARDINESS_WEIGHT, TARDY_WEIGHT, OFFSET = range(7)
+# The rows of `NextJobs.data`. Those from COSTS on are a `cost_table`.
+RELEASE, OFFSET, COSTS = range(3)
 # The groups of `NextJobs.operations`.
 NORMAL_TIME, VISITS, SLOPE = range(3)
 # The columns of `Children.values`. The machines' ends follow, and then their idle times.
@@ -26,7 +27,7 @@ class NextJobs(NamedTuple):
 
     jobs: Ints  # [column]
     family: Ints  # [column]
-    data: Floats  # [RELEASE to OFFSET, column]; OFFSET is the job's own part of a child's score
+    data: Floats  # [row, column]; OFFSET is the job's own part of a child's score
     operations: Floats  # [NORMAL_TIME to SLOPE, machine, column]
     setup: Floats  # as in `ProblemArrays`
     setup_times: Floats  # [machine, column]: scratch space; zeros without setups
@@ -92,11 +93,8 @@ def score_children(
                     store(lanes[ENDS + k], 0, time)
             else:
                 time, score = _time_generally(jobs, parents, node, at, time, score, lanes)
-            lateness = time - load(data[DUE], at)
-            cost = time * load(data[COMPLETION_WEIGHT], at)
-            cost += max(lateness, 0.0) * load(data[TARDINESS_WEIGHT], at)
-            cost += if_less(load(data[TARDY_FROM], at), time, load(data[TARDY_WEIGHT], at), 0.0)
-            lateness = max(lateness, values[LATENESS])
+            terms = load_cost_terms(data[COSTS:], at)
+            cost, lateness = cost_at(terms, time), max(time - terms.due, values[LATENESS])
             score += cost + max(lateness, jobs.least_lateness) * jobs.lateness_weight
             if least_lane(score) >= threshold:
                 continue

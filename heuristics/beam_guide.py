@@ -19,11 +19,10 @@ from numpy.typing import NDArray
 
 from learnsched.heuristics.beam_children import COST, ENDS
 from learnsched.heuristics.parameters import GUIDE
-from learnsched.kernels.costs import job_costs
 from learnsched.kernels.duals import AssignmentDuals
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.evaluator import Schedule
+from learnsched.problem.evaluator import Schedule, job_costs
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of
 
@@ -65,7 +64,8 @@ class Guide:
 
     def __init__(self, problem: ProblemArrays, reference: Schedule) -> None:
         order, law = np.array(reference.sequence), law_of(reference.instance)
-        self._problem, self._law, self._order = problem, law, order
+        self._instance, self._problem = reference.instance, problem
+        self._law, self._order = law, order
         self.positions, self.is_backward = self._plan(len(order), len(reference.instance.first))
         self._places = (law.visits[order].cumsum(axis=0) - law.visits[order]) + 1
         self._experience = law.experience[order].cumsum(axis=0) - law.experience[order]
@@ -123,7 +123,7 @@ class Guide:
         """By position, what it costs to delay that job and all later ones by a unit of time."""
         blur = GUIDE.slope_blur * self._unit
         later, sooner = (
-            job_costs(self._problem, order, completion + shift) for shift in (blur, -blur)
+            job_costs(self._instance, order, completion + shift) for shift in (blur, -blur)
         )
         slope = np.maximum(later - sooner, 0.0) / (2 * blur)
         critical = np.exp((completion - self._problem.due[order] - self.least_lateness) / blur)
@@ -144,7 +144,7 @@ class Guide:
             excess = np.maximum(time + wait - problem.due - self.least_lateness, 0)
             delay = wait + self._expected_idle(times)
             cost[row] = times @ self._weight[position] + self._delay_cost[position] * delay
-            cost[row] += job_costs(self._problem, jobs, time + wait + shifts).mean(axis=0)
+            cost[row] += job_costs(self._instance, jobs, time + wait + shifts).mean(axis=0)
             cost[row] += GUIDE.lateness_charge * self.lateness_weight * excess
         duals = AssignmentDuals(cost[:, order[positions]])
         list(duals.slices())

@@ -14,10 +14,10 @@ from learnsched.heuristics import beam_children as children
 from learnsched.heuristics.beam_children import COST, ENDS, LATENESS, SCORE
 from learnsched.heuristics.beam_guide import BothEndsGuide, Guide
 from learnsched.heuristics.parameters import BEAM
+from learnsched.kernels.costs import cost_table
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES, padded
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import DUE_TOLERANCE
 from learnsched.problem.instance import Instance, law_of, precedence_of, slopes_of
 
 _NO_FACTORS = np.zeros((0, 0, 0))
@@ -105,10 +105,7 @@ class BeamPass:
         self._instance, self._problem, self._guide, self._keys = instance, problem, guide, keys
         self._law, self._rules = law_of(instance), precedence_of(instance)
         self._skips, self._only_factors = "skips" in instance.features, _has_only_factors(instance)
-        tardy_from = problem.due + DUE_TOLERANCE * np.abs(problem.due)
-        tardy_weight = problem.tardy_weight if len(problem.tardy_weight) else np.zeros(n)
-        weights = problem.completion_weight, problem.tardiness_weight, tardy_weight
-        self._data = np.stack([problem.release, problem.due, tardy_from, *weights, np.zeros(n)])
+        self._data = np.vstack([problem.release, np.zeros(n), cost_table(problem)])
         operations = [problem.processing.T, instance.visits.T, slopes_of(instance).T]
         self._operations = np.stack(operations)
         self._pairs = np.array(sorted(self._rules.pairs, key=lambda pair: pair[1]), np.int64).T

@@ -12,7 +12,7 @@ from learnsched.heuristics.workspace import make_workspace
 from learnsched.kernels.costs import improves
 from learnsched.kernels.problem_arrays import order_rules
 from learnsched.problem.arrays import Ints
-from learnsched.problem.result import least_objective
+from learnsched.problem.optimality import least_objective
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.resources import usable_cores
 from learnsched.runtime.run import SLICE_SECONDS, UNLIMITED, Run

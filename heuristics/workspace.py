@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from learnsched.heuristics.parameters import INSERTION, LOCAL_SEARCH
 from learnsched.heuristics.slots import Allowances
 from learnsched.kernels.histories import LawArrays, make_law_arrays
-from learnsched.kernels.horizon import greatest_growth
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays, order_rules
 from learnsched.kernels.timing import no_wait_delays
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import CORE, GENERAL, LATENESS
+from learnsched.problem.horizon import greatest_growth
 from learnsched.problem.instance import Instance
 
 # The fast paths. Without any of them, every slot is timed to the end.

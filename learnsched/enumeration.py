@@ -13,8 +13,15 @@ from numpy.typing import NDArray
 
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import last_on_time
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
+from learnsched.problem.instance import (
+    Instance,
+    due_dates_of,
+    law_of,
+    precedence_of,
+    setups_of,
+    slopes_of,
+)
+from learnsched.problem.optimality import least_tolerance
 from learnsched.runtime.run import Run
 
 _TAIL_JOBS = 10  # their orders take a tenth of a second, against a millisecond for the tables
@@ -33,6 +40,7 @@ class _Data(NamedTuple):
     no_wait: bool
     is_plain: bool  # there are no skips and no deterioration
     prefers_shorter: bool
+    widest_tie: float  # objectives that differ by more are never a tie, however large they are
 
 
 class _Tables(NamedTuple):
@@ -83,7 +91,7 @@ def enumerate_all(run: Run, *, prefers_shorter: bool) -> None:
                 break
         else:
             return
-    run.prove(float(cursor.best[0]))
+    run.prove_optimum(float(cursor.best[0]))
 
 
 def _heads(before: NDArray[np.bool_], length: int) -> Iterator[list[int]]:
@@ -117,7 +125,7 @@ def _make_data(instance: Instance, prefers_shorter: bool) -> _Data:
         setup=setup,
         release=instance.release.copy(),
         due=due,
-        last_on_time=last_on_time(due),
+        last_on_time=due_dates_of(instance).last_on_time.copy(),
         weight=instance.weight.copy(),
         coefficients=(
             *(c.makespan, c.total_completion, c.total_tardiness),
@@ -126,6 +134,7 @@ def _make_data(instance: Instance, prefers_shorter: bool) -> _Data:
         no_wait="no_wait" in instance.features,
         is_plain=not instance.features & {"skips", "deterioration"},
         prefers_shorter=prefers_shorter,
+        widest_tie=least_tolerance(instance) / 20,
     )
 
 
@@ -186,7 +195,8 @@ def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
             value = cursor.cost[n, _SUM] + makespan * cursor.cost[n, _MAKESPAN]
             value += max_lateness * lateness + max_tardiness * max(0.0, lateness)
             best, end = cursor.best, cursor.cost[n, _MAKESPAN]
-            ties = data.prefers_shorter and abs(value - best[0]) <= 1e-14 * abs(value)
+            tie = min(1e-14 * abs(value), data.widest_tie)
+            ties = data.prefers_shorter and abs(value - best[0]) <= tie
             if end < best[1] if ties else value < best[0]:
                 best[0], best[1] = min(value, best[0]), end
                 for position in range(n):

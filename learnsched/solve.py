@@ -108,7 +108,7 @@ def solve(
                 if run.best is None or not is_out_of_memory(error):
                     raise
                 run.stop("memory_limit")
-        return run.result(chosen.name)
+        return run.result(chosen.name, chosen.exact)
 
 
 def _within_memory(function: Callable[..., object], options: dict[str, Any]) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from learnsched.problem import least_completions
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import DUE_TOLERANCE
-from learnsched.problem.evaluator import Schedule
+from learnsched.problem.evaluator import Schedule, job_costs
 from learnsched.problem.features import GENERAL, LATENESS
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of
+from learnsched.problem.instance import Instance, due_dates_of, law_of, precedence_of, setups_of
 
 SUPPORT = GENERAL
 
@@ -47,6 +47,21 @@ def condition(known: Schedule) -> tuple[Instance, float]:
     return instance.replace(**changes, **times), offset
 
 
+def cap_weights(instance: Instance, cap: float) -> tuple[Instance, float]:
+    """`instance` with no weight above `cap`, and an offset for the weight that was taken off.
+
+    That weight is charged at each job's least completion time. So for every sequence, the offset
+    plus the new objective is at most the old objective. The two are equal if each heavy job is on
+    time, or ends as early as it ever can.
+    """
+    capped = instance.replace(weight=np.minimum(instance.weight, cap))
+    if not least_completions.SUPPORT.covers(instance):
+        return capped, 0.0
+    excess = instance.replace(weight=instance.weight - capped.weight)
+    earliest = least_completions.least_completions(instance)
+    return capped, float(job_costs(excess, np.arange(instance.num_jobs), earliest).sum())
+
+
 def _without_pauses(instance: Instance, work: float, first_setup: float) -> tuple[Any, float]:
     """The keys `release`, `available` and `due` with long pauses shortened, and the offset.
 
@@ -72,7 +87,8 @@ def _without_pauses(instance: Instance, work: float, first_setup: float) -> tupl
         due = instance.due - removed
         if goal.tardy_jobs:  # The grace past a due date, and the evaluator's rounding, must stay.
             error = sum(instance.processing.shape) * np.spacing(np.abs(instance.due))
-            due += np.where(removed > 0, DUE_TOLERANCE * removed + error, 0.0)
+            grace = due_dates_of(instance).last_on_time - instance.due
+            due += np.where(removed > 0, grace + error, 0.0)
     elif instance.due is not None and goal.total_tardiness:
         # A job that is due before it can end is late by the difference in any schedule.
         due = shorten(np.maximum(instance.due, awaited))

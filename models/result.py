@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
+from learnsched.problem.optimality import tolerance
 from learnsched.problem.result import RESULT_FORMAT, StopReason, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -76,10 +77,11 @@ class ModelResult:
         dict
             The keys of a result file, with `scale` and `error_bound` added.
         """
-        schedule = self.schedule
+        schedule, value = self.schedule, self.objective
         return {
             "format": RESULT_FORMAT,
             **{key: getattr(self, key) for key in ("status", "objective", "lower_bound", "gap")},
+            "tolerance": None if value is None else tolerance(self.instance, value),
             "sequence": schedule and [self.instance.jobs[job] for job in schedule.sequence],
             "schedule": schedule and schedule.operations(),
             **{key: getattr(self, key) for key in ("method", "seed", "seconds", "stopped_by")},

@@ -4,6 +4,7 @@ A model is a relaxation: its data are conditioned or rounded, and a solver has t
 its optimum falls short of the best schedule, the sequence found is excluded and it is solved again.
 """
 
+import math
 import warnings
 from bisect import bisect_left
 from collections.abc import Callable
@@ -19,7 +20,8 @@ from learnsched.models.times import tardy_positions
 from learnsched.problem.errors import SolverFaultWarning
 from learnsched.problem.evaluator import evaluate_prefix
 from learnsched.problem.features import GENERAL
-from learnsched.problem.result import least_objective, objective_slope, tolerance
+from learnsched.problem.instance import Instance, precedence_of
+from learnsched.problem.optimality import least_tolerance, objective_slope, tolerance
 from learnsched.runtime.run import Run
 
 PREFIX_SUPPORT = GENERAL
@@ -54,7 +56,7 @@ class Round:
         # With times near 1e15 the evaluator's own sums are off by whole units.
         last_event = max(instance.release.max(), instance.available.max())
         time_error = sum(instance.processing.shape) * np.spacing(last_event) / 2
-        error = objective_slope(instance) * time_error
+        error = objective_slope(instance) * time_error + 4 * math.ulp(self.offset)
         bound -= max(0.0, error - tolerance(instance, bound) / 2)
         self.run.prove(min(bound, self.run.objective) if self.excluded else bound)
 
@@ -69,10 +71,10 @@ def solve_in_rounds(
     formulation.check(run.instance)
     run.stats["formulation"] = formulation.name
     run.offer(run.initial or quick_sequence(run))
-    fallback, least = run.best, least_objective(run.instance)
-    # A due date may be so far off that it is all of the objective, and too large for a solver.
-    if least and run.objective - least <= tolerance(run.instance, run.objective):
-        return run.prove(least)
+    fallback = run.best
+    # A date may be so far off that it is all of the objective, and too large for a solver.
+    if run.base and run.objective - run.base <= tolerance(run.instance, run.objective):
+        return run.prove(run.base)
     if not formulation.can_be_built(run):
         run.stop("time_limit")
     excluded: list[list[int]] = []
@@ -83,9 +85,8 @@ def solve_in_rounds(
             current = Round(run, excluded, tardy, warm_start)
             outcome = solve(current)
             outcome.record(run.stats)
-            if outcome.ending == "infeasible" and excluded:
-                current.prove(np.inf)
-            elif outcome.ending in ("infeasible", "unbounded"):
+            # Some sequence is always left, so "infeasible" is a fault of the solver, and no proof.
+            if outcome.ending in ("infeasible", "unbounded"):
                 fault = f"the solver called the model {outcome.ending}, but it has an optimum"
                 run.stats["solver_fault"] = fault
                 warnings.warn(fault, SolverFaultWarning, stacklevel=2)
@@ -93,8 +94,7 @@ def solve_in_rounds(
                 current.prove(outcome.bound)
             if outcome.solution is not None:
                 run.offer(outcome.solution)
-            if run.objective - least <= tolerance(run.instance, run.objective):
-                run.prove(least)
+            run.prove(run.base)
             if run.proven or run.should_stop():
                 break
             if outcome.ending not in ("finished", "infeasible", "unbounded"):
@@ -104,8 +104,27 @@ def solve_in_rounds(
             found = outcome.solution
             excluded.append(_hopeless_prefix(run, found))
             tardy += [found[: r + 1] for r in tardy_positions(run.instance, found)]
+            if _excludes_every_sequence(run.instance, excluded):
+                run.prove(run.objective)
+                break
     if not run.proven and run.stopped_by != "gap" and run.best is fallback:
         run.stats["fallback"] = True
+
+
+def _excludes_every_sequence(instance: Instance, excluded: list[list[int]]) -> bool:
+    """Whether each sequence that keeps the rules on the order begins with an `excluded` prefix."""
+    before = precedence_of(instance).closure()
+    ends = set(map(tuple, excluded))
+    starts = {prefix[:length] for prefix in ends for length in range(len(prefix))}
+    waiting: list[tuple[int, ...]] = [()]
+    while waiting:
+        if (prefix := waiting.pop()) in ends:
+            continue
+        if prefix not in starts:
+            return False
+        free = np.setdiff1d(np.arange(instance.num_jobs), prefix).astype(int)
+        waiting += [(*prefix, int(job)) for job in free if not before[free, job].any()]
+    return True
 
 
 def _hopeless_prefix(run: Run, sequence: list[int]) -> list[int]:
@@ -119,5 +138,5 @@ def _hopeless_prefix(run: Run, sequence: list[int]) -> list[int]:
     def cost(r: int) -> float:
         return evaluate_prefix(run.instance, sequence[: r + 1]).objective
 
-    enough = run.objective - 1e-14 * abs(run.objective)
+    enough = run.objective - min(1e-14 * abs(run.objective), least_tolerance(run.instance) / 10)
     return sequence[: 1 + bisect_left(range(len(sequence)), enough, key=cost)]

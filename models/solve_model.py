@@ -11,7 +11,7 @@ from learnsched.models.solvers.interface import Outcome
 from learnsched.models.stopping import ending_at_limits
 from learnsched.models.times import Times
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run, checked_run
 
 

@@ -15,11 +15,10 @@ from learnsched.models.networks import Choice, factors_by_place, has_few_subsets
 from learnsched.models.parameters import MODEL
 from learnsched.models.subset_limits import subset_limits
 from learnsched.problem.arrays import Floats, check_not_negative
-from learnsched.problem.criteria import last_on_time
 from learnsched.problem.deterioration import delay_growth
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL
-from learnsched.problem.instance import Instance, law_of, setups_of, slopes_of
+from learnsched.problem.instance import Instance, due_dates_of, law_of, setups_of, slopes_of
 
 SUPPORT = GENERAL
 
@@ -124,12 +123,14 @@ class Times:
     @cached_property
     def deadline(self) -> Floats:
         """``[j]``: a job that ends later counts among the tardy jobs."""
-        return np.minimum(last_on_time(self._due) * (1 + SUM_ERROR), 2 * self.horizon)
+        return np.minimum(
+            due_dates_of(self.instance).last_on_time * (1 + SUM_ERROR), 2 * self.horizon
+        )
 
     @cached_property
     def surely_tardy(self) -> np.ndarray:
         """``[r, j]``: whether job j misses its `deadline` whenever it takes position r."""
-        return self.earliest * (1 - SUM_ERROR) > last_on_time(self._due)
+        return self.earliest * (1 - SUM_ERROR) > due_dates_of(self.instance).last_on_time
 
     @cached_property
     def normal_setup(self) -> Floats:
@@ -242,7 +243,7 @@ def tardy_positions(instance: Instance, sequence: list[int]) -> list[int]:
     """The positions of `sequence` whose jobs add to `tardy_jobs`, if the objective has it."""
     if not instance.objective.tardy_jobs or instance.due is None:
         return []
-    is_tardy = evaluate(instance, sequence).completion > last_on_time(instance.due)
+    is_tardy = evaluate(instance, sequence).completion > due_dates_of(instance).last_on_time
     return [r for r, j in enumerate(sequence) if is_tardy[j] and instance.weight[j]]
 
 

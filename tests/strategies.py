@@ -1,7 +1,7 @@
 """Hypothesis strategies for instances. A failing case is shrunk, and printed as a file's data."""
 
 import numpy as np
-from hypothesis import note
+from hypothesis import assume, note
 from hypothesis import strategies as st
 
 import learnsched as ls
@@ -145,3 +145,45 @@ def _repaired(instance, order):
 
 def _sizes(least, most):
     return st.sampled_from(range(least, most + 1))
+
+
+FAR_DATES = ("none", "all", "releases", "some", "available", "due")
+HEAVY_WEIGHTS = ("none", "one", "one late", "spread", "light")
+
+
+def at_extreme_scale(instance, rng, dates, weights):
+    """`instance` with dates of up to 2e9, and weights from 1e-6 to 1e12, of the two kinds named."""
+    n, m = instance.processing.shape
+    offset = rng.choice([1e6, 1.8e9, 2e9 - 1e4 * rng.random()])
+    due = None if instance.due is None else instance.due.copy()
+    weight, release, available = instance.weight.copy(), instance.release, instance.available
+    heavy = rng.integers(n)
+    if weights in ("one", "one late"):
+        weight = weight * rng.choice([1, 0.3, 1e-6])
+        weight[heavy] = rng.choice([1e4, 1e6, 1e9, 1e12])
+    if weights in ("one", "one late") and due is not None:
+        own_work = instance.processing[heavy].sum()
+        due[heavy] = release[heavy] + own_work * (0.2 if weights == "one late" else 2.5)
+    if weights == "spread":
+        weight = 10 ** rng.uniform(-6, 12, n)
+    if weights == "light":
+        weight = weight * 1e-6
+    moved = offset * (rng.random(n) < 0.5 if dates == "some" else np.ones(n))
+    if dates in ("all", "releases", "some"):
+        release = release + moved
+    if dates in ("all", "available"):
+        available = available + offset * np.append(1, rng.random(m - 1) < 0.8)
+    if dates in ("all", "some", "available", "due") and due is not None:
+        due = due + moved
+    return instance.replace(weight=weight, release=release, available=available, due=due)
+
+
+@st.composite
+def extreme_instances(draw, supports, **sizes):
+    """Instances as `instances` draws them, with far dates, or weights of very different sizes."""
+    instance, rng = draw(instances(supports, **sizes)), np.random.default_rng(draw(SEEDS))
+    kinds = draw(st.sampled_from(FAR_DATES)), draw(st.sampled_from(HEAVY_WEIGHTS))
+    instance = at_extreme_scale(instance, rng, *kinds)
+    assume(supports.covers(instance))
+    note(instance.to_dict())
+    return instance

@@ -12,7 +12,7 @@ import pytest
 import learnsched as ls
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import law_of, setups_of, slopes_of
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("LEARNSCHED_SHARED", ROOT.parent / "shared"))
@@ -139,7 +139,8 @@ def objectives(instance, sequences):
         visitors, experience = visitors + visits, experience + law.experience.T[:, job]
         due = 0 if instance.due is None else instance.due[job]
         cost = c.total_completion * time + c.total_tardiness * np.maximum(0, time - due)
-        total += instance.weight[job] * (cost + c.tardy_jobs * (time > due + 1e-9 * abs(due)))
+        grace = 1e-9 * np.minimum(abs(due), instance.processing.sum()) + 16 * np.spacing(abs(due))
+        total += instance.weight[job] * (cost + c.tardy_jobs * (time > due + grace))
         makespan, lateness = np.maximum(makespan, time), np.maximum(lateness, time - due)
     total += c.makespan * makespan + c.max_lateness * lateness
     total = (total + c.max_tardiness * np.maximum(0, lateness))[group]

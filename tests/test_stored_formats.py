@@ -59,3 +59,21 @@ def test_a_study_folder_still_belongs_to_its_study_and_gives_its_report(tmp_path
     assert not outcome.failures and not outcome.disagreements
     assert (folder / "runs.jsonl").read_bytes() == (PINNED / "study/runs.jsonl").read_bytes()
     assert "NEH,282.10" in (folder / "tables/values.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "optimum"),
+    [("tolerance", 671, 582), ("due-dates", 1, 1), ("pruning", 93.63577336, 75.14260337)],
+)
+def test_a_result_that_looser_rules_called_optimal_opens_with_a_true_bound(
+    name, objective, optimum, tmp_path
+):
+    old, result = (
+        stored(f"result-loose-{name}.json"),
+        ls.read_result(PINNED / f"result-loose-{name}.json"),
+    )
+    assert (old["status"], result.status) == ("optimal", "feasible")
+    assert result.to_dict()["sequence"] == old["sequence"]
+    assert result.objective == pytest.approx(objective) and result.lower_bound <= optimum
+    ls.write(result, tmp_path / "again.json")
+    assert ls.read_result(tmp_path / "again.json").to_dict() == result.to_dict()

@@ -1,5 +1,6 @@
 """What someone else published: a value, or a timetable in a file, both rounded for print."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
@@ -19,7 +20,8 @@ from learnsched.problem.arrays import number
 from learnsched.problem.calendar import is_date
 from learnsched.problem.errors import InputError, check_format, show
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import RESULT_FORMAT, tolerance
+from learnsched.problem.optimality import tolerance
+from learnsched.problem.result import RESULT_FORMAT
 from learnsched.validation.timetable_rows import DATE_KEYS, NUMBER_KEYS
 
 _OTHER_HEADINGS = {"finish": "end", "completion": "end", "begin": "start"} | DATE_KEYS
@@ -36,7 +38,9 @@ def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[fl
         ) from None
     if allowed is None:
         allowed = min(0.5 * 10.0 ** min(0, int(digits.as_tuple().exponent)), 0.01 * abs(value))
-    return value, allowed + 1e-3 * tolerance(instance, abs(value))
+    return value, allowed + 1e-3 * tolerance(instance, value) + (instance.num_jobs + 2) * math.ulp(
+        value
+    )
 
 
 def rounding(operations: list[dict[str, Any]]) -> float:

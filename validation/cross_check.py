@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.result import Result, tolerance
+from learnsched.problem.optimality import comparison_slack, rounding_error, tolerance
+from learnsched.problem.result import Result
 from learnsched.validation.timetable import check_timetable
 
 
@@ -41,6 +42,12 @@ def cross_check(results: Iterable[Result]) -> list[Finding]:
     return findings
 
 
+def told_apart(a: float, b: float) -> tuple[str, str]:
+    """Two numbers as text, with ten digits, or as many as it takes to show their difference."""
+    digits = next((d for d in range(10, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
+    return f"{a:.{digits}g}", f"{b:.{digits}g}"
+
+
 def _alone(result: Result, value: float) -> Iterator[Finding]:
     name = result.method
     if fault := result.stats.get("solver_fault"):
@@ -48,7 +55,7 @@ def _alone(result: Result, value: float) -> Iterator[Finding]:
     if violations := check_timetable(result.instance, result.schedule.operations()).violations:
         more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
         yield Finding(kind="timetable", methods=(name,), message=f"{name}: {violations[0]}{more}")
-    if not abs(result.objective - value) <= tolerance(result.instance, value):
+    if not abs(result.objective - value) <= comparison_slack(result.schedule):
         text = f"{name} reports {result.objective:.10g}, but its sequence gives {value:.10g}"
         yield Finding(kind="objective", methods=(name,), message=text)
 
@@ -57,14 +64,13 @@ def _against(result: Result, best: Result, value: float) -> Iterator[Finding]:
     if (bound := result.lower_bound) is None:
         return
     name, proven = result.method, result.status == "optimal"
-    if proven:
-        claim = f"{name} proved {result.objective:.10g} optimal"
-    else:
-        claim = f"{name} claims the lower bound {bound:.10g}"
     claimed = result.objective if proven else bound
-    if not claimed <= value + tolerance(result.instance, claimed):
+    high, low = told_apart(claimed, value)
+    claim = f"{name} proved {high} optimal" if proven else f"{name} claims the lower bound {high}"
+    rounding = rounding_error(best.schedule, result.schedule if proven else None)
+    if not claimed <= value + tolerance(result.instance, claimed) + rounding:
         kind, verb = "proof_beaten" if proven else "bound_too_high", "found"
         if proven and best.status == "optimal" and best is not result:
             kind, verb = "proofs_differ", "proved"
-        text = f"{claim}, but {best.method} {verb} {value:.10g}"
+        text = f"{claim}, but {best.method} {verb} {low}"
         yield Finding(kind=kind, methods=(name, best.method), message=text)

@@ -14,6 +14,7 @@ from learnsched.problem.arrays import check_not_negative
 from learnsched.problem.calendar import SECONDS, is_date
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import show
+from learnsched.problem.evaluator import objective_value
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of, slopes_of
 from learnsched.validation.timetable_rows import DATE_KEYS, Grid, Operation, read_rows, sequence_of
@@ -226,6 +227,4 @@ def _objective(instance: Instance, grid: Grid) -> float | None:
         return None
     last_machines = enumerate(np.flatnonzero(visits)[-1] for visits in instance.visits)
     completion = np.array([grid[job, int(k)]["end"] for job, k in last_machines])
-    due = np.zeros(instance.num_jobs) if instance.due is None else instance.due
-    terms = instance.objective.to_dict().items()
-    return sum(c * CRITERIA[name].value(completion, due, instance.weight) for name, c in terms)
+    return objective_value(instance, completion)

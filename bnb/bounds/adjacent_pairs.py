@@ -49,10 +49,10 @@ from learnsched.bnb.bounds.state_network import (
 )
 from learnsched.bnb.layout import COST, FRONT
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders
-from learnsched.kernels.costs import job_costs
 from learnsched.kernels.problem_arrays import ranking
 from learnsched.kernels.timing import NONE, PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.evaluator import job_costs
 from learnsched.problem.features import LATENESS, ORDER_RULES, Requirement
 from learnsched.problem.instance import Instance, law_of
 
@@ -119,6 +119,7 @@ class AdjacentPairsBound(Bound):
         times = whole_times(context.instance)
         assert times is not None
         self._times, self._problem = times, context.space.problem
+        self._instance = context.instance
         spare = context.memory - _BYTES_PER_STATE * times.num_states
         self._most_arcs = min(spare, ADJACENT_PAIRS.most_arcs)
         if times.release.any():
@@ -167,7 +168,8 @@ class AdjacentPairsBound(Bound):
         problem, times = self._problem, self._times
         free_at = np.arange(times.horizon + 1)
         units = np.maximum(free_at[:, None], times.release) + times.duration
-        cost = job_costs(problem, np.arange(len(problem.due)), times.origin + times.unit * units)
+        ends = times.origin + times.unit * units
+        cost = job_costs(self._instance, np.arange(len(problem.due)), ends)
         latest_first = np.argsort(-times.release)
         soonest = (times.release[latest_first] + times.duration[latest_first].cumsum()).max()
         final_cost = problem.makespan_weight * (times.origin + times.unit * free_at)

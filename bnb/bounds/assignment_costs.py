@@ -17,7 +17,6 @@ from learnsched.kernels.compiled import inline
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.simd import LANES, broadcast, if_less, load, padded, store
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import DUE_TOLERANCE
 
 
 class AssignmentState(NamedTuple):
@@ -102,7 +101,7 @@ def fill_costs(
                 tardiness = max(cheapest - due, 0.0)
                 cost += slope * cheapest + load(jobs.tardiness_weight, at) * tardiness
                 if len(problem.tardy_weight):
-                    last_on_time = due + max(due, 0.0 - due) * DUE_TOLERANCE
+                    last_on_time = load(jobs.last_on_time, at)
                     cost += if_less(last_on_time, soonest, load(jobs.tardy_weight, at), 0.0)
             allowed = if_less(load(state.bound[row], at), cutoff, cost, np.inf)
             store(state.assignment.cost[row], at, allowed)

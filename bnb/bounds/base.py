@@ -39,12 +39,13 @@ class BoundContext:
 
     @cached_property
     def problem(self) -> ProblemArrays:
-        """That of the space; but if tardy jobs count, rounding in a bound cannot make one late."""
+        """The search's arrays, with enough grace that rounding in a bound makes no job tardy."""
         problem = self.space.problem
         if len(problem.tardy_weight) == 0:
             return problem
         longest = (problem.processing * law_of(self.instance).limits.high).max()
-        return problem._replace(due=problem.due + 1e-13 * longest)
+        error = 1e-13 * longest + 4e-16 * sum(problem.processing.shape) * np.abs(problem.due)
+        return problem._replace(last_on_time=problem.last_on_time + error)
 
     @cached_property
     def least_factors(self) -> LeastFactors:

@@ -20,9 +20,10 @@ class FreeJobs(NamedTuple):
     least_setup: Floats  # [machine, place]: after another free job
     first_end: Floats  # [machine, place]: exact, if the job comes next
     last_tail: Floats  # [machine, place]: exact, if it comes just before a suffix
-    first_cost: Floats  # [place], like the next seven: exact, if the job comes next
+    first_cost: Floats  # [place], like the next eight: exact, if the job comes next
     release: Floats
     due: Floats
+    last_on_time: Floats
     completion_weight: Floats
     tardiness_weight: Floats
     tardy_weight: Floats
@@ -37,7 +38,7 @@ def make_free_jobs(n: int, m: int) -> FreeJobs:
     return FreeJobs(
         **zeros((m, padded(n)), "processing least_setup first_end last_tail"),
         **zeros(padded(n), "first_cost release due completion_weight tardiness_weight padding"),
-        **zeros(padded(n), "tardy_weight delivery"),
+        **zeros(padded(n), "last_on_time tardy_weight delivery"),
         place_of=np.zeros(n, np.int64),
         ends=np.zeros(m),
     )
@@ -60,6 +61,7 @@ def gather_jobs(
         jobs.padding[place], jobs.delivery[place] = 0.0, problem.delivery[job]
         if len(problem.tardy_weight):
             jobs.tardy_weight[place] = problem.tardy_weight[job]
+            jobs.last_on_time[place] = problem.last_on_time[job]
         completion = child_front(problem, batch, node, prefix_len, place, front, jobs.ends)
         jobs.first_cost[place] = job_cost(problem, job, completion)
         for k in range(len(front)):

@@ -27,7 +27,6 @@ from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.timing import NONE, PRODUCT_FORM, duration
 from learnsched.problem.arrays import Ints
-from learnsched.problem.criteria import DUE_TOLERANCE
 from learnsched.problem.features import LATENESS, ORDER_RULES
 
 
@@ -103,7 +102,7 @@ def _goes_first(
     if weight_i * (latest - due_i) > budget > 0:
         latest = max(b, due_i + budget / weight_i)
     if len(problem.tardy_weight):
-        limit_i, limit_j = due_i + DUE_TOLERANCE * abs(due_i), due_j + DUE_TOLERANCE * abs(due_j)
+        limit_i, limit_j = problem.last_on_time[i], problem.last_on_time[j]
         saved = problem.tardy_weight[i] if a <= limit_i <= limit_j else 0.0
         if b <= limit_j < latest and saved < problem.tardy_weight[j]:
             return False

@@ -11,12 +11,11 @@ import numpy as np
 
 from learnsched.bnb.bounds.lags import TO_LAST, TO_NEXT, TO_SAME, Lags
 from learnsched.kernels.compiled import inline, kernel
-from learnsched.kernels.costs import job_cost
+from learnsched.kernels.costs import cost_at, cost_terms, job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
-from learnsched.kernels.simd import LANES, broadcast, if_less, lane_numbers, load, padded, store
+from learnsched.kernels.simd import LANES, broadcast, lane_numbers, load, padded, store
 from learnsched.kernels.timing import unsigned
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import DUE_TOLERANCE
 
 # To the next grid point. The excess covers rounding in a length there, which may be far greater.
 _ONE_STEP = 1 + 1e-12
@@ -185,9 +184,7 @@ def _offer_job(
     least_onward = length_at(grid, onward, position, paths.released[position, j])
     least_completion = lags.released[position, -1, j]
     for_makespan = problem.makespan_weight * (position == n - 1)
-    weight, due = problem.completion_weight[j] + for_makespan, problem.due[j]
-    tardiness_weight, last_on_time = problem.tardiness_weight[j], due + DUE_TOLERANCE * abs(due)
-    tardy_weight = problem.tardy_weight[j] if len(problem.tardy_weight) else 0.0
+    terms = cost_terms(problem, j, for_makespan)
     constant = for_makespan * problem.delivery[j] - multiplier
     for i in range(n):
         if i == j:
@@ -203,7 +200,5 @@ def _offer_job(
             before, after = load(onward, at + shift), load(onward, at + shift + 1)
             length = max(max(before + (after - before) * between, after - drop), least_onward)
             completion = max(lane_numbers(at) * grid.spacing + to_completion, least_completion)
-            length += completion * weight + max(completion - due, 0.0) * tardiness_weight + constant
-            if tardy_weight:
-                length += if_less(last_on_time, completion, tardy_weight, 0.0)
+            length += cost_at(terms, completion) + constant
             store(known, at, min(load(known, at), length))

@@ -42,7 +42,6 @@ from learnsched.kernels.compiled import inline, kernel, subroutine
 from learnsched.kernels.costs import job_cost, lateness_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import DUE_TOLERANCE
 from learnsched.problem.features import GENERAL
 
 # Rows of `_Visitors.data`. TIME is t[j]; LEAST, the least that the job can take in any turn.
@@ -345,8 +344,7 @@ def _more_tardy(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Order
     """Likewise for the weight of the tardy jobs, among those that could be on time."""
     data, lightest = visitors.data[k], np.inf
     for place in visitors.places[k, : visitors.number[k]]:
-        due = problem.due[jobs[place]]
-        limit = due + DUE_TOLERANCE * abs(due)
+        limit = problem.last_on_time[jobs[place]]
         counts = visitors.completion[place] <= limit and problem.tardy_weight[jobs[place]] > 0
         data[_KEY, place] = data[_TAIL, place] - limit if counts else -np.inf
         lightest = min(lightest, problem.tardy_weight[jobs[place]] if counts else np.inf)

@@ -13,7 +13,7 @@ from learnsched.bnb.bounds.timed_machine import TimedMachine
 from learnsched.bnb.layout import COST, FRONT, Layout
 from learnsched.bnb.nodes import Batch
 from learnsched.kernels.compiled import inline, kernel, macro
-from learnsched.kernels.costs import job_cost
+from learnsched.kernels.costs import cost_at, cost_terms, job_cost
 from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.kernels.simd import (
     LANES,
@@ -27,7 +27,6 @@ from learnsched.kernels.simd import (
 )
 from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import DUE_TOLERANCE
 
 
 class TimeGrid(NamedTuple):
@@ -169,9 +168,7 @@ def _offer_job(
     drop = grid.greatest_slope[position + 1] * max((shift + 1) * grid.spacing - duration, 0.0)
     between = (duration * grid.per_unit - shift) * grid.interpolates
     for_makespan = problem.makespan_weight * (position == len(problem.release) - 1)
-    weight, due = problem.completion_weight[job] + for_makespan, problem.due[job]
-    tardiness_weight, last_on_time = problem.tardiness_weight[job], due + DUE_TOLERANCE * abs(due)
-    tardy_weight = problem.tardy_weight[job] if len(problem.tardy_weight) else 0.0
+    terms = cost_terms(problem, job, for_makespan)
     constant = for_makespan * problem.delivery[job] - grid.multiplier[job]
     first = block * grid.block_points
     for at in range(first, min(first + grid.block_points, grid.points), LANES):
@@ -183,10 +180,7 @@ def _offer_job(
             load(later_job, right), name, load(later_second, right), load(later_best, right)
         )
         completion = lane_numbers(at) * (grid.spacing * growth) + lead
-        tardiness = max(completion - due, 0.0)  # `job_cost`, in vectors
-        cost = completion * weight + tardiness * tardiness_weight + constant
-        if tardy_weight:
-            cost += if_less(last_on_time, completion, tardy_weight, 0.0)
+        cost = cost_at(terms, completion) + constant
         cost = max(cost + max(before + (after - before) * between, after - drop), released)
         known = load(best, at)
         store(best_job, at, if_less(cost, known, name, load(best_job, at)))

@@ -54,7 +54,7 @@ def branch_and_bound(
     fixed = _reduce(run, start, on, tracer)
     search = make_search(start.sequence, start.objective, fixed, trace)
     if fixed == n or _search(run, data, search, node_limit or UNLIMITED, tracer):
-        run.prove(search.values[INCUMBENT])
+        run.prove_optimum(search.values[INCUMBENT])
     verdicts = search.verdicts.tolist()
     run.stats.update(nodes=sum(verdicts), branched=verdicts[BRANCHED], sequences=verdicts[COMPLETE])
     for code, name in names.items():

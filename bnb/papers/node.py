@@ -13,7 +13,7 @@ from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays
 from learnsched.kernels.timing import time_forward
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import objective_slope
+from learnsched.problem.optimality import least_tolerance, objective_slope
 
 # Unsigned, so that following a link needs no check for a negative index.
 Jobs = NDArray[np.uint32]
@@ -35,6 +35,7 @@ class SearchData(NamedTuple):
     span_time: Floats
     time_margin: float
     cost_margin: float
+    widest_tie: float  # a bound that is further below the incumbent never cuts
 
 
 class Node(NamedTuple):
@@ -79,6 +80,7 @@ def make_data(instance: Instance, on: int) -> SearchData:
         span_time=span_time,
         time_margin=margin,
         cost_margin=margin * objective_slope(instance),
+        widest_tie=least_tolerance(instance) / 2,
     )
 
 

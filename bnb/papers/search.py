@@ -39,8 +39,8 @@ from learnsched.problem.arrays import Floats, Ints
 DEPTH, TRIED, LENGTH, VERDICT = range(4)
 # Entries of `values`.
 INCUMBENT, LATEST = range(2)
-# A bound that equals the incumbent, rounding aside, cuts too.
-TIE = 1 - 1e-13
+# A bound that falls short of the incumbent by at most this share of it cuts too.
+TIE = 1e-13
 
 
 class DepthFirstSearch(NamedTuple):
@@ -110,7 +110,7 @@ def _visit(data: SearchData, node: Node, search: DepthFirstSearch, placed: int, 
     elif verdict == BRANCHED and is_on(data, PROPERTY4) and property4(problem, node, placed):
         verdict, in_order_of = PROPERTY4, m
     if verdict == BRANCHED:
-        cutoff = search.values[INCUMBENT] * TIE
+        cutoff = search.values[INCUMBENT] - min(TIE * search.values[INCUMBENT], data.widest_tie)
         code, bound = best_bound(data, node, placed, np.inf if search.exact_bounds else cutoff)
         search.values[LATEST] = bound
         if code == BRANCHED or bound < cutoff:

@@ -6,12 +6,14 @@ from typing import Any, get_type_hints
 
 from learnsched.io.files import read_bytes
 from learnsched.io.json_files import instance_in_result, instance_keys, parse, without_repeats
+from learnsched.io.older_results import bound_under_current_rules, fits_first_rules
 from learnsched.io.text import decode
 from learnsched.problem.arrays import whole_number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import RESULT_FORMAT, Result, least_objective, tolerance
+from learnsched.problem.optimality import comparison_slack, least_objective
+from learnsched.problem.result import RESULT_FORMAT, Result
 
 _OPENING = f'{{\n  "format": "{RESULT_FORMAT}",\n'
 _OPERATION = '    {"job": '
@@ -22,6 +24,8 @@ def read_result(path: str | Path) -> Result:
 
     The schedule is worked out again from the sequence. A file whose objective does not follow
     from its instance and sequence is refused, since its bound would be about something else.
+    A file without the key ``tolerance`` was saved under a looser test for "optimal". It opens, and
+    its status follows from today's test.
     The limits on input hold only for a file that another program has rewritten.
 
     Parameters
@@ -71,8 +75,12 @@ def _result(data: dict[str, Any], limited: bool) -> Result:
         if name not in index:
             raise InputError(f"sequence holds {show(name)}, which is not a job of the instance")
     schedule = evaluate(instance, [index[name] for name in saved.pop("sequence")])
-    value, slack = schedule.objective, tolerance(instance, schedule.objective)
-    if not value - slack <= saved.pop("objective") <= value + slack:
+    value, slack, stored = schedule.objective, comparison_slack(schedule), saved.pop("objective")
+    if "tolerance" not in data and fits_first_rules(schedule, stored, saved["lower_bound"]):
+        saved["lower_bound"] = bound_under_current_rules(
+            schedule, saved["lower_bound"], saved["method"]
+        )
+    elif not value - slack <= stored <= value + slack:
         raise InputError(f"objective is {show(data['objective'])}; the sequence gives {value:.12g}")
     bound, least = saved["lower_bound"], least_objective(instance)
     if bound is not None and not least <= bound <= value + slack:

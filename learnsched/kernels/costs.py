@@ -1,12 +1,14 @@
 """The objective in compiled code: of one job, and of a sequence."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.problem_arrays import ProblemArrays
+from learnsched.kernels.simd import if_less, load
 from learnsched.kernels.timing import time_forward, unsigned
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.criteria import DUE_TOLERANCE, last_on_time
 
 # Objectives this close, relatively, are a tie: rounding must not decide between them.
 TIE = 1e-11
@@ -20,25 +22,65 @@ def improves(value: float, other: float) -> bool:
 is_better = inline(improves)  # for compiled code
 
 
+class CostTerms(NamedTuple):
+    """The numbers that settle what one job costs. Each may also be a SIMD vector, a job per lane.
+
+    All but the last are entries of the arrays of the same names in `ProblemArrays`.
+    """
+
+    due: Any
+    last_on_time: Any
+    completion_weight: Any
+    tardiness_weight: Any
+    tardy_weight: Any
+    counts_tardy: bool  # if false, `tardy_weight` is 0, and the test for it is skipped
+
+
+@inline
+def cost_at(terms: CostTerms, completion: Any) -> Any:
+    """What a job with these `terms` adds to the sums of the objective, if it ends at `completion`.
+
+    This is the one definition of a job's cost in compiled code. It takes floats and SIMD vectors.
+    """
+    cost = completion * terms.completion_weight
+    cost += max(completion - terms.due, 0.0) * terms.tardiness_weight
+    if terms.counts_tardy:
+        cost += if_less(terms.last_on_time, completion, terms.tardy_weight, 0.0)
+    return cost
+
+
+@inline
+def cost_terms(problem: ProblemArrays, job: int, extra_weight: float) -> CostTerms:
+    """The `CostTerms` of `job`, with `extra_weight` added to the weight of its completion time."""
+    at, counts_tardy = unsigned(job), len(problem.tardy_weight) > 0
+    return CostTerms(
+        problem.due[at],
+        problem.last_on_time[at] if counts_tardy else 0.0,
+        problem.completion_weight[at] + extra_weight,
+        problem.tardiness_weight[at],
+        problem.tardy_weight[at] if counts_tardy else 0.0,
+        counts_tardy,
+    )
+
+
+def cost_table(problem: ProblemArrays) -> Floats:
+    """The `CostTerms` of all jobs, as ``[term, job]``, for `load_cost_terms`."""
+    tardy_weight = problem.tardy_weight if len(problem.tardy_weight) else 0 * problem.due
+    weights = problem.completion_weight, problem.tardiness_weight, tardy_weight
+    return np.stack([problem.due, problem.last_on_time, *weights])
+
+
+@inline
+def load_cost_terms(table: Floats, at: int) -> CostTerms:
+    """The `CostTerms` of a vector of jobs: the columns of a `cost_table` from `at` on."""
+    dates = load(table[0], at), load(table[1], at)
+    return CostTerms(*dates, load(table[2], at), load(table[3], at), load(table[4], at), True)
+
+
 @inline
 def job_cost(problem: ProblemArrays, job: int, completion: float) -> float:
-    """What `job` adds to the objective, the maxima aside."""
-    due = problem.due[unsigned(job)]
-    cost = problem.completion_weight[unsigned(job)] * completion
-    cost += problem.tardiness_weight[unsigned(job)] * max(0.0, completion - due)
-    if len(problem.tardy_weight) and completion > due + DUE_TOLERANCE * abs(due):
-        cost += problem.tardy_weight[job]
-    return cost
-
-
-def job_costs(problem: ProblemArrays, jobs: Ints, completion: Floats) -> Floats:
-    """`job_cost` for arrays, outside compiled code. The last axis of `completion` is `jobs`."""
-    due = problem.due[jobs]
-    cost = problem.completion_weight[jobs] * completion
-    cost += problem.tardiness_weight[jobs] * np.maximum(0.0, completion - due)
-    if len(problem.tardy_weight):
-        cost += problem.tardy_weight[jobs] * (completion > last_on_time(due))
-    return cost
+    """What `job` adds to the sums of the objective, if it ends at `completion`."""
+    return float(cost_at(cost_terms(problem, job, 0.0), completion))
 
 
 @inline

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of
+from learnsched.problem.instance import Instance, due_dates_of, law_of, precedence_of, setups_of
 
 # What these arrays hold, together with those of `histories`, and what `costs` makes of them.
 SUPPORT = GENERAL
@@ -30,6 +30,7 @@ class ProblemArrays(NamedTuple):
     family: Ints  # [job], like the rest. Without changeovers, each job is a family of its own.
     release: Floats
     due: Floats
+    last_on_time: Floats  # a job that ends later is tardy; see `DueDates`
     delivery: Floats  # 0, unless a search has restated lateness as a makespan
     completion_weight: Floats
     tardiness_weight: Floats
@@ -63,6 +64,7 @@ def make_problem_arrays(instance: Instance) -> ProblemArrays:
         family=family.astype(np.int64),
         release=instance.release.copy(),
         due=np.zeros(n) if instance.due is None else instance.due.copy(),
+        last_on_time=due_dates_of(instance).last_on_time.copy(),
         delivery=np.zeros(n),
         completion_weight=objective.total_completion * instance.weight,
         tardiness_weight=objective.total_tardiness * instance.weight,

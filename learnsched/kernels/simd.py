@@ -127,7 +127,11 @@ def _choice(comparison: str) -> Callable[..., Any]:
 
 @_intrinsic
 def if_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """``then if a < b else otherwise``, lane by lane."""
+    """``then if a < b else otherwise``, lane by lane. It takes four plain floats too."""
+    if all(kind == types.float64 for kind in (a, b, then, otherwise)):
+        return a(a, b, then, otherwise), lambda c, builder, s, v: builder.select(
+            builder.fcmp_ordered("<", v[0], v[1]), v[2], v[3]
+        )
     return _vector(a, b, then, otherwise), _choice("<")
 
 

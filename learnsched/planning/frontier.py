@@ -17,7 +17,8 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, check_instance
-from learnsched.problem.result import Result, StopReason, tolerance
+from learnsched.problem.optimality import tolerance
+from learnsched.problem.result import Result, StopReason
 
 # The search asks nothing of the criteria but that `solve` can minimise their weighted sum.
 SUPPORT = GENERAL

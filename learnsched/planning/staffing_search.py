@@ -24,7 +24,8 @@ from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL, Requirement
 from learnsched.problem.instance import Instance
 from learnsched.problem.objective import counts_only_due_dates
-from learnsched.problem.result import Result, StopReason, least_objective, tolerance
+from learnsched.problem.optimality import least_objective, tolerance
+from learnsched.problem.result import Result, StopReason
 
 # The features under which the bound above holds.
 SUPPORT = GENERAL.requiring(

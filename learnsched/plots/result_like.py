@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from learnsched.problem.criteria import last_on_time
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import Schedule
+from learnsched.problem.instance import due_dates_of
 
 ResultLike: TypeAlias = Any
 
@@ -33,4 +33,4 @@ def late_jobs(plan: Schedule) -> NDArray[np.bool_]:
     """Whether each position's job is late, as the criterion ``tardy_jobs`` counts it."""
     if plan.instance.due is None:
         return np.zeros(len(plan.sequence), dtype=bool)
-    return (plan.completion > last_on_time(plan.instance.due))[plan.sequence]
+    return (plan.completion > due_dates_of(plan.instance).last_on_time)[plan.sequence]

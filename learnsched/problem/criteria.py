@@ -9,14 +9,40 @@ timetable of a sequence is then its best, which every method relies on. Earlines
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from learnsched.problem.arrays import Floats
+from learnsched.problem.arrays import Floats, Ints
 
-# A job is on time up to this share of its due date past it, so that rounding decides no tie.
-DUE_TOLERANCE = 1e-9
+
+class DueDates(NamedTuple):
+    """The due dates of some jobs, and the moments after which those jobs count as tardy.
+
+    Attributes
+    ----------
+    due
+        The due dates. They are infinite in an instance without any.
+    last_on_time
+        A hair past `due`, so that rounding cannot make a job tardy that ends on its due date.
+    """
+
+    due: Floats
+    last_on_time: Floats
+
+    def take(self, jobs: Ints | slice) -> "DueDates":
+        """The entries of `jobs`."""
+        return DueDates(self.due[jobs], self.last_on_time[jobs])
+
+
+def make_due_dates(due: Floats, total_time: float) -> DueDates:
+    """The `DueDates` of jobs whose normal times add up to `total_time`.
+
+    The grace is a billionth of the work, plus 16 steps of the due date's last binary digit. So a
+    far date, such as one in seconds since 1970, forgives no real lateness.
+    """
+    size = np.abs(due)
+    return DueDates(due, due + 1e-9 * np.minimum(size, total_time) + 16 * np.spacing(size))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +56,7 @@ class Criterion:
     description
         What it measures, for help texts and the schema.
     job_cost
-        The jobs' costs, from their completion times and due dates.
+        The jobs' costs, from their completion times and their `DueDates`.
     aggregate
         "sum" adds the costs, each times its job's weight. "max" takes the largest, unweighted.
     slope
@@ -43,22 +69,17 @@ class Criterion:
 
     name: str
     description: str
-    job_cost: Callable[[Floats, Floats], Floats]
+    job_cost: Callable[[Floats, DueDates], Floats]
     aggregate: Literal["sum", "max"]
     slope: float
     least: float
     needs_due_dates: bool
 
-    def value(self, completion: Floats, due: Floats, weight: Floats) -> float:
-        """The criterion's value, from three arrays with an entry per job."""
-        costs = self.job_cost(completion, due)
+    def value(self, completion: Floats, dates: DueDates, weight: Floats) -> float:
+        """The criterion's value, from each job's completion time, due dates and weight."""
+        costs = self.job_cost(completion, dates)
         largest = costs.max(initial=self.least)
         return float((weight * costs).sum() if self.aggregate == "sum" else largest)
-
-
-def last_on_time(due: Floats) -> Floats:
-    """The latest completion times at which jobs with these due dates do not count as tardy."""
-    return due + DUE_TOLERANCE * np.abs(due)
 
 
 CRITERIA = {
@@ -67,7 +88,7 @@ CRITERIA = {
         Criterion(
             name="makespan",
             description="the time at which the last job is complete",
-            job_cost=lambda completion, due: completion,
+            job_cost=lambda completion, dates: completion,
             aggregate="max",
             slope=1.0,
             least=0.0,
@@ -76,7 +97,7 @@ CRITERIA = {
         Criterion(
             name="total_completion",
             description="the weighted sum of the completion times",
-            job_cost=lambda completion, due: completion,
+            job_cost=lambda completion, dates: completion,
             aggregate="sum",
             slope=1.0,
             least=0.0,
@@ -85,7 +106,7 @@ CRITERIA = {
         Criterion(
             name="total_tardiness",
             description="the weighted sum of the times by which jobs are late",
-            job_cost=lambda completion, due: np.maximum(0.0, completion - due),
+            job_cost=lambda completion, dates: np.maximum(0.0, completion - dates.due),
             aggregate="sum",
             slope=1.0,
             least=0.0,
@@ -94,7 +115,7 @@ CRITERIA = {
         Criterion(
             name="max_lateness",
             description="the most by which a job passes its due date; negative if all are early",
-            job_cost=lambda completion, due: completion - due,
+            job_cost=lambda completion, dates: completion - dates.due,
             aggregate="max",
             slope=1.0,
             least=-np.inf,
@@ -103,7 +124,7 @@ CRITERIA = {
         Criterion(
             name="max_tardiness",
             description="the most by which a job is late; 0 if none is",
-            job_cost=lambda completion, due: np.maximum(0.0, completion - due),
+            job_cost=lambda completion, dates: np.maximum(0.0, completion - dates.due),
             aggregate="max",
             slope=1.0,
             least=0.0,
@@ -112,7 +133,7 @@ CRITERIA = {
         Criterion(
             name="tardy_jobs",
             description="the total weight of the jobs that are late",
-            job_cost=lambda completion, due: (completion > last_on_time(due)).astype(float),
+            job_cost=lambda completion, dates: 1.0 * (completion > dates.last_on_time),
             aggregate="sum",
             slope=0.0,
             least=0.0,

@@ -14,7 +14,16 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.columns import job_indices
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
+from learnsched.problem.instance import (
+    Instance,
+    due_dates_of,
+    law_of,
+    precedence_of,
+    setups_of,
+    slopes_of,
+)
+
+_ALL_JOBS = slice(None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +95,7 @@ class Schedule:
 
     @property
     def tardy_jobs(self) -> float:
-        """The total weight of the jobs that pass their due dates by more than a billionth."""
+        """The total weight of the jobs that pass their due dates by more than a rounding error."""
         return self._value("tardy_jobs")
 
     @property
@@ -96,13 +105,11 @@ class Schedule:
         return float(sum(c * self._value(name) for name, c in coefficients.items()))
 
     def _value(self, criterion: str) -> float:
-        instance = self.instance
-        due = np.full(instance.num_jobs, np.inf) if instance.due is None else instance.due
         # Added up by job index, so that the rounding does not depend on the sequence.
         sequence = np.array(self.sequence, dtype=np.int64)
         positions = sequence.argsort()
         jobs, completion = sequence[positions], self._last_ends()[positions]
-        return CRITERIA[criterion].value(completion, due[jobs], instance.weight[jobs])
+        return criterion_value(self.instance, criterion, completion, jobs)
 
     def _last_ends(self) -> Floats:
         """When each job leaves its last machine, by position."""
@@ -165,6 +172,32 @@ def evaluate_prefix(instance: Instance, prefix: Iterable[int]) -> Schedule:
         objective count the jobs of `prefix` alone.
     """
     return _timetable(instance, as_prefix(instance, prefix, "prefix"))
+
+
+def criterion_value(
+    instance: Instance, name: str, completion: Floats, jobs: Ints | slice = _ALL_JOBS
+) -> float:
+    """The value of the criterion `name` if `jobs`, by default all, end at these times."""
+    dates, weight = due_dates_of(instance).take(jobs), instance.weight[jobs]
+    return CRITERIA[name].value(completion, dates, weight)
+
+
+def objective_value(instance: Instance, completion: Floats) -> float:
+    """The instance's objective if its jobs end at the times `completion`, by job index."""
+    terms = instance.objective.to_dict().items()
+    return float(sum(c * criterion_value(instance, name, completion) for name, c in terms))
+
+
+def job_costs(instance: Instance, jobs: Ints, completion: Floats) -> Floats:
+    """What each of `jobs` adds to the sums of the objective, if it ends at `completion`.
+
+    The last axis of `completion` goes with `jobs`. Maxima, such as the makespan, are left out.
+    """
+    dates, cost = due_dates_of(instance).take(jobs), np.zeros(completion.shape)
+    for name, coefficient in instance.objective.to_dict().items():
+        if CRITERIA[name].aggregate == "sum":
+            cost += coefficient * instance.weight[jobs] * CRITERIA[name].job_cost(completion, dates)
+    return cost
 
 
 def _timetable(instance: Instance, order: list[int]) -> Schedule:

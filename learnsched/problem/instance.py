@@ -19,7 +19,7 @@ from learnsched.problem.arrays import (
     thawed,
 )
 from learnsched.problem.calendar import Calendar, as_calendar
-from learnsched.problem.criteria import CRITERIA
+from learnsched.problem.criteria import CRITERIA, DueDates, make_due_dates
 from learnsched.problem.deterioration import as_deterioration, slopes
 from learnsched.problem.errors import InputError, check_format, check_known, show
 from learnsched.problem.features import features_of
@@ -311,6 +311,12 @@ class Instance:
         """The names of its features and criteria, such as "setups" and "makespan"."""
         return features_of(self)
 
+    @cached_property
+    def _due_dates(self) -> DueDates:
+        if self.due is None:
+            return DueDates(*frozen(np.full((2, self.num_jobs), np.inf)))
+        return DueDates(*map(frozen, make_due_dates(self.due, float(self.processing.sum()))))
+
     @property
     def num_jobs(self) -> int:
         """The number of jobs, n."""
@@ -411,6 +417,11 @@ def check_instance(instance: object) -> None:
 def law_of(instance: Instance) -> Law:
     """The factors that the instance's `learning` gives its operations."""
     return instance._law
+
+
+def due_dates_of(instance: Instance) -> DueDates:
+    """The instance's due dates, with the moments after which its jobs count as tardy."""
+    return instance._due_dates
 
 
 def slopes_of(instance: Instance) -> Floats:

@@ -1,12 +1,11 @@
-"""What a solve returns, and what "optimal" means."""
+"""What a solve returns: the best schedule, its bound, and the status that follows from them."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
+from learnsched.problem.optimality import tolerance
 
 RESULT_FORMAT = "learnsched-result/1"
 
@@ -14,30 +13,6 @@ RESULT_FORMAT = "learnsched-result/1"
 StopReason = Literal[
     "finished", "time_limit", "node_limit", "memory_limit", "gap", "interrupt", "solver"
 ]
-
-
-def objective_slope(instance: Instance) -> float:
-    """The most that the objective grows when every job ends one unit of time later."""
-    terms = [(CRITERIA[name], c) for name, c in instance.objective.to_dict().items()]
-    weight = float(instance.weight.sum())
-    return sum(c * term.slope * (weight if term.aggregate == "sum" else 1.0) for term, c in terms)
-
-
-def least_objective(instance: Instance) -> float:
-    """A value below which the objective cannot lie. It is 0, unless it counts lateness."""
-    total = 0.0
-    for name, coefficient in instance.objective.to_dict().items():
-        least = CRITERIA[name].least
-        if least == -math.inf and instance.due is not None:  # no job ends before its release
-            least = CRITERIA[name].value(instance.release, instance.due, instance.weight)
-        total += coefficient * least
-    return total
-
-
-def tolerance(instance: Instance, objective: float) -> float:
-    """How far a bound may lie below an objective that is called optimal."""
-    slope = objective_slope(instance)
-    return float(1e-6 * abs(objective) + 1e-9 * slope * instance.processing.sum())
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:
@@ -58,9 +33,9 @@ class Progress(NamedTuple):
     seconds
         Since the solve began.
     objective, sequence
-        Of the best schedule so far. The sequence holds job indices, from 0.
+        The objective and the job indices, from 0, of the best schedule so far.
     lower_bound
-        The best so far, or None.
+        The best lower bound so far, or None.
     """
 
     seconds: float
@@ -141,6 +116,7 @@ class Result:
             "objective": self.objective,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "tolerance": tolerance(self.instance, self.objective),
             "sequence": [self.instance.jobs[job] for job in self.sequence],
             "schedule": self.schedule.operations(),
             "method": self.method,

@@ -5,20 +5,21 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.errors import InputError, SolverFaultWarning, show
 from learnsched.problem.evaluator import Schedule, as_permutation, evaluate
 from learnsched.problem.instance import Instance, precedence_of
-from learnsched.problem.result import (
-    Progress,
-    Result,
-    StopReason,
-    least_objective,
-    relative_gap,
+from learnsched.problem.optimality import (
+    base_objective,
+    comparison_slack,
+    least_tolerance,
+    rounding_error,
     tolerance,
 )
+from learnsched.problem.result import Progress, Result, StopReason, relative_gap
 from learnsched.runtime.clock import CLOCK
 
 SLICE_SECONDS = 0.02  # of work between two looks at the limits: too short for a person to notice
@@ -69,6 +70,11 @@ class Run:
         """The seconds left of the time limit; infinite without one."""
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
 
+    @cached_property
+    def base(self) -> float:
+        """The instance's `base_objective`: a lower bound that needs no search."""
+        return base_objective(self.instance)
+
     @property
     def proven(self) -> bool:
         """Whether the bound has reached the best objective, within the tolerance."""
@@ -88,13 +94,16 @@ class Run:
             return True
 
     def offer_if_shorter(self, sequence: Iterable[int]) -> None:
-        """`offer`, which also keeps a sequence that ties with the best and has a lower makespan."""
+        """Keep `sequence` if it beats the best so far, or ties with it and has a lower makespan."""
         schedule = evaluate(self.instance, sequence)
         with self._lock:
             if self.offer(schedule.sequence) or self.best is None:
                 return
-            ties = schedule.objective <= self.objective + 1e-13 * abs(self.objective)
-            if ties and schedule.makespan < self.best.makespan:
+            tie = min(1e-13 * abs(self.objective), least_tolerance(self.instance) / 10)
+            if (
+                schedule.objective <= self.objective + tie
+                and schedule.makespan < self.best.makespan
+            ):
                 self.best = schedule
 
     @contextmanager
@@ -111,11 +120,20 @@ class Run:
         """Record that no schedule is better than `bound`."""
         if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):  # or is NaN
             return
-        bound = max(least_objective(self.instance), float(bound))
+        bound = max(self.base, float(bound))
         with self._lock:
             if self.lower_bound is None or bound > self.lower_bound:
                 self.lower_bound = bound
                 self._report()
+
+    def prove_optimum(self, optimum: float) -> None:
+        """Record the `optimum` that a complete search found, by arithmetic of its own.
+
+        If only rounding separates it from the best objective, the best schedule is proven.
+        """
+        assert self.best is not None
+        agrees = abs(self.objective - optimum) <= rounding_error(self.best)
+        self.prove(self.objective if agrees else optimum)
 
     def stop(self, reason: StopReason) -> None:
         """Ask the method to end. The first reason stands, unless the user interrupts."""
@@ -143,26 +161,28 @@ class Run:
             taken = max(CLOCK.now() - before, 1e-9)
             steps = max(1, min(int(steps * min(4.0, SLICE_SECONDS / taken)), 1 << 40))
 
-    def result(self, method: str) -> Result:
+    def result(self, method: str, exact: bool = False) -> Result:
         """The result of the run, under the name `method`.
 
         A run without a schedule falls back on `initial` or the instance's own order. A bound above
-        the best objective is a fault, and is dropped.
+        the best objective is a fault, and is dropped. An `exact` method reports at least `base`.
         """
         if self.best is None:
             own_order = precedence_of(self.instance).repaired(range(self.instance.num_jobs))
             self.offer(self.initial or own_order)
             self.stats["fallback"] = True
         assert self.best is not None
+        if exact:
+            self.prove(self.base)
         bound = self.lower_bound
-        if bound is not None and bound > self.objective + tolerance(self.instance, self.objective):
+        if bound is not None and bound > self.objective + comparison_slack(self.best):
             self.stats["solver_fault"] = fault = (
                 f"{method} claimed the lower bound {bound:.12g}, "
                 f"but a schedule with objective {self.objective:.12g} exists"
             )
             warnings.warn(fault, SolverFaultWarning, stacklevel=3)
-            bound = None
-        done = bound is not None and self.proven and self.stopped_by != "interrupt"
+            bound = self.lower_bound = self.base if exact else None
+        done = self.proven and self.stopped_by != "interrupt"
         return Result(
             schedule=self.best,
             lower_bound=None if bound is None else min(bound, self.objective),

@@ -20,7 +20,7 @@ from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, precedence_of
-from learnsched.problem.result import objective_slope, tolerance
+from learnsched.problem.optimality import objective_slope, tolerance
 from learnsched.runtime.run import Run
 
 OBJECTIVE_SUPPORT = GENERAL

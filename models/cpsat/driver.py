@@ -15,7 +15,7 @@ from learnsched.models.solvers.interface import Outcome
 from learnsched.models.times import Times, misses_tardy_job, read_schedule
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.result import objective_slope, tolerance
+from learnsched.problem.optimality import objective_slope, tolerance
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.run import Run
 

@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import LinearExpr
 
 from learnsched.models.cpsat import rounding
 from learnsched.models.cpsat.common import Model, chosen_value
-from learnsched.problem.result import objective_slope
+from learnsched.problem.optimality import objective_slope
 
 
 class Term(NamedTuple):

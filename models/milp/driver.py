@@ -9,6 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.environ import ConstraintList
 
+from learnsched.heuristics.neh import promising_order
+from learnsched.models.conditioning import cap_weights
 from learnsched.models.formulations import Formulation
 from learnsched.models.milp.common import Model
 from learnsched.models.milp.translation import PlainlyInfeasible, to_matrix
@@ -21,11 +23,18 @@ from learnsched.models.stopping import ending_at_limits, in_child
 from learnsched.models.times import Times, misses_tardy_job, read_schedule
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError
-from learnsched.problem.evaluator import Schedule
-from learnsched.problem.result import objective_slope, tolerance
+from learnsched.problem.evaluator import Schedule, evaluate
+from learnsched.problem.instance import Instance
+from learnsched.problem.optimality import (
+    RELATIVE_TOLERANCE,
+    least_tolerance,
+    objective_slope,
+    tolerance,
+)
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.run import Run
 
+_PRECISION = 1e-12  # the least share of the objective's range that a solver's bound resolves
 _DWARFED = "no proof where deterioration dwarfs the work; cpsat and bnb can give one"
 
 
@@ -37,15 +46,15 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
     run.stats["solver"] = solver
 
     def solve_round(current: Round) -> Outcome:
+        _cap_huge_weights(current)
         instance, matrix = current.instance, build_matrix(formulation, current)
         run.stats = matrix.size() | run.stats
         times = Times(instance)
-        span = objective_slope(instance) * times.horizon
+        span = _objective_range(instance, times.horizon)
         # Conditioning cannot shorten a horizon that deterioration has stretched.
         is_trusted = not (times.deteriorates and times.dwarfs_work)
-        # Tardy jobs are no time, so the unit of time decides which costs hide the others.
-        counted = instance.objective.tardy_jobs * instance.weight.sum()
-        if counted and matrix.hides_costs(0.0):
+        # A heavy job's cost can hide the others, and the cost of a tardy job those of times.
+        if matrix.hides_costs(0.0):
             matrix = matrix.with_larger_costs()
 
         def sequence_of(values: Floats) -> list[int]:
@@ -55,9 +64,8 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
             bound = scaled * matrix.cost_unit
             allowed = tolerance(run.instance, bound + current.offset)
             # Where a proof needs more digits than a solver has, its tolerance is taken off.
-            if counted and matrix.hides_costs(allowed):
-                return bound - 1e-6 * (span + counted)
-            return bound - 1e-6 * span if allowed < 1e-12 * span else bound
+            needs_more_digits = allowed < _PRECISION * span or matrix.hides_costs(allowed)
+            return bound - 1e-6 * span if needs_more_digits else bound
 
         task = new_task(matrix, run, 0.0 if current.excluded else run.gap, current.start)
         task.on_solution = lambda values: run.offer(sequence_of(values))
@@ -70,6 +78,26 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
         return outcome._replace(solution=sequence, bound=bound_of(outcome.bound))
 
     solve_in_rounds(run, formulation, solve_round, warm_start)
+
+
+def _objective_range(instance: Instance, horizon: float) -> float:
+    """The most by which the objectives of two timetables within `horizon` can differ."""
+    tardy_weight = instance.objective.tardy_jobs * float(instance.weight.sum())
+    return objective_slope(instance) * horizon + tardy_weight
+
+
+def _cap_huge_weights(current: Round) -> None:
+    """Lower those weights of a round that would ask the solver for more digits than it has."""
+    run, instance = current.run, current.instance
+    if not instance.weight.any():
+        return
+    horizon, allowed = Times(instance).horizon, tolerance(run.instance, run.objective)
+    if allowed < _PRECISION * _objective_range(instance, horizon):
+        per_weight = _objective_range(instance.replace(weight=None), horizon)
+        lightest = instance.weight.min(where=instance.weight > 0, initial=math.inf)
+        cap = max(allowed / (10 * _PRECISION * per_weight), lightest)
+        current.instance, offset = cap_weights(instance, cap)
+        current.offset += offset
 
 
 def build_matrix(formulation: Formulation, current: Round) -> Matrix:
@@ -106,8 +134,17 @@ def new_task(matrix: Matrix, run: Run, gap: float, sequence: list[int] | None) -
     if sequence:
         chosen = np.eye(len(sequence))[sequence].T
         start = highs.solve(Task(matrix.fixed(matrix.assign[free], chosen[free]), run)).solution
-    absolute_gap = MODEL.gap_share * tolerance(run.instance, 0.0) / abs(matrix.cost_unit)
-    return Task(matrix, run, max(gap, MODEL.gap_share * 1e-6), absolute_gap, start)
+    absolute_gap = MODEL.gap_share * least_tolerance(run.instance) / abs(matrix.cost_unit)
+    return Task(
+        matrix, run, max(gap, MODEL.gap_share * _relative_tolerance(run)), absolute_gap, start
+    )
+
+
+def _relative_tolerance(run: Run) -> float:
+    """The tolerance of "optimal" as a share of the objective, judged by some good schedule."""
+    instance = run.instance
+    value = (run.best or evaluate(instance, promising_order(instance))).objective
+    return min(RELATIVE_TOLERANCE, tolerance(instance, value) / abs(value) if value else math.inf)
 
 
 def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, Any]) -> Outcome:

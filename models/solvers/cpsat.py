@@ -31,6 +31,23 @@ def solve(
     """
     if start:
         _hint(model, start, run)
+    outcome = _solve_once(model, run, given, on_sequence, on_bound)
+    if outcome.ending != "infeasible":
+        return outcome
+    # The presolve of version 9.15 can call a feasible model infeasible (or-tools issue 5274), and
+    # so can ten workers or more without presolve (issue 5295). One plain search must confirm it.
+    plain = {**given, "cp_model_presolve": False, "num_workers": 1}
+    return _solve_once(model, run, plain, on_sequence, on_bound)
+
+
+def _solve_once(
+    model: Model,
+    run: Run,
+    given: Mapping[str, Any],
+    on_sequence: Callable[[list[int]], object] = lambda sequence: None,
+    on_bound: Callable[[float], object] = lambda bound: None,
+) -> Outcome:
+    """One call of the solver, with our settings and then the options `given`."""
     solver, thread = cp_model.CpSolver(), SolverThread(run)
     settings = {
         "max_time_in_seconds": run.remaining,
@@ -80,7 +97,8 @@ def _hint(model: Model, sequence: list[int], run: Run) -> None:
     model.clear_hints()
     for (j, r), chosen in model.assign.items():
         model.add_hint(chosen, sequence[r] == j)
-    outcome = solve(model, run, {"fix_variables_to_their_hinted_value": True, "num_workers": 1})
+    fixed = {"fix_variables_to_their_hinted_value": True, "num_workers": 1}
+    outcome = _solve_once(model, run, fixed)
     model.clear_hints()
     if outcome.solution:
         values = list(outcome.solution.response_proto.solution)

@@ -29,7 +29,7 @@ from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.simd import LANES
 from learnsched.problem.features import ORDER_RULES, Support
 from learnsched.problem.instance import precedence_of
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from tests.strategies import instances
 from tests.support import CHUNG, any_mix, best_completions, mixed, objectives, optimum
 

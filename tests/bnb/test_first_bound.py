@@ -11,7 +11,7 @@ import learnsched as ls
 from learnsched.bnb.bounds import time_indexed
 from learnsched.bnb.first_bound import first_bound
 from learnsched.problem.features import GENERAL
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from tests.bnb.test_bounds import context_for
 from tests.strategies import instances
 from tests.support import SHARED, needs_shared, optimum

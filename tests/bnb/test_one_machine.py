@@ -17,7 +17,7 @@ from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN
 from learnsched.bnb.nodes import AT_FRONT
 from learnsched.bnb.probe import node_at
 from learnsched.bnb.space import SearchSpace
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from tests.bnb.test_bounds import best_of_children, context_for, nodes_of, permutations
 from tests.bnb.test_search import assert_finds
 from tests.support import SHARED, assert_proves, needs_shared, objectives

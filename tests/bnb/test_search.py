@@ -12,11 +12,11 @@ from learnsched.bnb.configuration import configure
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.search import BestFirstSearch
 from learnsched.problem.instance import precedence_of
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run
 from learnsched.runtime.threads import ThreadPool
 from learnsched.solve import METHODS
-from tests.strategies import SEEDS, instances
+from tests.strategies import SEEDS, extreme_instances, instances
 from tests.support import optimum
 
 BNB = METHODS["bnb"].supports  # so that these tests draw whatever it comes to support
@@ -29,7 +29,7 @@ def assert_finds(
 
     With `near` the cutoff starts just above `value`, so that any bound that is too high cuts it.
     """
-    slack, searches = tolerance(instance, value), []
+    slack, searches = tolerance(instance, value) + 4 * math.ulp(value), []
     for chosen in configure(instance, threads, for_bounds):
         for bound in chosen.bounds:
             bound.activation_delay = 0
@@ -51,6 +51,12 @@ def assert_finds(
 @given(instances(BNB, jobs=(1, 8)), st.booleans())
 def test_every_mix_of_features(instance, near):
     assert_finds(instance, optimum(instance), near=near)
+
+
+@settings(max_examples=150)
+@given(extreme_instances(BNB, jobs=(3, 8)))
+def test_every_mix_with_huge_weights_and_far_dates(instance):
+    assert_finds(instance, optimum(instance))
 
 
 @settings(max_examples=80)

@@ -16,7 +16,7 @@ from learnsched.heuristics.beam_pass import BeamPass
 from learnsched.kernels.problem_arrays import make_problem_arrays
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import precedence_of
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run
 from tests.strategies import instances, instances_with_sequence
 from tests.support import optimum

@@ -11,7 +11,7 @@ from learnsched.heuristics.block_exchange import BlockExchange, table_steps
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.local_search import BEST
 from learnsched.problem.features import GENERAL, NO_WAIT
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run
 from tests.strategies import instances_with_sequence
 

@@ -11,7 +11,7 @@ from learnsched.heuristics import metaheuristic as search
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import quick_sequence
 from learnsched.problem.features import GENERAL
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run
 from tests.strategies import instances
 from tests.support import optimum

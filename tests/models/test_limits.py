@@ -19,7 +19,7 @@ from learnsched.models.milp import driver
 from learnsched.models.networks import subset_arcs
 from learnsched.models.parameters import MODEL
 from learnsched.models.solvers import other
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime import child
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.run import Run

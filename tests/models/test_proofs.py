@@ -13,10 +13,9 @@ from learnsched import models
 from learnsched.models import times
 from learnsched.models.conditioning import condition
 from learnsched.models.formulations import FORMULATIONS, choose
-from learnsched.problem.criteria import last_on_time
 from learnsched.problem.features import GENERAL
-from learnsched.problem.instance import precedence_of
-from learnsched.problem.result import tolerance
+from learnsched.problem.instance import due_dates_of, precedence_of
+from learnsched.problem.optimality import tolerance
 from tests.strategies import instances
 from tests.support import (
     AZIZI,
@@ -107,7 +106,8 @@ def test_a_job_is_tardy_from_the_first_moment_past_its_deadline(method, past, ta
     """Only the order 1, 0, 2 can meet these due dates, and it does so with nothing to spare."""
     base = ls.Instance([[3.1, 1], [1.7, 1], [4.3, 1]], learning={"rate": 0.8}, due=[0] * 3)
     ends = ls.evaluate(base, [1, 0, 2]).completion
-    due = ends * (ends / last_on_time(ends)) * (1 + 1e-15 - past * np.array([0, 0, 1]))
+    last_on_time = due_dates_of(base.replace(due=ends)).last_on_time
+    due = ends * (ends / last_on_time) * (1 + 1e-15 - past * np.array([0, 0, 1]))
     instance = base.replace(due=due, weight=[4, 5, 3], objective="tardy_jobs")
     assert optimum(instance) == tardy
     assert_proves(solve_from_own_order(instance, method), tardy)
@@ -116,7 +116,7 @@ def test_a_job_is_tardy_from_the_first_moment_past_its_deadline(method, past, ta
 def test_steep_deterioration_gets_a_proof_from_cpsat_and_no_false_one_from_a_milp():
     assert_proves(solve_from_own_order(STEEP, "cpsat"), optimum(STEEP))
     result = solve_from_own_order(STEEP, "milp")
-    assert (result.status, result.lower_bound, result.stopped_by) == ("feasible", None, "solver")
+    assert (result.status, result.lower_bound, result.stopped_by) == ("feasible", 0, "solver")
 
 
 def test_cpsat_is_right_where_ticks_pass_32_bits():

@@ -11,7 +11,7 @@ import learnsched as ls
 from learnsched.planning import assign
 from learnsched.planning.operators import Operator, relaxed
 from learnsched.problem.features import GENERAL
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from tests.planning.order_book import ORDER_BOOK
 from tests.strategies import instances
 from tests.support import CHUNG, assert_proves, objectives, optimum

@@ -172,15 +172,15 @@ def criteria(data, times):
     ends = {job: end for (job, _), (*_, end) in times.items()}
     due, weight = data["due"], data.get("weight", [1] * len(data["due"]))
     lateness = max(end - due[j] for j, end in ends.items())
+    work = sum(time or 0 for row in data["processing"] for time in row)
+    grace = [1e-9 * min(abs(date), work) + 16 * math.ulp(date) for date in due]
     return {
         "makespan": max(ends.values()),
         "total_completion": sum(weight[j] * end for j, end in ends.items()),
         "total_tardiness": sum(weight[j] * max(0, end - due[j]) for j, end in ends.items()),
         "max_lateness": lateness,
         "max_tardiness": max(0, lateness),
-        "tardy_jobs": sum(
-            weight[j] for j, end in ends.items() if end > due[j] + 1e-9 * abs(due[j])
-        ),
+        "tardy_jobs": sum(weight[j] for j, end in ends.items() if end > due[j] + grace[j]),
     }
 
 

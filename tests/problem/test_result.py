@@ -5,7 +5,6 @@ import json
 import pytest
 
 import learnsched as ls
-from learnsched.problem.result import least_objective, tolerance
 
 
 @pytest.mark.parametrize(
@@ -30,20 +29,3 @@ def test_gap_and_status(due, bound, gap, status):
     )
     stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert (stored["gap"], stored["status"]) == (pytest.approx(gap), status)
-
-
-@pytest.mark.parametrize(
-    ("objective", "slope", "least"),
-    [
-        ("total_tardiness", 7, 0),
-        ("max_lateness", 1, -6),
-        ("max_tardiness", 1, 0),
-        ("tardy_jobs", 0, 0),
-        ({"makespan": 2, "max_lateness": 3, "tardy_jobs": 100}, 5, -18),
-    ],
-)
-def test_a_maximum_counts_once_in_the_tolerance_and_a_count_not_at_all(objective, slope, least):
-    keys = {"release": [4, 0], "due": [10, 9], "weight": [3, 4], "objective": objective}
-    instance = ls.Instance([[400], [600]], **keys)
-    assert tolerance(instance, -2) == pytest.approx(2e-6 + slope * 1e-6)
-    assert least_objective(instance) == least

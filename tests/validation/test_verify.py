@@ -9,7 +9,7 @@ from hypothesis import given
 
 import learnsched as ls
 from learnsched.problem.features import CORE, FEATURES, GENERAL, NO_WAIT, Feature
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.clock import CLOCK
 from learnsched.validation import assert_verified, check_timetable, verify
 from learnsched.validation.verification import checks, nodes

@@ -15,7 +15,7 @@ import typer
 from learnsched.display import count
 from learnsched.problem.errors import InputError, check_known
 from learnsched.problem.generators import generate
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.saving import check_writable, write_atomically
 from learnsched.solve import solve
 from learnsched.validation.cross_check import Finding, cross_check

@@ -8,7 +8,7 @@ from learnsched.problem.errors import InputError, check_format, check_known
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.generators import FAMILIES, generate
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.validation.random_laws import NAMED_LAWS
 
 REFERENCE_FORMAT = "learnsched-reference/1"

@@ -1,8 +1,12 @@
 """Reads a study's runs instance by instance: cross-checks them, and settles each optimum."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from learnsched.io.older_results import bound_under_current_rules
 from learnsched.problem.evaluator import evaluate
+from learnsched.problem.instance import Instance
+from learnsched.problem.optimality import tolerance
 from learnsched.problem.result import Result
 from learnsched.validation.cross_check import cross_check
 from learnsched.validation.studies.measures import Observation
@@ -48,6 +52,7 @@ def review(plan: StudyPlan, records: dict[Key, Record]) -> Review:
         for trial in plan.trials(replication):
             keys = {variant: (trial.name, variant.name) for variant in trial.variants}
             own = {variant: records[key] for variant, key in keys.items() if key in records}
+            own = _under_current_rules(trial, own)
             found.recorded += len(own)
             observations = _observe(trial, own, found)
             if len(own) == len(trial.variants):
@@ -61,6 +66,34 @@ def review(plan: StudyPlan, records: dict[Key, Record]) -> Review:
     return found
 
 
+def _under_current_rules(trial: Trial, records: dict[Variant, Record]) -> dict[Variant, Record]:
+    """The records, with those judged again that were stored under a looser test for "optimal"."""
+    older = {v: r for v, r in records.items() if r["result"] and "tolerance" not in r["result"]}
+    if not older:
+        return records
+    instance, renewed = trial.instance(), {}
+    for variant, record in older.items():
+        old = _rebuilt(instance, record["result"], record["result"]["method"])
+        bound = bound_under_current_rules(old.schedule, old.lower_bound, old.method)
+        result = replace(old, lower_bound=bound)
+        allowed = tolerance(instance, result.objective)
+        values = {
+            key: getattr(result, key) for key in ("status", "objective", "lower_bound", "gap")
+        }
+        renewed[variant] = record | {"result": record["result"] | values, "tolerance": allowed}
+    return records | renewed
+
+
+def _rebuilt(instance: Instance, result: dict[str, Any], method: str) -> Result:
+    """A stored `result` as a `Result` of this `method`, with its timetable worked out again."""
+    index = {name: job for job, name in enumerate(instance.jobs)}
+    return Result(
+        schedule=evaluate(instance, [index[name] for name in result["sequence"]]),
+        method=method,
+        **{key: result[key] for key in ("lower_bound", "seed", "seconds", "stopped_by")},
+    )
+
+
 def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> list[Observation]:
     done = {v: record for v, record in records.items() if record["outcome"] == "done"}
     faults = [Incident(trial, v.name, text) for v, r in done.items() for text in r["findings"]]
@@ -70,7 +103,7 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
     # A user's claim of an optimum is checked, but is no proof.
     proven = any(r["status"] == "optimal" and not v.digest for v, r in sound.items())
     optimum = min(result["objective"] for result in sound.values()) if proven else None
-    tolerance = min((record["tolerance"] for record in done.values()), default=0.0)
+    slack = min((record["tolerance"] for record in done.values()), default=0.0)
     observations = []
     for variant, record in records.items():
         if (outcome := record["outcome"]) in ("crashed", "overran"):
@@ -84,7 +117,7 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
         factors = trial.condition.factors | {"replication": trial.replication}
         factors |= {"method": variant.label} | {f"options.{k}": x for k, x in variant.tuned.items()}
         observations.append(
-            Observation(trial.name, factors, outcome, result, unproven, optimum, tolerance)
+            Observation(trial.name, factors, outcome, result, unproven, optimum, slack)
         )
     return observations
 
@@ -100,13 +133,5 @@ def _contradictions(trial: Trial, records: dict[Variant, Record]) -> list[Incide
     ):
         return []
     instance = trial.instance()
-    index = {name: job for job, name in enumerate(instance.jobs)}
-    rebuilt = [
-        Result(
-            schedule=evaluate(instance, [index[name] for name in result["sequence"]]),
-            method=variant.name,
-            **{key: result[key] for key in ("lower_bound", "seed", "seconds", "stopped_by")},
-        )
-        for variant, result in zip(records, results, strict=True)
-    ]
+    rebuilt = [_rebuilt(instance, r["result"], variant.name) for variant, r in records.items()]
     return [Incident(trial, f.methods[0], f.message) for f in cross_check(rebuilt)]

@@ -3,11 +3,13 @@
 import functools
 import hashlib
 import inspect
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from learnsched.models.result import ModelResult
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.features import GENERAL
@@ -71,9 +73,7 @@ class Variant:
 
         def call(run: Run) -> None:
             keywords = {key: getattr(run, key) for key in offered} | options
-            run.offer(read_sequence(run.instance, function(run.instance, **keywords)))
-            if not run.should_stop() and self.exact:
-                run.prove(run.objective)
+            _record_answer(run, function(run.instance, **keywords), self.exact)
 
         return Method(Path(self.target).name, "your function", call, self.exact, supports=GENERAL)
 
@@ -99,6 +99,26 @@ class Variant:
         stats["planned_objective"] = result.objective
         schedule = evaluate(instance, result.sequence)
         return replace(result, schedule=schedule, lower_bound=None, stats=stats)
+
+
+def _record_answer(run: Run, answer: Any, exact: bool) -> None:
+    """Enter in `run` what a user's function returned. An `exact` function claims the optimum.
+
+    A result speaks for itself: one that ended at a limit claims no more than its own bound.
+    """
+    run.offer(read_sequence(run.instance, answer))
+    is_result = isinstance(answer, Result | ModelResult)
+    if is_result:
+        run.stats |= answer.stats | run.stats
+        if answer.stopped_by != "finished":
+            run.stop(answer.stopped_by)
+    in_time = not run.should_stop()
+    if not exact:
+        return
+    if not is_result or answer.status == "optimal":
+        run.prove(run.objective if in_time else -math.inf)
+    elif answer.lower_bound is not None and answer.instance == run.instance:
+        run.prove(answer.lower_bound)
 
 
 def expand_method(

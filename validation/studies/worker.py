@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from learnsched import __version__
 from learnsched.problem.errors import SolverFaultWarning
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from learnsched.runtime.child_loop import UNTIMED, begin_step
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.method import Method
@@ -100,7 +100,8 @@ def _attempt(variant: Variant, method: Method, instance: Instance, seed: int) ->
         "outcome": "done",
         "error": None,
         "result": json.loads(text, parse_constant=lambda name: None),
-        "tolerance": tolerance(instance, result.objective),
+        "tolerance": tolerance(instance, result.objective)
+        + instance.num_jobs * math.ulp(result.objective),
         "findings": [f.message for f in cross_check([replace(result, method=variant.name)])],
         "versions": _versions(),
     }

@@ -10,10 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from learnsched.models.result import ModelResult
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.evaluator import evaluate
+from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import (
+    RELATIVE_TOLERANCE,
+    comparison_slack,
+    least_tolerance,
+    objective_slope,
+    rounding_error,
+    tolerance,
+)
+from learnsched.problem.result import Result
 from learnsched.solve import solve
 from learnsched.validation.reference.optima import LAW_FAMILY, reference_set
 from learnsched.validation.user_function import read_sequence
@@ -25,9 +34,56 @@ from learnsched.validation.verification.report import Failure, Sample, Verificat
 SEQUENCING = ("exact", "heuristic")  # the kinds that answer with a sequence
 
 
-def _exceeds(instance: Instance, value: float, true: float, relative: float) -> bool:
-    """Whether `value` is so far above `true` that it counts as a fault."""
-    return value > true and value > true + relative * abs(true) + tolerance(instance, 0.0)
+class Answer(NamedTuple):
+    """A solver's sequence, and what it says of that sequence's value if it returned a result.
+
+    Attributes
+    ----------
+    claimed
+        The objective that a `Result`, a `ModelResult` or a `Schedule` states; else None.
+    is_binding
+        Whether the claim is about the instance that was asked, so that a wrong one is a fault.
+    may_be_higher
+        Whether the claim is the value of a timetable that may hold needless idle time.
+    precision
+        How far the solver admits that its rounding may have moved the claim.
+    """
+
+    sequence: list[int]
+    claimed: float | None = None
+    is_binding: bool = False
+    may_be_higher: bool = False
+    precision: float = 0.0
+
+
+def _exceeds(value: float, true: Schedule, relative: float, own: Schedule | None = None) -> bool:
+    """Whether `value` is so far above the objective of `true` that it counts as a fault.
+
+    `own` is the schedule whose objective `value` is, if there is one.
+    The test is the one for "optimal". A `relative` tolerance that the user has widened is a plain
+    share of the true value.
+    """
+    instance, expected = true.instance, true.objective
+    allowed = tolerance(instance, expected, relative)
+    if relative > RELATIVE_TOLERANCE:
+        allowed = relative * abs(expected) + least_tolerance(instance)
+    return value > expected and value - expected > allowed + rounding_error(true, own)
+
+
+def _read_answer(instance: Instance, answer: Any, is_exact: bool) -> Answer:
+    sequence = read_sequence(instance, answer)
+    if not isinstance(answer, Result | ModelResult | Schedule):
+        return Answer(sequence)
+    # A rule may solve a simpler instance on purpose, such as this one without learning.
+    if not isinstance(answer, ModelResult):
+        return Answer(sequence, answer.objective, is_binding=answer.instance == instance)
+    return Answer(
+        sequence,
+        answer.objective,
+        is_binding=is_exact or answer.instance == instance,
+        may_be_higher=not is_exact or answer.status != "optimal",
+        precision=answer.error_bound * objective_slope(answer.instance),
+    )
 
 
 def _read_number(instance: Instance, answer: Any) -> float:
@@ -61,15 +117,36 @@ def _best_known(instance: Instance) -> tuple[list[int], bool]:
     return result.sequence, result.status == "optimal"
 
 
+def _judge_claim(answer: Answer, own: Schedule, report: Verification) -> Failure | None:
+    """The fault in the value that `answer` states for its sequence, whose schedule is `own`."""
+    if answer.claimed is None:
+        return None
+    excess = answer.claimed - own.objective
+    distance = (-excess if answer.may_be_higher else abs(excess)) - answer.precision
+    if math.isfinite(excess) and not _exceeds(own.objective + distance, own, report.tolerance):
+        return None
+    if answer.is_binding:
+        text = "its result claims a value that its sequence does not have"
+        return Failure(
+            "wrong_value", text, own.instance, own.objective, answer.claimed, own.sequence
+        )
+    warning = "its results are about another instance, so only their sequences were checked."
+    report.warnings += [warning] * (warning not in report.warnings)
+    return None
+
+
 def _judge_sequence(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
-    best, proven = _best_known(instance)
-    expected, actual = (evaluate(instance, order).objective for order in (best, answers[0]))
-    if report.kind == "exact" and _exceeds(instance, actual, expected, report.tolerance):
+    (answer,), (best, proven) = answers, _best_known(instance)
+    true, own = (evaluate(instance, order) for order in (best, answer.sequence))
+    expected, actual = true.objective, own.objective
+    if report.kind == "exact" and _exceeds(actual, true, report.tolerance, own):
         text = "it returned a sequence that is not optimal"
-        return Failure("not_optimal", text, instance, expected, actual, best, returned=answers[0])
+        return Failure("not_optimal", text, instance, expected, actual, best, returned=own.sequence)
+    if failure := _judge_claim(answer, own, report):
+        return failure
     if proven:
         report._samples.append(Sample(instance=instance, prefix=(), value=actual, best=expected))
-    if proven and actual < expected - tolerance(instance, expected):
+    if proven and actual < expected - comparison_slack(true, own):
         report.warnings.append(
             f"it reached {actual:.10g}, below our optimum {expected:.10g}. That is a fault "
             f"of learnsched; please report it: {json.dumps(instance.to_dict())}"
@@ -78,15 +155,17 @@ def _judge_sequence(instance: Instance, answers: list[Any], report: Verification
 
 
 def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
-    tree = Completions(instance)
+    tree, least = Completions(instance), least_tolerance(instance)
     by_depth: dict[int, list[Sample]] = {}
     for call, bound in zip(prefixes(instance), answers, strict=True):
         best = tree.best(prefix := call[0])
-        if _exceeds(instance, bound, best, report.tolerance):
-            text = "its bound is above the best completion of a prefix"
-            witness = tree.best_sequence(prefix)
-            value = evaluate(instance, witness).objective
-            return Failure("bound_too_high", text, instance, value, bound, witness, call)
+        if bound > best + least:
+            true = evaluate(instance, witness := tree.best_sequence(prefix))
+            if _exceeds(bound, true, report.tolerance):
+                text = "its bound is above the best completion of a prefix"
+                return Failure(
+                    "bound_too_high", text, instance, true.objective, bound, witness, call
+                )
         sample = Sample(instance=instance, prefix=prefix, value=bound, best=best)
         by_depth.setdefault(len(prefix), []).append(sample)
     by_depth.pop(instance.num_jobs, None)
@@ -97,13 +176,16 @@ def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -
 
 def _judge_rule(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
     tree, drops = Completions(instance), list(compress(pairs(instance), answers))
+    least = least_tolerance(instance)
     for kept, dropped in drops:
-        if _exceeds(instance, tree.best(kept), tree.best(dropped), report.tolerance):
+        if tree.best(kept) <= tree.best(dropped) + least:
+            continue
+        witness, other = tree.best_sequence(dropped), tree.best_sequence(kept)
+        lost, left = (evaluate(instance, order) for order in (witness, other))
+        if _exceeds(left.objective, lost, report.tolerance, left):
             text = "it dropped a prefix that completes better than the one it kept"
-            witness, other = tree.best_sequence(dropped), tree.best_sequence(kept)
-            lost, left = (evaluate(instance, order).objective for order in (witness, other))
-            call = (kept, dropped)
-            return Failure("wrong_drop", text, instance, lost, left, witness, call, other)
+            values, call = (lost.objective, left.objective), (kept, dropped)
+            return Failure("wrong_drop", text, instance, *values, witness, call, other)
     report._drops += len(drops)
     for (first, second), following in pairwise(drops):  # A pair's two calls are neighbours.
         if following == (second, first) and not report.warnings:
@@ -127,8 +209,16 @@ class Check(NamedTuple):
 
 
 CHECKS = {
-    "exact": Check(calls=lambda _: [()], read=read_sequence, judge=_judge_sequence),
-    "heuristic": Check(calls=lambda _: [()], read=read_sequence, judge=_judge_sequence),
+    "exact": Check(
+        calls=lambda _: [()],
+        read=functools.partial(_read_answer, is_exact=True),
+        judge=_judge_sequence,
+    ),
+    "heuristic": Check(
+        calls=lambda _: [()],
+        read=functools.partial(_read_answer, is_exact=False),
+        judge=_judge_sequence,
+    ),
     "bound": Check(calls=prefixes, read=_read_number, judge=_judge_bound),
     "dominance": Check(calls=pairs, read=_read_truth, judge=_judge_rule),
 }

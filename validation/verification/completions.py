@@ -8,7 +8,14 @@ import numpy as np
 from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.features import GENERAL
-from learnsched.problem.instance import Instance, law_of, precedence_of, setups_of, slopes_of
+from learnsched.problem.instance import (
+    Instance,
+    due_dates_of,
+    law_of,
+    precedence_of,
+    setups_of,
+    slopes_of,
+)
 
 MOST_JOBS = 9  # 362,880 sequences. Each job more multiplies the time and the memory.
 SUPPORT = GENERAL.plus(*CRITERIA)  # The timing is this file's own; the costs follow the table.
@@ -52,7 +59,6 @@ def _all_objectives(instance: Instance) -> Floats:
     """Times the whole search tree, a level at a time, with a row for each node."""
     n, m = instance.processing.shape
     coefficients = instance.objective.to_dict()
-    due = np.zeros(n) if instance.due is None else instance.due
     law, setups, machine = law_of(instance), setups_of(instance), np.arange(m)
     # A set of jobs is a number, with a bit for each. These tables have a row for each set.
     bit = 1 << np.arange(n)
@@ -86,7 +92,7 @@ def _all_objectives(instance: Instance) -> Floats:
             )
             np.copyto(end[:, k], time, where=visits[:, k])
         for name, before in values.items():
-            cost = CRITERIA[name].job_cost(time, due[job])
+            cost = CRITERIA[name].job_cost(time, due_dates_of(instance).take(job))
             if CRITERIA[name].aggregate == "sum":
                 values[name] = before[parent] + instance.weight[job] * cost
             else:

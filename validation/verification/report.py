@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from learnsched.display import count, printable
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import least_tolerance, tolerance
 from learnsched.solve import find_method
+from learnsched.validation.cross_check import told_apart
 from learnsched.validation.verification.nodes import Call
 from learnsched.validation.verification.wording import columns, describe_instance, paragraph
 
@@ -24,6 +25,7 @@ _ERRORS = {
 _ARGUMENT_NAMES = {0: (), 1: ("prefix",), 2: ("kept", "dropped")}
 _SOURCES = {  # of the expected value, and of the actual one
     "not_optimal": ("from", "from its answer"),
+    "wrong_value": ("from its own sequence,", "the value that it claimed"),
     "bound_too_high": ("from", "its bound"),
     "wrong_drop": ("from dropped, as", "at best from kept, as"),
 }
@@ -45,11 +47,13 @@ class Failure:
     Attributes
     ----------
     fault
-        ``not_optimal``, ``bound_too_high``, ``wrong_drop``, ``crash``, ``hang`` or ``unreadable``.
+        ``not_optimal``, ``wrong_value``, ``bound_too_high``, ``wrong_drop``, ``crash``, ``hang`` or
+        ``unreadable``.
     message, instance
         The fault in words, and the instance that shows it.
     expected, actual, sequence
-        `sequence` reaches `expected`, so `actual` should not have been above it.
+        `sequence` reaches `expected`, so `actual` should not have been above it. For
+        ``wrong_value`` the two should have been equal.
     arguments
         What the function was called with, after the instance.
     returned
@@ -94,12 +98,12 @@ class Failure:
         yield paragraph(f"FAILED: {self.message}.")
         yield from describe_instance(self.instance)
         rows = [[name, "", str(jobs)] for name, jobs in self.named_arguments().items()]
-        if self.expected is not None:
+        if self.expected is not None and self.actual is not None:
             shown_by, given_by = _SOURCES[self.fault]
-            rows.append(
-                ["expected at most", f"{self.expected:.10g}", f"{shown_by} {self.sequence}"]
-            )
-            rows.append(["actual", f"{self.actual:.10g}", f"{given_by} {self.returned or ''}"])
+            expected, actual = told_apart(self.expected, self.actual)
+            label = "expected" if self.fault == "wrong_value" else "expected at most"
+            rows.append([label, expected, f"{shown_by} {self.sequence}"])
+            rows.append(["actual", actual, f"{given_by} {self.returned or ''}"])
         if rows:
             yield columns(rows, left=3)
         if self.printed:
@@ -158,8 +162,10 @@ class Verification:
             return None
         relative, absolute, optimal = [], [], 0
         for instance, _, value, best in self._samples:
-            optimal += value <= best + tolerance(instance, best)
-            if abs(best) > tolerance(instance, 0.0):
+            optimal += value <= best + tolerance(instance, best) + instance.num_jobs * math.ulp(
+                best
+            )
+            if abs(best) > least_tolerance(instance):
                 relative.append(max(0.0, value - best) / abs(best))
             else:
                 absolute.append(max(0.0, value - best))
@@ -177,7 +183,7 @@ class Verification:
 
         levels: dict[int, list[Sample]] = {}
         for x in self._samples:
-            if x.best > tolerance(x.instance, 0.0) and not find_method("bnb").refusal(x.instance):
+            if x.best > least_tolerance(x.instance) and not find_method("bnb").refusal(x.instance):
                 levels.setdefault(len(x.prefix), []).append(x)
         return [
             {

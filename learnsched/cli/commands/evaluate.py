@@ -20,7 +20,7 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import as_permutation, evaluate
 from learnsched.problem.instance import Instance
-from learnsched.problem.result import objective_slope
+from learnsched.problem.optimality import objective_slope
 
 EVALUATION_FORMAT = "learnsched-evaluation/1"
 

@@ -22,7 +22,8 @@ from learnsched.cli.shared import (
 )
 from learnsched.display import count, figure, percent, printable, table
 from learnsched.problem.errors import InputError
-from learnsched.problem.result import Progress, Result, tolerance
+from learnsched.problem.optimality import tolerance
+from learnsched.problem.result import Progress, Result
 from learnsched.solve import find_method
 
 if TYPE_CHECKING:

@@ -13,11 +13,12 @@ from learnsched.io.wording import Facts
 from learnsched.plots.result_like import ResultLike, late_jobs
 from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats
-from learnsched.problem.criteria import CRITERIA, last_on_time
-from learnsched.problem.evaluator import Schedule, evaluate_prefix
-from learnsched.problem.instance import Instance, law_of, precedence_of, slopes_of
+from learnsched.problem.evaluator import Schedule, criterion_value, objective_value
+from learnsched.problem.instance import Instance, due_dates_of
+from learnsched.problem.least_completions import SUPPORT, least_completions
 from learnsched.problem.objective import counts_only_due_dates
-from learnsched.problem.result import Result, tolerance
+from learnsched.problem.optimality import comparison_slack, tolerance
+from learnsched.problem.result import Result
 
 _MOST_NAMED = 8
 
@@ -37,8 +38,8 @@ def lateness_facts(result: ResultLike) -> Facts:
     facts = [("Late", f"{len(late):,} of {count(instance.num_jobs, 'job')}{unit}: {delays}")]
     if not isinstance(result, Result):  # Nothing is known of what a changed model allows.
         return facts
-    least = least_completions(instance)
-    always = [job for job in late if least[job] > last_on_time(instance.due[job])]
+    least = least_completions(instance) if SUPPORT.covers(instance) else np.zeros(instance.num_jobs)
+    always = [job for job in late if least[job] > due_dates_of(instance).last_on_time[job]]
     verdict = _verdict(result, least, bool(always))
     if always:
         proven = least - instance.due
@@ -53,34 +54,15 @@ def worst_first(plan: Schedule) -> list[int]:
     return late[np.argsort(-plan.tardiness[late], kind="stable")].tolist()
 
 
-def least_completions(instance: Instance) -> Floats:
-    """For each job, a time before which no sequence completes it.
-
-    The jobs of ``first`` have their exact times. Any other follows them at once, with no setup and
-    with the least factor that the law has for it in any place. To go first is not enough, since a
-    job may gain more from learning than it loses by waiting.
-    """
-    opening = evaluate_prefix(instance, precedence_of(instance).first)
-    factors, slopes = np.maximum(0.0, law_of(instance).limits.low), slopes_of(instance)
-    end = instance.release
-    for k, free in enumerate(opening.machine_ends):
-        start = np.maximum(end, free)
-        length = (instance.processing[:, k] + slopes[:, k] * start) * factors[:, k]
-        end = np.where(instance.visits[:, k], start + length, end)
-    # The evaluator rounds in another order.
-    return np.where(np.isnan(opening.completion), end * (1 - 1e-12), opening.completion)
-
-
 def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
     instance, bound = result.instance, result.lower_bound
     assert instance.due is not None
-    terms, slack = instance.objective.to_dict(), tolerance(instance, result.objective)
+    terms, slack = instance.objective.to_dict(), comparison_slack(result.schedule)
     only_lateness = counts_only_due_dates(instance.objective)
 
     # No criterion falls when a job ends later. So a sequence without a late job costs at most
     # what it costs to end every job on its due date.
-    on_time = last_on_time(instance.due), instance.due, instance.weight
-    most_if_punctual = sum(c * CRITERIA[name].value(*on_time) for name, c in terms.items())
+    most_if_punctual = objective_value(instance, due_dates_of(instance).last_on_time)
     if not one_always_late and (bound is None or bound - slack <= most_if_punctual):
         text = "not known: a sequence with no late job is not ruled out"
         if not only_lateness:
@@ -89,8 +71,8 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
 
     is_objective = only_lateness and len(terms) == 1
     name = next(iter(terms)) if is_objective else "total_tardiness"
-    value, proven = getattr(result.schedule, name), CRITERIA[name].value(least, *on_time[1:])
-    is_least = math.isclose(proven, value, rel_tol=1e-9)
+    value, proven = getattr(result.schedule, name), criterion_value(instance, name, least)
+    is_least = value - proven <= tolerance(instance.replace(objective=name), value)
     if is_objective and bound is not None:
         proven = max(proven, bound / terms[name])
         is_least = is_least or result.status == "optimal"

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 import learnsched as ls
 from learnsched.bnb.papers import chung2011, lee2010, tardiness2012, thesis2011
-from learnsched.problem.result import tolerance
+from learnsched.problem.optimality import tolerance
 from tests.bnb.papers.cases import small
 from tests.strategies import SEEDS
 from tests.support import CHUNG, best_completions

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import learnsched as ls
-from learnsched.io.plans.lateness import lateness_facts, least_completions
-from learnsched.problem.criteria import last_on_time
+from learnsched.io.plans.lateness import lateness_facts
+from learnsched.problem.instance import due_dates_of
+from learnsched.problem.least_completions import least_completions
 from tests.order_book import as_listed, order_book
 from tests.support import any_mix, keeps_order
 
@@ -29,7 +30,7 @@ def test_no_claim_is_contradicted_by_any_sequence():
         plans = [ls.evaluate(instance, order) for order in orders[keeps_order(instance, orders)]]
         ends = np.array([plan.completion for plan in plans])
         assert (least_completions(instance) <= ends.min(axis=0)).all(), seed
-        punctual = (ends <= last_on_time(instance.due)).all(axis=1).any()
+        punctual = (ends <= due_dates_of(instance).last_on_time).all(axis=1).any()
         optimum = min(plan.objective for plan in plans)
         for plan in (min(plans, key=lambda plan: plan.objective), plans[-1]):
             verdict = facts(instance, plan.sequence, optimum).get("Avoidable?", "not known")

@@ -27,6 +27,12 @@ def slow(instance, seconds=0.05):
     return as_listed(instance)
 
 
+def searched(instance, nodes):
+    import learnsched as ls
+
+    return ls.solve(instance, "bnb:chung2011", options={"node_limit": nodes})
+
+
 def raises(instance):
     return 1 / 0
 

@@ -75,6 +75,19 @@ def test_a_false_claim_is_a_disagreement_and_no_optimum(scratch):
     assert ls.solve(saved, "enumerate").objective == scratch.records()[1]["result"]["objective"]
 
 
+@pytest.mark.parametrize(
+    ("nodes", "status", "reason"), [(1, "feasible", "node_limit"), (10**6, "optimal", "finished")]
+)
+def test_a_users_result_keeps_its_status_its_bound_and_its_stats(scratch, nodes, status, reason):
+    own = f'{{method = "mine.py:searched", exact = true, options = {{nodes = {nodes}}}}}'
+    outcome = run_study(scratch.write(f"methods = [{own}]"), scratch.output, workers=1)
+    results = [record["result"] for record in scratch.records()]
+    assert not outcome.disagreements and len(results) == 2
+    for result in results:
+        assert (result["status"], result["stopped_by"]) == (status, reason)
+        assert result["lower_bound"] > 0 and result["stats"]["nodes"] >= 1
+
+
 def test_a_time_budget_reports_whole_replications_only(scratch):
     path = scratch.write("replications = 3\n" + TWO_METHODS)
     seen = []
