@@ -185,6 +185,7 @@ LAYOUT = [
     Case("12,30 / 25,9", {"--transpose": TURNED}, about="no headings"),
     Case("Machine,A,B / X,12,30 / Y,25,9", {"--no-transpose": TIMES}, about="rows are machines"),
     Case(",A,B / Cut,12,30 / Weld,25,9", {"--transpose": TURNED, "--no-transpose": TIMES}),
+    Case("A,B,Machine / 12,30,X / 25,9,Y", {"--no-transpose": TIMES}),
     Case("1,12,30", {"--job-column 1": times([12, 30])}, about="numbers the job"),
     Case("Job,Cut,Weld / A,12, / B,25,9", {"--blank skip": times([12, None], [25, 9])}),
     Case("Job,Cut,Weld / A,12,30 / A,25,9", {"--job-column none": TIMES}),

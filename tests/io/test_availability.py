@@ -48,7 +48,8 @@ def test_the_times_are_converted_to_the_unit_of_the_table(read):
 
 
 @pytest.mark.parametrize(
-    ("heading", "available"), [("Weld available from", [0, 20]), ("Machine ready", [20, 20])]
+    ("heading", "available"),
+    [("Weld available from", [0, 20]), ("Ready M2", [0, 20]), ("Machine ready", [20, 20])],
 )
 def test_a_column_beside_the_jobs_may_describe_a_machine(read, heading, available):
     found = read(f"Job,Cut,Weld,{heading} / A,12,30,20 / B,25,9,20")

@@ -52,6 +52,7 @@ def test_a_phrase_names_the_due_dates(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("Job,Step 1 machine,Step 1 time / A,1,5 / B,2,6", "number a machine"),
         ("Job,M1 in,M1 out,M2 in,M2 out / A,0,5,5,7 / B,5,8,8,13", "two columns"),
         ("Job,A,B,C,D / Saw,4,9,5,7 / Drill,5,8,8,3", "--transpose"),
         (text([HEAD, *ROWS, ["Hourly rate", 60, 75, 40]]), "describe the machines"),

@@ -66,6 +66,11 @@ def test_steps_are_the_machines_where_nothing_else_names_them(read):
     assert read(text) == ls.Instance(TIMES, jobs=list("ABC"), machines=["10", "20"])
 
 
+def test_steps_that_are_the_machines_are_visited_in_their_order(read):
+    found = read("Job,Step,Time / A,20,30 / A,10,12 / B,20,9 / B,10,25")
+    assert found.processing.tolist() == TIMES[:2]
+
+
 def test_jobs_may_number_their_steps_differently(read):
     found = read("Job,Op,Gép,Time / A,10,X,12 / A,20,Y,30 / B,5,X,25 / B,7,Y,9")
     assert (found.machines, found.processing.tolist()) == (("X", "Y"), TIMES[:2])
@@ -75,6 +80,11 @@ def test_jobs_may_number_their_steps_differently(read):
     ("text", "message"),
     [
         ("Job,Op,Gép,Time / A,1,X,4 / A,2,Y,5 / A,3,X,6 / B,1,X,2 / B,2,Y,3 / B,3,X,1", "once"),
+        ("Job,Step,Machine,Time / A,1,X,2 / A,,Y,4 / B,2,X,5 / B,1,Y,1", "each needs its step"),
+        ("Job,Op,Gép,Time / A,10,X,2 / A,20,Y,4 / B,10,Z,5 / B,20,W,1", "may name the machines"),
+        ("Job,Op,Gép,Time / A,10,7,2 / A,20,8,4 / B,10,7,5 / B,20,9,1", "may name the machines"),
+        ("Job,Op,Gép,Time / A,Cut,X,1 / A,Weld,Y,2 / B,Cut,Y,3 / B,Weld,X,4", DIFFER),
+        ("Job,Op1,Time1,Op2,Time2 / A,1,5,2,7 / B,2,4,1,3", DIFFER),
         ("Job,Op,Machine,Time / A,1,X,4 / A,2,Y,5 / A,3,X,6", "each machine once"),
         ("Job,Op,Machine,Time / A,1,X,4 / A,1,Y,5 / A,2,Z,6", "no choice between machines"),
         ("Job,Machine,Time / A,X,4 / A,Y,5 / B,Y,6 / B,X,2 / B,Z,1", DIFFER),
@@ -111,6 +121,20 @@ def test_a_machine_and_a_time_for_each_step(read, head, a, b):
     with pytest.raises(ls.InputError, match=DIFFER) as refusal:
         read(text.replace(f"B,{a},25,{b}", f"B,{b},25,{a}"))
     assert not [*offers(str(refusal.value))]
+
+
+@pytest.mark.parametrize("saw", ["SAW", "Saw.", "\uff33aw"])
+def test_a_machine_may_be_spelled_in_several_ways(read, saw):
+    for text in (
+        f"{STEP_HEADS[0]} / A,{saw},12,Galv,30 / B,Saw,25,Galv,9 / C,Saw,7,Galv,18",
+        operations(HEADS[0], ROW, machines=("Saw", "Galv")).replace("Saw", saw, 1),
+    ):
+        assert read(text) == ls.Instance(TIMES, jobs=list("ABC"), machines=["Saw", "Galv"])
+
+
+def test_the_number_of_a_machine_may_have_a_decimal_point(read):
+    found = read(f"{STEP_HEADS[0]} / A,2.0,12,1.0,30 / B,2.0,25,1.0,9")
+    assert (found.machines, found.processing.tolist()) == (("2", "1"), TIMES[:2])
 
 
 def test_steps_may_have_skips_setups_and_times_per_piece(read):

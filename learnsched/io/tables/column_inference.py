@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from learnsched.io.tables.headings import split_unit, words
+from learnsched.io.tables.vocabulary import WORDS
 from learnsched.problem.arrays import Floats
 
 _LARGER = "its numbers are far larger than the other times, like due dates or ids"
@@ -148,7 +149,14 @@ def _paired_headings(headings: Sequence[str]) -> dict[int, str]:
         marked = [c for c, own in enumerate(parts) if len(own) > 1 and {own[0], own[-1]} & {*marks}]
         if len(marked) > 1 and 2 * len(marked) <= len(parts):
             return dict.fromkeys(marked, "each machine seems to have two columns")
-    return {}
+
+    def less(own: tuple[str, ...], kind: str) -> tuple[str, ...] | None:
+        rest = tuple(word for word in own if len(word) == 1 or WORDS.get(word) != kind)
+        return rest if 0 < len(rest) < len(own) else None
+
+    timed = {less(own, "time") for own in parts} - {None}
+    numbers = [c for c, own in enumerate(parts) if less(own, "machine") in timed]
+    return dict.fromkeys(numbers, "it seems to number a machine whose time has its own column")
 
 
 def _coded(column: Floats, typical: float) -> str | None:

@@ -66,7 +66,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     if unit is None or (match[3] and len(text) < 2 and not heading.endswith(("_h", "_s", "in h"))):
         return heading, None
     # Nor is the machine of "Setup M2" a square metre.
-    if match[3] in ("M2", "M3") and {"setup", "time", "machine"} & {
+    if match[3] in ("M2", "M3") and {"setup", "time", "machine", "release"} & {
         *map(WORDS.get, words(match[1]))
     }:
         return heading, None
@@ -135,7 +135,9 @@ def may_name_machines(heading: str) -> bool:
 def order_rank(heading: str) -> int:
     """How well a heading names jobs: an order 2, a sales order 1, a product -1, all else 0."""
     said = words(heading)
-    if role(heading) not in ("job", "id") and said != ("mo",):
+    if said in (("mo",), ("of",)):  # manufacturing order; ordre de fabrication
+        return 2
+    if role(heading) not in ("job", "id"):
         return 0
     if any(word in ORDERS or "auftrag" in word for word in said):
         return 2 if SALES.isdisjoint(said) else 1
@@ -233,6 +235,7 @@ def _is_machines_availability(parts: tuple[str, ...]) -> bool:
     kinds = {*map(_kind, rest)}
     # "Ready mix" and "Ready for welding" are about work, and not about a machine.
     marked = AVAILABLE.intersection(parts) or {"ready", "free", "busy"}.intersection(parts[1:])
+    marked = marked or (parts[:1] == ("ready",) and "machine" in kinds)
     known = kinds <= {"machine", "work", "number", "time", "date"}
     return bool(marked and known and kinds & {"machine", "work"})
 

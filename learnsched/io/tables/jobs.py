@@ -17,7 +17,7 @@ from learnsched.io.tables.job_rows import read_columns
 from learnsched.io.tables.long_form import pivoted
 from learnsched.io.tables.number_parser import NumberParser
 from learnsched.io.tables.operation_columns import operations
-from learnsched.io.tables.orientation import rows_are_machines, transposed
+from learnsched.io.tables.orientation import rows_are_machines, transposed, without_remarks
 from learnsched.io.tables.step_columns import by_machine, check_machine_numbers
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import without_totals
@@ -64,7 +64,8 @@ def _by_job(table: Table, hints: Hints, reading: Reading) -> Table:
     """The table, transposed if its rows are machines."""
     reason = rows_are_machines(table) if hints.transpose is None else None
     if reason or hints.transpose:
-        table, reading.layout = transposed(table), "a row per machine"
+        table = without_remarks(transposed(table), reading.notes)
+        reading.layout = "a row per machine"
         reading.notes += [f"the rows are machines: {reason} (see --no-transpose)"] if reason else []
     elif not any(table.headings) and hints.transpose is None:
         reading.notes.append("no headings; the rows are taken to be jobs (see --transpose)")

@@ -10,8 +10,8 @@ from learnsched.io.reading import PER_JOB, Hints, Refusal
 from learnsched.io.tables.availability import Availability
 from learnsched.io.tables.cells import is_numeric
 from learnsched.io.tables.headings import role, roles, says_after, says_available, split_unit
-from learnsched.io.tables.operation_columns import KeyColumns, step_numbers
-from learnsched.io.tables.routes import ONE_VISIT, as_flag, line_order
+from learnsched.io.tables.operation_columns import KeyColumns, rows_by_name, step_numbers
+from learnsched.io.tables.routes import ONE_VISIT, as_flag, line_order, spellings
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
@@ -23,6 +23,8 @@ def pivoted(
     job, machine, step = keys
     jobs = _filled_down(table, job)
     machines = _filled_down(table, machine)
+    usual = spellings([machines[r] for r in own] for own in rows_by_name(table, job).values())
+    machines = [usual[where] for where in machines]
     kinds = roles(table.headings)
     named = (hints.due_column, hints.release_column, hints.weight_column, hints.quantity_column)
     asked = [table.find(name, "a flag") for name in named if name and name != "none"]

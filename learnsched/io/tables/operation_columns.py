@@ -20,7 +20,7 @@ from learnsched.io.tables.cells import is_date, is_numeric
 from learnsched.io.tables.headings import may_name_machines, order_rank, role, roles, words
 from learnsched.io.tables.routes import Routes, as_flag, line_order
 from learnsched.io.tables.table import Table
-from learnsched.io.tables.vocabulary import POSITIONS, STAGES
+from learnsched.io.tables.vocabulary import ORDERED_STEPS, POSITIONS, STAGES
 from learnsched.problem.errors import InputError
 
 _STEP = re.compile(r"(\D{0,20}?)[ .#_-]*(\d{1,9}(?:[.,]\d{1,9})?)\.?")
@@ -52,7 +52,13 @@ def operations(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, Key
         machine = _machine_column(table, kinds, job, operation, varying, steps)
     # A heading such as "Step" is better evidence than values that happen to count.
     steps.sort(key=lambda c: not _says_step(table.headings[c]))
-    return table, KeyColumns(job, machine, next((c for c in steps if c != machine), None))
+    step = next((c for c in steps if c != machine), None)
+    if step is None:
+        _check_missing_steps(table, [c for c in varying if kinds[c] == "step"], groups)
+        # Where the steps stand for the machines, they still give their order.
+        if machine in steps and not ORDERED_STEPS.isdisjoint(words(table.headings[machine])):
+            step = machine
+    return table, KeyColumns(job, machine, step)
 
 
 def step_numbers(table: Table, column: int) -> list[float] | None:
@@ -163,6 +169,18 @@ def _holds_steps(
     return (unknown or headed) and _counts_within(table, column, groups)
 
 
+def _check_missing_steps(table: Table, columns: list[int], groups: list[list[int]]) -> None:
+    """Refuse an empty cell among the steps, if the other steps contradict the order of the rows."""
+    for c in columns:
+        texts = table.texts(c)
+        if "" in texts and all(text.isdecimal() and len(text) < 10 for text in texts if text):
+            runs = [[int(texts[r]) for r in rows if texts[r]] for rows in groups]
+            if any(run != sorted(run) for run in runs):
+                raise table.refusal(
+                    texts.index(""), c, "the rows are out of order, so each needs its step"
+                )
+
+
 def _counts_within(table: Table, column: int, groups: list[list[int]]) -> bool:
     """Whether each of the `groups` of rows holds 0, 1, 2 or 1, 2, 3 or 10, 20, 30, in any order."""
     numbers = step_numbers(table, column)
@@ -204,15 +222,20 @@ def _machine_column(
         # Where "Operation" says Cut for every machine 1, its words are the better names.
         named = not numbered and _one_to_one(table, operation, proper[0])
         return operation if named else proper[0]
-    if not numbered:
-        return operation
     rows = rows_by_name(table, job)
     others = [c for c in varying if c != operation and _may_be_machines(table, c, kinds, rows)]
-    if not _says_step(table.headings[operation]):
+    if not (numbered and _says_step(table.headings[operation])):
         others = [c for c in others if kinds[c] != "other"]  # Descriptions are weak evidence.
-    others.sort(key=lambda c: (_all_numeric(table, c), kinds[c] == "other"))
+    if not numbered:
+        # Operations with names stay the machines, unless another column contradicts them.
+        doubted = kinds[operation] == "step"
+        others = [c for c in others if doubted and not _one_to_one(table, operation, c)]
+        others = [
+            c for c in others if len(set(table.columns[c])) == len(set(table.columns[operation]))
+        ]
     if not others:
         return operation
+    others.sort(key=lambda c: (_all_numeric(table, c), kinds[c] == "other"))
     routes = _routes(table, rows, others[0], operation)
     route = next(iter(routes.values()))
     if len(set(route)) == len(route) and all(own == route for own in routes.values()):
@@ -227,20 +250,24 @@ def _machine_column(
 def _may_be_machines(
     table: Table, column: int, kinds: list[str | None], rows: dict[str, list[int]]
 ) -> bool:
-    """Whether a column without a telling heading has values that recur from job to job.
+    """Whether a column without a telling heading has values that may be machines.
 
-    Numbers must be the same few for all jobs, and some other column must hold the times.
+    Descriptions must be the same ones for every job. Numbers must recur from job to job, differ
+    within each job, and leave another column for the times.
     """
     cells = table.texts(column)
-    heading = table.headings[column]
-    if not may_name_machines(heading) or "" in cells or any(map(is_date, cells)):
+    if not may_name_machines(table.headings[column]) or any(map(is_date, cells)):
         return False
-    own = [frozenset(cells[r] for r in group) for group in rows.values()]
+    own = [{cells[r] for r in group} - {""} for group in rows.values()]
+    names, visits = set().union(*own), sum(map(len, own))
     if not any(map(is_numeric, cells)):
-        return len(own) == 1 or len(set(cells)) < sum(map(len, own))
+        mostly_filled = 2 * cells.count("") < table.height
+        return mostly_filled and (
+            kinds[column] != "other" or len(names) * len(own) == visits == table.height
+        )
     timed = "time" in kinds or any(_all_numeric(table, c) for c in range(column + 1, len(kinds)))
-    distinct = sum(map(len, own)) == table.height
-    return timed and distinct and len(own) > 1 and len(set(own)) == 1
+    few = len(names) < min(visits, 2 * max(map(len, own)))
+    return timed and few and visits == table.height and all(map(str.isalnum, names))
 
 
 def _one_to_one(table: Table, a: int, b: int) -> bool:
@@ -251,16 +278,15 @@ def _one_to_one(table: Table, a: int, b: int) -> bool:
 
 def _routes(table: Table, rows: dict[str, list[int]], machine: int, step: int) -> Routes:
     """Each job's cells in the column `machine`, in the order of the column `step`."""
-    names, numbers = table.texts(machine), step_numbers(table, step) or []
-    return {
-        job: [names[r] for r in sorted(own, key=numbers.__getitem__)] for job, own in rows.items()
-    }
+    names, numbers = table.texts(machine), step_numbers(table, step) or range(table.height)
+    ordered = {job: sorted(own, key=numbers.__getitem__) for job, own in rows.items()}
+    return {job: [names[r] or "?" for r in own] for job, own in ordered.items()}
 
 
 def _unclear(table: Table, step: int, machine: int, routes: Routes) -> Refusal:
     """The question whether the steps are the machines, or another column names them."""
     problem = (
-        f"{table.label(step)} numbers the steps, and {table.label(machine)} may name the machines"
+        f"{table.label(step)} gives the steps, and {table.label(machine)} may name the machines"
     )
     offers: Offers = {}
     try:
@@ -268,7 +294,9 @@ def _unclear(table: Table, step: int, machine: int, routes: Routes) -> Refusal:
         problem += ", though the jobs then visit different ones"
     except InputError as error:
         problem += f". If it does, {error}"
-    numbers = dict(zip(table.texts(step), step_numbers(table, step) or [], strict=True))
+    numbers = dict(
+        zip(table.texts(step), step_numbers(table, step) or [0] * table.height, strict=True)
+    )
     steps = as_flag(sorted(numbers, key=numbers.__getitem__))
     offers["if it does not, and each step has a machine of its own"] = {"machines": steps}
     return Refusal(problem, offers)

@@ -30,6 +30,7 @@ def rows_are_machines(table: Table) -> str | None:
         if first != corner and "\\" not in corner and not _plainly_transposed(across, down):
             raise _unclear(f"the corner {show(corner)} does not say whether")
         return f"the corner says {show(corner)}"
+    _check_later_machine_column(table)
     if _most(map(numbered_job, across)):
         return "the headings name jobs"
     by_machine = _most(map(numbered_machine, down))
@@ -80,6 +81,33 @@ def transposed(table: Table) -> Table:
         columns.insert(0, [*table.headings[skip:]])
     rows = table.column_places[skip:]
     return replace(table, headings=headings, columns=columns, row_places=rows, column_places=places)
+
+
+def _check_later_machine_column(table: Table) -> None:
+    """Ask about a table without a column of jobs whose column "Machine" is not the first."""
+    kinds = roles(table.headings)
+    if "machine" in kinds and {"job", "time"}.isdisjoint(kinds):
+        names = table.columns[c := kinds.index("machine")]
+        if len(set(names)) == table.height > 1 and not any(map(is_numeric, names)):
+            raise Refusal(
+                f"{table.label(c)} names another machine in each row; "
+                "if the rows are machines, make that the first column",
+                {"if the rows are jobs": {"transpose": False}},
+            )
+
+
+def without_remarks(table: Table, notes: list[str]) -> Table:
+    """A transposed table without the row that was a column such as "Remarks", which is no job."""
+    rows = [[column[r] for column in table.columns] for r in range(table.height)]
+    remarks = [
+        r
+        for r, (name, *cells) in enumerate(rows)
+        if role(str(name)) == "other" and not any(map(is_numeric, cells))
+    ]
+    if not 0 < len(remarks) < table.height:
+        return table
+    notes += [f"{table.row_places[r]} ({show(rows[r][0])}) is not used" for r in remarks]
+    return table.with_rows([r for r in range(table.height) if r not in remarks])
 
 
 def _plainly_transposed(across: list[str], down: list[str]) -> bool:

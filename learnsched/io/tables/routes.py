@@ -6,6 +6,9 @@ Cut, Paint and Cut, Weld, Paint fit one line. The routes Cut, Weld and Weld, Cut
 
 import graphlib
 import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from itertools import combinations, pairwise
 
 from learnsched.display import listing
@@ -47,6 +50,23 @@ def line_order(routes: Routes) -> list[str]:
     raise InputError(f"{problem}; {ONE_ROUTE}")
 
 
+def spellings(routes: Iterable[list[str]]) -> dict[str, str]:
+    """The usual spelling of each machine's name: "Saw" for "SAW" and "Saw.", or "2" for "2.0".
+
+    Names stay apart if one job visits both, since they are then different machines.
+    """
+    visited = [{*route} for route in routes]
+    alike: dict[str, list[str]] = {}
+    for name, _ in Counter(name for route in visited for name in sorted(route)).most_common():
+        folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+        alike.setdefault(re.sub(r"\.$|(?<=\d)\.0+$", "", folded), []).append(name)
+    usual = {}
+    for names in alike.values():
+        apart = len(names) > 1 and any(len(route.intersection(names)) > 1 for route in visited)
+        usual |= {name: name if apart else names[0] for name in names}
+    return usual
+
+
 def as_flag(names: list[str]) -> str:
     """The names of machines as the value of ``--machines``."""
     return ",".join('"' + x.replace('"', '""') + '"' if re.search('[,"]', x) else x for x in names)
@@ -58,6 +78,10 @@ def check_route_column(table: Table, column: int, machines: list[int], jobs: lis
     A column holds routes if its heading says so, or if its cells list nothing but machines.
     """
     names = {split_unit(table.headings[c])[0].casefold(): c for c in machines}
+    headed = says_route(table.headings[column])
+    first = next(filter(None, table.texts(column)), "").casefold()
+    if not headed and first not in names and not names.keys() >= set(_stops(first, names)):
+        return
     routes = {
         job: [text] if text in names else _stops(text, names)
         for job, text in zip(jobs, map(str.casefold, table.texts(column)), strict=True)
@@ -65,11 +89,10 @@ def check_route_column(table: Table, column: int, machines: list[int], jobs: lis
     }
     routes = {job: route for job, route in routes.items() if route}
     stops = {stop for route in routes.values() for stop in route}
-    headed = says_route(table.headings[column])
     if all(len(route) < 2 for route in routes.values()) or not (headed or stops <= names.keys()):
         return
-    for first in (0, 1):
-        numbers = {str(k): c for k, c in enumerate(machines, start=first)}
+    for base in (0, 1):
+        numbers = {str(k): c for k, c in enumerate(machines, start=base)}
         names = numbers if stops == numbers.keys() and not stops <= names.keys() else names
     # Unknown stops that differ from job to job are a routing's code, such as R-10-10, and no route.
     if not stops <= names.keys() and len(stops) != len(machines):

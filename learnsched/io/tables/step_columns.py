@@ -24,7 +24,7 @@ from learnsched.io.tables.headings import (
     without_piece_mark,
     words,
 )
-from learnsched.io.tables.routes import Routes, line_order
+from learnsched.io.tables.routes import Routes, line_order, spellings
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import row_label
@@ -52,13 +52,15 @@ def by_machine(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, lis
     """
     if hints.machines is not None or hints.transpose or len(table.columns) < 4:
         return table, []
-    jobs = table.with_rows([r for r in range(table.height) if role(row_label(table, r)) != "total"])
-    steps = _by_headings(jobs) if jobs.height else None
-    if steps is None:
+    if (steps := _by_headings(table)) is None:
         return table, []
-    if jobs.height < table.height:
+    jobs = [r for r in range(table.height) if role(row_label(table, r)) != "total"]
+    if 0 < len(jobs) < table.height:
         notes.append("rows of totals are not used")
-    table = jobs
+        table = table.with_rows(jobs)
+    usual = spellings(_routes(table, steps.machines).values())
+    for c in steps.machines:
+        table = table.with_column(c, [_name(usual.get(x, x)) for x in table.texts(c)])
     _check_no_choice(table, steps)
     names = _cells(table, steps.machines)
     if all(map(is_numeric, names)) and len(set(names)) > max(len(steps.machines), len(names) / 2):
@@ -84,7 +86,7 @@ def _by_headings(table: Table) -> _Steps | None:
     for c, heading in enumerate(table.headings):
         series.setdefault(_stem(heading), []).append(c)
     found = [columns for stem, columns in series.items() if stem and len(columns) > 1]
-    numeric = [own for own in found if any(is_numeric(x) for x in _cells(table, own))]
+    numeric = [own for own in found if any(map(is_numeric, table.columns[own[0]]))]
     setups = [own for own in numeric if role(table.headings[own[0]]) == "setup"]
     times = [own for own in numeric if own not in setups]
     times.sort(key=lambda own: not _says(table.headings[own[0]], "time"))
@@ -132,6 +134,11 @@ def _by_number(table: Table, columns: list[int]) -> list[int]:
     return sorted(columns, key=lambda c: [*map(int, re.findall(r"\d{1,9}", table.headings[c]))])
 
 
+def _name(cell: Cell) -> str:
+    """A cell as a machine's name. pandas saves machine 2 as 2.0 if the column has a gap."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text_of(cell))
+
+
 def _cells(table: Table, columns: list[int]) -> list[Cell]:
     return [cell for c in columns for cell in table.columns[c] if not is_nothing(cell)]
 
@@ -150,23 +157,25 @@ def _names_machines(table: Table, machines: list[int], times: list[int]) -> bool
         recurring = table.height == 1 or len(set(cells)) < len(cells)
         return role(stem) == "machine" or (recurring and len(set(cells)) <= len(machines))
     # "M1 step" gives the place of machine 1 in the route, and "M1" beside "T1" may well be a time.
-    place = re.search(r"\d", heading) and [*map(WORDS.get, _stem(heading))][-1:] == ["step"]
+    place = [*map(WORDS.get, _stem(heading))][-2:] == ["machine", "step"]
     # Two rows of headings give "Step 1 Machine", but a bare "Step 1" for the time beside it.
     timed = _says(table.headings[times[0]], "time") or {*_stem(table.headings[times[0]])} < {
         *_stem(heading)
     }
-    headed = role(stem) == "machine" and not place and timed
+    named = role(stem) == "machine" or (role(stem) == "step" and _same_numbers(table, machines))
+    headed = named and not place and timed
     spelled = min(len(stem), len(" ".join(_stem(table.headings[times[0]])))) > 1
-    whole = all(text_of(cell).isalnum() for cell in cells)
+    whole = all(_name(cell).isalnum() for cell in cells)
     return headed and whole and (spelled or _same_numbers(table, machines))
 
 
 def _same_numbers(table: Table, columns: list[int]) -> bool:
     """Whether in every row the `columns` hold each machine's number once, from 0 or from 1."""
     expected = [{str(k + first) for k in range(len(columns))} for first in (0, 1)]
-    rows = ({text_of(table.columns[c][r]) for c in columns} for r in range(table.height))
-    first = next(rows, None)
-    return first in expected and all(row == first for row in rows)
+    rows = ({_name(table.columns[c][r]) for c in columns} for r in range(table.height))
+    filled = (row for row in rows if row != {""})  # A row of totals names no machines.
+    first = next(filled, None)
+    return first in expected and all(row == first for row in filled)
 
 
 def check_machine_numbers(table: Table) -> None:

@@ -8,7 +8,7 @@ import re
 
 _WORDS = {
     "job": """job jobs order orders task tasks part parts item items product products lot name
-        workorder wo po prodorder joborder shoporder sku article model workpiece project auftrag
+        ord workorder wo po prodorder joborder shoporder sku article model workpiece project auftrag
         auftrage teil artikel produkt aufgabe bezeichnung werkstuck tache taches commande produit
         nom travail piece trabajo trabajos tarea tareas pedido orden producto pieza nombre tarefa
         tarefas ordem produto peca nome trabalho lavoro ordine commessa prodotto articolo opdracht
@@ -96,9 +96,9 @@ _MACHINE_FACTS = """operators workers crew staff headcount available availabilit
 MACHINE_FACTS = frozenset(_MACHINE_FACTS.split())
 
 # Words for an order, which names a job better than a word for the product that is ordered.
-_ORDERS = """job jobs order orders workorder prodorder joborder shoporder wo mo po auftrag commande
-    ordre orden ordem pedido ordine commessa opdracht zlecenie zakazka siparis jobb tilaus заказ
-    订单 工单号 订单号"""
+_ORDERS = """job jobs order orders ord workorder prodorder joborder shoporder wo po auftrag
+    commande ordre orden ordem pedido ordine commessa opdracht zlecenie zakazka siparis jobb tilaus
+    заказ 订单 工单号 订单号"""
 ORDERS = frozenset(_ORDERS.split())
 _PRODUCTS = """part parts item items product products sku article model workpiece teil artikel
     produkt werkstuck artikelnummer teilenummer materialnummer produit piece producto pieza produto
@@ -111,6 +111,7 @@ ORDER_KINDS = SALES | {"planned", "process", "factory", "works", "build", "card"
 
 # Words for a machine that may also number the steps of a job, and other words for a step's place.
 STAGES = frozenset({"stage", "stages", "stufe", "etapa"})
+ORDERED_STEPS = frozenset({"step", "seq", "sequence", "schritt"})  # An "operation" may be an id.
 POSITIONS = frozenset({"position", "pos", "rank"})
 _ORDINALS = "st nd rd th first second third fourth fifth sixth seventh eighth ninth tenth"
 ORDINALS = frozenset(_ORDINALS.split())
