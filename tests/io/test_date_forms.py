@@ -7,6 +7,7 @@ import pytest
 import learnsched as ls
 from learnsched.io.dates import written_date
 from learnsched.io.tables.cells import is_date
+from learnsched.io.tables.delimited import split_rows
 from tests.io.test_workbooks import book
 
 DAYS = """Feb 27 2027|Sat 27/02/2027|27/02/2027 (Sat)|27.02.2027 Sa|sábado, 27 de febrero de 2027
@@ -56,3 +57,8 @@ def test_a_column_that_was_converted_in_part_is_asked_about(read, text, day_firs
 def test_date_cells_that_are_plainly_right_may_stand_beside_text(read, days):
     cells = [*(date(2027, 1, day) for day in days), "13/01/2027"]
     assert due_dates(read, cells) == [f"2027-01-{day:02}" for day in (*days, 13)]
+
+
+def test_the_commas_within_dates_do_not_split_a_table():
+    rows, delimiter = split_rows("Start;End\n25 Jan 2027, 22:00:00;25 Jan 2027, 23:00:00\n")
+    assert (delimiter, len(rows[1].cells)) == (";", 2)

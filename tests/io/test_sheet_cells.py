@@ -182,6 +182,13 @@ def test_a_clock_time_that_may_be_either_is_refused(read, heading, cell):
         read(book(Jobs=[["Job", heading], ["A", cell]]))
 
 
+def test_minutes_and_seconds_may_be_announced_outside_the_headings(read):
+    rows = [JOBS[0], [None, "mm:ss"], ["A", "1:30", "2:30"]]
+    assert read(book(["B2:C2"], Jobs=rows)).processing.tolist() == [[1.5, 2.5]]
+    with pytest.raises(ls.InputError, match="may be 1 h 30 min, or 1 min 30 s"):
+        read("Times in mm:ss / Job,Cut,Weld / A,1:30,2:30")
+
+
 @pytest.mark.parametrize("number", [27, 31, 34, 36, 50, 58, 81])
 def test_the_built_in_dates_of_asian_editions_are_dates(read, number):
     data = book(Jobs=[["Job", "Cut", "Due"], ["A", 5, (46399, "mm-dd-yy")]])

@@ -98,6 +98,12 @@ def test_setups_and_curves_are_matched_by_name(read):
     assert found.learning == ls.Learning(rate=[0.9, 0.8], floor=[0, 0.5])
 
 
+def test_other_sheets_may_call_the_jobs_by_their_products(read):
+    jobs = [["Item", "Order", "Cut"], ["Pump", "SO-1", 12], ["Valve", "SO-2", 25]]
+    found = read(book(Jobs=jobs, Precedence=[["earlier job", "later job"], ["Valve", "Pump"]]))
+    assert (found.jobs, found.precedence) == (("Pump", "Valve"), (("Valve", "Pump"),))
+
+
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [

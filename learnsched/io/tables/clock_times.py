@@ -32,8 +32,11 @@ def clock_minutes(cell: str, heading_unit: str | None) -> tuple[float, str] | No
     return 60 * first + second + third / 60, "h:mm"
 
 
-def clock_doubt(cell: str, heading_unit: str | None) -> str:
-    """Why a cell such as 2:30 cannot be read safely, and the remedy; "" if it can."""
+def clock_doubt(cell: str, heading_unit: str | None, titled: bool) -> str:
+    """Why a cell such as 2:30 cannot be read safely, and the remedy; "" if it can.
+
+    `titled` is true if a title or a remark beside the table speaks of minutes and seconds.
+    """
     clock = CLOCK.fullmatch(cell)
     if clock is None or float((clock[3] or "0").replace(",", ".")):
         return ""
@@ -41,10 +44,12 @@ def clock_doubt(cell: str, heading_unit: str | None) -> str:
     if not first and not second:
         return ""
     readings = f"that may be {first} h {second} min, or {first} min {second} s"
-    if (clock[3] is None and heading_unit == "s") or (layout == "h:m" and heading_unit == "min"):
+    two_parts = clock[3] is None or layout == "h:m"
+    unclear = heading_unit == "s" or (titled and heading_unit is None)
+    if (two_parts and unclear) or (layout == "h:m" and heading_unit == "min"):
         return f"{readings}; put (h:mm) or (mm:ss) in the heading to say which"
     # Typed as 2:30, the cell may come back as 02:30:00, or be shown as 30:00.
-    three_parts = clock[3] is not None and layout not in ("h:m", "[m]:s")
+    three_parts = not two_parts and layout != "[m]:s"
     if first and three_parts and (heading_unit == "m:ss" or layout == "m:s"):
         return (
             f"{readings}, since a spreadsheet takes {first}:{second:02} for hours; put (h:mm) or "

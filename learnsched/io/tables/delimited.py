@@ -75,7 +75,9 @@ def _delimiter(sample: str) -> str:
         with_digits = [row for row in rows if re.search(r"\d", "".join(map(str, row.cells)))]
         if split and 3 * len(split) >= len(with_digits):
             cells = (str(cell) for row in split for cell in row.cells)
-            scores[delimiter] = sum(len(cell) for cell in cells if is_numeric(cell))
+            scores[delimiter] = sum(
+                len(cell) for cell in cells if is_numeric(cell) or is_date(cell)
+            )
     if scores:
         return max(scores, key=scores.__getitem__)
     lines = [line.split() for line in sample.split("\n", 100)[:100]]

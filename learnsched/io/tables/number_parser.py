@@ -19,6 +19,7 @@ from learnsched.io.tables.cells import (
     StoredTime,
     is_date,
     plain_digits,
+    text_of,
 )
 from learnsched.io.tables.clock_times import (
     CLOCK_UNITS,
@@ -170,10 +171,12 @@ class NumberParser:
         heading_unit = split_unit(table.headings[column])[1]
         heading_unit = None if heading_unit == "other" else heading_unit
         heading_unit = "m:ss" if says_minutes_first(table.headings[column]) else heading_unit
+        titled = any(map(says_minutes_first, table.notes))  # The notes quote the titles.
         for r, found in enumerate(table.columns[column]):
             if isinstance(found, SheetNumber) and found.fault:
                 raise table.refusal(r, column, found.fault)
-            if clocks and isinstance(found, str) and (doubt := clock_doubt(found, heading_unit)):
+            like_clock = clocks and isinstance(found, str) and ":" in found
+            if like_clock and (doubt := clock_doubt(text_of(found), heading_unit, titled)):
                 raise table.refusal(r, column, doubt)
         values, units = _parsed(table, column, heading_unit, self.mark)
         invalid = ~(np.abs(values) <= LARGEST)

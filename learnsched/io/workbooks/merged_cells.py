@@ -10,6 +10,7 @@ from learnsched.io.tables.cells import Cell, SheetNumber, text_of
 from learnsched.io.tables.headings import words
 from learnsched.io.tables.layout import find_table
 from learnsched.io.tables.table import Row
+from learnsched.io.tables.vocabulary import UNITS
 from learnsched.problem.errors import InputError
 
 
@@ -42,6 +43,11 @@ def with_merges_filled(title: str, rows: list[Row], merges: list[Merge]) -> list
         start = _first_data_row(rows)
         own = [row for row in rows[max(0, start - 1) :] if row.filled > 1]
         columns = {c for row in own for c, cell in enumerate(row.cells) if cell != ""}
+    for merge, covered in _blocks(rows[:start], merges):
+        # In a row of units under the headings, one "min" may stand for several columns.
+        text = "".join(covered[0].texts[merge.left - 1 : merge.left]) if covered else ""
+        if covered and covered[0] in rows[start - 1 : start] and _is_unit_of_time(text):
+            _fill(merge, covered[:1], columns)
     for merge, covered in _blocks(rows[start:], merges):
         if covered and covered[0].number == merge.top:
             _fill(merge, covered, columns)
@@ -61,6 +67,10 @@ def _blocks(rows: list[Row], merges: list[Merge]) -> Iterator[tuple[Merge, list[
             yield merge, covered
 
 
+def _is_unit_of_time(text: str) -> bool:
+    return UNITS.get(text.casefold().strip("()[]. "), "other") != "other"
+
+
 def _first_data_row(rows: list[Row]) -> int:
     """The index of the first row under the titles and the headings."""
     try:
@@ -77,7 +87,7 @@ def _fill(merge: Merge, rows: list[Row], columns: set[int]) -> None:
         return
     across = [c for c in range(merge.left, merge.right) if c in columns]
     # A row's name, such as "Total" or "Week 2", is no value for the columns that it reaches over.
-    if cells[:first].count("") == first:
+    if cells[:first].count("") == first and not _is_unit_of_time(text_of(value)):
         across = []
     if across and not isinstance(value, str):
         value = _with_warning(value, merge)

@@ -1,5 +1,6 @@
 """An instance from a workbook: a sheet of jobs, and perhaps sheets of settings, curves, setups."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -47,7 +48,14 @@ def read_workbook(file: InputFile, hints: Hints) -> Reading:
             reading = read_exactly(sheets[main], exact, hints.blank or stated.get("blank"))
     _name_the_sheet(reading, f"sheet {show(main)}")
     del kinds[main]
-    _read_other_sheets(sheets, kinds, reading, hints.decimal, exact is not None)
+    try:
+        _read_other_sheets(sheets, kinds, reading, hints.decimal, exact is not None)
+    except InputError:
+        # The other sheets may call the jobs by their products, and not by their orders.
+        if reading.product_column is not None and hints.job_column is None:
+            with suppress(InputError):
+                return read_workbook(file, replace(hints, job_column=reading.product_column))
+        raise
     reading.warnings += _cell_warnings(sheets, [main, *filter(kinds.__getitem__, kinds)])
     if unused := [show(title) for title, kind in kinds.items() if not kind]:
         reading.notes.append(f"sheets not used: {listing(unused)}")
