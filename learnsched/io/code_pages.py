@@ -39,7 +39,7 @@ _TWO_BYTE_PAGES = ("cp949", "gbk")
 _OTHER_PAGES = ("cp1253", "cp1255", "cp1256", "cp874", "cp950")
 _SIGN_IN_WORD = re.compile(r"(?<=[a-z])(?![\xa0\xb0\xb4\xb7])[\x80-\xbf\u02c7-\u02dd](?=[a-z])")
 _SAMPLE = 20_000
-# On a word or two the library's choice is near to chance, so it does not overrule a clean reading.
+# On a word or two the library is near to chance, so it overrules no Latin or clean reading there.
 _FEWEST_BYTES = 16
 
 
@@ -58,7 +58,7 @@ def likeliest_code_page(data: bytes) -> str:
     # Digits and delimiters would drown the few words.
     foreign = (x for x in re.split(rb"[\s,;]+", data[:_SAMPLE]) if not x.isascii())
     sample = b" ".join(dict.fromkeys(foreign))
-    if not oddities and len(sample) < _FEWEST_BYTES:
+    if len(sample) < _FEWEST_BYTES and (best in _ALPHABETS or not oddities):
         return best
     candidates = [best, *(name for name in _OTHER_PAGES if _decoded(data, name))]
     found = from_bytes(sample, cp_isolation=candidates).best()
