@@ -1,4 +1,4 @@
-"""Numbers, names and tables as a person reads them."""
+"""Formatting numbers, names and tables as text for people to read."""
 
 import math
 import sys
@@ -11,7 +11,10 @@ _IN_WORDS = "\xad\u061c\u180e\u200c\u200d\u200e\u200f\u2060"
 
 
 def figure(value: float) -> str:
-    """A number with three decimals, or four significant digits if that is more; no final zeros."""
+    """A number as text, with three decimals or four significant digits, whichever is more.
+
+    Final zeros are dropped: 2.5 gives "2.5", and 0.012345 gives "0.01235".
+    """
     if value == 0 or not 1e-4 <= abs(value) < 1e15:
         return f"{value + 0.0:.4g}"
     decimals = max(3, 3 - math.floor(math.log10(abs(value))))
@@ -19,12 +22,12 @@ def figure(value: float) -> str:
 
 
 def percent(fraction: float) -> str:
-    """A fraction as "3.10 %". Only 0 itself is shown as "0.00 %"."""
+    """A fraction as a percentage, such as "3.10 %". Only an exact 0 is shown as "0.00 %"."""
     return f"{100 * fraction:.2f} %" if fraction >= 1e-4 or not fraction else "under 0.01 %"
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:
-    """Names joined by commas. Of more than `most`, the first few and the last are shown."""
+    """Names joined by commas. A list longer than `most` shows its first names and its last."""
     shown = names if len(names) <= most else [*names[: most - 2], "...", names[-1]]
     return ", ".join(printable(name) for name in shown)
 
@@ -48,7 +51,10 @@ def _is_text(character: str) -> bool:
 
 
 def shortened(name: str, most: int, mark: str = "\u2026") -> str:
-    """A name within `most` columns. The cut is in the middle: names often differ at the end."""
+    """A name cut to at most `most` terminal columns, with `mark` in place of what is left out.
+
+    The cut is in the middle, because names often differ only at the end.
+    """
     from rich.cells import cell_len
 
     text = name = printable(name)
@@ -60,9 +66,10 @@ def shortened(name: str, most: int, mark: str = "\u2026") -> str:
 
 
 def table(rows: Sequence[Sequence[object]], left: int = 1) -> list[str]:
-    """A line per row, in columns. The first `left` are flush left, and the others flush right.
+    """The lines of a text table, one for each of the `rows`, of which there must be at least one.
 
-    No cell is wrapped, cut or read as markup, whatever the terminal. There must be a row.
+    The first `left` columns are flush left, and the other columns flush right. No cell is wrapped,
+    cut or read as markup, whatever the terminal.
     """
     from rich.console import Console
     from rich.table import Column, Table

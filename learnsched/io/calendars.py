@@ -1,4 +1,4 @@
-"""A calendar's keys as they are typed after a flag or in a cell: Mon-Fri, 6-14, 15 Jan 2027."""
+"""Reading a calendar's values as typed in a flag or a cell: Mon-Fri, 6-14, 15 Jan 2027."""
 
 import re
 from typing import Any
@@ -12,12 +12,16 @@ from learnsched.problem.errors import InputError, show
 CALENDAR_KEYS = ("start", "unit", "shifts", "days", "holidays")
 _RANGE = re.compile(r" *(?:[-\u2013\u2014]|\bto\b|\.\.) *")
 _HOUR = re.compile(r"(\d\d?)(?:[:.](\d\d))?")
-# The commas of "Fri, Jan 15, 2027" part nothing.
+# A comma within one date, as in "Fri, Jan 15, 2027", does not separate the entries of a list.
 _INNER_COMMA = re.compile(r"(?<=[a-z.]),|,(?= *\d{4} *(?:$|[,;\n]))", re.IGNORECASE)
 
 
 def calendar_value(key: str, value: Any, place: str) -> Any:
-    """The value for one of `CALENDAR_KEYS`. A list may also be text with commas."""
+    """A typed value in the form that a calendar takes for `key`, one of `CALENDAR_KEYS`.
+
+    Shifts, days and holidays may be given as a list, or as text with commas. `place` names the flag
+    or the cell in messages.
+    """
     if key == "start":
         return required_date(value, place)
     if key == "unit":
@@ -43,13 +47,16 @@ def _parts(text: str) -> list[str]:
 
 
 def _shift(text: str) -> str:
-    """6-14 as 6:00-14:00. What is no shift stays as it is, for the calendar to refuse."""
+    """A shift with its minutes written out: "6-14" gives "6:00-14:00".
+
+    Text that is no shift is returned as it is, for the calendar to refuse.
+    """
     ends = [_HOUR.fullmatch(end) for end in _RANGE.split(text)]
     return "-".join(f"{x[1]}:{x[2] or '00'}" for x in ends if x) if all(ends) else text
 
 
 def _days(text: str, place: str) -> list[str]:
-    """The days of "Mon Wed", or of a range. A range may pass Sunday."""
+    """The names of the days in "Mon Wed", or in a range such as "Mon-Fri" or "Sat-Tue"."""
     ends = _RANGE.split(text)
     if len(ends) == 1:
         return text.split()

@@ -1,6 +1,8 @@
-"""Dates as people write them. Whether 11.01.2027 is in January is settled for all at once.
+"""Reading dates from cells and flags, and settling whether the day or the month comes first.
 
-A reader puts a `WrittenDate` where an instance takes an ISO date, and `with_iso_dates` replaces it.
+One date such as 11.01.2027 does not show that order, but another such as 13.01.2027 may. So a
+reader puts a `WrittenDate` wherever an instance takes an ISO date, and `with_iso_dates` later
+converts all the dates together.
 """
 
 from collections.abc import Mapping
@@ -22,14 +24,14 @@ _CLEARLY_WIDER = 3
 
 @dataclass(frozen=True)
 class WrittenDate:
-    """A date in a cell or after a flag.
+    """A date from a cell or a flag, whose day and month may still have to be exchanged.
 
     Attributes
     ----------
     source
-        Where it stands and how it is written, to open a message.
+        Where the date stands and how it is written, as the opening words of a message.
     day, month, year, clock
-        Its parts, if the day comes first.
+        The parts of the date, on the assumption that the day is written first.
     separator
         The mark in a date such as 11/01/2027, whose day and month may be swapped; else "".
     stored
@@ -45,7 +47,7 @@ class WrittenDate:
     stored: bool = False
 
     def moment(self, day_first: bool) -> date:
-        """The date, or a datetime if it has a time. Midnight is no time."""
+        """The date in the given order of day and month; a datetime if its time is not midnight."""
         swapped = self.separator and not day_first
         month, day = (self.day, self.month) if swapped else (self.month, self.day)
         try:
@@ -57,7 +59,10 @@ class WrittenDate:
 
 
 def written_date(text: str, place: str) -> WrittenDate | None:
-    """The date in `text`, which stands at `place`; None if it is not written like one."""
+    """The date that `text` holds, or None if the text is not written like a date.
+
+    `place` says where the text stands, such as 'row 2, column "Due"', for later messages.
+    """
     if (parts := date_parts(plain_digits(text[:80]))) is None:
         return None
     source = f"{place} is {show(text)}"
@@ -73,7 +78,10 @@ def written_date(text: str, place: str) -> WrittenDate | None:
 
 
 def required_date(value: Any, place: str) -> Any:
-    """Text as a `WrittenDate`. Anything else is left for `Instance` to check."""
+    """The `WrittenDate` in a text that must be a date.
+
+    A value that is no text is returned as it is, for `Instance` to check.
+    """
     if not isinstance(value, str):
         return value
     if (found := written_date(value, place)) is None:
@@ -91,13 +99,17 @@ def _clock(parts: DateParts, source: str) -> time:
 def with_iso_dates(
     keys: dict[str, Any], day_first: bool | None, notes: list[str]
 ) -> dict[str, Any]:
-    """The keys of an instance, with each `WrittenDate` in ISO form. Dates need a calendar."""
+    """The `keys` of an instance, with each `WrittenDate` replaced by its ISO form.
+
+    If `day_first` is None, the dates themselves must show the order of day and month. Dates are
+    refused if the instance has no calendar. Decisions are added to `notes`.
+    """
     dated = {key: keys[key] for key in ("due", "release", "available", "calendar") if key in keys}
     for key in ("due", "release"):
         if isinstance(dated.get(key), list):
             dated[key] = with_conversion_undone(dated[key], day_first, notes)
     dates = _found(dated)
-    # Dates with another separator may come from another hand, so they settle nothing.
+    # The order is settled for each separator alone: 13.01.2027 and 1/2/27 may have two authors.
     orders = {"": True}
     for separator in sorted({x.separator for x in dates} - {""}):
         alike = [x for x in dates if x.separator == separator]
@@ -151,6 +163,7 @@ def with_conversion_undone(
 
 
 def _is_day_first(dates: list[WrittenDate], notes: list[str]) -> bool:
+    """Whether dates such as 11/01/2027 have the day first, as shown by a number above 12."""
     days = next((x for x in dates if x.day > 12 >= x.month), None)
     months = next((x for x in dates if x.month > 12 >= x.day), None)
     if days and months:
@@ -171,6 +184,7 @@ def _is_day_first(dates: list[WrittenDate], notes: list[str]) -> bool:
 
 
 def _found(value: Any) -> list[WrittenDate]:
+    """Every `WrittenDate` within nested lists and mappings."""
     if isinstance(value, Mapping | list):
         entries = value.values() if isinstance(value, Mapping) else value
         return [x for entry in entries for x in _found(entry)]
@@ -178,6 +192,7 @@ def _found(value: Any) -> list[WrittenDate]:
 
 
 def _replaced(value: Any, orders: dict[str, bool]) -> Any:
+    """`value` with its dates in ISO form. `orders` says by separator if the day comes first."""
     if isinstance(value, Mapping):
         return {key: _replaced(entry, orders) for key, entry in value.items()}
     if isinstance(value, list):

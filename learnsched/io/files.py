@@ -1,4 +1,4 @@
-"""An input file: its bytes, up to the limit, and the tables in them."""
+"""Opening an input file within the size limit, and finding the tables in its bytes."""
 
 import os
 from dataclasses import replace
@@ -17,7 +17,11 @@ from learnsched.problem.errors import InputError, reason
 
 
 class InputFile:
-    """A file's bytes and its suffix. It is split into cells once, however often it is read."""
+    """A file's bytes and its suffix.
+
+    The sheets and tables are cached, because a file is read again for each flag that an error
+    message may offer.
+    """
 
     def __init__(self, data: bytes, suffix: str) -> None:
         self.data = data
@@ -26,19 +30,19 @@ class InputFile:
 
     @cached_property
     def sheets(self) -> Sheets:
-        """The sheets of a workbook, of which there must be one."""
+        """The rows of the workbook's sheets, by title. A workbook without rows is refused."""
         if not (sheets := load_sheets(self.data)):
             raise InputError("the workbook is empty")
         return sheets
 
     @remembered
     def sheet_table(self, title: str, header: bool | None) -> Table:
-        """The table on one of the `sheets`."""
+        """The table on the sheet `title`. `header` says if it has headings; None finds out."""
         return _with_piece_marks(find_table(self.sheets[title], "", header))
 
     @remembered
     def text_table(self, text: str, header: bool | None) -> Table:
-        """The table in `text`, which is what the bytes were decoded to."""
+        """The table in `text`, which must be this file's decoded bytes."""
         return find_table(*split_rows(text), header)
 
 
@@ -54,12 +58,12 @@ def _with_piece_marks(table: Table) -> Table:
 
 
 def open_file(path: str | os.PathLike[str]) -> InputFile:
-    """The file at `path`."""
+    """Read the file at `path` into an `InputFile`."""
     return InputFile(read_bytes(Path(path)), Path(path).suffix)
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content. One that is too large or cannot be opened is an input error."""
+    """A file's content. A file that is too large or cannot be opened raises `InputError`."""
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)

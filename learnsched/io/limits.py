@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is checked before the memory that it guards is used."""
+"""The limits on the size of an input. Each is checked before the memory is allocated."""
 
 from learnsched.problem.errors import InputError
 
@@ -14,18 +14,21 @@ MOST_DEPTH = 20
 
 
 def check_count(count: int, limit: int, what: str) -> None:
-    """Refuse a `count` of `what`, such as "cells", that is above its `limit`."""
+    """Refuse a `count` above `limit`. `what` names the things counted, such as "cells"."""
     if count > limit:
         raise InputError(f"there are too many {what} ({count:,}); the limit is {limit:,}")
 
 
 def check_size(jobs: int, machines: int, setups: bool = False) -> None:
-    """Refuse an instance of this size if its arrays would pass a limit."""
+    """Refuse so many jobs and machines if their times would pass a limit.
+
+    With `setups`, a matrix of setups from job to job is counted for each machine.
+    """
     check_count(jobs, MOST_JOBS, "jobs")
     check_count(machines, MOST_MACHINES, "machines")
     check_count(jobs * machines * (1 + jobs * setups), MOST_NUMBERS, "times")
 
 
 def check_changeovers(families: int, machines: int) -> None:
-    """Refuse changeovers that would pass the limit once each machine has its own."""
+    """Refuse so many families if a changeover matrix for each machine would pass the limit."""
     check_count(families * families * machines, MOST_NUMBERS, "changeover times")

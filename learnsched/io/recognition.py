@@ -1,4 +1,4 @@
-"""Which reader a source needs. The content decides; a file's suffix only breaks ties."""
+"""Choosing the reader for a file. The content decides, and the suffix only breaks ties."""
 
 import re
 from contextlib import suppress
@@ -28,7 +28,8 @@ from learnsched.problem.errors import InputError, unknown
 
 FORMATS = ("json", "table", *LAYOUTS, "orlib-wt", "cicirello", "rpq")
 _OTHER_NAMES = {"csv": "table", "tsv": "table", "xlsx": "table", "orlib": "pairs", "vrf": "pairs"}
-# A comment after a row's last number. With both digits and delimiters, it may be more cells.
+# A comment after a row's last number. Text with both digits and delimiters is not matched, since
+# such text may be more cells.
 _TRAILING_COMMENT = re.compile(
     r'(?m)(?<![^\s,;|])([\d.]++)[ \t]++(?:#|//) (?:[^\d"\n]{0,200}|[^\t,;|"\n]{0,200})$'
 )
@@ -88,7 +89,7 @@ def _read_text(file: InputFile, text: str, hints: Hints) -> Reading:
     except InputError as error:
         if not isinstance(error, Refusal) and _is_table_under_size(file, text):
             return _read_delimited(file, text, hints)
-        # A message that names a flag is about how to read the file, whose layout is known.
+        # If the message names a flag, the layout was recognised, and the flag is the remedy.
         if "--" in str(error):
             raise
         if tabular and not first_width:
@@ -104,13 +105,18 @@ def _read_text(file: InputFile, text: str, hints: Hints) -> Reading:
 
 
 def _is_table_under_size(file: InputFile, text: str) -> bool:
+    """Whether `text` is an ordinary table under a line that counts its rows or columns."""
     with suppress(InputError):
         return bool(file.text_table(text, None).stated_size)
     return False
 
 
 def _starts_with_size(lines: LineCursor, tabular: bool) -> bool:
-    """Whether the first numbers are a size, or sections follow them, so that this is no table."""
+    """Whether a text looks like a benchmark file rather than a table.
+
+    A benchmark file opens with its size, such as "20 5", or has labelled sections of numbers.
+    `tabular` is true if the file's suffix is that of a table, such as .csv.
+    """
     head = lines.head
     rows = [line.values for line in head if line.width]
     first = next((i for i, line in enumerate(head) if line.width), len(head))
@@ -127,7 +133,7 @@ def _starts_with_size(lines: LineCursor, tabular: bool) -> bool:
         return False
     if len({len(row) for row in rows}) > 1:
         return len(rows[0]) != len(rows[1]) or len(rows[0]) == 1 or rows[0][-1] <= 2
-    # Every line is as long as the first, which is a size only if it announces that length.
+    # All lines are equally long. The first line is then a size only if it states that length.
     if tabular or (first and len(rows[0]) == len(head[first - 1].text.split())):
         return False
     size = [*rows[0]] if len(rows[0]) > 1 else [row[0] for row in rows[:2]]

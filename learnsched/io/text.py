@@ -1,4 +1,4 @@
-"""From bytes to text, whichever program saved them."""
+"""Decoding a file's bytes to text, whatever its encoding and its line ends."""
 
 import codecs
 import re
@@ -19,7 +19,8 @@ _MARKS = {
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text of a file, with every line ended by a line feed.
 
-    Without an `encoding` it is worked out, and a guess at a code page is added to `notes`.
+    If `encoding` is None, the encoding is found from the bytes. A code page can only be guessed, so
+    such a guess is added to `notes`.
     """
     name = encoding or _encoding(data, notes)
     try:
@@ -44,6 +45,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _encoding(data: bytes, notes: list[str]) -> str:
+    """The encoding of `data`: by a byte order mark, as UTF-16 or UTF-8, or else a code page."""
     for mark, name in _MARKS.items():
         if data.startswith(mark):
             return name

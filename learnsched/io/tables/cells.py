@@ -1,4 +1,8 @@
-"""What one cell holds. A cell is text, or a number that a workbook or a DataFrame stored as one."""
+"""The cells of a table, and tests of what a cell holds.
+
+A cell is text, or a number that a workbook or a DataFrame stored as a number. A few subclasses keep
+what a workbook shows beside the value, such as a unit.
+"""
 
 import datetime
 import math
@@ -26,7 +30,8 @@ _DATE = re.compile(
     r"|[^\W\d]{3,9} \d\d?, \d{4}|\d\d?:\d\d(:\d\d)? ?[ap]m",
     re.IGNORECASE,
 )
-# Includes what only stands for a number, so that it is refused rather than taken for a label.
+# The pattern also matches stand-ins for a number, such as ~5, NaN and #DIV/0!. Such a cell is then
+# refused, where otherwise its column would be taken for labels.
 _NUMERIC = re.compile(
     rf"[~<>$€£(]?(?=\D?\D?\d){DIGITS}(?:[%)€]|(?<= )[^\W\d]+\.?|min|h|s|sec|hrs?|[-/]\d+)?"
     r"|\d+ ?(?:h|m|min) ?\d+ ?(?:m|min|s)?|"
@@ -110,7 +115,10 @@ def as_cell(value: object) -> Cell:
 
 
 def clean(text: str) -> str:
-    """`text` without what cannot be seen, so that a name that is typed again matches."""
+    """`text` without outer spaces and zero-width marks, and with its accents composed.
+
+    A name that is typed again, in a flag or on another sheet, then matches.
+    """
     if text.isascii():
         return text.strip()
     visible = re.sub("[\ufeff\u200b]", "", text).replace("\xa0", " ")
@@ -118,7 +126,7 @@ def clean(text: str) -> str:
 
 
 def text_of(cell: Cell) -> str:
-    """A cell as text; a whole number without ".0"."""
+    """A cell as text. A whole number is written without ".0"."""
     if isinstance(cell, str):
         return cell
     return str(int(cell)) if math.isfinite(cell) and cell.is_integer() else repr(cell)
@@ -141,7 +149,7 @@ def is_date(cell: Cell) -> bool:
 
 @lru_cache(maxsize=65536)
 def is_numeric(cell: Cell) -> bool:
-    """Whether a cell is meant as a number or a length of time, valid or not."""
+    """Whether a cell is meant as a number or a length of time, even an invalid one like #N/A."""
     if not isinstance(cell, str):
         return True
     text = plain_digits(cell[:400])

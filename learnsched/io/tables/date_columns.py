@@ -21,7 +21,10 @@ def holds_dates(table: Table, column: int) -> bool:
 
 
 def dates(table: Table, column: int, key: str) -> list[WrittenDate | float]:
-    """The entries of `key`, "due" or "release". A job without a release date is released."""
+    """The entries of a column of dates. `key` is "due" or "release".
+
+    An empty release gives 0, so that job can start at once. An empty due date is refused.
+    """
     found: list[WrittenDate | float] = []
     for r, text in enumerate(table.texts(column)):
         if key == "release" and (is_nothing(text) or text == "0"):
@@ -38,7 +41,9 @@ def dates(table: Table, column: int, key: str) -> list[WrittenDate | float]:
 def check_not_dates(table: Table, column: int, key: str, times: Floats, work: float) -> list[str]:
     """Refuse `times` that are dates saved as numbers, or return a warning if they may be.
 
-    1 March 2024 is then 45352 or 20240301, far past the end of all `work`.
+    Saved as a number, 1 March 2024 is 45352 or 20240301. Numbers in those ranges are refused if
+    they lie far past `work`, the sum of all processing times. Columns headed by a week, a month or
+    a year, and days and months such as 01.03, are refused too.
     """
     first, last = times.min(), times.max()
     dated = (first >= 36_526 and last <= 60_000) or (first >= 20_000_101 and last <= 20_991_231)

@@ -1,4 +1,4 @@
-"""From CSV and its relatives to rows of cells."""
+"""Splitting CSV, and text with other delimiters, into rows of cells."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from learnsched.problem.errors import InputError
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(rf"(?m)^ *(?:{'|'.join(COMMENT_MARKS)})(?:[ #].*|.*[^\d\n])$")
-# A name that a colon parts from the numbers of its row, as in "Machine 1: 12 30".
+# A row's name with a colon before the row's numbers, as in "Machine 1: 12 30".
 _ROW_NAME = re.compile(r'(?m)^ *([^\W\d][^:"\t;|,\n]{0,80}?) *:[ \t]+(?=\d)')
 
 
@@ -28,7 +28,8 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     if delimiter == " ":
         text = re.sub("[ \t\xa0]+", " ", text).replace(" \n", "\n")
         text = re.sub(r"(?i)(?<!\S)(due|release) dates?(?!\S)", r'"\g<0>"', text)
-    # Between other delimiters, a table with headings may have names such as "Order: 12".
+    # With a delimiter other than spaces, "Order: 12" may be a job's name. So a colon splits cells
+    # there only if the first lines all start with such a name.
     if delimiter == " " or all(map(_ROW_NAME.match, filter(None, sample.split("\n")[:9]))):
         text = _ROW_NAME.sub(rf'"\1"{delimiter}', text)
     check_count(text.count(delimiter) + text.count("\n"), MOST_CELLS, "cells")
@@ -37,7 +38,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
 
 
 def _is_rule(row: Row) -> bool:
-    """Dashes, as under the headings of a Markdown table."""
+    """Whether a row is only dashes, like the line under the headings of a Markdown table."""
     return "--" in str(row.cells[-1] or row.cells[:2]) and all(
         re.fullmatch(r":?--+:?|", str(cell)) for cell in row.cells
     )
@@ -63,7 +64,10 @@ def _unclosed(cells: list[str]) -> bool:
 
 
 def _delimiter(sample: str) -> str:
-    """The one that leaves the most digits in cells that are numbers: 1,5;2,5 splits at ";"."""
+    """The delimiter of a text: the one that leaves the most characters in numbers and dates.
+
+    For example, 1,5;2,5 is split at the semicolon.
+    """
     scores = {}
     for delimiter in "\t;|,":
         try:

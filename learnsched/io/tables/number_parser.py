@@ -50,7 +50,10 @@ _FORMS = {
 
 @lru_cache(maxsize=65536)
 def _readings(text: str) -> tuple[dict[str, float], str | None]:
-    """The cell's value under each decimal mark that it allows, and its unit."""
+    """The value of `text` under each decimal mark that fits, and the unit that the text names.
+
+    For example, "1,250 s" gives 1250 under "." and 1.25 under ",", with the unit "s".
+    """
     match = _WITH_UNIT.fullmatch(plain_digits(text))
     unit = UNITS.get(match[2].casefold()) if match else None
     if match is None or (match[2] and unit not in (*SECONDS, "days")):
@@ -63,14 +66,20 @@ def _readings(text: str) -> tuple[dict[str, float], str | None]:
 
 
 class DecimalMark(NamedTuple):
-    """A table's decimal `sign`, "." or ",", or None if it is unknown; and whether it was named."""
+    """The decimal mark of a table.
+
+    `sign` is "." or ",", or None if the mark is unknown. `forced` is true if the user named it.
+    """
 
     sign: str | None
     forced: bool
 
 
 def values_or_nan(table: Table, columns: Iterable[int], mark: DecimalMark) -> Floats:
-    """The values in some columns, by row and column, with NaN for whatever is not one."""
+    """The numbers in `columns`, by row and column, with NaN for each cell that is no number.
+
+    Units are not converted.
+    """
     values = np.array([_parsed(table, c, None, mark)[0] for c in columns]).T
     return np.where(np.abs(values) <= LARGEST, values, np.nan)
 
@@ -93,7 +102,7 @@ def _is_formatted(cell: Cell) -> bool:
 
 
 def _value(cell: Cell, heading_unit: str | None, mark: DecimalMark) -> tuple[float, str | None]:
-    """The value and its unit. A clock time comes as minutes."""
+    """A cell's value, or NaN, and its unit. A clock time such as 1:30 is given in minutes."""
     plain_unit = None if heading_unit in CLOCK_UNITS else heading_unit
     if isinstance(cell, SheetNumber) and cell.unit:
         # A word that is no known unit of time, such as "approx", yields to the heading.
@@ -112,10 +121,11 @@ def _value(cell: Cell, heading_unit: str | None, mark: DecimalMark) -> tuple[flo
 
 
 class NumberParser:
-    """The reader of one table's numbers.
+    """Reads the numbers of one table, with one decimal mark and one unit of time.
 
-    Whether 1,250 is above 1000 follows from the table's other cells, unless `decimal` names the
-    mark. `unit` is that of the times read so far, and decisions are added to `notes`.
+    Whether 1,250 means 1250 or 1.25 follows from the table's other cells, unless `decimal` names
+    the mark. The attribute `unit` is the unit of the times read so far. Decisions are added to
+    `notes`.
     """
 
     def __init__(self, table: Table, decimal: str | None, notes: list[str]) -> None:
@@ -128,11 +138,18 @@ class NumberParser:
         self.unit: str | None = None
 
     def numbers(self, table: Table, column: int, what: str, signed: bool = False) -> Floats:
-        """A column of plain numbers, 0 or more unless `signed`. `what` names them in messages."""
+        """The plain numbers in a column, which must be 0 or more unless `signed`.
+
+        `what` names the numbers in messages, such as "weights".
+        """
         return self._column(table, column, what, signed, clocks=False)[0]
 
     def times(self, table: Table, kinds: dict[int, str]) -> dict[int, Floats]:
-        """Columns of times in one unit. `kinds` names each column's entries, for messages."""
+        """The times in several columns, by column and converted to one unit.
+
+        `kinds` maps each column to what messages call its entries, such as "due dates". The unit is
+        `self.unit` if that is set, and else the smallest unit that the columns use.
+        """
         read = {
             c: self._column(table, c, what, what == "due dates", what in _LENGTHS)
             for c, what in kinds.items()
@@ -168,6 +185,7 @@ class NumberParser:
     def _column(
         self, table: Table, column: int, what: str, signed: bool, clocks: bool
     ) -> tuple[Floats, list[str | None]]:
+        """The checked values of a column and their units. `clocks` allows cells like 1:30."""
         heading_unit = split_unit(table.headings[column])[1]
         heading_unit = None if heading_unit == "other" else heading_unit
         heading_unit = "m:ss" if says_minutes_first(table.headings[column]) else heading_unit
@@ -192,6 +210,7 @@ class NumberParser:
         return values.copy(), units
 
     def _rule(self, text: str, what: str) -> str:
+        """The rule to quote in the message for a cell whose `text` is no valid number."""
         values = _readings(text)[0]
         if len(set(values.values())) == 2:
             return "the table does not show which is its decimal mark"
@@ -212,9 +231,9 @@ class NumberParser:
 def _without_other_units(
     table: Table, read: dict[int, tuple[Floats, list[str | None]]], unit: str | None
 ) -> dict[int, tuple[Floats, list[str | None]]]:
-    """The columns that were `read`, less any unit that cannot be converted, such as "shifts".
+    """The values and units in `read`, less any unit that cannot be converted, like "shifts".
 
-    Only a number format shows such a unit. It is refused unless it is the table's only unit.
+    Only a number format shows such a unit. The unit is refused unless the table has no other.
     """
     found = {unit}.union(*(units for _, units in read.values())) - {None}
     if found <= set(_TIME_UNITS):
@@ -229,7 +248,10 @@ def _without_other_units(
 
 @remembered
 def _decimal_mark(table: Table) -> tuple[str | None, list[str]]:
-    """The mark that the table's cells prove, if they agree; and a note if it may surprise."""
+    """The decimal mark that a table's cells show, or None, and a note if it may surprise.
+
+    A cell such as 1,5 proves the mark. Where all cells are like 1,250, the delimiter may decide.
+    """
     proven: set[str] = set()
     unclear: dict[str, str] = {}
     whole = False

@@ -1,4 +1,4 @@
-"""The keys `family` and `changeover`, from sheets that have families on their edges."""
+"""Building the keys `family` and `changeover` from the setup sheets that go by family."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from learnsched.problem.errors import InputError, show
 
 
 class Matrix(NamedTuple):
-    """The `times` between the jobs or the families `names`, from the sheet `title`."""
+    """The setup `times` between the jobs or families in `names`, from the sheet `title`."""
 
     title: str
     names: list[str]
@@ -20,9 +20,11 @@ class Matrix(NamedTuple):
 
 
 def find_families(reading: Reading, labels: set[str], jobs: set[str]) -> bool:
-    """Whether a sheet's `labels` are families. They and the `jobs` are in lower case.
+    """Whether the `labels` on the edges of a setup sheet name families rather than `jobs`.
 
-    Without a column headed "Family", the one label whose values they cover becomes that key.
+    Both sets are in lower case. If the sheet of jobs has no column headed "Family", then exactly
+    one of its label columns must hold only values from `labels`. That column is stored in `reading`
+    as the key `family`.
     """
     keys = reading.keys
     if "family" in keys:
@@ -46,9 +48,10 @@ def find_families(reading: Reading, labels: set[str], jobs: set[str]) -> bool:
 def changeover_keys(
     matrices: dict[int | None, Matrix], reading: Reading, jobs: list[str]
 ) -> dict[str, Any]:
-    """The keys, from matrices by machine. The one under None is for the machines without their own.
+    """The keys `family` and `changeover` of an instance, from the matrices of the sheets.
 
-    A matrix may leave out the families that never come to its machine.
+    `matrices` is indexed by machine. The matrix under None applies to each machine that has no
+    matrix of its own. A matrix may leave out the families whose jobs never visit its machine.
     """
     if "family" not in reading.keys:
         raise InputError(reading.faults.get("family", 'changeovers need a column "family"'))
@@ -78,7 +81,7 @@ def changeover_keys(
                 f"{show(jobs[j])}; it lists {listing(own.names)}"
             )
         times[k][np.ix_(listed, listed)] = own.times
-    # A family that meets no changeover needs no row on any sheet.
+    # A family whose jobs visit only machines without changeovers need not be on any sheet.
     names = [families[i] if i >= 0 else name for i, name in zip(of_job, family, strict=True)]
     unlisted = sorted(set(names) - set(families))
     check_changeovers(len(families) + len(unlisted), len(machines))

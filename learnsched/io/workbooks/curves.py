@@ -1,4 +1,4 @@
-"""The Learning sheets: a curve's values by machine, or its factors by position."""
+"""Reading and writing the Learning sheets: a curve's values by machine, or factors by position."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ _FILLERS = ("learning", "experience", "pieces", "pcs")
 def read_curve(rows: list[Row], machines: list[str], decimal: str | None) -> dict[str, Any]:
     """The keys of `Learning`, from a sheet with a row per machine or a row per position.
 
-    A machine without a row, and an empty cell, get the value that changes nothing.
+    A machine without a row, and an empty cell, get the neutral value, such as a rate of 1.
     """
     table = plain_table(rows)
     parser = NumberParser(table, decimal, [])
@@ -45,6 +45,7 @@ def read_curve(rows: list[Row], machines: list[str], decimal: str | None) -> dic
 
 
 def _factors(table: Table, machines: list[str], parser: NumberParser) -> list[Any]:
+    """The factors of each position: one number for all machines, or one for each machine."""
     for r, position in enumerate(table.texts(0)):
         if position != str(r + 1):
             raise table.refusal(r, 0, f"positions must count from 1, so this one is {r + 1}")
@@ -67,7 +68,10 @@ def _factors(table: Table, machines: list[str], parser: NumberParser) -> list[An
 def curve_sheets(
     title: str, curve: Learning | None, machines: list[str]
 ) -> dict[str, list[list[Any]]]:
-    """The sheets for what the Settings sheet cannot hold of a curve, by title."""
+    """The sheets, by title, for a curve's factors and for its values that differ by machine.
+
+    The curve's single values go on the Settings sheet instead.
+    """
     keys, sheets = curve.to_dict() if curve else {}, {}
     if "factors" in keys:
         shared = [isinstance(row, float) for row in keys["factors"]]

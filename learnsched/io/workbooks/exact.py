@@ -1,4 +1,8 @@
-"""A workbook with the setting "exact machines", in which nothing is guessed."""
+"""Reading a workbook that has the setting "exact machines", where no column's role is guessed.
+
+The writer adds that setting when a plain table would be misread, as when a machine is called
+"Total".
+"""
 
 import json
 import re
@@ -17,7 +21,11 @@ LABEL = "label "
 
 
 def read_exactly(rows: list[Row], machines: int, blank: str | None) -> Reading:
-    """The sheet of jobs: names, then so many machines, then columns known by heading."""
+    """Read a sheet of jobs whose columns stand in a fixed order.
+
+    The jobs' names come first, then as many columns of times as `machines` says, and then columns
+    that are known by their headings, such as "due".
+    """
     table = plain_table(rows)
     extra = {heading: c for c, heading in enumerate(table.headings) if c > machines}
     labels = {
@@ -48,14 +56,14 @@ def read_exactly(rows: list[Row], machines: int, blank: str | None) -> Reading:
 
 
 def quoted(text: str) -> str:
-    """Text that a cell cannot hold as it is, in quotation marks as in JSON."""
+    """`text` as a JSON string if a cell would not keep it exactly, and else unchanged."""
     if text == clean(text) and text.isprintable() and not re.search('^"|_x', text):
         return text
     return json.dumps(text).replace("_x", "\\u005fx")
 
 
 def unquoted(cell: Cell) -> Cell:
-    """The reverse of `quoted`."""
+    """The text in a cell that holds a JSON string, as `quoted` writes it; else the cell itself."""
     try:
         return json.loads(cell) if isinstance(cell, str) and cell.startswith('"') else cell
     except ValueError:

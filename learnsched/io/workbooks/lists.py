@@ -1,6 +1,6 @@
-"""The sheets Parameters and Precedence, which list what fits neither a setting nor a column.
+"""The sheets Parameters and Precedence, for data that fit neither a setting nor a column.
 
-They are known by their headings, since other sheets may have such titles.
+These sheets are recognised by their headings, since unrelated sheets may have the same titles.
 """
 
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ HEADINGS = {
     "parameters": ["parameter", "job", "machine", "value"],
     "precedence": ["earlier job", "later job"],
 }
-# By whether a row names a job, and a machine.
+# The form of a parameter, by whether its rows name a job and whether they name a machine.
 _FORMS = {
     (False, False): None,
     (True, False): "per_job",
@@ -27,7 +27,7 @@ _FORMS = {
 
 
 def read_precedence(rows: list[Row], jobs: list[str]) -> list[list[str]]:
-    """The pairs of job names on a sheet."""
+    """The pairs of job names, earlier and later, on a Precedence sheet."""
     table = plain_table(rows)
     pairs = zip(*(indices(table.texts(c), jobs, "job") for c in (0, 1)), strict=True)
     return [[jobs[earlier], jobs[later]] for earlier, later in pairs]
@@ -36,9 +36,10 @@ def read_precedence(rows: list[Row], jobs: list[str]) -> list[list[str]]:
 def read_parameters(
     rows: list[Row], keys: dict[str, Any], jobs: list[str], decimal: str | None
 ) -> None:
-    """Add a sheet's parameters to `keys`. An empty job or machine stands for all of them.
+    """Add the parameters on a sheet to `keys`, the keys of the instance.
 
-    The names are those of the formula, "setup learning a", or "deterioration slope".
+    An empty job or machine stands for all jobs or all machines. A name such as "a" is a parameter
+    of the learning formula; other names are like "setup learning a" and "deterioration slope".
     """
     table = plain_table(rows)
     values = NumberParser(table, decimal, []).numbers(table, 3, "values", signed=True).tolist()
@@ -60,7 +61,10 @@ def read_parameters(
 
 
 def _parameter(table: Table, values: list[float], jobs: list[str], machines: list[str]) -> Any:
-    """The parameter in the rows of `table`. Only an operation that is skipped needs no row."""
+    """One parameter from its rows in `table`: a number, or numbers by job, machine or operation.
+
+    An operation without a row gets None, which is valid only if the job skips that machine.
+    """
     named = (table.columns[1][0] != "", table.columns[2][0] != "")
     axes = [(jobs, "job"), (machines, "machine")]
     at = [
@@ -93,7 +97,7 @@ def _parameters_of(instance: Instance) -> dict[str, Any]:
 
 
 def parameter_rows(instance: Instance, jobs: list[str], machines: list[str]) -> list[list[Any]]:
-    """The rows for the parameters that are more than one number."""
+    """The rows of the Parameters sheet, for each parameter that differs by job or machine."""
     rows: list[list[Any]] = []
     for name, parameter in _parameters_of(instance).items():
         for form, values in parameter.items() if isinstance(parameter, Mapping) else ():

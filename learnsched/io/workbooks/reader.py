@@ -1,4 +1,4 @@
-"""An instance from a workbook: a sheet of jobs, and perhaps sheets of settings, curves, setups."""
+"""Reading an instance from a workbook: a sheet of jobs, and any settings, curves and setups."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -28,11 +28,12 @@ from learnsched.io.workbooks.xlsx import Sheets
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.learning import as_learning
 
-Kinds = dict[str, str]  # by a sheet's title; "" for the jobs, and for a sheet that is not used
+# What each sheet holds, by its title. The sheet of jobs and unused sheets have the kind "".
+Kinds = dict[str, str]
 
 
 def read_workbook(file: InputFile, hints: Hints) -> Reading:
-    """The instance in an xlsx file. A sheet's title says what the sheet holds."""
+    """Read the instance in an xlsx or ods file. A sheet's title says what the sheet holds."""
     sheets = file.sheets
     kinds = {title: _kind(title, sheets[title]) if len(sheets) > 1 else "" for title in sheets}
     stated = layout(_settings(sheets, kinds))
@@ -75,7 +76,7 @@ def _cell_warnings(sheets: Sheets, titles: list[str]) -> list[str]:
 
 
 def _name_the_sheet(reading: Reading, sheet: str) -> None:
-    """Put `sheet` before the places that later messages may name."""
+    """Put `sheet` before the places in the faults and dates of `reading`, for later messages."""
     reading.faults = {key: f"{sheet}: {text}" for key, text in reading.faults.items()}
     for entries in (reading.keys.get("due", ()), reading.keys.get("release", ())):
         for i, entry in enumerate(entries):
@@ -86,6 +87,7 @@ def _name_the_sheet(reading: Reading, sheet: str) -> None:
 def _read_other_sheets(
     sheets: Sheets, kinds: Kinds, reading: Reading, decimal: str | None, exact: bool
 ) -> None:
+    """Add the setups, settings, parameters, precedence and curves of the sheets to `reading`."""
     keys = reading.keys
     jobs = keys.get("jobs") or [str(j) for j in range(1, len(keys["processing"]) + 1)]
     settings = _settings(sheets, kinds)
@@ -110,14 +112,17 @@ def _read_other_sheets(
     curves = {kind: title for title, kind in kinds.items() if kind in CURVES.values()}
     for key, title in curves.items():
         with located(f"sheet {show(title)}"):
-            keys[key] = _whole_curve(keys[key])
+            keys[key] = _checked_curve(keys[key])
 
 
-def _whole_curve(curve: dict[str, Any]) -> dict[str, Any]:
-    """The curve, checked. With only a scale, a machine is slow and does not learn."""
+def _checked_curve(curve: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a curve, checked.
+
+    A curve with only a scale gets the rate 1: its machines are slower or faster, but do not learn.
+    """
     if "scale" in curve and curve.keys() <= {"scale", "basis"}:
         curve = {"rate": 1.0} | curve
-    # A formula's parameters may yet come from flags.
+    # A formula is not checked here, since flags may still give its parameters.
     if "formula" not in curve:
         as_learning(curve)
     return curve
@@ -133,6 +138,7 @@ def _settings(sheets: Sheets, kinds: Kinds) -> list[Setting]:
 
 
 def _kind(title: str, rows: list[Row]) -> str:
+    """What a sheet holds, such as "settings" or "setup"; "" for the jobs and for unknown sheets."""
     parts, headings = words(title), [text.casefold() for text in rows[0].texts if text]
     if parts == ("settings",):
         return "settings"
@@ -144,6 +150,7 @@ def _kind(title: str, rows: list[Row]) -> str:
 
 
 def _jobs_sheet(sheets: Sheets, kinds: Kinds, hints: Hints) -> str:
+    """The title of the sheet of jobs. If several sheets could be it, the user must choose."""
     titles = list(sheets)
     if hints.sheet is not None:
         return titles[choose(titles, hints.sheet, "sheet")]

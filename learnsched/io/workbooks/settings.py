@@ -40,7 +40,11 @@ _REMARK = re.compile(r"[^\W\d]{2,} (?!to )[^\W\d]{2,}")
 
 
 class Setting(NamedTuple):
-    """A row of the sheet. Its `subject` is the machine or the parameter that it is about, or ""."""
+    """One row of the Settings sheet.
+
+    `place` names the row in messages. `subject` is the machine or the parameter that follows the
+    name, such as "Weld" in "available Weld", or "".
+    """
 
     place: str
     name: str
@@ -54,7 +58,7 @@ class Setting(NamedTuple):
 
 
 def read_settings(title: str, rows: list[Row]) -> list[Setting]:
-    """The settings on a sheet, each known and set once."""
+    """The settings on a sheet. An unknown setting, and a setting given twice, are refused."""
     found: dict[tuple[str, str], Setting] = {}
     previous = ("", 0)
     for row in rows:
@@ -85,7 +89,10 @@ def read_settings(title: str, rows: list[Row]) -> list[Setting]:
 
 
 def layout(settings: list[Setting]) -> dict[str, Any]:
-    """The settings that say how to read the rest: exact_machines, blank, per_piece, day_first."""
+    """The settings that say how to read the workbook, as a dict.
+
+    The possible keys are exact_machines, blank, per_piece and day_first.
+    """
     found: dict[str, Any] = {}
     for setting in settings:
         name, value = setting.name, setting.values[0]
@@ -114,7 +121,7 @@ def apply_settings(
 
     `unit` is the unit of the jobs' times, if the workbook names it.
     """
-    # What is said of one machine comes after what is said of all.
+    # A setting for one machine is applied last, so that it overrules a setting for all machines.
     for setting in sorted(settings, key=lambda setting: bool(setting.subject)):
         if setting.name in CALENDAR_KEYS:
             keys.setdefault("calendar", {})[setting.name] = _calendar_value(setting)
@@ -170,6 +177,7 @@ def _set_curve(setting: Setting, curve: dict[str, Any], key: str) -> None:
 
 
 def _set_start(setting: Setting, keys: dict[str, Any]) -> None:
+    """Set the family that a machine is set up for at the start, or that all machines are."""
     if "changeover" not in keys:
         raise InputError("changeover start needs a sheet Changeovers with families on its edges")
     families = keys["changeover"]["families"]
@@ -214,7 +222,10 @@ def _available(setting: Setting, keys: dict[str, Any]) -> list[Any]:
 
 
 def _calendar_value(setting: Setting) -> Any:
-    """A list may go on in the cells to the right, and so may the start's time of day."""
+    """The value of one of the calendar's settings.
+
+    A list may go on in the cells to the right. The start may have its time of day in the next cell.
+    """
     place, (value, *more) = f"{setting.place}: {setting.name}", setting.values
     if setting.name == "start":
         value = " ".join([value, *filter(CLOCK.fullmatch, more[:1])])
@@ -225,6 +236,7 @@ def _calendar_value(setting: Setting) -> Any:
 
 
 def _is_remark(text: str, jobs: list[str]) -> bool:
+    """Whether `text` is a remark of several words that mentions none of the `jobs`."""
     return bool(_REMARK.search(text)) and not any(job in text for job in jobs if len(job) > 2)
 
 

@@ -28,10 +28,12 @@ _BY_FAMILY = re.compile(r"(?i)\b(product )?famil(y|ies)\b")
 
 @dataclass
 class Setups:
-    """The setups of a workbook, gathered from sheet after sheet.
+    """The setups of a workbook, gathered one sheet at a time.
 
-    `reading` is that of the sheet of jobs. With `exact`, a sheet's title tells whether it lists
-    jobs or families. `matrices` are by machine; None stands for a sheet about all of them.
+    `reading` holds what was read from the sheet of jobs. If `exact` is true, a sheet's title alone
+    tells whether the sheet lists jobs or families. `unit` is the unit that all setups are converted
+    to, once a sheet has named one. `noun` is "job" or "family" after the first sheet. `matrices` is
+    indexed by machine, with None for a sheet about all machines.
     """
 
     reading: Reading
@@ -44,7 +46,7 @@ class Setups:
 
     @property
     def machines(self) -> list[str]:
-        """Their names."""
+        """The names of the machines."""
         return list(self.reading.keys["machines"])
 
     def read(self, title: str, rows: list[Row]) -> None:
@@ -71,7 +73,7 @@ class Setups:
         self.reading.notes.append(f"sheet {show(title)} gives the {what} on {self._on([*found])}")
 
     def keys(self) -> dict[str, Any]:
-        """The key `setup`, or `changeover` and `family`; none if there was no sheet."""
+        """The instance's key `setup`, or `changeover` and `family`; empty if no sheet was read."""
         if not self.matrices:
             return {}
         every = range(len(self.machines))
@@ -89,7 +91,10 @@ class Setups:
         return listing(["every machine" if k is None else self.machines[k] for k in machines])
 
     def _names(self, title: str, labels: list[str], listed: bool) -> list[str]:
-        """What the sheet's `labels` name: the jobs if they can, or else families of its own."""
+        """The names that a sheet's matrix is ordered by: all jobs, or the sheet's families.
+
+        `labels` are the names on the sheet, and `listed` is true if the sheet has a row per change.
+        """
         own = {x.casefold(): x for x in reversed(labels)}
         jobs = {job.casefold() for job in self.jobs}
         if self.exact:
@@ -128,7 +133,7 @@ class Setups:
         return unit
 
     def _machine(self, title: str) -> int | None:
-        """The machine that a title names; None if it is about all."""
+        """The index of the machine that a sheet's title names; None if it is about all machines."""
         k = machine_named(title, self.machines)
         rest = _BY_FAMILY.sub("", title) if self.noun == "family" else title
         if k is None and significant_words(rest):
@@ -141,7 +146,10 @@ class Setups:
     def _matrix(
         self, title: str, table: Table, names: list[str], unit: str | None
     ) -> dict[int | None, Floats]:
-        """A row is the one before, and a column the one after."""
+        """The setups on a sheet in matrix form, by machine.
+
+        A setup leads from the job or family of its row to the job or family of its column.
+        """
         before = order(table.texts(0), names, str(self.noun))
         after = [1 + c for c in order(table.headings[1:], names, str(self.noun))]
         diagonal = zip(before, after, strict=True)
@@ -157,7 +165,10 @@ class Setups:
     def _changes(
         self, title: str, table: Table, ends: list[int], names: list[str], unit: str | None
     ) -> dict[int | None, Floats]:
-        """`ends` are the columns "from" and "to"."""
+        """The setups on a sheet with a row per change, as a matrix for each machine.
+
+        `ends` holds the indices of the columns "from" and "to".
+        """
         where = [c for c, heading in enumerate(table.headings) if role(heading) == "machine"][:1]
         rest = [c for c in range(len(table.columns)) if c not in (*ends, *where)]
         if len(rest) != 1:
@@ -180,7 +191,10 @@ class Setups:
         return {k: np.nan_to_num(matrix) for k, matrix in found.items()}
 
     def _times(self, table: Table, columns: list[int], unit: str | None) -> dict[int, Floats]:
-        """Times that are in `unit`, in that of the jobs' times. A name as a heading gives none."""
+        """The setups in `columns`, converted from the sheet's `unit` to the unit of the jobs.
+
+        The headings are not searched for units, because a job may have a name such as "A (h)".
+        """
         bare = replace(
             table,
             headings=[f"setup ({unit})" if unit else ""] * len(table.headings),

@@ -1,4 +1,4 @@
-"""What the small sheets of a workbook share."""
+"""Helpers for the sheets beside the jobs: finding their table, and matching names."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,10 @@ def plain_table(rows: list[Row]) -> Table:
 
 
 def indices(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]:
-    """Where each label stands among `names`, in any letter case."""
+    """The index in `names` of each label, in any letter case. An unknown label is refused.
+
+    `noun` says in messages what the names are, such as "machine".
+    """
     index = {name.casefold(): i for i, name in enumerate(names)}
     index |= {name: i for i, name in enumerate(names)}
     for label in labels:
@@ -24,7 +27,10 @@ def indices(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]
 
 
 def places(labels: Sequence[str], names: Sequence[str], noun: str) -> dict[int, int]:
-    """For the index of each name among `labels`, where it stands there. None may come twice."""
+    """A map from an index in `names` to the place of that name among `labels`.
+
+    A name may be missing from the labels, but must not come twice.
+    """
     found: dict[int, int] = {}
     for place, i in enumerate(indices(labels, names, noun)):
         if found.setdefault(i, place) != place:
@@ -33,7 +39,7 @@ def places(labels: Sequence[str], names: Sequence[str], noun: str) -> dict[int, 
 
 
 def order(labels: Sequence[str], names: Sequence[str], noun: str) -> list[int]:
-    """For each name, where it stands among `labels`, which must hold each exactly once."""
+    """The place among `labels` of each of the `names`. Each name must come exactly once."""
     found = places(labels, names, noun)
     if missing := [name for i, name in enumerate(names) if i not in found]:
         raise InputError(f"{noun} {show(missing[0])} is missing; each must come once")

@@ -1,4 +1,4 @@
-"""An instance as a workbook that reads back as the same instance."""
+"""Writing an instance as a workbook that reads back as the same instance."""
 
 import re
 from typing import Any
@@ -24,7 +24,11 @@ Rows = list[list[Any]]
 
 
 def instance_workbook(instance: Instance) -> bytes:
-    """A plain workbook, unless that would be misread, as when a machine is called "Total"."""
+    """The bytes of an xlsx file that holds `instance`.
+
+    A plain workbook is written and read back first. If the result differs, as when a machine is
+    called "Total", the workbook is written again with the setting "exact machines".
+    """
     setups = (instance.changeover or {}).get("times", instance.setup)
     if instance.processing.size + np.size(setups) < MOST_CELLS:
         for exact in (False, True):
@@ -82,7 +86,7 @@ def _jobs(instance: Instance, after: list[str] | None, exact: bool) -> Rows:
 
 
 def _unless(values: Any, default: float | None) -> list[float] | None:
-    """`values` as a list; None if there are none, or all are the `default`."""
+    """`values` as a list; None if `values` is None, or if every value equals `default`."""
     return None if values is None or (values == default).all() else values.tolist()
 
 
@@ -92,12 +96,19 @@ def _dates(instance: Instance, key: str, exact: bool) -> list[Any] | None:
 
 
 def _date_cell(entry: Any, exact: bool) -> Any:
-    """A date as a date cell. Text is exact: such a cell cannot tell midnight from no time."""
+    """The value to write for an entry that may be an ISO date.
+
+    A date becomes a date cell. With `exact` it stays text, because a date cell cannot tell midnight
+    from a date without a time.
+    """
     return as_date(entry, "a date") if is_date(entry) and not exact else entry
 
 
 def _after(instance: Instance) -> list[str] | None:
-    """Each job's predecessors, if that column keeps the pairs in their order."""
+    """The cells of the column "after", which name each job's predecessors.
+
+    Returns None if there is no precedence, or if that column would change the order of the pairs.
+    """
     earlier: dict[str, list[str]] = {job: [] for job in instance.jobs}
     for before, job in instance.precedence:
         earlier[job].append(before)
@@ -132,6 +143,7 @@ def _settings(instance: Instance, exact: bool) -> Rows:
 
 
 def _by_machine(instance: Instance, exact: bool) -> Rows:
+    """The rows of the settings "available" and "changeover start"."""
     names = [f"#{k}" if exact else name for k, name in enumerate(instance.machines, start=1)]
     free = _dates(instance, "available", exact) or instance.available.tolist()
     rows = [[f"available {name}", x] for name, x in zip(names, free, strict=True) if x]

@@ -47,7 +47,10 @@ def load_sheets(data: bytes) -> Sheets:
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    """A workbook whose first rows are headings. Text stays text, even if it starts with "="."""
+    """The bytes of an xlsx file with these sheets, whose first rows are headings.
+
+    Text stays text, even if it starts with "=".
+    """
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -87,7 +90,7 @@ def exact_cell(sheet: Any, value: Any) -> Any:
         made = WriteOnlyCell(sheet, re.sub(f"_(?={_ESCAPE})", "_x005F_", printable(value)))
         made.data_type = "s"
         if value.startswith(("=", "+", "-", "@")):
-            made.quotePrefix = True  # or a spreadsheet makes a formula of it after an edit
+            made.quotePrefix = True  # Else editing the cell turns the text into a formula.
     elif isinstance(value, float) and float(f"{value:.16g}") != value:
         # openpyxl writes 16 digits, and this number needs 17.
         made = WriteOnlyCell(sheet, repr(float(value)))
