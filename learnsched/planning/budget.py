@@ -1,18 +1,15 @@
 """One time limit and one Ctrl-C, shared by all the solves that answer a question."""
 
-import signal
-import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from types import FrameType
-from typing import Any
 
 from learnsched.problem.arrays import whole_number
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result, StopReason
 from learnsched.runtime.clock import CLOCK
+from learnsched.runtime.interrupts import stop_on_ctrl_c
 from learnsched.runtime.run import Run, check_time_limit
 from learnsched.solve import DEFAULT_TIME_LIMIT, find_method, solve
 
@@ -30,6 +27,7 @@ class Budget:
         self.threads = whole_number(threads, "threads", 1)
         self.interrupted = False
         self.solves = 0
+        self._listener: ExitStack | None = None
         self._started = CLOCK.now()
 
     @property
@@ -72,8 +70,7 @@ class Budget:
             return run.result(method)
         self.solves += 1
         try:
-            # `solve` listens for Ctrl-C itself, but only when nobody else does.
-            with _sigint_passed(self._on_interrupt, signal.default_int_handler):
+            with self._ctrl_c_left_to_solve():
                 result = solve(
                     instance,
                     method,
@@ -92,22 +89,39 @@ class Budget:
         given = evaluate(instance, initial)
         return replace(result, schedule=given) if given.objective < result.objective else result
 
-    def interruptible(self) -> AbstractContextManager[None]:
-        """A block in which Ctrl-C spends the budget, so that the answer so far comes back."""
-        return _sigint_passed(signal.default_int_handler, self._on_interrupt)
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """A block in which Ctrl-C spends the budget, so that the answer so far comes back.
 
-    def _on_interrupt(self, signal_number: int, frame: FrameType | None) -> None:
+        A second Ctrl-C raises `KeyboardInterrupt`.
+        """
+        self._listen()
+        try:
+            yield
+        finally:
+            self._stop_listening()
+
+    def _listen(self) -> None:
+        self._listener = ExitStack()
+        self._listener.enter_context(stop_on_ctrl_c(self._on_ctrl_c))
+
+    def _stop_listening(self) -> None:
+        if self._listener is not None:
+            self._listener.close()
+        self._listener = None
+
+    @contextmanager
+    def _ctrl_c_left_to_solve(self) -> Iterator[None]:
+        """A block for a call of `solve`, which listens for Ctrl-C only when nobody else does."""
+        was_listening = self._listener is not None
+        self._stop_listening()
+        try:
+            yield
+        finally:
+            if was_listening:
+                self._listen()
+
+    def _on_ctrl_c(self) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
         self.interrupted = True
-
-
-@contextmanager
-def _sigint_passed(owner: Any, handler: Any) -> Iterator[None]:
-    """Ctrl-C goes to `handler` within the block, provided that it went to `owner` before."""
-    main = threading.current_thread() is threading.main_thread()
-    with ExitStack() as restore:
-        if main and signal.getsignal(signal.SIGINT) == owner:
-            restore.callback(signal.signal, signal.SIGINT, owner)
-            signal.signal(signal.SIGINT, handler)
-        yield
