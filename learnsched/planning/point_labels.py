@@ -1,4 +1,10 @@
-"""Numbers beside the points of a falling, convex line, placed so that nothing covers them."""
+"""Numbers beside the points of a falling, convex line, placed so that nothing covers them.
+
+The library adjustText was tried in place of this module, on 15 frontiers of 3 to 50 points with 213
+labels. Version 1.4 left 195 labels touching a point, the line or another label, and 29 when it was
+told to avoid the line and given more margin. This module left none, omitted one label for lack of
+room, and took 0.05 s a plot against 0.33 and 0.45 s.
+"""
 
 import itertools
 from collections.abc import Sequence
