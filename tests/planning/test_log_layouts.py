@@ -152,6 +152,7 @@ DATES = [start.date() for start in STARTS]
 CLOCKS = [start.time() for start in STARTS], [end.time() for end in ENDS]
 SPANS = {
     "stamps": {"Start": STARTS, "End": ENDS},
+    "ISO": {"Start": written(STARTS, "%FT%T"), "End": written(ENDS, "%FT%T")},
     "words": {"Began": written(STARTS, "%d %b %Y %T"), "Finished": written(ENDS, "%d %b %Y %T")},
     "clocks": {"Date": DATES, "Start time": CLOCKS[0], "Finish time": CLOCKS[1]},
     "am and pm": {"Date": DATES, "In": written(STARTS, "%r"), "Out": written(ENDS, "%r")},
@@ -345,3 +346,24 @@ def test_lots_with_starts_and_ends_newest_first(saved):
     answer = fit(saved(["Start", "End", "Good", "Scrap"], *rows))
     assert answer.learning.rate == pytest.approx(0.85, abs=1e-4)
     assert any('"Scrap" are not added' in note for note in answer.notes)
+
+
+def test_numbers_as_headings_may_skip_trials_or_have_decimals(saved):
+    rows = [[row[k] for k in (0, 2, 3, 4, 6)] for row in ROWS]
+    assert rates(saved(["Person", "2.0", "3.0", "4.0", "6.0"], *rows)) == RATES
+
+
+def test_a_first_row_with_only_stamps_is_no_row_of_headings(saved):
+    rows = zip([None, *range(11)], STARTS, ENDS, strict=True)
+    (curve,) = fit(saved(["Scrap", "Start", "End"], *rows)).curves
+    assert (len(curve.units), round(curve.rate, 3)) == (12, 0.8)
+
+
+def test_a_sheet_of_remarks_is_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Timed by the night shift"])
+    sheet = book.create_sheet("Log")
+    for minutes in MINUTES:
+        sheet.append([minutes])
+    book.save(tmp_path / "log.xlsx")
+    assert rates(tmp_path / "log.xlsx") == {None: 0.8}

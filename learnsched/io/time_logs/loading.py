@@ -8,14 +8,18 @@ from typing import Any
 
 from learnsched.io.files import open_file
 from learnsched.io.reading import choose
-from learnsched.io.tables.cells import Cell, as_cell, is_numeric
+from learnsched.io.tables.cells import Cell, as_cell, is_numeric, plain_digits
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.frames import frame_table
+from learnsched.io.tables.heading_rows import MOST_TITLE_ROWS
+from learnsched.io.tables.headings import words
 from learnsched.io.tables.layout import find_table
 from learnsched.io.tables.table import Row, Table
 from learnsched.io.text import decode
 from learnsched.io.time_logs.choices import Column
+from learnsched.io.time_logs.headings import bound_of, names_people
 from learnsched.io.time_logs.stamps import is_stamp
+from learnsched.io.time_logs.vocabulary import TRIALS
 from learnsched.problem.arrays import is_list
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.frames import is_frame
@@ -42,12 +46,25 @@ def load_table(
         )
     file = open_file(source)
     if file.is_workbook:
-        found, delimiter = [*file.sheets.values()][choose([*file.sheets], sheet, "sheet")], ""
+        found, delimiter = _chosen_sheet(file.sheets, sheet, notes), ""
     elif sheet is not None:
         raise InputError("--sheet does not apply to a text file")
     else:
         found, delimiter = split_rows(decode(file.data, encoding, notes))
-    return _find_log(found, delimiter, header)
+    return _find_log([*found], delimiter, header)
+
+
+def _chosen_sheet(sheets: dict[str, list[Row]], wanted: Column, notes: list[str]) -> list[Row]:
+    """The rows of the sheet that is `wanted`; by default, of the only one that may hold times."""
+
+    def may_hold_times(rows: list[Row]) -> bool:
+        return sum(bool(row.numbers or any(map(is_stamp, row.cells))) for row in rows[:100]) > 1
+
+    timed = [title for title, rows in sheets.items() if may_hold_times(rows)]
+    if wanted is None and len(timed) == 1 < len(sheets):
+        notes.append(f"read sheet {show(timed[0])}, since no other holds times (see --sheet)")
+        return sheets[timed[0]]
+    return [*sheets.values()][choose([*sheets], wanted, "sheet")]
 
 
 class _Stamp(float):
@@ -55,26 +72,33 @@ class _Stamp(float):
 
     text: str
 
-    def __repr__(self) -> str:
-        return self.text
-
 
 def _find_log(rows: list[Row], delimiter: str, header: bool | None) -> Table:
     """The table among a file's rows. `find_table` knows the rows of data by their numbers."""
     # A log of starts and ends may hold no number at all.
-    if 2 * sum(row.numbers > 0 for row in rows[:1000]) <= len(rows[:1000]):
-        rows = [row._replace(cells=[*map(_as_number, row.cells)]) for row in rows]
+    few_numbers = 2 * sum(row.numbers > 0 for row in rows[:1000]) <= len(rows[:1000])
+    if few_numbers or any(map(_heads_a_span, rows[:MOST_TITLE_ROWS])):
+        stamped = (i for i, row in enumerate(rows) if sum(map(is_stamp, row.cells)) > 1)
+        first = next(stamped, len(rows))
+        # A title's date stays as it is, but a first unit may still lack its end.
+        if first and first < len(rows) and any(map(_heads_a_span, rows[:first])):
+            first = max(i for i in range(first) if _heads_a_span(rows[i])) + 1
+        rows[first:] = [row._replace(cells=[*map(_as_number, row.cells)]) for row in rows[first:]]
     if not any(row.numbers for row in rows):
         raise InputError("too few observations: no row holds a time")
     if header is not False and (at := _row_of_trial_numbers(rows)) is not None:
-        # Without its space, "1. Versuch" does not pass for a number with a unit.
-        cells = [re.sub(r"^(\d+\.?) ", r"\1", text) for text in rows[at].texts]
-        rows, header = [*rows[:at], rows[at]._replace(cells=[*cells]), *rows[at + 1 :]], True
+        headings = rows[at]._replace(cells=[*map(_trial_heading, rows[at].texts)])
+        rows, header = [*rows[:at], headings, *rows[at + 1 :]], True
     elif header is None and rows[0].numbers >= min(2, rows[0].filled):
         header = False  # Any other first row of numbers is an observation.
     table = find_table(rows, delimiter, header)
     columns = [[x.text if isinstance(x, _Stamp) else x for x in cells] for cells in table.columns]
     return replace(table, columns=columns)
+
+
+def _heads_a_span(row: Row) -> bool:
+    """Whether a row has headings for both a start and an end."""
+    return len({bound[0] for bound in map(bound_of, row.texts) if bound}) == 2
 
 
 def _as_number(cell: Cell) -> Cell:
@@ -90,5 +114,19 @@ def _row_of_trial_numbers(rows: list[Row]) -> int | None:
     at = next((i for i, row in enumerate(rows[:-1]) if row.numbers > 2), None)
     if at is None or any(row.filled >= rows[at].filled - 1 for row in rows[:at]):
         return None
-    numbers = [text.split()[0].rstrip(".") for text in rows[at].texts if is_numeric(text)]
-    return at if numbers == [str(k) for k in range(1, len(numbers) + 1)] else None
+    cells = [_trial_heading(text) for text in rows[at].texts if is_numeric(text)]
+    found = [re.fullmatch(r"(\d{1,9})(?:\.?[^\W\d]+)?", cell) for cell in cells]
+    numbers = [int(match[1]) for match in found if match]
+    if len(numbers) < len(cells):
+        return None
+    # After a word such as "Person", the numbers need only rise: some trials may not be timed.
+    corner = rows[at].texts[0]
+    is_corner = len(words(corner)) == 1 and (names_people(corner) or words(corner)[0] in TRIALS)
+    rising = is_corner and numbers == sorted(set(numbers))
+    return at if rising or numbers == [*range(1, len(numbers) + 1)] else None
+
+
+def _trial_heading(text: str) -> str:
+    """A numbered heading in a form that is plainly one: "2.0" as "2", "2. Versuch" unspaced."""
+    text = plain_digits(text)
+    return re.sub(r"^(\d+\.?) ", r"\1", re.sub(r"^(\d+)[.,]0*$", r"\1", text))

@@ -260,12 +260,13 @@ def _machines(table: Table, column: int | None) -> dict[str, list[int]]:
 def _groups(table: Table, column: int | None) -> dict[str, list[int]]:
     """The rows of each name in a column; without a column, all rows under the name "".
 
-    Names that differ only in case, spacing or the coding of accents take the first spelling.
+    Names that differ only in case, spacing, a final point or the coding of accents are one name,
+    in its first spelling.
     """
     spellings: dict[str, str] = {}
     groups: dict[str, list[int]] = {}
     for row, name in enumerate([""] * table.height if column is None else table.texts(column)):
-        key = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+        key = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
         groups.setdefault(spellings.setdefault(key, name), []).append(row)
     return groups
 

@@ -9,6 +9,7 @@ from learnsched.display import count, listing
 from learnsched.io.tables.cells import Cell, is_numeric
 from learnsched.io.tables.headings import role, words
 from learnsched.io.tables.number_parser import SECONDS, NumberParser, values_or_nan
+from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.io.time_logs.choices import Choices, ambiguous, flag_for
 from learnsched.io.time_logs.columns import counts_up
@@ -199,7 +200,7 @@ def _breaks(table: Table) -> list[int]:
 
 def _break_lengths(table: Table, column: int, unit: str | None, parser: NumberParser) -> Floats:
     """A column of breaks in `unit`, with 0 for an empty cell."""
-    cells: list[Cell] = [cell if cell not in ("", "-") else "0" for cell in table.columns[column]]
+    cells: list[Cell] = ["0" if is_nothing(str(cell)) else cell for cell in table.columns[column]]
     own = NumberParser(table, parser.mark.sign, [])
     lengths = own.times(table.with_column(column, cells), {column: "waiting times"})[column]
     if own.unit == unit or not lengths.any():
