@@ -20,6 +20,8 @@ _warm: set[str] = set()
 
 
 class Job(NamedTuple):
+    """One solve that the benchmark is to make."""
+
     instance: ls.Instance
     method: str
     time_limit: float
@@ -28,6 +30,8 @@ class Job(NamedTuple):
 
 
 class Timing(NamedTuple):
+    """The outcome of one solve, with the names of its instance and its method."""
+
     instance: str
     method: str
     threads: int
@@ -39,16 +43,17 @@ class Timing(NamedTuple):
 
     @property
     def charged(self) -> float:
-        """A run without a proof counts as its time limit."""
+        """The seconds that the run counts for: its own, or its time limit if it proved nothing."""
         return self.seconds if self.proven else self.time_limit
 
     @property
     def gap(self) -> float:
-        """In per cent of the objective."""
+        """The gap between the objective and the lower bound, in per cent of the objective."""
         return 0.0 if self.proven else 100 * (1 - (self.lower_bound or 0) / self.objective)
 
 
 def measure(job: Job) -> Timing:
+    """Make the solve that `job` describes, after a short warm-up if the method is new."""
     instance, name, time_limit, threads, options = job
     method = find(name)
     if name not in _warm:  # a process's first solve also pays for starting numba
@@ -62,6 +67,8 @@ def measure(job: Job) -> Timing:
 
 
 class Bench:
+    """The settings of a benchmark run, its instances, and the means to run and record solves."""
+
     def __init__(
         self, output: Path, instances: Path | None, data: Path | None, workers: int, quick: bool
     ) -> None:
@@ -70,6 +77,7 @@ class Bench:
         output.mkdir(parents=True, exist_ok=True)
 
     def limit(self, seconds: float) -> float:
+        """The time limit to use for `seconds`: a much shorter one under --quick."""
         return min(seconds / 50, 0.2) if self.quick else seconds
 
     def published(self, files: str) -> list[tuple[ls.Instance, float]]:
@@ -88,13 +96,14 @@ class Bench:
     def map(
         self, function: Callable[[Any], T], items: Iterable[Any], alone: bool = False
     ) -> list[T]:
+        """Apply `function` to the items in worker processes, or with `alone` in this process."""
         if alone or self.workers <= 1:
             return list(map(function, items))
         with ProcessPoolExecutor(self.workers, get_context("spawn")) as pool:
             return list(pool.map(function, items))
 
     def run(self, jobs: Sequence[Job], alone: bool = False) -> list[Timing]:
-        """Fails if any method's bound lies above another's schedule."""
+        """Make and record the solves. Exit if a lower bound exceeds a found objective."""
         outcomes = self.map(measure, jobs, alone)
         self.record(outcomes)
         best: dict[str, float] = {}
@@ -108,6 +117,7 @@ class Bench:
         return outcomes
 
     def record(self, outcomes: Iterable[Timing]) -> None:
+        """Append the outcomes to runs.jsonl in the output folder."""
         with open(self.output / "runs.jsonl", "a", encoding="utf-8") as file:
             for outcome in outcomes:
                 print(
@@ -118,16 +128,18 @@ class Bench:
 def select(
     outcomes: Iterable[Timing], instances: Iterable[ls.Instance], method: str
 ) -> list[Timing]:
+    """The outcomes of one method on some instances."""
     names = {instance.name for instance in instances}
     return [o for o in outcomes if o.instance in names and o.method == method]
 
 
 def proven(outcomes: Sequence[Timing]) -> str:
+    """How many of the outcomes are proven, as text such as "9 of 10"."""
     return f"{sum(outcome.proven for outcome in outcomes)} of {len(outcomes)}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Markdown, with numbers to three digits."""
+    """A table in Markdown, with numbers rounded to three digits."""
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(digits, line)) + " |" for line in lines)
 

@@ -7,7 +7,8 @@ from benchmarks.bench import Bench, Job, Timing, select, table
 from learnsched import models
 from learnsched.models.formulations import FORMULATIONS, Formulation, choose
 
-# Jobs and machines. The small sizes tell the weak formulations apart, and the large the strong.
+# The numbers of jobs and machines for each column of the table. Small sizes tell the weak
+# formulations apart, and large sizes the strong ones.
 _COLUMNS = {
     "release": (10, 1),
     "makespan": (7, 5),
@@ -20,7 +21,7 @@ _EXPERIENCE = {"formula": "max((1 + S / 50) ** -0.23, 0.5)"}
 
 
 def formulations(bench: Bench) -> str:
-    """Three draws a column, with 20 s each."""
+    """Time each formulation on three draws of each kind of instance, with 20 s a draw."""
     seeds, columns = range(1 if bench.quick else 3), {}
     for kind, (jobs, machines) in _COLUMNS.items():
         size = (2, min(machines, 2)) if bench.quick else (jobs, machines)
@@ -53,13 +54,19 @@ def _draw(kind: str, jobs: int, machines: int, seed: int) -> ls.Instance:
 
 
 def _suits(formulation: Formulation, instance: ls.Instance) -> bool:
-    """As in `compare`, the models over flows run only where no other fits."""
+    """Whether a formulation is run on an instance.
+
+    As in `compare`, the formulations over flows run only where no other formulation fits.
+    """
     needs_flows = choose("milp", instance).has_flows
     return formulation.supports.covers(instance) and formulation.has_flows == needs_flows
 
 
 def _cell(formulation: Formulation, draws: list[ls.Instance], runs: list[Timing]) -> str:
-    """The median of the seconds, or else of the gaps left; and of the LP bound's gaps."""
+    """A table cell: a formulation's median seconds, or its median gap if most draws are unproven.
+
+    A MILP formulation also shows the median gap of its LP bound.
+    """
     own = select(runs, draws, formulation.name)
     if not own:
         return ""
@@ -71,7 +78,7 @@ def _cell(formulation: Formulation, draws: list[ls.Instance], runs: list[Timing]
 
 
 def _lp_gap(formulation: Formulation, instance: ls.Instance, runs: list[Timing]) -> float:
-    """In per cent of the best objective that any run found."""
+    """The gap of a formulation's LP bound, in per cent of the best objective of any run."""
     best = min(run.objective for run in runs if run.instance == instance.name)
     bound = models.lp_bound(formulation.load()(instance, lean=True)) or 0.0
     return max(0.0, 100 * (1 - bound / best)) if best else 0.0

@@ -13,7 +13,7 @@ _OBJECTIVES = ("makespan", "total_completion", "total_tardiness")
 
 
 class _Kind(NamedTuple):
-    """The options of the family `line`."""
+    """A kind of line, given by the three switches of the generator's family `line`."""
 
     no_wait: bool
     setups: bool
@@ -30,7 +30,10 @@ Cells = dict[tuple[int, _Kind, str], list[Timing]]
 
 
 def grid(bench: Bench) -> str:
-    """Three draws of each of the 24 cells on five machines, with 60 s each."""
+    """Time `bnb` on 24 cells, 8 kinds of line by 3 objectives, at 20 and 25 jobs on 5 machines.
+
+    Each cell has three draws at each size, with 60 s a draw.
+    """
     sizes, seeds = ((5,), range(1)) if bench.quick else ((20, 25), range(3))
     keys = list(itertools.product(sizes, _KINDS, _OBJECTIVES))
     jobs = [Job(_draw(*key, seed), "bnb", bench.limit(60)) for key in keys for seed in seeds]

@@ -8,8 +8,8 @@ import numpy as np
 
 import learnsched as ls
 
-# Jobs and machines where each paper's exact method stopped (for no-wait: where it had only
-# heuristics), and a size beyond that.
+# Two sizes for each family, as (jobs, machines). The first is the largest that its paper solved
+# exactly; the paper on no-wait had only heuristics at that size. The second is larger.
 SIZES = {
     "release": [(36, 1), (42, 1)],
     "makespan": [(18, 5), (24, 5)],
@@ -46,7 +46,7 @@ def family_of(name: str) -> str:
 
 
 def paper_tier(groups: Groups) -> Groups:
-    """The smallest group of each family."""
+    """The smallest group of each family, which by default has the size of the family's paper."""
     first = {family_of(name): name for name in reversed(groups)}
     return {name: group for name, group in groups.items() if name in first.values()}
 

@@ -1,4 +1,4 @@
-"""Proofs and heuristics under laws beyond the position, on the family `line`."""
+"""Proofs and heuristics under laws that depend on more than the position, on the family `line`."""
 
 import sys
 from collections.abc import Callable
@@ -11,14 +11,17 @@ from benchmarks.bench import Bench, Job, Timing, measure, proven, table
 
 CRITERIA = ("makespan", "total_completion", "total_tardiness", "max_lateness", "tardy_jobs")
 LAWS = ("Work done", "Exponent by job", "Deterioration")
-# By the number of machines: the size at which all draws are timed, and the larger ones.
+# The numbers of jobs, for 1 and for 5 machines. `laws` uses the first; `reach` tries all in turn.
 SIZES = {1: (24, 28, 32, 40, 50, 64, 80, 100), 5: (15, 18, 21, 24, 28, 32)}
 
 Cell = tuple[str, str, int]
 
 
 def draw(law: str, criterion: str, jobs: int, machines: int, seed: int) -> ls.Instance:
-    """One machine has releases and weights, without which most of these would be trivial."""
+    """A draw of the family `line` under one of `LAWS`, or under its own "Rate".
+
+    An instance with one machine gets releases and weights, without which most would be trivial.
+    """
     line = ls.generate("line", jobs, machines, seed=seed, objective=criterion, dated=machines == 1)
     by_job = np.random.RandomState(seed).random_sample(jobs)
     changes = {
@@ -33,7 +36,7 @@ def draw(law: str, criterion: str, jobs: int, machines: int, seed: int) -> ls.In
 
 
 def laws(bench: Bench) -> str:
-    """Ten draws at the first sizes, with 60 s each."""
+    """Time `bnb` on ten draws per law and criterion, at the smallest `SIZES`, with 60 s each."""
     cells, seeds = _cells(bench), range(1 if bench.quick else 10)
     jobs = [
         Job(
@@ -80,7 +83,10 @@ def _cells(bench: Bench) -> list[Cell]:
 
 
 def _climb(task: tuple[Cell, float, bool]) -> tuple[int | None, list[Timing]]:
-    """The last size before the first at which two draws are not proven, and all the runs."""
+    """Raise the number of jobs until two of ten draws stay unproven.
+
+    Returns the last size that passed, or None if none did, and all the runs.
+    """
     (law, criterion, machines), time_limit, quick = task
     reached, runs = None, []
     for jobs in (6,) if quick else SIZES[machines]:

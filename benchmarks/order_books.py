@@ -11,7 +11,10 @@ _FAMILIES = ["A", "B", "C", "D"]
 
 
 def draw(orders: int, seed: int) -> ls.Instance:
-    """Four families on five stations, each skipping one. A station learns by the piece at 90 %."""
+    """A made-up order book: four families of products on five stations.
+
+    Each family skips one station. The second station learns by the piece, at a rate of 90 %.
+    """
     rng = np.random.RandomState(seed)
     family, quantity = rng.randint(4, size=orders), rng.randint(5, 41, orders)
     per_piece, skipped = rng.randint(1, 9, (4, 5)), rng.randint(5, size=4)
@@ -31,7 +34,7 @@ def draw(orders: int, seed: int) -> ls.Instance:
 
 
 def order_books(bench: Bench) -> str:
-    """`auto` for 10 s on total tardiness, beside the order of the due dates."""
+    """Run `auto` for 10 s on total tardiness, and compare it with sorting by due date."""
     rows = []
     for orders in (6,) if bench.quick else (12, 15, 18, 21, 25, 300):
         books = [draw(orders, seed) for seed in range(1 if bench.quick else 10)]

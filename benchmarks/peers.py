@@ -18,7 +18,10 @@ Step = tuple[int, Any, list[Any]]  # a job, its cost, and its effects on the sta
 
 
 def _cabs(run: Run) -> None:
-    """didppy's beam search on a plain dynamic program: sets of jobs, with a simple dual bound."""
+    """Solve with didppy's complete anytime beam search (CABS), on a plain dynamic program.
+
+    A state holds the set of jobs that are left, and the dual bound is a simple one.
+    """
     with CLOCK.paused():
         import didppy as dp
 
@@ -45,6 +48,7 @@ def _cabs(run: Run) -> None:
 def _add_steps(
     dp: Any, model: Any, instance: ls.Instance, left: Any, position: Any
 ) -> Iterator[Step]:
+    """Add a line's state variables and dual bounds to `model`, and yield each job's transition."""
     n, m = instance.processing.shape
     c, weight = instance.objective, instance.weight
     ends = [model.add_float_resource_var(target=0.0, less_is_better=True) for _ in range(m)]
@@ -73,7 +77,11 @@ def _add_steps(
 def _add_no_wait_steps(
     dp: Any, model: Any, instance: ls.Instance, left: Any, position: Any
 ) -> Iterator[Step]:
-    """A path over (position, last job), with the delays between completions worked out first."""
+    """Add a no-wait line's state and dual bound to `model`, and yield each job's transition.
+
+    A sequence is a path over (position, last job). The delays between completions are computed
+    first.
+    """
     n, m = instance.processing.shape
     setup = np.zeros((m, n, n)) if instance.setup is None else instance.setup
     times = instance.processing_factor[:, None, :] * instance.processing
@@ -101,7 +109,7 @@ def _cabs_fits(instance: ls.Instance) -> bool:
 
 
 def _pyjobshop(run: Run) -> None:
-    """PyJobShop's permutation flow shop for the makespan, on one CP-SAT worker."""
+    """Solve for the makespan with PyJobShop's permutation flow shop, on one CP-SAT worker."""
     with CLOCK.paused():
         import pyjobshop
 
@@ -142,5 +150,5 @@ _PEERS = {
 
 
 def find(name: str) -> Method:
-    """A peer, or one of our own methods."""
+    """The method called `name`: one of the two other solvers, or one of learnsched's own."""
     return _PEERS.get(name) or find_method(name)

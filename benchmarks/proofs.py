@@ -30,6 +30,7 @@ def _installed(peer: str) -> list[str]:
 
 
 def proofs(bench: Bench) -> str:
+    """Time `bnb` on every group of instances, with 60 s each."""
     instances = [instance for group in bench.groups.values() for instance in group]
     outcomes = bench.run([Job(instance, "bnb", bench.limit(60)) for instance in instances])
     rows = []
@@ -41,6 +42,7 @@ def proofs(bench: Bench) -> str:
 
 
 def peers(bench: Bench) -> str:
+    """Time `bnb`, `milp`, `cpsat` and didppy at the papers' sizes, with 30 s each."""
     methods = ["bnb", "milp", "cpsat", *_installed("didppy")]
     groups = paper_tier(bench.groups)
     jobs = [Job(i, m, bench.limit(30)) for g in groups.values() for i in g for m in methods]
@@ -58,6 +60,7 @@ def peers(bench: Bench) -> str:
 
 
 def papers(bench: Bench) -> str:
+    """Time `bnb` against each paper's own branch-and-bound at the paper's size, with 60 s each."""
     groups = {n: g for n, g in paper_tier(bench.groups).items() if family_of(n) in _PAPERS}
     jobs = [
         Job(instance, method, bench.limit(60), options={"node_limit": 2**62})
@@ -77,7 +80,7 @@ def papers(bench: Bench) -> str:
 
 
 def classical(bench: Bench) -> str:
-    """Taillard's 20-job instances, without learning."""
+    """Time the proofs of Taillard's 20-job instances, which have no learning, with 30 s each."""
     every = [instance for instance, _ in taillard_instances("makespan", range(1, 21))]
     count = 1 if bench.quick else 10
     groups = {"ta001-ta010 (20 x 5)": every[:count], "ta011-ta020 (20 x 10)": every[10:][:count]}
@@ -95,6 +98,7 @@ def classical(bench: Bench) -> str:
 
 
 def threads(bench: Bench) -> str:
+    """Time five long proofs with one thread and with two."""
     instances = [draw(*case) for case in _LONG_PROOFS]
     if bench.quick:
         instances = [ls.generate("makespan", 10)]

@@ -29,13 +29,17 @@ def setups(bench: Bench) -> str:
 
 
 def _with_learning(instance: ls.Instance) -> ls.Instance:
-    """The due dates shrink as the work does, or most jobs would be on time."""
+    """The instance with a learning rate of 85 %.
+
+    Its due dates shrink by the mean factor, since most jobs would otherwise be on time.
+    """
     learning = instance.replace(learning={"rate": 0.85}, name=f"{instance.name} 85 %")
     assert learning.due is not None
     return learning.replace(due=learning.due * np.mean(learning.processing_factor))
 
 
 def _solve(bench: Bench, cases: list[tuple[ls.Instance, float]], seconds: float) -> list[Timing]:
+    """Run `bnb` on each case, and exit if a lower bound exceeds the case's published value."""
     outcomes = bench.run([Job(instance, "bnb", bench.limit(seconds)) for instance, _ in cases])
     for outcome, (_, value) in zip(outcomes, cases, strict=True):
         if (outcome.lower_bound or 0) > value:

@@ -13,10 +13,12 @@ from benchmarks.laws import CRITERIA, draw
 
 
 def _per_cent(value: float, best: float) -> float:
+    """By how many per cent `value` exceeds `best`. Any excess over a best of 0 counts as 100."""
     return round(100 * (value - best) / best, 3) + 0.0 if best else float(value > 0) * 100
 
 
 def heuristics(bench: Bench) -> str:
+    """The mean error of each heuristic after 1 s, against proven optima at the papers' sizes."""
     groups, methods = paper_tier(bench.groups), ["neh", "ig", "sa", "ga"]
     limits = {"bnb": bench.limit(60)} | dict.fromkeys(methods, bench.limit(1))
     jobs = [Job(i, m, limit) for g in groups.values() for i in g for m, limit in limits.items()]
@@ -32,7 +34,7 @@ def heuristics(bench: Bench) -> str:
 
 
 def taillard(bench: Bench) -> str:
-    """`ig` for 5 ms x jobs x machines, against the best known makespans."""
+    """The error of `ig` against Taillard's best known makespans, after 5 ms x jobs x machines."""
     cases = taillard_instances("makespan", range(1, 2 if bench.quick else 91))
     outcomes = bench.run([Job(i, "ig", bench.limit(0.005 * i.processing.size)) for i, _ in cases])
     errors: dict[str, list[float]] = {}
@@ -44,7 +46,7 @@ def taillard(bench: Bench) -> str:
 
 
 def auto(bench: Bench) -> str:
-    """Where no proof is in reach, `auto` beside the methods that it is made of."""
+    """Compare `auto` with the methods that it combines, on instances too large for a proof."""
     instances = [
         ls.generate("makespan", 100, 10),
         ls.generate("makespan", 1500, 20),
@@ -116,7 +118,7 @@ def learning(bench: Bench) -> str:
 def limits(bench: Bench) -> str:
     """The time and the peak memory of whole processes at 1,500 x 20, under a cap of 400 MB.
 
-    `beam` gets the time to reach that cap.
+    `beam` gets a longer time limit, so that it reaches the cap.
     """
     cases = [("beam", "total_completion", 90), ("auto", "total_completion", 10)]
     cases, rows = [*cases, ("auto", "makespan", 10)][: 1 if bench.quick else None], []

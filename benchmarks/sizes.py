@@ -15,9 +15,11 @@ Ladder = dict[int, list[Timing]]
 
 
 def draw(family: str, jobs: int, seed: int) -> ls.Instance:
-    """Learning shrinks a longer line's work but not its dates, which makes two recipes easy.
+    """A draw of a paper's family, with its dates scaled to the number of jobs.
 
-    So releases and due dates shrink with it here, to keep the balance of the paper's hardest cell.
+    Learning shrinks the work of a longer line, but the generators do not shrink its dates, which
+    makes the families `release` and `tardiness` easy. Here releases and due dates shrink with the
+    work, to keep the balance of the paper's hardest cell.
     """
     first_jobs, machines = SIZES[family][0]
     if family == "release":
@@ -31,6 +33,7 @@ def draw(family: str, jobs: int, seed: int) -> ls.Instance:
 
 
 def sizes(bench: Bench) -> str:
+    """Find each family's largest size at which nine of ten draws are proven in 60 s each."""
     tasks = [(family, bench.limit(60), bench.quick) for family in SIZES]
     ladders = dict(zip(SIZES, bench.map(_climb, tasks), strict=True))
     rows = []
@@ -50,7 +53,7 @@ def _passes(runs: list[Timing]) -> bool:
 
 
 def _climb(task: tuple[str, float, bool]) -> Ladder:
-    """Ten draws a size, up to the second draw of a size that is not proven."""
+    """Solve ten draws at each size in turn, until two draws of one size stay unproven."""
     family, time_limit, quick = task
     ladder: Ladder = {}
     for jobs in (5, 7) if quick else range(SIZES[family][0][0], _MOST_JOBS, _STEP[family]):

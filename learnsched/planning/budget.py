@@ -15,9 +15,9 @@ from learnsched.solve import DEFAULT_TIME_LIMIT, find_method, solve
 
 
 class Budget:
-    """The time that is left for a question, and the seed and threads of its solves.
+    """The time that is left for a planning question, and the seed and threads of its solves.
 
-    Once it is spent, `solve` returns at once with the sequence that it was given.
+    Once the time is spent, `Budget.solve` returns at once with the sequence that it was given.
     """
 
     def __init__(self, time_limit: float | None, seed: int = 0, threads: int = 1) -> None:
@@ -37,12 +37,12 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        """Seconds left; none after Ctrl-C."""
+        """The seconds that are left of the limit; 0 after Ctrl-C."""
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
 
     @contextmanager
     def reserving(self, share: float) -> Iterator[None]:
-        """A block in which the limit is shorter by `share` of it."""
+        """A block in which the time limit is cut by the fraction `share`, kept for later work."""
         limit, self.limit = self.limit, self.limit * (1 - share)
         try:
             yield
@@ -50,7 +50,7 @@ class Budget:
             self.limit = limit
 
     def stopped_by(self, reasons: Sequence[StopReason]) -> StopReason:
-        """Why the work on the question ended, given why each part that is unproven did."""
+        """Why the work on the question ended, given the `reasons` of its unproven parts."""
         return "interrupt" if self.interrupted else reasons[0] if reasons else "finished"
 
     def solve(
@@ -61,7 +61,10 @@ class Budget:
         initial: list[int] | None = None,
         options: Mapping[str, object] | None = None,
     ) -> Result:
-        """A result that is no worse than `initial`, within `seconds` and what is left."""
+        """Solve `instance` within `seconds`, or within the time that is left if that is less.
+
+        The result is never worse than the sequence `initial`.
+        """
         run = Run(instance, seed=self.seed, initial=initial)
         with CLOCK.paused():
             find_method(method).load()

@@ -1,4 +1,4 @@
-"""What the questions about an instance share: parts of their reports."""
+"""Parts of a report that `assign` and `sensitivity` share."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from learnsched.problem.result import Result
 
 
 def relative_loss(objective: float, best: float) -> float | None:
-    """By what fraction `objective` exceeds `best`; None when only `best` is 0."""
+    """By what fraction `objective` exceeds `best`; None if it does so and `best` is 0."""
     if objective <= best:
         return 0.0
     return (objective - best) / abs(best) if best else None

@@ -33,13 +33,15 @@ class Fit:
     curves
         One per machine, in the log's order; names such as M1, M2 go by their numbers.
     confidence
-        The level of their intervals.
+        The confidence level of the curves' intervals, as a fraction.
     has_normal_times
         Whether the observed times were divided by normal times.
-    findings, notes
-        What to know before trusting the curves; how the table was read.
+    findings
+        Warnings to read before trusting the curves.
+    notes
+        How the table was read.
     stopped_by
-        As in a `Result`.
+        Why the fitting ended: "finished", "time_limit" or "interrupt".
     """
 
     learning: Learning
@@ -124,8 +126,9 @@ def fit(
     ----------
     times
         A CSV file, a workbook, a DataFrame, or a dict of columns. Each row is one observation: a
-        time, and optionally its unit number from 1 or its date, a machine, and the job's normal
-        time. Without units or dates the rows are taken to be in order, as is a plain list of times.
+        time or a start and an end, and optionally its unit number from 1 or its date, a machine,
+        and the job's normal time. Without units or dates the rows are taken to be in order, as is a
+        plain list of times. A row may also hold all of one person's trials, side by side.
     unit_column, time_column, machine_column, normal_column
         A heading or a number from 1, where the headings do not tell; ``"none"`` for no such column.
     quantity_column
@@ -199,7 +202,10 @@ def fit(
 
 
 def _learning(curves: list[Curve], has_normal_times: bool) -> Learning:
-    """The curves in the form of an instance, to six digits, without keys that say nothing."""
+    """The fitted curves as an instance's `Learning`, rounded to six digits.
+
+    A floor of 0 or a scale of 1 on every machine is left out.
+    """
     rates = [1.0 if c.verdict == "no_learning" else c.rate for c in curves]
     floors = [c.floor if c.floor and c.verdict == "learning" else 0.0 for c in curves]
     scales = [_scale(c) if has_normal_times else 1.0 for c in curves]
@@ -212,7 +218,7 @@ def _learning(curves: list[Curve], has_normal_times: bool) -> Learning:
 
 
 def _scale(curve: Curve) -> float:
-    """The time of unit 1. Where the rate is taken to be 1, that is the level of all the times."""
+    """A curve's time for unit 1; without a sign of learning, the geometric mean of its times."""
     is_level = curve.verdict == "no_learning"
     return float(np.exp(np.log(curve.times).mean())) if is_level else curve.first_unit
 
@@ -235,7 +241,10 @@ def _fittable(series: list[Series]) -> tuple[list[Series], list[str]]:
 
 
 def _curves(series: list[Series], confidence: float, budget: Budget) -> tuple[list[Curve], int]:
-    """The curves, and how many of them came too late to look for a floor."""
+    """A curve for each series, and the number of curves fitted without a search for a floor.
+
+    The search for a floor is skipped once the budget is spent.
+    """
     curves, hurried = [], 0
     for one in _in_line_order(series):
         hurried += not budget.remaining
@@ -250,7 +259,7 @@ def _curves(series: list[Series], confidence: float, budget: Budget) -> tuple[li
 
 
 def _in_line_order(series: list[Series]) -> list[Series]:
-    """Sorted by number if all the names are like M1, M2; else as they are."""
+    """The series sorted by number if all machines are named like M1, M2; else in their order."""
     names = [re.fullmatch(r"(\D*)([0-9]{1,9})", one.machine or "") for one in series]
     if not all(names) or len({name[1] for name in names if name}) > 1:
         return series
@@ -258,6 +267,7 @@ def _in_line_order(series: list[Series]) -> list[Series]:
 
 
 def _findings(curve: Curve, has_normal: bool) -> list[str]:
+    """The warnings about one curve. `has_normal` says whether the log has normal times."""
     where, found = _on(curve.machine), []
     if curve.verdict == "no_learning":
         found.append(f"no sign of learning{where}: the interval holds 100 %, so use the rate 1")

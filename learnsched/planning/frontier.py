@@ -1,8 +1,9 @@
 """`tradeoff`: the sequences that are best for some weighting of two criteria.
 
-The best weighted sum is a concave function of the weight, and the known points give a piecewise
-linear function above it. Where the two meet at every corner, they are equal: so it is enough to
-solve at the corners until none yields a new point (Aneja and Nair's dichotomic search).
+The best weighted sum is a concave function of the weight. The known points give a piecewise linear
+function that lies on or above the best sum, with a corner at each weight where two points tie.
+If the two functions meet at every corner, they are equal everywhere. So the search solves at the
+corners until no corner yields a new point (Aneja and Nair's dichotomic search).
 """
 
 from collections.abc import Sequence
@@ -22,19 +23,19 @@ from learnsched.problem.result import Result, StopReason
 
 # The search asks nothing of the criteria but that `solve` can minimise their weighted sum.
 SUPPORT = GENERAL
-# Values that differ by less than this share of the tolerance of "optimal" are one value,
-# rounded in two ways.
+# Two values count as equal if they differ by less than this share of the tolerance of "optimal".
+# So small a difference comes from rounding.
 _ROUNDING = 1e-4
 
-# The coefficients 1 - w and w. Both are kept: a time may be so much larger than a number of late
-# jobs that w rounds to 1.
+# The coefficients 1 - w and w of the two criteria. Both are stored, because a time may be so much
+# larger than a number of late jobs that w rounds to 1.
 Weighting = tuple[float, float]
 
 
 class Point(NamedTuple):
     """A sequence with its values of the two criteria.
 
-    It is best under ``(1 - w) * first + w * second`` for every w between the two `weights`.
+    The sequence is best under ``(1 - w) * first + w * second`` for each w within `weights`.
     """
 
     first: float
@@ -61,7 +62,7 @@ class Tradeoff:
     status
         ``"optimal"`` when it is proven that no supported point is missing.
     stopped_by, seconds
-        As in a `Result`, for all the solves together.
+        Why the search ended, as in a `Result`, and the seconds that all its solves took.
     """
 
     instance: Instance
@@ -129,11 +130,11 @@ def tradeoff(
     Parameters
     ----------
     instance
-        Its own objective plays no part.
+        The line to schedule. Its own objective is ignored.
     between
         The names of two criteria.
     method
-        The method of each solve. Only an exact one can prove the list.
+        The method of each solve. Only an exact method can prove that no point is missing.
     time_limit
         Seconds for all the solves together; 60 by default.
     seed, threads
@@ -160,7 +161,7 @@ def tradeoff(
             ]
             if not untried and not cut_short:
                 break
-            # A first attempt leaves time for the corners that it may reveal.
+            # A first solve at a corner leaves time for the new corners that it may reveal.
             share = budget.remaining / (len(untried) + 3 if untried else len(cut_short))
             w = untried[0] if untried else min(cut_short, key=lambda w: results[w].seconds)
             start = min(points, key=lambda point: _sum(point, w)).sequence if points else None
@@ -194,7 +195,7 @@ def _two_criteria(between: Sequence[str]) -> tuple[str, str]:
 
 
 def _corners(points: list[Point]) -> list[Weighting]:
-    """Where to solve: at the two ends, and wherever two neighbours tie."""
+    """The weightings to solve at: each criterion alone, and each at which two neighbours tie."""
     return [(1.0, 0.0), (0.0, 1.0), *(_crossing(*pair) for pair in pairwise(points))]
 
 

@@ -7,14 +7,15 @@ import numpy as np
 from learnsched.planning.parameters import FIT
 from learnsched.problem.arrays import Floats
 
-ROUNDING = 1e-7  # Scatter in the logarithms below this is rounding.
+ROUNDING = 1e-7  # Scatter in the logarithms of times below this is taken for rounding.
 
 
 class Lines(NamedTuple):
-    """The best line for each of some breakpoints.
+    """The least-squares line for each of several breakpoints, with an array entry for each.
 
-    With another slope s, its sum of squares is ``squares + spread * (s - slope) ** 2``, and its
-    intercept is less by ``centre * (s - slope)``.
+    `squares` is the line's sum of squared residuals. If the slope is forced to s instead, that sum
+    is ``squares + spread * (s - slope) ** 2``, and the best intercept is lower by ``centre * (s -
+    slope)``.
     """
 
     intercept: Floats
@@ -25,9 +26,10 @@ class Lines(NamedTuple):
 
 
 class Observations:
-    """Times of single units. `x` holds the units' logarithms, rising, and `y` the times'.
+    """The observed times of single units, prepared for regression on logarithms.
 
-    A breakpoint at `end` means no floor.
+    `x` holds the logarithms of the unit numbers in rising order, and `y` the logarithms of their
+    times. `end` is the last x; a breakpoint there means that the curve has no floor.
     """
 
     grid_size = FIT.grid_size

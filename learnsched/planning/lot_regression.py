@@ -1,7 +1,8 @@
-"""The curve of `regression` over pieces, when only whole lots were timed.
+"""Fitting a learning curve over pieces, when only whole lots were timed.
 
-A lot's mean time per piece is the mean of the curve over its pieces. Its logarithm is not linear in
-the slope, so each breakpoint's slope is found by Gauss-Newton steps.
+The model is that of `regression`. A lot's mean time per piece is the mean of the curve over the
+lot's pieces. The logarithm of that mean is not linear in the slope, so the best slope for each
+breakpoint is found by Gauss-Newton steps.
 """
 
 import numpy as np
@@ -12,8 +13,9 @@ from learnsched.problem.arrays import Floats
 from learnsched.problem.pieces import DIRECT_TERMS, mean_factor
 
 _STEEPEST = 3.0  # the range of slopes in which `mean_factor` is exact
-_DIFFERENCE = 1e-6  # in the slope, for derivatives
-_SETTLED, _MOST_STEPS = 1e-4, 30  # after a step this small, the error is about its square
+_DIFFERENCE = 1e-6  # the change in the slope by which derivatives are estimated
+# The iteration ends after a step below _SETTLED; the error left is about the square of that step.
+_SETTLED, _MOST_STEPS = 1e-4, 30
 _MOST_CELLS = 200_000  # breakpoints x lots at a time, to bound the memory
 
 
@@ -38,7 +40,7 @@ class Lots(Observations):
         return Lines(*columns.reshape(-1, *np.shape(breakpoints)))
 
     def _lines(self, breakpoints: Floats) -> Floats:
-        """The fields of `Lines` as rows, for a column of breakpoints."""
+        """The best line for each entry of the column `breakpoints`, as a row per field."""
         slope = np.zeros_like(breakpoints)
         for _ in range(_MOST_STEPS):
             curve, nearby = self._log_means(np.array([slope, slope + _DIFFERENCE]), breakpoints)
@@ -64,7 +66,7 @@ class Lots(Observations):
     def _log_means(self, slope: Floats, breakpoints: Floats) -> Floats:
         """The logarithm of each lot's mean of ``min(piece, exp(breakpoint)) ** slope``."""
         falling = np.clip(np.floor(np.exp(breakpoints)) - self.done, 0, self.quantities)
-        # The first pieces are added one by one, which the later lots need not wait for.
+        # `mean_factor` adds the first pieces one by one. Later lots go apart, to skip that work.
         early = np.searchsorted(self.done, DIRECT_TERMS)
         means = [
             mean_factor(self.done[lots], np.maximum(falling[:, lots], 1), slope, np.float64(0), 0.0)

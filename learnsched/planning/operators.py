@@ -14,7 +14,11 @@ from learnsched.problem.pieces import mean_factor
 
 
 class Operator(NamedTuple):
-    """A person's learning curve. A key that is None for one is None for all, and the machine's."""
+    """One person's learning curve.
+
+    A field other than `rate` is None either for all operators or for none. Where it is None, each
+    machine keeps the value that the instance gives it.
+    """
 
     rate: float
     scale: float | None = None
@@ -23,7 +27,11 @@ class Operator(NamedTuple):
 
 
 def checked_operators(values: Mapping[str, Any], names: Any, count: int) -> dict[str, Operator]:
-    """`count` operators by name, from what a user passed for each field of `Operator`."""
+    """The `count` operators by name, checked.
+
+    `values` maps each field of `Operator` to what the user passed for it: a list, one number for
+    all, or None.
+    """
     columns = {}
     for key, given in values.items():
         if given is None and key != "rate":
@@ -47,7 +55,10 @@ def checked_operators(values: Mapping[str, Any], names: Any, count: int) -> dict
 
 
 def slowest_first(instance: Instance, operators: Sequence[Operator]) -> list[Operator]:
-    """The operators by their mean factor over all the jobs or pieces. Equal ones stand together."""
+    """The operators, sorted by falling mean factor over all the jobs or pieces.
+
+    Operators with equal curves end up next to each other.
+    """
     by_pieces = instance.learning and instance.learning.basis == "pieces"
     count = instance.quantity.sum() if by_pieces else instance.num_jobs
 
@@ -60,7 +71,7 @@ def slowest_first(instance: Instance, operators: Sequence[Operator]) -> list[Ope
 
 
 def staffed(instance: Instance, staff: Sequence[Operator]) -> Instance:
-    """The instance with an operator on each machine, in place of its own rates or factors."""
+    """The instance with `staff[k]` on machine k. Their curves replace its rates or factors."""
     curve = instance.learning or Learning(rate=1)
     columns = zip(Operator._fields, zip(*staff, strict=True), strict=True)
     own: dict[str, Any] = {key: values for key, values in columns if values[0] is not None}
@@ -68,7 +79,12 @@ def staffed(instance: Instance, staff: Sequence[Operator]) -> Instance:
 
 
 def relaxed(instance: Instance, staff: Sequence[Operator], free: Sequence[int]) -> Instance:
-    """Like `staffed`, but no job ends later than if the operators on `free` change places."""
+    """An instance that gives a lower bound for a partial assignment of operators.
+
+    The machines `free` get a curve that lies nowhere above that of any operator whom `staff` puts
+    on them, and the others keep their operators. So no job ends later than under any exchange of
+    operators among the free machines.
+    """
     candidates = {staff[k] for k in free}
     if len(candidates) == 1:
         return staffed(instance, staff)
@@ -82,7 +98,7 @@ def relaxed(instance: Instance, staff: Sequence[Operator], free: Sequence[int]) 
     bound = everywhere(best)
     if best in candidates or "pieces" in bound.features:
         return bound
-    # The least factor in each place is tighter, where the curves are tables.
+    # Where the curves are tables, the least factor in each position gives a tighter bound.
     tables: list[Any] = [law_of(everywhere(operator)).table for operator in candidates]
     if any(table is None for table in tables) or not np.all(tables):
         return bound
@@ -92,7 +108,7 @@ def relaxed(instance: Instance, staff: Sequence[Operator], free: Sequence[int]) 
 def _best_of(operators: set[Operator]) -> Operator:
     """An operator whose curve lies nowhere above that of any of `operators`."""
     rates, *others = zip(*operators, strict=True)
-    # Experience helps one who learns, and slows one who tires.
+    # The largest prior is fastest if the rate is at most 1, and the smallest if it is above 1.
     picks = min, min, max if min(rates) <= 1 else min
     best = (None if x[0] is None else pick(x) for pick, x in zip(picks, others, strict=True))
     return Operator(min(rates), *best)

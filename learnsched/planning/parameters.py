@@ -5,27 +5,28 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class TimeShares:
-    """How the search divides its time between proving and finding.
+    """How the search of `assign` divides its time between proving and finding.
 
     Attributes
     ----------
     opening, longest_opening
-        The share of the time left for the root's bound, and again for the first sequence of the
-        rule of thumb; and the most seconds for the latter. More starts the search from a better
-        incumbent, but later.
+        The root's bound gets the share `opening` of the time left, and then so does the first
+        solve of the rule of thumb, up to `longest_opening` seconds. Higher values start the search
+        from a better incumbent, but later.
     slice_share, slice_range
         A node's first attempt gets this share of the limit, within this range of seconds. Longer
         slices repeat less work, and shorter ones reach every node sooner.
     slice_growth
-        Each further attempt at a node is this many times as long, since it starts afresh.
+        Each further attempt at a node is this many times as long, since attempts start afresh.
     head_start
         The slices that the branch-and-bound has to itself on an easy instance, so that a proof
         within a few dozen nodes is not held up.
     local_search
-        The local search's share of the time after that. More finds sooner, and proves later.
+        The local search's share of the time after the head start. A higher share finds good
+        assignments sooner, and proves them later.
     closing
         Under an objective of due dates alone, the share of the limit that is kept for `auto` on
-        the best assignment. More ends the plan sooner, and leaves less for the search.
+        the best assignment. A higher share gives a plan that ends sooner, and a shorter search.
     """
 
     opening: float = 0.2
@@ -48,12 +49,13 @@ class Labels:
     Attributes
     ----------
     size, marker
-        Of the font, and the radius of a point.
+        The size of the font, and the radius of a point's marker.
     distances, angles
-        The spots tried: from the point to the number's edge, and in degrees from straight
-        outwards. More of them number more points of a crowd, with more lines to follow.
+        The places tried for a label: distances from the point to the label's edge, and angles in
+        degrees from the line's outward normal. More places label more of a dense cluster's points,
+        but give the reader more leader lines to follow.
     crowd
-        Points nearer to each other than this get a line to their numbers.
+        Points nearer to each other than this get a leader line to their labels.
     longest_run
         Points that touch share a label over at most this length.
     """
@@ -76,13 +78,14 @@ class Fitting:
     Attributes
     ----------
     floor_significance, units_on_each_side
-        They trade missed floors against false ones. The breakpoint is itself chosen to fit, which
-        flatters it, so its test is stricter than the usual 5 %.
+        The level of the F test for a floor, and the fewest unit numbers before and after its
+        breakpoint. Stricter values miss more floors, and report fewer false ones. The breakpoint is
+        chosen to fit the data, which favours a floor, so the level is below the usual 5 %.
     grid_size, lot_grid_size
-        The breakpoints tried, for units and for lots. More cost time, and fewer make the intervals
-        too short.
+        How many breakpoints are tried, for a log of units and for one of lots. More breakpoints
+        cost time, and fewer make the intervals too short.
     few_observations
-        Fewer bring a warning.
+        A curve with fewer observations than this gets a warning.
     odd_scale
         A scale above this, or below its inverse, brings a warning.
     """

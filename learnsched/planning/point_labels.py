@@ -17,10 +17,10 @@ from learnsched.problem.arrays import Floats
 
 
 def number_points(ax: Axes, places: Sequence[tuple[float, float]]) -> None:
-    """Number `places` from 1, on axes that are otherwise finished.
+    """Label the points at `places` with numbers from 1. Call this after all other drawing.
 
-    Points that touch share a label, such as 4-9. A label takes the nearest free spot, with a line
-    to its point if that is not next to it.
+    Points that touch share a label, such as 4-9. Each label takes the nearest free place, and gets
+    a leader line if that place is not right beside its point.
     """
     from matplotlib.collections import LineCollection
     from matplotlib.transforms import Affine2D
@@ -57,13 +57,16 @@ def _labels(spots: Floats) -> dict[int, str]:
 
 
 def _centres(labels: dict[int, str], spots: Floats, frame: Floats) -> dict[int, Floats]:
-    """Where each label goes that has room. All is in typographic points."""
+    """The centre of each label that finds room inside `frame`, by the index of its point.
+
+    `spots` are the points' positions. All lengths are in typographic points.
+    """
     last, centres = len(spots) - 1, {}
-    ink = np.vstack([spots, *(_along(*pair) for pair in itertools.pairwise(spots))])
+    drawn = np.vstack([spots, *(_along(*pair) for pair in itertools.pairwise(spots))])
     boxes = np.array([[*spot, LABELS.marker, LABELS.marker] for spot in spots])
     ends_first = [max(labels), *labels]
     for distance, i in itertools.product(LABELS.distances, ends_first):
-        # In a crowd, only a line tells which point a label belongs to.
+        # Among close points, only a leader line tells which point a label belongs to.
         crowded = (np.hypot(*(spots[[*labels]] - spots[i]).T) < LABELS.crowd).sum() > 1
         if i in centres or (crowded and distance == LABELS.distances[0]):
             continue
@@ -76,12 +79,12 @@ def _centres(labels: dict[int, str], spots: Floats, frame: Floats) -> dict[int, 
             if (
                 (centre - half >= frame[0]).all()
                 and (centre + half <= frame[1]).all()
-                and not (np.abs(ink - centre) < half).all(axis=1).any()
+                and not (np.abs(drawn - centre) < half).all(axis=1).any()
                 and not (np.abs(boxes[:, :2] - centre) < half + boxes[:, 2:]).all(axis=1).any()
                 and not _covers(boxes[len(spots) :], leader)
             ):
                 centres[i] = centre
-                ink, boxes = np.vstack([ink, leader]), np.vstack([boxes, [*centre, *half]])
+                drawn, boxes = np.vstack([drawn, leader]), np.vstack([boxes, [*centre, *half]])
                 break
     return dict(sorted(centres.items()))
 
@@ -92,6 +95,7 @@ def _half_size(label: str) -> Floats:
 
 
 def _along(start: Floats, end: Floats) -> Floats:
+    """Positions about two typographic points apart on the segment from `start` to `end`."""
     return np.linspace(start, end, 2 + int(np.hypot(*(end - start)) / 2))
 
 

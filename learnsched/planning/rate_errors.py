@@ -13,14 +13,17 @@ from learnsched.problem.learning import Learning
 
 
 class _Curve(NamedTuple):
-    """A curve with its factors, ``[place, machine]``; None if it is no table."""
+    """One of an instance's learning curves, as it was `given` and as a `table` of factors.
+
+    The table is indexed ``[position, machine]``. It is None for a curve that no table can state.
+    """
 
     given: Learning
     table: Floats | None
 
 
 def has_rates(instance: Instance) -> bool:
-    """Whether each curve has a rate, or comes to a table of factors with a mean rate."""
+    """Whether each curve of the instance has a rate, or a table of factors with a mean rate."""
     return all(
         not given.formula or (table is not None and table.all())
         for given, table in _curves(instance).values()
@@ -28,7 +31,10 @@ def has_rates(instance: Instance) -> bool:
 
 
 def shifted_machines(instance: Instance) -> dict[str, NDArray[np.bool_]]:
-    """For the key of each curve, the machines whose rate is in doubt: all, if none learns."""
+    """For "learning" and "setup_learning", which machines' rates `sensitivity` shifts.
+
+    Those are the machines that learn or tire. If no machine does, all are shifted.
+    """
     setups, visited = setups_of(instance), instance.visits.any(axis=0)
     in_use = {
         "learning": visited,
@@ -58,7 +64,7 @@ def without_learning(instance: Instance) -> Instance:
     for key, (given, table) in _curves(instance).items():
         pace = given.scale
         if given.factors is None:
-            if table is None:  # a curve over pieces, whose first piece is as a first place
+            if table is None:  # A curve over pieces: piece 1 has the factor of position 1.
                 table = replace(given, basis="position").table(1, instance.num_machines)
             pace = table[0].tolist() if (table[0] != 1).any() else None
         changes[key] = None if pace is None else Learning(rate=1, scale=pace)
@@ -77,7 +83,7 @@ def _stated_rate(curve: Learning) -> Floats | None:
 
 
 def _learns(curve: _Curve) -> NDArray[np.bool_]:
-    """Whether each machine learns or tires. One that `prior` has put on its floor has learned."""
+    """Whether each machine learns or tires, even if `prior` has already brought it to its floor."""
     if (rate := _stated_rate(curve.given)) is not None:
         return (rate > 1) | ((rate < 1) & np.less(curve.given.floor or 0, 1))
     assert curve.table is not None
@@ -87,16 +93,17 @@ def _learns(curve: _Curve) -> NDArray[np.bool_]:
 def _shifted(
     curve: _Curve, visitors: Floats, error: float, machines: NDArray[np.bool_]
 ) -> Learning:
-    """The curve with an error, in points, added to the rate of some machines.
+    """The curve with `error` percentage points added to the rates of `machines`.
 
-    A table has no rate, so it is tilted: its mean rate from the first place to the last shifts.
+    A table of factors has no rate. It is tilted instead, so that its mean rate from the first
+    position to the last changes by `error`. `visitors` counts each machine's jobs.
     """
     given, table = curve
     errors = np.where(True if machines.all() else machines, error, 0.0)
     if (rate := _stated_rate(given)) is not None:
         return replace(given, rate=_off(rate, errors, most=2).tolist(), index=None)
     assert table is not None
-    # The rows past a machine's last visitor repeat that one's.
+    # Past a machine's last job, its column of the table repeats that job's factor.
     rate = (table[-1] / table[0]) ** (1 / np.log2(np.maximum(2, visitors)))
     places = np.arange(1, len(table) + 1)[:, None]
     tilt = np.log2(_off(rate, errors, most=np.inf) / rate)

@@ -4,7 +4,7 @@ With x = log(unit) and y = log(time), the curve is ``y = intercept + slope * min
 a line that is level from the breakpoint on. A breakpoint at the last unit means no floor.
 For lots, the units are pieces, and an observation is the mean time of a run of them.
 
-The intervals are of the profile-likelihood kind. They span every curve, whatever its breakpoint,
+The intervals are of the profile-likelihood kind. They span every curve, with any breakpoint,
 whose sum of squared residuals is not significantly above that of the reported curve. So they allow
 for a floor that the data neither prove nor rule out. docs/planning.md has their measured coverage.
 """
@@ -28,17 +28,18 @@ class Curve:
     Attributes
     ----------
     machine
-        Its name; None in a log without machines.
+        The machine's name; None in a log without machines.
     rate, rate_interval
         The estimated rate, and its confidence interval.
     floor, floor_interval
-        The same for the floor; None unless the data show one.
+        The estimated floor and its confidence interval; None unless the data show a floor.
     first_unit, first_unit_interval
-        The same for the time of unit 1. With normal times it is a multiple of them, as `times` are.
+        The estimated time of unit 1 and its confidence interval. In a log with normal times, these
+        and `times` are multiples of the normal time.
     r_squared
         The share of the variance of the times' logarithms that the curve explains.
     units, times
-        The observations. Those of lots are their first pieces, and their mean times per piece.
+        The observed unit numbers and times. A lot has its first piece and its mean time per piece.
     quantities
         The lots' numbers of pieces; None in a log of units.
     may_level_early
@@ -75,7 +76,10 @@ class Curve:
 
 
 def fit_curve(series: Series, confidence: float, seek_floor: bool) -> Curve:
-    """The curve through three or more observations, at two or more units."""
+    """Fit a curve to a series with three or more observations, at two or more units.
+
+    Without `seek_floor`, no floor is reported, which saves time.
+    """
     from scipy.special import fdtri
 
     machine, units, times, quantities = series
@@ -106,7 +110,10 @@ def fit_curve(series: Series, confidence: float, seek_floor: bool) -> Curve:
 
 
 def _significant_breakpoint(data: Observations) -> float | None:
-    """Where the times stop falling, if a level end fits better than none by an F test."""
+    """The logarithm of the unit at which the times stop falling.
+
+    It is None unless a curve with a floor fits better than one without, by an F test.
+    """
     from scipy.optimize import minimize_scalar
     from scipy.special import fdtrc
 
@@ -127,9 +134,11 @@ def _significant_breakpoint(data: Observations) -> float | None:
 def _plausible_curves(
     data: Observations, best: float, most_squares: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The extreme slopes and intercepts of the curves within `most_squares`, and their breakpoints.
+    """The extreme slopes and intercepts, and the breakpoints, of all curves that fit well enough.
 
-    A breakpoint before the second unit is not tried: the data cannot tell it from one at that unit.
+    A curve fits well enough if its sum of squared residuals is at most `most_squares`. `best` is
+    the reported curve's breakpoint. A breakpoint before the second unit is not tried, since the
+    data cannot tell it from a breakpoint at that unit.
     """
     second = np.unique(data.x)[1]
     # Precise times leave only a narrow range around the best breakpoint.
@@ -140,7 +149,7 @@ def _plausible_curves(
     room = np.maximum(0, most_squares - lines.squares)
     reach = np.sqrt(room / lines.spread)
     low, high = lines.slope - reach, lines.slope + reach
-    # A floor stops only a curve that falls.
+    # Only a falling curve can have a floor, so those slopes are at most 0.
     has_floor = points < data.end
     high[has_floor] = high[has_floor].clip(max=0)
     kept = (lines.squares <= most_squares) & (low <= high) | (points == best)
@@ -150,9 +159,10 @@ def _plausible_curves(
 
 
 def _span(logarithms: Floats) -> tuple[float, float]:
+    """The least and the greatest of the values whose `logarithms` are given."""
     return _exp(logarithms.min()), _exp(logarithms.max())
 
 
 def _exp(logarithm: Floats | float) -> float:
-    """Stays finite and above 0, however wild the data."""
+    """The exponential of a logarithm, clipped so that the result is finite and above 0."""
     return float(np.exp(np.clip(logarithm, -700, 700)))

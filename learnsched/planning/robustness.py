@@ -37,7 +37,7 @@ class PlanOutcome(NamedTuple):
 
     @property
     def relative_loss(self) -> float | None:
-        """The loss as a fraction of the best objective; None when only that is 0."""
+        """The loss as a fraction of the best objective; None for a loss against a best of 0."""
         return relative_loss(self.objective, self.best.objective)
 
     def to_dict(self) -> dict[str, Any]:
@@ -48,20 +48,21 @@ class PlanOutcome(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sensitivity:
-    """How a plan fares if the rate is wrong, and how one fares that ignores learning.
+    """How a plan fares if the rate is wrong, and how a plan fares that ignores learning.
 
     Attributes
     ----------
     plan, plan_without_learning
         The best sequence for the instance's curves, and the best if nobody learned.
     ignoring_learning
-        What the second plan achieves under the instance's curves.
+        What `plan_without_learning` achieves under the instance's curves.
     rate_errors
-        What the first plan achieves when each true rate is so many points higher (slower learning).
+        For each error in percentage points, what `plan` achieves if every true rate is that much
+        higher. A higher rate means slower learning.
     status
         ``"optimal"`` when every solve is proven, so that the losses are exact.
     stopped_by, seconds
-        As in a `Result`, for all the solves together.
+        Why the work ended, as in a `Result`, and the seconds that all the solves took.
     """
 
     plan: Result
@@ -133,13 +134,13 @@ def sensitivity(
     Parameters
     ----------
     instance
-        It must have a learning curve, for processing or for setups. A formula that depends on the
-        job or on the work done has no rate, and is refused.
+        The line to plan. It must have a learning curve, for processing or for setups. A formula
+        that depends on the job or on the work done has no rate, and is refused.
     points
         Errors in percentage points, each tried both ways: 5 turns a rate of 0.8 into 0.75 and 0.85.
-        Only the machines and setups that learn are shifted; all are, if none does.
+        Only the machines and setups that learn are shifted. If none learns, all are shifted.
     method
-        The method of each solve. Only an exact one makes the losses exact.
+        The method of each solve. Only an exact method makes the losses exact.
     time_limit
         Seconds for all the solves together; 60 by default.
     seed, threads

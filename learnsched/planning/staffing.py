@@ -20,7 +20,7 @@ from learnsched.problem.result import Result
 class Assignment(Result):
     """A `Result` whose status and bound hold over all assignments and sequences together.
 
-    Its `instance` carries the chosen curves.
+    The result's `instance` has the learning curves of the chosen operators.
 
     Attributes
     ----------
@@ -29,7 +29,8 @@ class Assignment(Result):
     scales, floors, priors
         The operator's own values, per machine; None where `assign` was given none.
     rule_of_thumb, rule_of_thumb_operators
-        The best sequence when faster operators go on machines with more work, and their names.
+        The best result when faster operators go on machines with more work, and the operator's
+        name on each machine under that rule.
     """
 
     operators: list[str]
@@ -108,10 +109,10 @@ def assign(
         The line to staff.
     rates
         A learning rate per operator, as many as there are machines. They replace the instance's
-        rates or factors for processing. Its `basis` and its curve for setups stay.
-        A formula is refused.
+        rates or factors for processing. The instance's `basis` and its curve for setups stay.
+        An instance with a learning formula is refused.
     operators
-        Their names; by default 1, 2, ...
+        The operators' names; by default 1, 2, ...
     scales, floors, priors
         Each operator's `scale`, `floor` and `prior`, as in `Learning`; or one number for all.
         What is not given here stays with the machines, as the instance has it.
@@ -123,7 +124,7 @@ def assign(
     Returns
     -------
     Assignment
-        The best found, also after a time-out or Ctrl-C.
+        The best assignment and sequence found, also after a time-out or Ctrl-C.
     """
     check_instance(instance)
     SUPPORT.check(instance, "assign")
@@ -154,7 +155,7 @@ def assign(
 
 
 def own_values(answer: Assignment) -> dict[str, list[float]]:
-    """The keys of the curve that came with the operators, each with a value per machine."""
+    """The rates, and any scales, floors and priors, that the operators bring to each machine."""
     values = answer.rates, answer.scales, answer.floors, answer.priors
     return {key: own for key, own in zip(Operator._fields, values, strict=True) if own}
 

@@ -35,15 +35,17 @@ SUPPORT = GENERAL.requiring(
     )
 )
 
-# An operator per machine, from the lightest machine up. The rule of thumb has the slowest first.
+# An assignment: an operator per machine, with the machines in rising order of their normal work.
+# Under the rule of thumb, the slowest operator comes first.
 Staff = tuple[Operator, ...]
 
 
 class _Node(NamedTuple):
-    """All assignments that put the slowest operators, in turn, on the machines `fixed`.
+    """A node of the search: all assignments that put the i-th slowest operator on `fixed[i]`.
 
-    The slowest go first because they hold up the line, so the bound rises soon. A node that ran
-    out of time waits until the others have had as many attempts.
+    The slowest operators are placed first because they hold up the line, so the bound rises soon.
+    Nodes are ordered by `attempts` first: a node whose solve ran out of time waits until the other
+    nodes have had as many attempts.
     """
 
     attempts: int
@@ -52,7 +54,7 @@ class _Node(NamedTuple):
 
 
 class StaffingSearch:
-    """The search of `assign`: a branch-and-bound that proves, in turns with a local search.
+    """The search of `assign`: a branch-and-bound, which takes turns with a local search.
 
     Attributes
     ----------
@@ -80,13 +82,13 @@ class StaffingSearch:
         self._closed_bound = math.inf
         self._slice = float(np.clip(SHARES.slice_share * budget.limit, *SHARES.slice_range))
         if self.rule_of_thumb.status == "optimal":
-            # Long enough for most nodes to end at their first attempt.
+            # A slice of this length lets most nodes finish at their first attempt.
             self._slice = max(self._slice, 2 * self.rule_of_thumb.seconds)
         self._rng = np.random.default_rng(budget.seed)
 
     @property
     def lower_bound(self) -> float:
-        """No assignment and sequence are better than this."""
+        """A lower bound on the objective over all assignments and sequences."""
         return min(self.best.objective, self._closed_bound, *(node.bound for node in self._open))
 
     def can_prune(self, bound: float) -> bool:
@@ -98,7 +100,8 @@ class StaffingSearch:
         closing = SHARES.closing * counts_only_due_dates(self.instance.objective)
         with self.budget.reserving(closing):
             self._search()
-        if closing:  # `bnb` takes any of the equally punctual sequences, and `auto` a short one
+        # Among equally punctual sequences `bnb` returns any, while `auto` prefers a short one.
+        if closing:
             seconds, best = closing * self.budget.limit, self.best
             schedule = self.budget.solve(best.instance, "auto", seconds, best.sequence).schedule
             self._offer(self.staff, schedule)
@@ -129,7 +132,10 @@ class StaffingSearch:
         return staffed(self.instance, self.by_machine(staff))
 
     def _completed(self, fixed: tuple[int, ...]) -> Staff:
-        """The slowest in turn on the machines `fixed`, then on the others from the lightest up."""
+        """The assignment with the i-th slowest operator on the machine `fixed[i]`.
+
+        The other operators follow the rule of thumb on the other machines.
+        """
         machines = [*fixed, *(k for k in range(len(self.staff)) if k not in fixed)]
         return tuple(self.slowest_first[operator] for operator in np.argsort(machines))
 
@@ -169,7 +175,10 @@ class StaffingSearch:
             self.stopped_by = stopped_by or self.stopped_by
 
     def _try_a_neighbour(self) -> None:
-        """Move a few operators by a rank or two, and fit the sequence to them."""
+        """Try an assignment near the incumbent's, with a sequence from a short run of `ig`.
+
+        Up to two pairs of operators change places, each pair at most three ranks apart in speed.
+        """
         staff = list(self.staff)
         for _ in range(self._rng.integers(3) if len(staff) > 1 else 0):
             ranked = np.argsort([-self.slowest_first.index(operator) for operator in staff])
@@ -198,6 +207,7 @@ class StaffingSearch:
                 self._offer(staff, schedule)
 
     def _offer(self, staff: Staff, schedule: Schedule) -> None:
+        """Keep a schedule as the incumbent, or as the rule of thumb's, where it is better."""
         if schedule.objective < self.best.objective:
             self.staff, self.best = staff, schedule
         if staff == self.slowest_first and schedule.objective < self.rule_of_thumb.objective:

@@ -1,4 +1,4 @@
-"""The built-in studies. Each answers to the name of every table and figure that it makes."""
+"""The built-in studies. Each can be found by the name of any paper's table or figure it makes."""
 
 import tomllib
 from pathlib import Path
@@ -10,7 +10,7 @@ _FOLDER = Path(__file__).with_name("builtin")
 
 
 class BuiltinStudy(NamedTuple):
-    """A study file that comes with learnsched. The first of its `names` is the file's."""
+    """A study file that comes with learnsched. `names` starts with the file's own name."""
 
     path: Path
     title: str
@@ -18,7 +18,7 @@ class BuiltinStudy(NamedTuple):
 
 
 def builtin_studies() -> list[BuiltinStudy]:
-    """Every built-in study, by name."""
+    """Every built-in study, sorted by its file's name."""
     studies = []
     for path in sorted(_FOLDER.glob("*.toml")):
         data = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -32,7 +32,7 @@ def builtin_studies() -> list[BuiltinStudy]:
 
 
 def find_study(study: str | Path) -> Path:
-    """The file of a built-in study's name, or of a path."""
+    """The path of a study file, given a built-in study's name or a path."""
     names = {name: builtin.path for builtin in builtin_studies() for name in builtin.names}
     if isinstance(study, str) and study in names:
         return names[study]

@@ -29,8 +29,8 @@ _COMMON_KEYS = (
 class Condition:
     """One experimental condition: a point of a grid of instances.
 
-    `sample` is its instance for seed 0, and shows its sizes. `stored` is a file's instance, or
-    None for a family.
+    `sample` is the condition's instance for seed 0, from which its sizes are read. `stored` is the
+    instance that a file gave, or None if a generator's family draws the instances.
     """
 
     name: str
@@ -39,7 +39,11 @@ class Condition:
     stored: Instance | None
 
     def seed(self, study_seed: int, replication: int) -> int:
-        """The seed of a replication. Conditions of one size share it, and so their times."""
+        """The generator's seed for a replication.
+
+        Conditions with equal numbers of jobs and machines get the same seed, and so the same normal
+        times.
+        """
         text = f"{study_seed} {self.sample.num_jobs} {self.sample.num_machines} {replication}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) >> 1
 
@@ -48,7 +52,7 @@ class Condition:
         return _instance(self.factors, self.stored, seed)
 
     def digest(self) -> str:
-        """A short hash, to tell when a file or a recipe has changed since a study began."""
+        """A short hash of `sample`, which shows if a file or a generator changed during a study."""
         return hashlib.sha256(json.dumps(self.sample.to_dict()).encode()).hexdigest()[:16]
 
 
@@ -78,7 +82,10 @@ def expand_instances(block: dict[str, Any], folder: Path) -> Iterator[Condition]
 
 
 def _points(axes: dict[str, Any]) -> list[Factors]:
-    """The grid. Each parameter is an axis of its own, unless a list of tables joins them."""
+    """The points of the grid over `axes`.
+
+    Each parameter of a law is an axis of its own, unless a list of tables varies several together.
+    """
     return [dotted(point) for point in full_grid(dotted(axes))]
 
 
@@ -113,7 +120,8 @@ def _instance(point: Factors, stored: Instance | None, seed: int) -> Instance:
     curve_key = "setup_learning" if family == "nowait" else "learning"
     if "formula" in law.texts and curve_key == "learning" and point.keys() & {"rate", "index"}:
         raise InputError("give a rate, an index or a formula; to compare them, list them in cases")
-    # A stream apart from the recipe's, so that conditions share their times and their draws.
+    # The law draws from a random stream of its own, apart from the generator's. Conditions with
+    # one seed then share both their normal times and the law's random parameters.
     changes = law.changes(instance, np.random.RandomState(np.random.MT19937([seed, 1])))
     changes |= {key: point[key] for key in ("objective", "no_wait") if key in point}
     if "floor" in point:
@@ -128,7 +136,11 @@ def _instance(point: Factors, stored: Instance | None, seed: int) -> Instance:
 
 
 def _table(point: Factors, key: str) -> Any:
-    """The factors ``key.NAME``, by name; or what stands in their place, to be refused."""
+    """A point's factors ``key.NAME`` as a dict by NAME.
+
+    If the point has a value under `key` itself, that value is returned unchecked, for `random_law`
+    to refuse.
+    """
     named = {k.removeprefix(f"{key}."): x for k, x in point.items() if k.startswith(f"{key}.")}
     return point.get(key, named)
 

@@ -1,6 +1,6 @@
 """Where runs take place: on this machine, or on a Dask cluster.
 
-Either way a run is made in a child process, so that a crash or an overrun costs it and no more.
+Either way a run is made in a child process, so a crash or an overrun loses only that run.
 """
 
 import logging
@@ -23,20 +23,25 @@ from learnsched.validation.studies.worker import RUN_LIMITS, Timed, failure, mak
 
 _KILLED = (-9, -signal.SIGTERM)
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-CONNECT_SECONDS = 10  # A slow network, against the wait after a wrong address. Set by hand.
+# How long to wait for a scheduler. A longer wait suits a slow network, but delays the error for a
+# wrong address. Set by hand.
+CONNECT_SECONDS = 10
 
 log = logging.getLogger("learnsched")
 
 
 class WorkerPool:
-    """A child process for each thread that is making a run. Idle ones are used again."""
+    """A child process for each thread that is making a run. Idle processes are used again."""
 
     def __init__(self) -> None:
-        self._idle: dict[int, list[Child]] = {}  # by the threads that their libraries may use
+        self._idle: dict[int, list[Child]] = {}  # by the limit on their libraries' threads
         self._closed = threading.Event()
 
     def run(self, variant: Variant, instance: Instance, seed: int, retry: bool = True) -> Timed:
-        """What `make_run` returns, also when its process dies or must be killed."""
+        """Make one run in a child process, and return its record and its seconds.
+
+        If the process dies or must be killed, the record is that of a failure.
+        """
         idle = self._idle.setdefault(variant.entry.threads, [])
         try:
             child = idle.pop()
@@ -55,7 +60,7 @@ class WorkerPool:
             text = f"it was ended by force, past its limit of {variant.time_limit:g} s"
             return failure("overran", text), limit
         except ChildDied as death:
-            # A kill from outside may be no fault of the method's, so it gets one more try.
+            # A kill from outside may not be the method's fault, so the run gets one more try.
             if retry and death.status in _KILLED:
                 return self.run(variant, instance, seed, retry=False)
             return failure("crashed", str(death)), None
@@ -65,7 +70,7 @@ class WorkerPool:
                 self.close()
 
     def close(self) -> None:
-        """End the idle processes, and tell the threads of the busy ones to end theirs."""
+        """End the idle processes, and tell each thread that is making a run to end its process."""
         self._closed.set()
         for idle in list(self._idle.values()):
             with suppress(IndexError):  # Several threads may be emptying the list.
@@ -74,7 +79,10 @@ class WorkerPool:
 
 
 class Executor(NamedTuple):
-    """A place to make runs. `workers` tells how many go at once; on a cluster that may change."""
+    """A place to make runs: this machine or a cluster.
+
+    `workers` returns how many runs can go at once. On a cluster that number may change.
+    """
 
     submit: Callable[..., Future[Any]]  # takes the arguments of `WorkerPool.run`
     workers: Callable[[], int]
@@ -82,7 +90,10 @@ class Executor(NamedTuple):
 
 @contextmanager
 def local(workers: int | None, threads: int) -> Iterator[Executor]:
-    """Runs on this machine; by default as many at once as fit its cores, at `threads` each."""
+    """An executor on this machine, with `workers` runs at once.
+
+    By default there are as many workers as fit the cores, if each run uses `threads` of them.
+    """
     cores = usable_cores()
     count = workers or max(1, cores // threads)
     if count * threads > cores:
@@ -98,7 +109,7 @@ def local(workers: int | None, threads: int) -> Iterator[Executor]:
 
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
-    """Runs on the Dask cluster whose scheduler is at `address`, one for each of its threads."""
+    """An executor on the Dask cluster at `address`, with one run at a time on each thread."""
     try:
         from distributed import Client
     except ImportError:
@@ -117,7 +128,7 @@ def cluster(address: str) -> Iterator[Executor]:
         nonlocal threads
         if client.status != "running":
             raise InputError(f"lost the scheduler at {show(address)}; the same command resumes")
-        # The client refreshes this copy in the background.
+        # `scheduler_info` is a local copy, which the client refreshes in the background.
         threads = max(threads, client.scheduler_info().get("total_threads", 0))
         return max(1, threads)
 
@@ -125,7 +136,8 @@ def cluster(address: str) -> Iterator[Executor]:
         yield Executor(submit=partial(pool.submit, _run_on_worker, study), workers=workers)
     finally:
         noise = logging.getLogger("distributed.client")
-        was_disabled, noise.disabled = noise.disabled, True  # Its tracebacks bury our message.
+        # The Dask client's tracebacks would bury our own error message.
+        was_disabled, noise.disabled = noise.disabled, True
         with suppress(Exception):  # The scheduler may be gone; children end with their worker.
             pool.shutdown(wait=False)
             if client.status == "running":
@@ -135,7 +147,8 @@ def cluster(address: str) -> Iterator[Executor]:
         noise.disabled = was_disabled
 
 
-_POOLS: dict[str, WorkerPool] = {}  # On a Dask worker: the processes of each study that uses it.
+# On a Dask worker: the pool of child processes for each study that uses the worker.
+_POOLS: dict[str, WorkerPool] = {}
 
 
 def _run_on_worker(study: str, *run: Any) -> Any:

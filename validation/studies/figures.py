@@ -30,7 +30,10 @@ _MARKERS = "osD^v<>"
 
 @dataclass(frozen=True)
 class _Series:
-    """One colour in one panel. `shift` sets it beside the other series at the same place."""
+    """The runs that one panel draws in one colour.
+
+    `shift` moves the series along the horizontal axis, so that it stands beside the other series.
+    """
 
     runs: list[Observation]
     style: dict[str, Any]
@@ -82,7 +85,7 @@ def make_plot(entry: PlotEntry, observations: list[Observation]) -> tuple[Figure
 
 
 def _crossed(runs: list[Observation], measure: str) -> list[Observation]:
-    """The runs whose reading must not be taken at face value."""
+    """The runs that get a black cross in a plot, since their `measure` may mislead."""
     read = [o for o in runs if o.value(measure) is not None]
     if any(map(COUNTS["failed"], runs)):  # The runs that are left may be the easy ones.
         return read
@@ -90,7 +93,7 @@ def _crossed(runs: list[Observation], measure: str) -> list[Observation]:
 
 
 def _wrapped(label: str, width: int) -> str:
-    """A label in a few short lines. A formula in one line would crowd out the plot."""
+    """A label wrapped into a few short lines, since a long formula would crowd out the plot."""
     return textwrap.fill(label, width, max_lines=4, placeholder=" ...", break_on_hyphens=False)
 
 
@@ -147,7 +150,7 @@ def _box(axes: Axes, one: _Series, cells: Cells, measure: str) -> None:
 
 
 def _means(axes: Axes, one: _Series, cells: Cells, measure: str, kind: str) -> None:
-    """The means, joined in a trend or else with their 95 % intervals."""
+    """Draw a series' means: joined by a line for a trend, and else with their 95 % intervals."""
     samples = [readings(runs, measure) for runs in cells.values()]
     x, mean = np.array(list(cells)), np.array([s.mean() if len(s) else np.nan for s in samples])
     if kind == "trend":
@@ -161,10 +164,11 @@ def _means(axes: Axes, one: _Series, cells: Cells, measure: str, kind: str) -> N
 
 
 def profile_ratios(runs: list[Observation], measure: str) -> dict[tuple[str, str], float]:
-    """By (instance, method): a reading over the best on its instance.
+    """For each (instance, method), the run's `measure` as a multiple of the instance's best.
 
-    It is taken as 1 plus the excess over the size of the best, which holds below 0 too. In effort,
-    only a run that reached the goal has a ratio, or can be the best.
+    The ratio is ``1 + (value - best) / abs(best)``, which also works for a negative best. For a
+    measure of effort, such as seconds, only a run that reached the goal has a ratio or can be the
+    best.
     """
     sign = -1 if measure == "imp" else 1  # the one measure in which more is better
     solved = {

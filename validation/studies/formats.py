@@ -11,7 +11,7 @@ from typing import Any
 from learnsched.validation.studies.measures import AtLeast
 from learnsched.validation.studies.tables import SummaryTable
 
-LATEX_ROWS = 32  # A float cannot break across pages, and needs room for its caption.
+LATEX_ROWS = 32  # Rows per LaTeX float, which must fit on one page with its caption.
 
 _FORMULA = re.compile(r"\s*[=+@-](?![\d.e-]+$)")
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -41,7 +41,7 @@ _KNOWN_TO_PDFLATEX = re.compile(r"(?![ĦħĸĿŀŉŦŧ\u017f])[ -\u017f\u2013\u2
 
 
 def shown(value: Any) -> str:
-    """A cell as text: four significant digits, and every digit before the point."""
+    """A cell's value as text. A number gets four significant digits, or all before the point."""
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, int) or abs(value) >= 1000 or value == 0:
@@ -55,7 +55,10 @@ def shown(value: Any) -> str:
 
 
 def as_csv(rows: Iterable[list[Any]]) -> str:
-    """Unrounded CSV. A label that a spreadsheet would run gets an apostrophe; "-0.3" does not."""
+    """The rows as CSV, with numbers unrounded.
+
+    A label that a spreadsheet would run as a formula gets an apostrophe in front; "-0.3" does not.
+    """
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(
         [f"'{x}" if isinstance(x, str) and _FORMULA.match(x) else x for x in row] for row in rows
@@ -90,7 +93,8 @@ def as_latex(table: SummaryTable) -> str:
         text = _latex(shown(value))
         return text if isinstance(value, str) else re.sub("^-", "$-$", text)
 
-    def heading(name: str) -> str:  # in two lines, or it would be far wider than its numbers
+    def heading(name: str) -> str:
+        # A heading takes two lines, since one line would be far wider than the column's numbers.
         first, _, rest = map(_latex, name.partition(" "))
         return rf"\shortstack[r]{{\strut {first}\\\strut {rest}}}" if rest else first
 
@@ -120,9 +124,9 @@ def as_latex(table: SummaryTable) -> str:
 
 
 def _latex(text: str) -> str:
-    """`text` so that LaTeX prints it as it is written."""
+    """`text`, escaped so that LaTeX prints it as it is written."""
     text = "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
-    text = re.sub(r"^\*", "{*}", text)  # it would join the line break before it
+    text = re.sub(r"^\*", "{*}", text)  # LaTeX would read "*" as part of the line break before it
     return re.sub(r"([-,'])(?=\1)", r"\1{}", text)  # "--" is a dash, and ",," a quotation mark
 
 
@@ -133,5 +137,6 @@ def _latex_character(character: str) -> str:
         return " "
     if _KNOWN_TO_PDFLATEX.match(character):
         return character
-    # pdfLaTeX would stop at it. XeLaTeX and LuaLaTeX, which have \Uchar, leave it to the font.
+    # pdfLaTeX stops at any other character, so it gets the code point. XeLaTeX and LuaLaTeX, which
+    # define \Uchar, get the character itself.
     return rf"\ifdefined\Uchar {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"

@@ -12,8 +12,9 @@ from learnsched.problem.errors import InputError, show
 Factors = dict[str, Any]
 MOST_POINTS = 100_000
 
-# Taguchi's columns. A row is a vector over the integers modulo 3, and its level in a column is its
-# product with that column, so any two columns show every pair of levels equally often.
+# The columns of Taguchi's orthogonal arrays. Rows and columns are vectors over the integers modulo
+# 3, and a row's level in a column is the dot product of the two. Any two columns then show every
+# pair of levels equally often.
 # fmt: off
 _COLUMNS: dict[str, list[tuple[int, ...]]] = {
     "L9": [(1, 0), (0, 1), (1, 1), (2, 1)],
@@ -25,7 +26,11 @@ _COLUMNS: dict[str, list[tuple[int, ...]]] = {
 
 
 def full_grid(axes: Mapping[str, Any]) -> list[Factors]:
-    """Every combination. An axis is one value, a list or a range; `cases` vary keys together."""
+    """Every combination of the levels of `axes`.
+
+    An axis is one value, a list or a range. The axis `cases` is a list of tables, each of which
+    sets several keys together.
+    """
     choices = [
         _cases(value, axes) if key == "cases" else [{key: x} for x in _levels(key, value)]
         for key, value in axes.items()
@@ -39,7 +44,10 @@ def full_grid(axes: Mapping[str, Any]) -> list[Factors]:
 
 
 def dotted(axes: Any) -> Any:
-    """`axes` with a key such as ``parameters.a`` for each entry of the two tables of a law."""
+    """`axes` with its tables `parameters` and `deterioration` flattened into dotted keys.
+
+    For example, ``{"parameters": {"a": 1}}`` becomes ``{"parameters.a": 1}``.
+    """
     if not isinstance(axes, dict):
         return axes
     flat: Factors = {}
@@ -79,7 +87,7 @@ def matches(factors: Factors, where: Mapping[str, list[Any]]) -> bool:
 
 
 def as_text(value: Any) -> str:
-    """A level as it stands in a label; 1 and 1.0 read alike."""
+    """A factor's level as text for a label. Both 1 and 1.0 give "1"."""
     if isinstance(value, float):
         return f"{value:.15g}"
     return value if isinstance(value, str) else json.dumps(value, default=str)

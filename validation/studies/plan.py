@@ -29,7 +29,7 @@ class Trial:
     variants: list[Variant]
 
     def instance(self) -> Instance:
-        """The instance, made afresh, since a large study could not hold them all."""
+        """The trial's instance. Each call builds it, as a large study cannot keep them all."""
         return self.condition.instance(self.seed)
 
 
@@ -66,7 +66,10 @@ class StudyPlan:
             yield Trial(name, condition, replication, seed, variants)
 
     def design(self) -> dict[str, Any]:
-        """All that decides what a run gives. Replications, labels and summaries do not."""
+        """Everything that determines the runs' results, for checking that a study may be resumed.
+
+        The number of replications, the labels and the summaries are left out, so they may change.
+        """
         methods: dict[str, Any] = {}
         for condition, variants in self.conditions.items():
             for variant in variants:
@@ -126,7 +129,10 @@ def _select(conditions: list[Condition], where: dict[str, list[Any]]) -> list[Co
 
 
 def _refuse_misfit(variant: Variant, conditions: list[Condition]) -> None:
-    """A method that fits nothing is a mistake; where it fits some, the rest are recorded."""
+    """Refuse a method that supports none of its `conditions`.
+
+    If the method supports some of them, its refusals of the others are recorded as runs.
+    """
     if any(c.factors.get("family") in MIXED_FAMILIES for c in conditions):
         return
     method = variant.load()

@@ -22,7 +22,7 @@ from learnsched.validation.studies.significance import make_test
 from learnsched.validation.studies.summaries import select
 from learnsched.validation.studies.tables import SummaryTable, make_table
 
-MOST_LISTED = 50  # of the failed runs, and of the disagreements
+MOST_LISTED = 50  # The page lists at most this many failed runs, and as many disagreements.
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -34,7 +34,7 @@ _TEMPLATES.filters.update(shown=shown, counted=count)
 
 
 def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key, Record]) -> Path:
-    """Write all that follows from the runs into `folder`, and return the path of the page."""
+    """Write the report's page, tables, plots and CSV into `folder`, and return the page's path."""
     for number, incident in enumerate(found.disagreements[:MOST_LISTED], start=1):
         (folder / "disagreements").mkdir(exist_ok=True)
         instance = incident.trial.instance().replace(name=incident.trial.name)
@@ -58,7 +58,11 @@ def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key
 
 
 def _default_summaries(plan: StudyPlan, found: Review) -> list[Summary]:
-    """Quality first, and then the time of the runs that reached the goal."""
+    """The tables and plots for a study that asks for none.
+
+    They show the quality of the schedules first, and then the time of the runs that reached the
+    goal.
+    """
     factors = dict.fromkeys(key for condition in plan.conditions for key in condition.factors)
     varying = [f for f in factors if len({as_text(c.factors.get(f)) for c in plan.conditions}) > 1]
     values = ["runs", "reached", "mean objective", "mean error", "max error", "mean rpd"]

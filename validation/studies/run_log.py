@@ -1,4 +1,4 @@
-"""A study's folder: whose it is, who may write to it, and the runs that it holds."""
+"""A study's output folder: the design that it belongs to, its lock, and its recorded runs."""
 
 import json
 import logging
@@ -29,7 +29,7 @@ log = logging.getLogger("learnsched")
 class RunLog:
     """The file ``runs.jsonl`` and its `records`, by instance and method.
 
-    A run counts once its line is there, newline included.
+    A run counts as recorded once its whole line is in the file, including the newline.
     """
 
     def __init__(self, path: Path) -> None:
@@ -67,13 +67,14 @@ class RunLog:
             self._file.truncate(size)
             raise
         self._keep(record)
-        # A write survives a killed process. Syncing is for power cuts, which then cost a second.
+        # A write already survives a killed process. Syncing once a second limits the loss in a
+        # power cut to a second's records.
         if time.monotonic() - self._synced > 1:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
 
     def close(self) -> None:
-        """Put everything on the disk."""
+        """Flush the file to the disk, and close it."""
         with self._file:
             os.fsync(self._file.fileno())
 
@@ -138,7 +139,10 @@ def _difference(stored: dict[str, Any], design: dict[str, Any]) -> str:
 
 
 def _interned(value: Any) -> Any:
-    """Runs repeat the same few words; one copy of each halves the memory of a large study."""
+    """`value` with all its strings interned.
+
+    Records repeat the same few words, and one copy of each halves the memory of a large study.
+    """
     if isinstance(value, dict):
         return {sys.intern(key): _interned(entry) for key, entry in value.items()}
     if isinstance(value, list):

@@ -22,8 +22,9 @@ from learnsched.validation.studies.run_log import RESUMES, RUN_FORMAT, Record, R
 from learnsched.validation.studies.worker import Timed, failure
 
 POLL_SECONDS = 0.1  # How late Ctrl-C and the time budget are noticed.
-# The time left is estimated from this many runs, or from this share of a replication if that is
-# more. Fewer give an earlier but wilder figure. Set by hand, and tried on the built-in studies.
+# The time left is first estimated after SAMPLE_RUNS runs, or after SAMPLE_SHARE of a replication
+# if that is more. Lower values give an earlier but less steady estimate. They are set by hand, and
+# were tried on the built-in studies.
 SAMPLE_RUNS, SAMPLE_SHARE = 30, 1 / 3
 
 StopReason = Literal["finished", "time_budget", "interrupt"]
@@ -37,7 +38,8 @@ class StudyProgress(NamedTuple):
     done, total
         The runs that are recorded, and all that the study asks for.
     seconds_left
-        An estimate, without the writing of the report. None until enough runs have been timed.
+        The estimated seconds for the remaining runs, without the writing of the report. It is None
+        until enough runs have been timed.
     """
 
     done: int
@@ -54,9 +56,9 @@ class StudyOutcome:
     stopped_by
         ``finished``, ``time_budget`` or ``interrupt``.
     runs, total_runs
-        How many are recorded, earlier ones included, and how many the study asks for.
+        How many runs are recorded, earlier ones included, and how many the study asks for.
     replications
-        How many are whole; the report rests on these.
+        How many replications are complete. The report uses only those.
     failures, disagreements
         A line for each run that crashed or overran, and for each finding of the cross-check.
     report
@@ -94,9 +96,9 @@ def run_study(
     output
         The folder for the runs and the report. It is made if it is missing.
     replications
-        Replaces the file's number. Raising it keeps the earlier runs.
+        The number of replications, in place of the file's. Raising it keeps the earlier runs.
     workers
-        Local processes; by default as many as the cores allow.
+        The number of local processes; by default as many as the cores allow.
     scheduler
         The address of a Dask scheduler, to run on its cluster instead.
     quick
@@ -169,7 +171,7 @@ def _make_runs(
             return "interrupt"
         if not budget_left and done < total:
             return "time_budget"
-        while len(running) < 2 * workers and (job := next(missing, None)):  # so that none waits
+        while len(running) < 2 * workers and (job := next(missing, None)):  # so no worker idles
             arguments, head = job
             if isinstance(arguments, InputError):
                 run_log.append(head | failure("refused", f"there is no instance: {arguments}"))
@@ -188,13 +190,15 @@ def _make_runs(
 
 
 def _missing(plan: StudyPlan, run_log: RunLog) -> Iterator[tuple[Any, Record]]:
-    """The arguments of each run that is still to be made, and the head of its record.
+    """For each run that is still to be made, its arguments and the first keys of its record.
 
-    Where a law does not fit what a seed draws, the error stands for the arguments.
+    If a law does not fit the instance that a seed draws, the `InputError` takes the place of the
+    arguments.
 
-    They go replication by replication, so that a study stopped early is a smaller whole one.
-    Within a replication the conditions go in steps of the golden ratio. The runs so far are then a
-    fair sample of those to come, though a grid lists its small sizes first.
+    The runs come replication by replication, so that a study that is stopped early has complete
+    replications. Within a replication the conditions are shuffled by multiples of the golden ratio.
+    The runs so far are then a fair sample of the runs to come, though a grid lists its small sizes
+    first.
     """
     order = sorted(range(len(plan.conditions)), key=lambda i: i * (math.sqrt(5) - 1) / 2 % 1)
     for replication in range(1, plan.replications + 1):
@@ -218,7 +222,11 @@ def _missing(plan: StudyPlan, run_log: RunLog) -> Iterator[tuple[Any, Record]]:
 
 
 def _result_of(future: Future[Any]) -> Timed:
-    """A fault here is the machinery's and not the method's, so it is not recorded as a crash."""
+    """The record and the seconds of a finished run.
+
+    An exception here comes from the executor and not from the method, so it ends the study and is
+    not recorded as a crash.
+    """
     try:
         return future.result()
     except InputError:

@@ -1,4 +1,4 @@
-"""The keys of a study file."""
+"""The keys of a study file, as pydantic models. docs/studies.md explains each key."""
 
 import tomllib
 from pathlib import Path
@@ -30,7 +30,7 @@ class _Section(BaseModel):
 
 
 class MethodEntry(_Section):
-    """One ``[[methods]]`` entry. docs/studies.md explains the keys of all these classes."""
+    """One ``[[methods]]`` entry of a study file: a method, its options and its limits."""
 
     method: str
     label: str | None = None
@@ -47,7 +47,7 @@ class MethodEntry(_Section):
 class Summary(_Section):
     """What a table, a test and a plot share: a name, and the choice of runs."""
 
-    # It becomes a file's name.
+    # The name becomes a file's name, so only safe characters are allowed.
     name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,79}$")]
     title: str = ""
     methods: Names = []
@@ -56,7 +56,7 @@ class Summary(_Section):
 
     @property
     def factors_used(self) -> list[str]:
-        """The factors that it groups its runs by."""
+        """The factors by which the summary groups its runs."""
         keys = ("rows", "columns", "factors", "cells", "per", "x", "series", "panels")
         return [factor for key in keys for factor in getattr(self, key, None) or []]
 
@@ -125,7 +125,7 @@ class StudyFile(_Section):
 
 
 def read_study_file(path: Path) -> StudyFile:
-    """The file's content, with each key and type checked."""
+    """The content of the study file at `path`, with each key and type checked."""
     try:
         data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:

@@ -22,7 +22,7 @@ class _Undefined(Exception):
 
 
 def make_test(entry: TestEntry, observations: list[Observation]) -> SummaryTable:
-    """The test that `entry` asks for, as a table. Where it cannot be made, a note says why."""
+    """The test that `entry` asks for, as a table. If the runs allow no test, a note says why."""
     unit = f"means by {', '.join(entry.cells)}" if entry.cells else "single runs"
     notes = [f"On {measure_title(entry.measure)}; the observations are {unit}."]
     if entry.kind == "tukey":
@@ -34,7 +34,8 @@ def make_test(entry: TestEntry, observations: list[Observation]) -> SummaryTable
     rows, left_out = [], 0
     for levels, runs in group(observations, entry.per).items():
         if is_effort(entry.measure):
-            # Whole instances go: without its hard ones alone, a method would look quicker.
+            # An instance is left out for all methods. Dropping only one method's hard instances
+            # would make that method look quicker.
             unsolved = {o.instance for o in runs if not o.reached}
             left_out += sum(o.instance in unsolved for o in runs)
             runs = [o for o in runs if o.instance not in unsolved]
@@ -77,7 +78,7 @@ def _samples(entry: TestEntry, runs: list[Observation]) -> Samples:
 def _one_way(samples: Samples, factors: list[str]) -> list[list[Any]]:
     everything = np.concatenate(list(samples.values()))
     between = sum(len(x) * (x.mean() - everything.mean()) ** 2 for x in samples.values())
-    with warnings.catch_warnings(action="ignore"):  # About a single group that is constant.
+    with warnings.catch_warnings(action="ignore"):  # SciPy warns if one group is constant.
         f, p = stats.f_oneway(*samples.values())
     return _with_error([(factors[0], len(samples) - 1, between, f, p)], samples)
 
@@ -99,6 +100,7 @@ def _two_way(samples: Samples, factors: list[str]) -> list[list[Any]]:
 
 
 def _with_error(effects: list[tuple[Any, ...]], samples: Samples) -> list[list[Any]]:
+    """The rows of an ANOVA table: each of `effects`, then the error and the total."""
     everything = np.concatenate(list(samples.values()))
     within = float(sum(len(x) * x.var() for x in samples.values()))
     free = len(everything) - len(samples)

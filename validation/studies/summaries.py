@@ -45,7 +45,11 @@ def check_summary(summary: Summary, instance_factors: list[str], variants: list[
 
 
 def select(summary: Summary, runs: Sequence[tuple[Variant, Observation]]) -> list[Observation]:
-    """The summary's runs, each with its `goal` and the `best` that it is compared with."""
+    """The runs that a summary covers, each with its `goal` and its `best` filled in.
+
+    `goal` is the least objective of any run on the instance. `best` is the least objective among
+    the summary's runs that differ only in the factor `best_of`.
+    """
     chosen = [
         observation
         for variant, observation in runs
@@ -73,7 +77,10 @@ def select(summary: Summary, runs: Sequence[tuple[Variant, Observation]]) -> lis
 def group(
     observations: Iterable[Observation], factors: Sequence[str]
 ) -> dict[Levels, list[Observation]]:
-    """The runs by their levels of `factors`: numbers rising, the rest in the study's order."""
+    """The runs, grouped by their levels of `factors`.
+
+    Numeric levels come in rising order, and other levels in the order of the study.
+    """
     groups: dict[Levels, list[Observation]] = {}
     for observation in observations:
         levels = tuple(as_text(observation.factors.get(factor, "")) for factor in factors)
@@ -98,7 +105,7 @@ def describe(factors: Sequence[str], levels: Levels) -> str:
 
 
 def caveats(observations: list[Observation], measure: str) -> list[str]:
-    """What a test or a plot must say of the runs that it cannot show as they are."""
+    """The notes that a test or a plot needs about unproven, missed and failed runs."""
     notes = []
     if count := sum(o.unproven for o in observations):
         notes.append(f"{count} of {len(observations)} runs stopped at a limit without a proof.")
@@ -125,6 +132,7 @@ def _least_objectives(runs: Iterable[tuple[object, Observation]]) -> dict[object
 
 
 def _peers(observation: Observation, best_of: str) -> object:
+    """A key shared by the runs that compete for one `best`: all that differ only in `best_of`."""
     if best_of == "method":
         return observation.instance
     return tuple((key, as_text(x)) for key, x in observation.factors.items() if key != best_of)

@@ -21,7 +21,8 @@ from learnsched.validation.studies.summaries import Levels, describe, group
 class SummaryTable:
     """A table of a report.
 
-    Each heading is (group, column). The first `labels` columns hold text, the rest numbers.
+    Each heading is a pair: the text over a group of columns, and the column's own name. The first
+    `labels` columns hold text, and the others hold numbers.
     """
 
     title: str
@@ -32,12 +33,15 @@ class SummaryTable:
 
     @property
     def flat_headings(self) -> list[str]:
-        """The headings in one row."""
+        """The headings in one row, each as "group: column"."""
         return [f"{above}: {name}" if above else name for above, name in self.headings]
 
     @property
     def spans(self) -> list[tuple[str, int]]:
-        """The upper row of headings, as (text, columns); empty when it would be blank."""
+        """The upper row of headings, as pairs of a text and the number of columns under it.
+
+        The list is empty if no column belongs to a group.
+        """
         upper = [above for above, _ in self.headings]
         return [(text, len(list(run))) for text, run in groupby(upper)] if any(upper) else []
 
@@ -59,7 +63,11 @@ _NOTES = {
 
 
 def make_table(entry: TableEntry, observations: list[Observation]) -> SummaryTable:
-    """The table that `entry` asks for, with the counts without which it would mislead."""
+    """The table that `entry` asks for.
+
+    Counts of unproven, failed or refused runs are added wherever the figures would mislead without
+    them.
+    """
     across = entry.columns
     if across is None:
         across = [] if {"method", "option"} & set(entry.rows) else ["method"]
@@ -85,7 +93,7 @@ def make_table(entry: TableEntry, observations: list[Observation]) -> SummaryTab
             return value
         base = baselines.get(next(iter(group(runs[:1], others))), [])
         mean = summarise(base, "mean", measure, entry.drop_outliers)
-        if not mean or mean < 0:  # below 0, it would read backwards
+        if not mean or mean < 0:  # A ratio to a negative mean would rank the wrong way round.
             return None
         if not is_effort(measure) or all(o.reached for o in runs + base):
             return value / mean

@@ -1,7 +1,8 @@
 """Which columns of a log hold the units, the times, the normal times and the machines.
 
-A flag decides first, then a heading, then the cells. Where two readings remain, it is an error.
-Quantities change what a row is, so a heading decides for them only where no column numbers units.
+A flag decides first, then a heading, then the cells. If two readings remain, the log is refused.
+A column of quantities turns each row into a lot, so a heading alone selects such a column only
+if no other column numbers the units.
 """
 
 import re
@@ -153,9 +154,10 @@ def counts_up(values: Floats) -> bool:
 
 
 def _lot_sizes(table: Table, columns: list[int], values: Floats) -> dict[str, int]:
-    """The one column of quantities, if the rows are plainly lots. Rising ones may be cumulative.
+    """``{"quantity": column}`` if the rows are plainly lots, and else an empty dict.
 
-    Scrap is never that column. Of several others, it is the one of good pieces, or of those made.
+    Quantities that only rise may be cumulative, so they are not taken. Scrap is never taken. Among
+    several other columns of quantities, the one of good pieces wins, or else that of pieces made.
     """
     kinds = {c: piece_kind(table.headings[c]) for c in columns}
     sizes = [c for c in columns if names_quantities(table.headings[c]) and kinds[c] != "scrap"]
@@ -210,7 +212,7 @@ def _opposed(first: Floats, second: Floats) -> bool:
 
 
 def _may_be_series(table: Table, column: int) -> bool:
-    """Whether a heading may name a machine or a person, and so says nothing else of its column."""
+    """Whether a column's heading may be just the name of a machine or of a person."""
     heading = table.headings[column]
     kinds = {KINDS.get(word) for word in words(heading)}
     plain = role(heading) in (None, "numbered", "work", "doubtful")

@@ -22,21 +22,25 @@ PER_PIECE = {
     "normal": (False, True),
     "both": (True, True),
 }
-_MOST_PIECES = 1e12  # in all, so that a lot of one piece still moves the logarithm of their count
-# A misreading makes the time per piece go with the quantity to the power 1 or -1. A power above
-# the first, and so many standard errors from 0, is taken for one. Both are set by hand.
+# The most pieces in a log. Up to here, one more piece still changes the logarithm of their count.
+_MOST_PIECES = 1e12
+# A misreading makes the time per piece proportional to the quantity to the power 1 or -1. A fitted
+# power counts as a misreading if its size exceeds both _MISREAD_POWER and _STANDARD_ERRORS times
+# its standard error. Both constants are set by judgement.
 _MISREAD_POWER, _STANDARD_ERRORS = 0.7, 5
 
 
 class LotReading:
-    """How a log of lots is read. `choice` is that of --per-piece; without it the headings decide.
+    """How a log of lots is read: its quantities, and which of its times are for one piece.
+
+    `choice` is the value of --per-piece. If it is None, the headings decide.
 
     Attributes
     ----------
     sizes
         Each row's number of pieces.
     notes
-        Say which columns were taken for one piece, and how scrap counts if the log has any.
+        Sentences that say which columns were taken for one piece, and how any scrap counts.
     """
 
     def __init__(
@@ -64,13 +68,18 @@ class LotReading:
             )
 
     def per_piece(self, column: int, times: Floats) -> Floats:
-        """The mean times per piece, from a column's `times` divided by any normal times."""
+        """Each lot's mean time per piece.
+
+        `times` are the values of `column`, already divided by the normal times if the log has them.
+        """
         return times * self.sizes ** self._power(self._choice(column))
 
     def check(self, column: int, series: Iterable[tuple[Any, ...]]) -> None:
-        """Refuse a reading of a column that leaves the quantity in its times per piece.
+        """Refuse a reading under which the times per piece rise or fall with the lots' sizes.
 
-        Each of `series` has the lots' first pieces, times per piece and quantities.
+        That happens when a lot's time is taken for a piece's, or the reverse. Each entry of
+        `series` holds one machine's first pieces, times per piece and quantities, all from
+        `column`.
         """
         own, left = self._choice(column), _quantity_power(series)
         choices = ["none", "time"] if self._normal is None else PER_PIECE
@@ -83,6 +92,7 @@ class LotReading:
             )
 
     def _choice(self, column: int) -> str:
+        """The value of --per-piece that describes how a column of times is being read."""
         reading = self._for_one[column], self._normal is not None and self._for_one[self._normal]
         return next(choice for choice in PER_PIECE if PER_PIECE[choice] == reading)
 
@@ -121,10 +131,10 @@ def _quantities(table: Table, column: int, parser: NumberParser) -> Floats:
 
 
 def _quantity_power(series: Iterable[tuple[Any, ...]]) -> int:
-    """1 or -1 if the times clearly rise or fall in step with the quantity; else 0."""
+    """1 if times per piece clearly rise in step with the quantity, -1 if they so fall, else 0."""
     left, freedom = [np.zeros((0, 2))], -1
     for first, times, sizes in series:
-        # What a trend of its own leaves of each machine's quantities and times.
+        # Remove each machine's own learning trend from its quantities and from its times.
         trend = np.transpose([np.ones(len(first)), np.log(first + (sizes - 1) / 2)])
         values = np.log([sizes, times]).T
         left.append(values - trend @ np.linalg.lstsq(trend, values)[0])

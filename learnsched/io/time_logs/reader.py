@@ -30,13 +30,14 @@ from learnsched.io.time_logs.trials import Trials, find_trials
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError
 
-FEWEST_OBSERVATIONS = 3  # Two for a line, and one for the scatter around it.
+FEWEST_OBSERVATIONS = 3  # Two observations fix a line, and a third shows the scatter around it.
 
 
 class Series(NamedTuple):
     """One machine's observations. `machine` is None in a log of one series.
 
-    With `quantities` they are lots, in order: `units` are their first pieces, `times` per piece.
+    If `quantities` is given, the observations are lots in their order. `units` then holds the
+    number of each lot's first piece, and `times` its mean time per piece.
     """
 
     machine: str | None
@@ -46,7 +47,7 @@ class Series(NamedTuple):
 
 
 class TimeLog(NamedTuple):
-    """A log as it was read. With normal times, the series' times are multiples of them.
+    """A log as it was read. With normal times, each observed time is divided by its normal time.
 
     `warnings` say where the reading may be wrong: pooled groups, unread quantities or dates.
     """
@@ -274,9 +275,10 @@ def _groups(table: Table, column: int | None) -> dict[str, list[int]]:
 def _with_grouping(
     table: Table, columns: LogColumns, unused: list[int], order: Floats, notes: list[str]
 ) -> tuple[LogColumns, list[str]]:
-    """Looks among the unused columns for those that group the rows, and warns of each.
+    """The log's columns, and a warning for each `unused` column that splits the rows into groups.
 
-    One that alone explains why unit numbers repeat becomes the machine column instead.
+    If exactly one such column explains why the unit numbers repeat, it becomes the machine column
+    and gets no warning.
     """
     machines = _groups(table, columns.machine).values()
     groupings, explaining = [], []
