@@ -153,7 +153,7 @@ CLOCKS = [start.time() for start in STARTS], [end.time() for end in ENDS]
 SPANS = {
     "stamps": {"Start": STARTS, "End": ENDS},
     "ISO": {"Start": written(STARTS, "%FT%T"), "End": written(ENDS, "%FT%T")},
-    "words": {"Began": written(STARTS, "%d %b %Y %T"), "Finished": written(ENDS, "%d %b %Y %T")},
+    "words": {"Began": written(STARTS, "%d %b %Y, %T"), "Finished": written(ENDS, "%d %b %Y, %T")},
     "clocks": {"Date": DATES, "Start time": CLOCKS[0], "Finish time": CLOCKS[1]},
     "am and pm": {"Date": DATES, "In": written(STARTS, "%r"), "Out": written(ENDS, "%r")},
     "four columns": {
@@ -357,6 +357,11 @@ def test_a_first_row_with_only_stamps_is_no_row_of_headings(saved):
     rows = zip([None, *range(11)], STARTS, ENDS, strict=True)
     (curve,) = fit(saved(["Scrap", "Start", "End"], *rows)).curves
     assert (len(curve.units), round(curve.rate, 3)) == (12, 0.8)
+
+
+def test_a_row_of_units_may_stand_under_the_headings(saved):
+    rows = zip(STARTS, ENDS, [0] * 12, strict=True)
+    assert rates(saved(["Start", "End", "Break"], [None, None, "min"], *rows)) == {None: 0.8}
 
 
 def test_a_sheet_of_remarks_is_passed_over(tmp_path):

@@ -50,8 +50,22 @@ def load_table(
     elif sheet is not None:
         raise InputError("--sheet does not apply to a text file")
     else:
-        found, delimiter = split_rows(decode(file.data, encoding, notes))
+        found, delimiter = _split(decode(file.data, encoding, notes))
     return _find_log([*found], delimiter, header)
+
+
+def _split(text: str) -> tuple[list[Row], str]:
+    """The rows of a text file and their delimiter, which is never the comma inside a date.
+
+    `split_rows` looks for numbers, and finds one after the comma of "25 Jan 2027, 22:00".
+    """
+    rows, delimiter = split_rows(text)
+    for row in rows[:MOST_TITLE_ROWS] if delimiter == "," else []:
+        parts = re.split(r"([;\t|])", row.texts[0])
+        if len(row.cells) == 1 and _heads_a_span(row._replace(cells=[*parts])):
+            rows, delimiter = split_rows(f"sep={parts[1]}\n{text}")
+            return [own._replace(number=own.number - 1) for own in rows], delimiter
+    return rows, delimiter
 
 
 def _chosen_sheet(sheets: dict[str, list[Row]], wanted: Column, notes: list[str]) -> list[Row]:

@@ -183,13 +183,15 @@ def _minutes(entry: tuple[WrittenDate, int] | None, day_first: bool) -> float:
 def _clock(text: str) -> float | None:
     """The minutes after midnight of a clock time; None for other text."""
     text = plain_digits(text)
+    if not any(map(str.isdecimal, text)):
+        return None
     if clock := CLOCK.fullmatch(text):
         seconds = float((clock[3] or "0").replace(",", "."))
         return 60 * int(clock[1]) + int(clock[2]) + seconds / 60
     text = re.sub(r"^(\d\d?) ?h? ?([0-5]\d)$", r"\1:\2", text)
     text = re.sub(r"^(\d\d?\.\d\d)\.(\d\d)$", r"\1:\2", text)
     try:
-        found = _date(f"2000-01-01 {text}", "") if text else None
+        found = _date(f"2000-01-01 {text}", "")
     except InputError:
         return None
     return None if found is None else _minutes(found, True)
