@@ -118,6 +118,12 @@ def test_an_order_that_cannot_be_read_is_never_passed_over(heading, form):
             fit(reordered(log, order))
 
 
+def test_months_in_an_unknown_language_are_not_passed_over():
+    log = {"Pvm": [f"{day} tammikuuta 2027" for day in range(12, 0, -1)], "Aika": MINUTES[::-1]}
+    with pytest.raises(ls.InputError, match="order of the rows"):
+        fit(log)
+
+
 def test_days_of_the_month_beside_months_do_not_sort_the_rows():
     log = {"Month": written(DAYS, "%b"), "Day": written(DAYS, "%d"), "Minutes": MINUTES}
     assert rates(log) == {None: 0.8}
@@ -337,6 +343,12 @@ def test_good_pieces_are_counted_and_scrap_is_not(counts):
     answer = fit(counts | {"Actual hours": HOURS})
     assert answer.learning.to_dict() == {"rate": 0.85, "basis": "pieces"}
     assert not answer.findings
+
+
+def test_rising_lots_are_no_running_totals_beside_scrap_that_falls():
+    sizes = np.sort(SIZES)
+    hours = np.add.reduceat(np.arange(1, sizes.sum() + 1) ** np.log2(0.85), sizes.cumsum() - sizes)
+    assert rates({"Good": sizes, "Scrap": SCRAP, "Hours": hours}) == {None: 0.85}
 
 
 def test_lots_with_starts_and_ends_newest_first(saved):

@@ -131,6 +131,7 @@ def offers(message):
         log("done,hours", "2027-01-01 2027-01-02 soon 2027-01-04", A),
         log("done,hours", "2027-01-01 2027-02-30 _ 2027-01-04", A),
         log("ordered,delivered,time", "2027-01-01 " * 4, "2027-01-02 " * 4, A),
+        log("unit,finish time", "1 2 3 4", "9:00 9:48 10:30 11:08"),
         log("date,hours", "4.1. 3.1. 2.1. 1.1.", A),
         log("week,qty,hours", "14 13 12 11", "5 5 5 5", "60 61 63 66"),
         log("n,Trial 1,Trial 2,Trial 3", "1 2 3 4", A, [*A[1:], "59"], B),

@@ -109,6 +109,8 @@ def find_columns(
         times = [c for c in left if _may_be_series(table, c)] or left
     if not times:
         raise _no_times(table, measured)
+    if "time" not in chosen and len(times) == 1:
+        _check_no_stamps(table, times[0], values[times[0]])
     choose("unit", dates)
     if named["unit"] is None and "unit" not in chosen and not has_lots and not reserved:
         for c in whole:
@@ -169,7 +171,10 @@ def _lot_sizes(table: Table, columns: list[int], values: Floats) -> dict[str, in
     if len(sizes) != 1 or any(part_of(table.headings[c]) in numbered for c in columns):
         return {}
     numbers = values[sizes[0]][~np.isnan(values[sizes[0]])]
-    is_plain = (numbers > 1).any() and (numbers % 1 == 0).all() and not counts_up(numbers)
+    # A count of scrap that falls shows that the log keeps no running totals.
+    per_row = any((np.diff(values[c]) < 0).any() for c in columns if kinds[c] == "scrap")
+    may_be_cumulative = counts_up(numbers) and not (per_row and sizes == good)
+    is_plain = (numbers > 1).any() and (numbers % 1 == 0).all() and not may_be_cumulative
     return {"quantity": sizes[0]} if is_plain else {}
 
 
@@ -185,6 +190,17 @@ def _holds_times_of_day(table: Table, column: int, times: list[int]) -> bool:
     beside_dates = column > 0 and holds_written_dates(table, column - 1)
     is_headed = bound_of(heading) is not None or (beside_dates and names_time_of_day(heading))
     return len(times) > 1 and is_headed and holds_clock_times(table, column)
+
+
+def _check_no_stamps(table: Table, column: int, values: Floats) -> None:
+    """Refuse a column such as "Finish time" as the times, if its clock times mostly rise."""
+    rising = len(values) > 2 and (np.diff(values) > 0).mean() > 2 / 3
+    if rising and bound_of(table.headings[column]) and holds_clock_times(table, column):
+        rule = (
+            "that looks like a time of day, so the log needs both a start and an end; if it is a "
+            f"length of time, use {flag_for(table, 'time', column)}"
+        )
+        raise table.refusal(0, column, rule)
 
 
 def _counts_no_units(heading: str, values: Floats) -> bool:

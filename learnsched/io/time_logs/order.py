@@ -31,6 +31,7 @@ _LABELLED = re.compile(r"([^\W\d]*[ #.-]*)(\d{1,9})(?:st|nd|rd|th)?")
 _LIKE_A_DATE = re.compile(
     r"(?i)\d{1,4}([-/.])\d\d?\1\d{1,4}(\D.*)?|(19|20)\d\d[-/ ]?[wq]?\d\d?|\d\d?/\d\d?( .*)?"
     r"|\d\d?\.\d\d?\.( .*)?|(week|wk|cw|kw|day) ?\d+.*|.*\d ?[月월].*"
+    r"|.*\b\d\d?\W+[^\W\d]{3,}\W+(19|20)\d\d\b.*|.*[^\W\d]{3}\W+\d\d?\W+(19|20)\d\d\b.*"
 )
 
 
