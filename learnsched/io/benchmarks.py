@@ -1,4 +1,7 @@
-"""The literature's files: flow shops under a size line, and OR-Library's tardiness sets."""
+"""Reads the literature's benchmark files: flow shops, and OR-Library's weighted tardiness sets.
+
+A flow shop starts with a *size line*, which gives its numbers of jobs and machines.
+"""
 
 import re
 from contextlib import suppress
@@ -36,7 +39,10 @@ HEAVIEST = 10  # The weights of the tardiness sets go up to this.
 
 
 def read_benchmark(lines: LineCursor, hints: Hints) -> Reading:
-    """The instance that `hints` chooses. All of the file is read, so that no row is lost unseen."""
+    """Read the flow shop that `hints` chooses among those in the file.
+
+    The whole file is read, so that a surplus or missing row is noticed.
+    """
     hints.allow_only("transpose", kind="a file that starts with its size")
     readings: list[Reading] = []
     openings = []
@@ -93,14 +99,17 @@ def _skip_prose(lines: LineCursor, after_data: bool) -> str:
 
 
 def _named_order(lines: LineCursor) -> list[str]:
-    """The words jobs and machines in the order of a heading above the size line, if any."""
+    """The words "jobs" and "machines" in their order above the size line, or an empty list."""
     words = re.findall(r"[a-z]+", lines.above().casefold())
     words = [word for word in words if word not in ("number", "no", "num", "of", "and", "n", "m")]
     return words[:2] if sorted(words[:2]) == ["jobs", "machines"] else []
 
 
 def _size_line(lines: LineCursor) -> list[float]:
-    """Jobs and machines, on one line or two; Taillard adds a seed and two bounds."""
+    """Read the numbers of jobs and machines, from one line or two.
+
+    Any further numbers on the line, such as Taillard's seed and bounds, are returned after them.
+    """
     line = lines.take()
     size = line.values[:6].tolist()
     if len(size) == 1 and lines.width == 1:
@@ -114,10 +123,14 @@ def _size_line(lines: LineCursor) -> list[float]:
 
 
 def _block(lines: LineCursor, size: list[float], hints: Hints, named: bool) -> Reading:
-    """The instance under a size line. `named` says that a heading told which number is which."""
+    """Read the instance under a size line.
+
+    `named` says that a heading told which number of the `size` counts the jobs.
+    """
     n, m = int(size[0]), int(size[1])
     label = lines.take().text if lines.next and role(lines.next.text) == "time" else ""
-    # Taillard's seed or label means a row per machine. For a square, only his own spelling does.
+    # Taillard's seed or his label "processing times :" means a row per machine. With as many jobs
+    # as machines, the label counts only in his own spelling, with a space before the colon.
     seeded = len(size) > 2 and all(x.is_integer() for x in size)
     taillard = seeded or (bool(TIMES_LABEL.fullmatch(label)) and (n != m or label.endswith(" :")))
     keys: dict[str, Any] = {}
@@ -152,6 +165,7 @@ def _starts_with_due_dates(lines: LineCursor, n: int, m: int) -> bool:
 
 
 def _layout(lines: LineCursor, n: int, m: int, taillard: bool, named: bool, hints: Hints) -> str:
+    """The key of `LAYOUTS` that the next lines follow. Asks if that is ambiguous."""
     assert lines.next is not None
     steps = lines.next.values[::2]
     if lines.width == 2 * m and (n != 2 * m or sorted(steps - steps.min()) == list(range(m))):
@@ -183,7 +197,11 @@ def _layout(lines: LineCursor, n: int, m: int, taillard: bool, named: bool, hint
 
 
 def _proven_layout(lines: LineCursor, height: int, width: int) -> str | None:
-    """The layout, if the setups or dates after the times fit only one, or both come to the same."""
+    """The layout of a matrix whose rows may be jobs or machines; None if nothing settles that.
+
+    The layout is settled if the setups or dates after the matrix fit only one reading, or if the
+    matrix is symmetric.
+    """
     times = lines.rows(height, width, "processing times")
     if np.array_equal(times, times.T):
         return "job-rows"
@@ -210,7 +228,7 @@ def _pairs(lines: LineCursor, n: int, m: int) -> Floats:
 
 
 def _sections(lines: LineCursor, n: int, m: int, keys: dict[str, Any]) -> None:
-    """What may follow the times: setup matrices, and release times, due dates and weights."""
+    """Add to `keys` whatever follows the times: setups, release times, due dates and weights."""
     while True:
         bare = "setup" not in keys and lines.holds(m * n, n)
         if bare or lines.takes_label(r"(ssd|sist|sdst|setups?( times?)?) *:?"):
@@ -231,7 +249,11 @@ def _sections(lines: LineCursor, n: int, m: int, keys: dict[str, Any]) -> None:
 
 
 def _release_and_due(rows: Floats, keys: dict[str, Any]) -> None:
-    """A row is release time, due date, earliness weight, tardiness weight; -1 means absent."""
+    """Add the rows of a section "Reldue" to `keys`.
+
+    A row holds a release time, a due date, an earliness weight and a tardiness weight; -1 means
+    absent.
+    """
     release, due, earliness, weight = rows.T
     if (earliness > 0).any():
         raise InputError("column 3 of Reldue holds earliness weights; it must be -1 throughout")
@@ -251,7 +273,7 @@ def _surplus(line: TextLine) -> InputError:
 def is_tardiness_set(lines: LineCursor) -> bool:
     """Whether a file holds n times, n weights and n due dates for each of 125 instances.
 
-    That is the number in OR-Library's sets; with fewer, a table might fit by chance.
+    OR-Library's sets have 125 instances each. With fewer, an ordinary table might fit by chance.
     """
     if not all(line.width for line in lines.all):
         return False
@@ -276,7 +298,11 @@ def _likely_sizes(numbers: Floats) -> list[int]:
 
 
 def read_tardiness_set(lines: LineCursor, hints: Hints) -> Reading:
-    """The instance that `hints` chooses. The file does not give n: the format or the weights do."""
+    """Read the instance that `hints` chooses from one of OR-Library's weighted tardiness sets.
+
+    The file does not give its number of jobs. That comes from ``--format orlib-wt:N``, or else from
+    where the weights, which lie from 1 to 10, stand among the numbers.
+    """
     hints.allow_only(kind="a weighted tardiness set")
     numbers = _all_numbers(lines)
     rule = f"its {len(numbers):,} numbers must be N times, N weights and N due dates an instance"

@@ -1,4 +1,4 @@
-"""The flags that replace what a file or a generator says, applied to the keys of an instance."""
+"""Applies the flags that replace what a file or a generator says, such as ``--learning-rate``."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from learnsched.problem.learning import BASES
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """What the user wants otherwise than the file says. `learnsched.read` explains each."""
+    """The user's replacements for what a file says. `learnsched.read` explains each field."""
 
     learning_rate: Any = None
     learning_index: Any = None
@@ -42,7 +42,10 @@ class Changes:
     day_first: bool | None = None
 
     def instance(self, reading: Reading) -> Instance:
-        """The instance of `reading` with the changes. Dates are converted last."""
+        """Build the instance from the keys of `reading`, with the replacements applied.
+
+        Dates are converted last, so that they use the calendar as the flags leave it.
+        """
         keys = reading.keys
         setup_curve = overrides.curve(self.setup_learning_rate, None, "--setup-learning")
         if setup_curve and keys.get("setup") is None and keys.get("changeover") is None:
@@ -86,7 +89,10 @@ class Changes:
         return {"rate": 1} | curve if set(curve) == {"basis"} else curve or None
 
     def _new_curve(self, old: dict[str, Any], reading: Reading) -> dict[str, Any]:
-        """The curve that a rate, an index or a formula asks for; without them, the `old` one."""
+        """The learning curve that the flags' rate, index or formula asks for.
+
+        Without any of those flags, the file's curve `old` is returned.
+        """
         power = overrides.curve(self.learning_rate, self.learning_index)
         if power is None and self.learning_formula is None:
             return old
@@ -100,7 +106,8 @@ class Changes:
                     f"the formula replaces the file's whole curve, with its {listing(own)}"
                 )
             return {"formula": self.learning_formula, "parameters": old.get("parameters") or {}}
-        # These describe the people, whatever their rate. Over pieces, the floor matters most.
+        # A scale, a prior and a basis describe the workers whatever their rate, so they are kept.
+        # The floor is kept with them, since it matters most when learning counts pieces.
         own += ["floor"] * bool(own and old.get("floor") is not None)
         if self.learning_basis is not None:
             own = [key for key in own if key != "basis"]
@@ -136,7 +143,10 @@ class Changes:
         return overrides.available(self.available, machines, keys.get("available"), "--available")
 
     def _calendar(self, given: Any, unit: str | None) -> Any:
-        """The file's calendar with the flags' keys. `unit` is the one that its table names."""
+        """The file's calendar, with the keys that flags replace; None if there is no calendar.
+
+        `unit` is the unit of time that the file's table names, if any.
+        """
         asked = {key: getattr(self, key) for key in CALENDAR_KEYS if getattr(self, key) is not None}
         if (given is None and not asked) or not isinstance(given, Mapping | None):
             return None

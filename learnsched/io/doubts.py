@@ -8,11 +8,11 @@ from learnsched.problem.formula import FUNCTIONS, NAME, parse
 from learnsched.problem.instance import Instance, dates_of
 
 _DAY = 86_400
-_LONGEST_BREAK = 2 * 3600  # Set by hand: a longer pause parts two shifts.
+_LONGEST_BREAK = 2 * 3600  # A longer pause separates two shifts, and is no break within one.
 
 
 def instance_doubts(instance: Instance) -> list[str]:
-    """Those of an instance's formula and calendar."""
+    """The warnings about an instance's learning formula, due dates and shifts."""
     doubts = formula_doubts(instance.learning.formula if instance.learning else None)
     if dates_of(instance, "due") and instance.due is not None and instance.due.max() < 0:
         doubts.append("every due date lies before the calendar's start")
@@ -25,7 +25,10 @@ def instance_doubts(instance: Instance) -> list[str]:
 
 
 def formula_doubts(text: str | None) -> list[str]:
-    """That of a valid formula which is written as papers write a law: as the actual time."""
+    """The warning for a formula that gives the actual time, as papers do, and not the factor.
+
+    The list is empty for any other formula, and for None. The formula must be valid.
+    """
     if text is None or not parse(text, {*NAME.findall(text)} - {*FUNCTIONS}).has_factor("p"):
         return []
     return [
@@ -35,7 +38,11 @@ def formula_doubts(text: str | None) -> list[str]:
 
 
 def _splits_a_night(calendar: Calendar) -> bool:
-    """Whether the day's first shift goes on with a night shift, and the days are not all alike."""
+    """Whether a night shift is written as two shifts, of which the second falls on the wrong day.
+
+    In "22:00-02:00,02:30-06:00", the second part belongs to the morning of each working day, and
+    not to the morning after. That matters only if some days are not worked.
+    """
     (begin, _), (_, end) = calendar.spans[0], calendar.spans[-1]
     longest_pause = max((b[0] - a[1] for a, b in pairwise(calendar.spans)), default=0)
     goes_on = begin + _DAY - end <= _LONGEST_BREAK < longest_pause

@@ -48,7 +48,10 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def _syntax_error(error: json.JSONDecodeError) -> InputError:
-    """The same on every Python: before 3.13, json blames the bracket after a trailing comma."""
+    """The message for invalid JSON, worded alike on every version of Python.
+
+    Before 3.13, the json module blames the bracket after a trailing comma, and not the comma.
+    """
     text, at, rule = error.doc, error.pos, error.msg.lower()
     comma = text.rfind(",", 0, at + 1)
     if text[comma : at + 1].rstrip("]}").strip() == "," and re.match(r",\s*[]}]", text[comma:]):
@@ -63,7 +66,7 @@ def _syntax_error(error: json.JSONDecodeError) -> InputError:
 
 
 def instance_keys(data: dict[str, Any]) -> dict[str, Any]:
-    """A JSON object's keys for `Instance`, once its size is known to be within the limits."""
+    """The keys for `Instance` in a JSON object. Refuses an instance beyond the size limits."""
     rows = data.get("processing")
     if isinstance(rows, list) and rows and isinstance(rows[0], list):
         check_size(len(rows), len(rows[0]), data.get("setup") is not None)
@@ -94,7 +97,7 @@ def saved_result(result: ResultLike) -> dict[str, Any]:
 
 
 def dumps(value: Any, indent: str = "") -> str:
-    """JSON with a line per row, which a person can read and edit."""
+    """Write a value as JSON with each row of a matrix on one line, so that a person can edit it."""
     inner = indent + "  "
     if isinstance(value, dict) and (not indent or _nests(list(value.values()))):
         lines = [f"{inner}{dumps(str(key))}: {dumps(item, inner)}" for key, item in value.items()]
@@ -109,7 +112,7 @@ def _nests(values: Any) -> bool:
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A JSON object's pairs as a dict. Left to itself, json keeps the last of a repeated key."""
+    """A JSON object's pairs as a dict. Refuses a repeated key, which json would let pass."""
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
@@ -119,6 +122,7 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check_structure(text: str) -> None:
+    """Refuse JSON that is too large or too deeply nested, before parsing it uses the memory."""
     check_count(text.count(","), MOST_NUMBERS + MOST_LISTS, "values")
     check_count(text.count('"') // 2, MOST_NUMBERS // 2, "strings")
     bare = _STRING.sub("", text).encode("ascii", "ignore")

@@ -1,4 +1,4 @@
-"""A benchmark file as lines, each of numbers or of text."""
+"""Splits a benchmark file into lines of numbers and lines of text, and steps through them."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,10 @@ NUMBERS = re.compile(rf"(?:{NUMBER}(?: ++|$))++")
 
 
 class TextLine(NamedTuple):
-    """A line's number in the file, its text, and its `values`: none, unless it is all numbers."""
+    """One line of a file: its `number` from 1, its `text`, and its numbers as `values`.
+
+    `values` is empty unless the line holds nothing but numbers.
+    """
 
     number: int
     text: str
@@ -28,7 +31,7 @@ class TextLine(NamedTuple):
 
     @property
     def width(self) -> int:
-        """How many numbers it holds; 0 for text."""
+        """How many numbers the line holds; 0 for a line of text."""
         return len(self.values)
 
 
@@ -41,14 +44,14 @@ class LineCursor:
 
     @cached_property
     def all(self) -> list[TextLine]:
-        """Every line, whether taken or not."""
+        """All lines of the file, including those that the cursor has passed."""
         blank = np.frombuffer(f" {self._text}".encode(errors="replace"), np.uint8) <= ord(" ")
         check_count(int((blank[:-1] > blank[1:]).sum()), 2 * MOST_NUMBERS, "numbers")
         return list(_split(self._text))
 
     @cached_property
     def head(self) -> list[TextLine]:
-        """The first lines: enough to tell a benchmark file from a table, and quick to split."""
+        """The file's first lines, which are enough to recognise its layout and quick to split."""
         return list(islice(_split(self._text), 300))
 
     @property
@@ -61,12 +64,12 @@ class LineCursor:
         return self.all[self._at - 1].text if self._at else ""
 
     def take(self) -> TextLine:
-        """The next line, which the cursor then passes."""
+        """Return the next line, and move past it."""
         self._at += 1
         return self.all[self._at - 1]
 
     def ahead(self, most: int) -> list[TextLine]:
-        """The next lines, without passing them."""
+        """Up to `most` of the next lines, without moving past them."""
         return self.all[self._at : self._at + most]
 
     def holds(self, height: int, width: int) -> bool:
@@ -86,7 +89,10 @@ class LineCursor:
         return bool(found)
 
     def rows(self, height: int, width: int, what: str, signed: bool = False) -> Floats:
-        """The next `height` lines, each of `width` numbers."""
+        """Take the next `height` lines, each of `width` numbers, as a matrix.
+
+        `what` names the numbers in messages. They must be 0 or more, unless `signed`.
+        """
         rows = []
         for row in range(1, height + 1):
             if self.next is None:
@@ -110,7 +116,7 @@ class LineCursor:
 
 
 def not_numbers(line: TextLine, what: str) -> InputError:
-    """The error for a line of text where the numbers `what` belong."""
+    """The error for a line of text in place of numbers. `what` names those, as "weights"."""
     words = enumerate(line.text.split(maxsplit=10_000), start=1)
     column, word = next(((i, w) for i, w in words if not re.fullmatch(NUMBER, w)), (1, line.text))
     return InputError(

@@ -1,4 +1,4 @@
-"""What a person types after a flag or in a setting: numbers, curves, objectives and names."""
+"""Parses what a user types after a flag or in a setting: numbers, curves, objectives and names."""
 
 import csv
 import re
@@ -17,7 +17,7 @@ from learnsched.problem.objective import Objective, as_objective
 
 
 def curve(rate: Any, index: Any, flag: str = "--learning") -> Learning | None:
-    """The curve that a rate or an index asks for; None without either."""
+    """The learning curve with this rate or this index; None if neither is given."""
     if rate is not None and index is not None:
         raise InputError(f"give {flag}-rate or {flag}-index, not both")
     if rate is None and index is None:
@@ -28,7 +28,7 @@ def curve(rate: Any, index: Any, flag: str = "--learning") -> Learning | None:
 
 
 def numbers(text: str) -> Any:
-    """One number or a list, from text such as ``0.8``, ``80%`` or ``0.8,0.9``."""
+    """Parse text such as ``0.8``, ``80%`` or ``0.8,0.9`` as one number, or as a list of them."""
     text = text.strip().replace("\u2212", "-")
     if re.fullmatch(r"-?0,\d+", text):
         text = text.replace(",", ".")
@@ -41,7 +41,7 @@ def numbers(text: str) -> Any:
 
 
 def objective(value: Any) -> Objective:
-    """An objective, also from text such as ``makespan=1,total_tardiness=0.5``."""
+    """Convert a value to an objective. Text may be like ``makespan=1,total_tardiness=0.5``."""
     if not isinstance(value, str):
         return as_objective(value)
     coefficients = {}
@@ -55,7 +55,7 @@ def objective(value: Any) -> Objective:
 
 
 def parameters(value: Any, read: Callable[[str], Any] = numbers) -> dict[str, Any]:
-    """A formula's parameters, also from text such as ``a=-0.2, b=3`` or from a list of such."""
+    """A formula's parameters by name, from a mapping, text like ``a=-0.2, b=3``, or a list."""
     if isinstance(value, Mapping):
         return dict(value)
     text = ";".join(map(str, value)) if is_list(value) else str(value)
@@ -71,9 +71,10 @@ def parameters(value: Any, read: Callable[[str], Any] = numbers) -> dict[str, An
 
 
 def available(value: Any, machines: Sequence[str], old: Any, place: str) -> list[Any]:
-    """When each machine is free, from one entry for all, one for each, or some by name.
+    """The time or date at which each machine becomes free.
 
-    A machine that is not named keeps its `old` entry.
+    `value` holds one entry for all machines, one for each, or entries for some by name. A machine
+    that is not named keeps its entry in `old`. `place` names the flag or the setting in messages.
     """
     if isinstance(value, str):
         value = value if written_date(value, place) else _by_machine(value, place)
@@ -87,7 +88,7 @@ def available(value: Any, machines: Sequence[str], old: Any, place: str) -> list
 
 
 def _by_machine(text: str, place: str) -> Any:
-    """One entry, a list, or entries by machine, from ``30``, ``0,30`` or ``weld=30``."""
+    """Split text like ``30``, ``0,30`` or ``weld=30`` into one entry, a list, or a dictionary."""
     entries = _split(text)
     if not any("=" in entry for entry in entries):
         return entries[0] if len(entries) == 1 else entries
@@ -98,7 +99,7 @@ def _by_machine(text: str, place: str) -> Any:
 
 
 def _time_or_date(value: Any, place: str) -> Any:
-    """Text as a number or a `WrittenDate`. Anything else is left for `Instance` to check."""
+    """Parse text as a number or a `WrittenDate`. Other values are left for `Instance` to check."""
     if not isinstance(value, str):
         return value
     try:
@@ -112,7 +113,7 @@ def _time_or_date(value: Any, place: str) -> Any:
 
 
 def machine(name: str, machines: Sequence[str], place: str) -> str:
-    """The machine that `name` names, in any letter case, or numbers like "#2"."""
+    """The machine that `name` stands for: by name in any letter case, or by number, as "#2"."""
     known = {own.casefold(): own for own in machines} | {own: own for own in machines}
     known |= {f"#{k}": own for k, own in enumerate(machines, start=1)}
     if (found := known.get(name, known.get(str(name).casefold()))) is None:
@@ -138,7 +139,10 @@ def job_names(text: str, jobs: Sequence[str], place: str) -> list[str]:
 
 
 def job_indices(instance: Instance, text: str, flag: str) -> list[int]:
-    """The sequence that `text` names. It must hold every job, and keep the rules on their order."""
+    """The jobs' indices in the sequence that `text` lists by name.
+
+    The sequence must hold every job, and obey the instance's `first` and `precedence`.
+    """
     index = {name: job for job, name in enumerate(instance.jobs)}
     order = [index.pop(name) for name in job_names(text, instance.jobs, flag)]
     if index:

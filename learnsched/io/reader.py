@@ -22,8 +22,8 @@ from learnsched.problem.objective import Objective
 logger = logging.getLogger(__name__)
 Moment = float | date | str
 Attempt = Callable[[dict[str, Any]], object]
-# How many flags in a row are tried to see that the first is good advice. Each try reads the file
-# again. Set by hand: a table seldom leaves more open than its headings, its rows and one column.
+# How many flags in a row are tried to see whether the first is good advice. Each try reads the
+# file again, and a table seldom leaves more open than its headings, its rows and one column.
 MOST_FLAGS = 3
 
 
@@ -178,7 +178,7 @@ def list_instances(path: str | os.PathLike[str], **keywords: Any) -> list[str]:
 
 
 def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
-    """What `read` returns, and how it was read."""
+    """Read an instance as `read` does, and also return the `Reading` with its notes."""
     if not isinstance(path, str | os.PathLike) and not is_frame(path):
         raise InputError(
             f"cannot read {show(path)}; pass a path or a DataFrame, or give arrays to Instance"
@@ -201,7 +201,10 @@ def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
 
 
 def _with_working_offers(refusal: Refusal, attempt: Attempt) -> str:
-    """The refusal's message, less the flags that would only lead to another error."""
+    """The message of a refusal, with only those offers that lead to an instance.
+
+    Each offer is tried by reading the file again, through `attempt`.
+    """
     if refusal.certain:
         return str(refusal)
     faults = {case: _fault(offer, attempt) for case, offer in refusal.offers.items()}
@@ -213,7 +216,11 @@ def _with_working_offers(refusal: Refusal, attempt: Attempt) -> str:
 
 
 def _fault(offer: dict[str, Any], attempt: Attempt, tries: int = 1) -> str | None:
-    """What stops the reading with the flags of `offer`, even with those that are offered next."""
+    """The error that remains if the user follows `offer`; None if the file can then be read.
+
+    A further question is no error if one of its own offers works, up to `MOST_FLAGS` flags in a
+    row.
+    """
     try:
         attempt(offer)
     except OpenChoice:

@@ -1,4 +1,4 @@
-"""What a reader is told, what it hands back, and how it refuses."""
+"""What all readers share: the user's `Hints`, the `Reading` that results, and the `Refusal`."""
 
 import csv
 import shlex
@@ -24,7 +24,7 @@ Step = TypeVar("Step", bound=Callable[..., Any])
 
 @dataclass(frozen=True, kw_only=True)
 class Hints:
-    """What the user said about a file's layout. `learnsched.read` explains each."""
+    """The user's flags about a file's layout. `learnsched.read` explains each field."""
 
     instance: str | int | None = None
     format: str | None = None
@@ -47,7 +47,10 @@ class Hints:
         check_known("value of --blank", "error" if self.blank is None else self.blank, BLANKS)
 
     def allow_only(self, *names: str, kind: str) -> None:
-        """Refuse any hint but `names`, for which this `kind` of file has no use."""
+        """Refuse the flags that this `kind` of file has no use for.
+
+        The flags `names` are allowed, and so are those that apply to every file.
+        """
         allowed = ("instance", "format", "encoding", "blank", *names)
         for name, value in vars(self).items():
             if value is not None and name not in allowed:
@@ -96,10 +99,10 @@ class Reading:
 
 
 class Refusal(InputError):
-    """A `problem` with a file, and the flags that may get the file read.
+    """An input error that states a `problem` with a file, and offers flags that may solve it.
 
     `reader.load` tries each of the `offers`, and shows the user only those that work. With
-    `certain` they are the remedy whatever other faults the file has, and are all shown.
+    `certain`, the offers are the remedy whatever other faults the file has, and all are shown.
     """
 
     def __init__(self, problem: str, offers: Offers, *, certain: bool = False) -> None:
@@ -116,7 +119,7 @@ class Refusal(InputError):
 
 
 class OpenChoice(InputError):
-    """A file is read, but holds several instances and none was chosen."""
+    """The error for a sound file that holds several instances, of which the user chose none."""
 
 
 def listed_names(names: str | Sequence[str | int] | None) -> Sequence[str | int]:
@@ -127,15 +130,19 @@ def listed_names(names: str | Sequence[str | int] | None) -> Sequence[str | int]
 
 
 def tail_keys(tails: Floats) -> dict[str, Any]:
-    """The keys for jobs that are each followed by a tail q: max(C + q) is a maximum lateness."""
+    """The keys of an instance in which each job is followed by a tail q.
+
+    Minimising max(C + q) is the same as minimising the maximum lateness with due dates -q.
+    """
     return {"due": 0.0 - tails, "objective": "max_lateness"}
 
 
 def remembered(step: Step) -> Step:
-    """Keep the results of a slow step on its first argument, for as long as that lives.
+    """Cache the results of a slow function on its first argument, for as long as that object lives.
 
-    Trying the offers of a `Refusal` then repeats only the steps that their flags change.
-    The step must have no side effect, and callers must leave its result as it is.
+    Trying the offers of a `Refusal` reads a file several times, and the cache saves the steps that
+    the flags do not change. The function must have no side effect, and callers must not modify its
+    result.
     """
 
     @wraps(step)
@@ -149,7 +156,7 @@ def remembered(step: Step) -> Step:
 
 
 def _flag(hint: str, value: Any) -> str:
-    """A hint as it is typed in a shell."""
+    """A keyword of `read` and its value, written as the flag that is typed in a shell."""
     if hint == "day_first":
         return "--day-first" if value else "--month-first"
     name = f"--{'no-' * (value is False)}{hint.replace('_', '-')}"

@@ -23,13 +23,13 @@ _HEADER = re.compile(r"problem +(instance|size) *: *(.*)", re.IGNORECASE)
 
 
 def is_setup_tardiness(lines: LineCursor) -> bool:
-    """Whether a file has the line that opens this layout's data, or that ends its parameters."""
+    """Whether a file has Cicirello's layout, judged by the lines that mark its sections."""
     marks = _letters(_BEGIN), "endgeneratorparameters"
     return any(_letters(line.text[:100]) in marks for line in lines.head[:30])
 
 
 def read_setup_tardiness(lines: LineCursor, hints: Hints) -> Reading:
-    """The file's one instance. The generator's parameters above it are passed over."""
+    """Read the one instance of a file. The generator's parameters above the data are ignored."""
     hints.allow_only(kind="a file of Cicirello's layout")
     name, n = _header(lines)
     check_size(n, 1, setups=True)
@@ -91,7 +91,10 @@ def _header(lines: LineCursor) -> tuple[str, int]:
 
 
 def _setups(lines: LineCursor, n: int) -> Floats:
-    """The matrix from rows of ``previous next time``. Previous -1 goes on the diagonal."""
+    """Read the setup matrix from rows of ``previous next time``.
+
+    The previous job -1 stands for the start, and its setups go on the diagonal.
+    """
     setup = np.full((n, n), np.nan)
     while lines.next and (lines.width or re.match(r"[-+]?\d", lines.next.text)):
         line = lines.take()

@@ -7,10 +7,11 @@ from learnsched.problem.errors import InputError, show
 
 
 def read_tail_set(lines: LineCursor, hints: Hints) -> Reading:
-    """The instance that `hints` chooses. Each is a line ``n`` or ``n 3``, then n rows ``r p q``.
+    """Read the instance that `hints` chooses from a file of release times, times and tails.
 
-    A label such as "data.1:" names the instance under it. Numbers that stand under another label
-    after an instance, such as its optimum and its sequence, are passed over.
+    An instance is a line ``n`` or ``n 3``, followed by n rows ``r p q``. A label such as "data.1:"
+    names the instance under it. Numbers under another label after an instance, such as its optimum
+    and its sequence, are ignored.
     """
     hints.allow_only(kind="a file of release times, processing times and tails")
     blocks, names, label, passing = [], [], "", False

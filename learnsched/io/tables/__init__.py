@@ -1,1 +1,9 @@
-"""Job tables as people keep them: in CSV, in a workbook, or in a DataFrame."""
+"""Reads tables of jobs as people keep them: in CSV, in a workbook, or in a DataFrame.
+
+A table passes through these stages:
+
+1. `layout` finds the table among a file's titles, comments and remarks.
+2. `jobs` recognises its shape, and rearranges it to a row per job.
+3. `columns` decides what each column is. Its opening explains how.
+4. `job_rows` turns the columns into the keys of an instance.
+"""

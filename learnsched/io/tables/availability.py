@@ -49,7 +49,7 @@ def without_availability_rows(table: Table, by_machine: bool) -> tuple[Table, li
     found = {}
     for r in range(table.height):
         label = row_label(table, r)
-        if any(map(str.isdecimal, label[-1:])):
+        if label[-1:].isdecimal():
             continue  # Most jobs are numbered, and are passed over quickly.
         cells = {c: column[r] for c, column in enumerate(table.columns)}
         # A job may be called "Release", but seldom has a time of 0.

@@ -1,8 +1,23 @@
-"""Columns of numbers that are not machines, told by their values where the heading is no help.
+"""Finds the columns of numbers that are no machines, by their values, where headings do not tell.
 
-Each threshold trades a needless question about a real machine against an id or a due date that
-is silently read as one. They are set by hand: a pattern counts from the number of rows at which
-times seldom show it by chance. Only ids and totals are left out without asking.
+This is the last of the three kinds of evidence that `columns` describes. The idea is that
+processing times are irregular, and of about one size on all machines. Other numbers have patterns:
+an id counts the rows, a total is the sum of its row, and a due date is far larger than a time. For
+example, under headings in a language that the vocabulary lacks::
+
+    Munka   Vágás   Fúrás   Összes   Esedékes
+    1       12      30      42       900
+    2       25      9       34       1200
+    3       8       14      22       700
+
+"Munka" counts 1, 2, 3, so it is an id. "Összes" is the sum of the two columns before it, so it is a
+total. Both are left out with a note, because a person would see either pattern at once. "Esedékes"
+is far larger than the rest. It may hold due dates, or the times of a slow oven, so it is
+*doubtful*, and the user is asked. "Vágás" and "Fúrás" show no pattern, and are the machines.
+
+Each threshold trades a needless question about a real machine against an id or a due date that is
+silently read as a machine. The thresholds are judgements, and were not fitted to data: a pattern
+counts from the number of rows at which times seldom show it by chance.
 """
 
 import re
@@ -22,9 +37,9 @@ _SMALLER = "its numbers are whole and far smaller than the other times, like pri
 
 
 class Inference(NamedTuple):
-    """The `role` that a column's values suggest, and the `reason` in words.
+    """What a column's values suggest that the column is, and the `reason`, worded for the user.
 
-    It is "id" or "total" where a person would see that at once, and else "doubtful".
+    The `role` is "id" or "total" where the pattern leaves no doubt, and else "doubtful".
     """
 
     role: str
@@ -34,47 +49,57 @@ class Inference(NamedTuple):
 def infer_roles(
     headings: Sequence[str], roles: Sequence[str | None], values: Floats, *, named: bool
 ) -> dict[int, Inference]:
-    """The columns of `values` that should not be taken for machines without a word, by index.
+    """Find the candidates for machines that are ids, totals or doubtful.
 
-    `roles` are those of the `headings`. `named` says that the jobs' names stand further left,
-    so that an id is less likely.
+    `values` has a row per job and a column per candidate. `headings` and `roles` have an entry per
+    candidate; the roles are the kinds of `column_kinds`. `named` says that a column further left
+    already names the jobs, which makes an id less likely. The result has an entry, by index, for
+    each candidate that should not be taken for a machine without a word.
+
+    The checks run from the surest to the weakest. A column that one check has explained is left out
+    of the later comparisons, so that a total does not make the real times look small.
     """
     found: dict[int, Inference] = {}
-    left = list(range(len(headings)))
+    remaining = list(range(len(headings)))
 
     def unsure() -> list[int]:
-        return [c for c in left if roles[c] not in ("numbered", "work")]
+        """The remaining columns, except those that a heading like M1 or Weld makes machines."""
+        return [c for c in remaining if roles[c] not in ("numbered", "work")]
 
     def others(column: int) -> list[int]:
-        return [c for c in left if c != column]
+        return [c for c in remaining if c != column]
 
-    def settle(column: int, inference: Inference | None) -> None:
-        if inference is not None and column in left:
+    def record(column: int, inference: Inference | None) -> None:
+        if inference is not None and column in remaining:
             found[column] = inference
-            left.remove(column)
+            remaining.remove(column)
 
-    for c in range(min(3, len(left) - 1)):
+    # Ids stand first, so up to three leading columns are checked, while each one is an id.
+    for c in range(min(3, len(remaining) - 1)):
         if c in unsure() and len(found) == c and all(x.role == "id" for x in found.values()):
-            settle(c, _id(values[:, c], named or c > 0))
-    # A mean may follow a sum, so each column is also compared with those before it alone.
-    for c in unsure()[-3:] + [c for c in left[:1] if c in unsure()]:
-        before = [k for k in left if k < c]
-        settle(c, _total(values, c, before) or _total(values, c, others(c)))
+            record(c, _id_pattern(values[:, c], named or c > 0))
+    # Totals stand last, or first. A sum may have a mean or a due date after it, so a column is
+    # compared with the columns before it, and then with all others.
+    for c in unsure()[-3:] + [c for c in remaining[:1] if c in unsure()]:
+        before = [k for k in remaining if k < c]
+        record(c, _total_pattern(values, c, before) or _total_pattern(values, c, others(c)))
+    # All further checks only raise doubts: first by pattern, and then by size.
     for c, reason in _paired_headings(headings).items():
-        settle(c, _doubtful(reason))
-    middles = np.median(values, axis=0)
+        record(c, _doubtful(reason))
+    medians = np.median(values, axis=0)
     for c in filter(others, unsure()):
-        settle(c, _doubtful(_coded(values[:, c], float(np.median(middles[others(c)])))))
-    if len(left) > 1:
-        odd = _far_apart(values, left, unsure()) | _odd_headings(headings, roles, left)
+        record(c, _doubtful(_code_pattern(values[:, c], float(np.median(medians[others(c)])))))
+    if len(remaining) > 1:
+        odd = _far_apart(values, remaining, unsure()) | _odd_headings(headings, roles, remaining)
         for c in unsure():
-            at_edge = c in (left[0], left[-1]) and len(left) > 1
+            at_edge = c in (remaining[0], remaining[-1]) and len(remaining) > 1
             outlier = _odd_values(values[:, c], values[:, others(c)]) if at_edge else None
-            settle(c, _doubtful(odd.get(c, outlier)))
+            record(c, _doubtful(odd.get(c, outlier)))
     return found
 
 
 def _doubtful(reason: str | None) -> Inference | None:
+    """A doubt for the `reason` that a check gave; None if the check found nothing."""
     return None if reason is None else Inference(role="doubtful", reason=reason)
 
 
@@ -84,13 +109,23 @@ def counts(values: Floats) -> bool:
 
 
 def agrees(values: Floats, exact: Floats) -> NDArray[np.bool_]:
-    """Which `values` are `exact`, allowing for decimals that were rounded for display."""
+    """Which of the `values` equal their `exact` counterparts, but for rounding.
+
+    The values may be off by one unit of their last decimal, up to 2 %: 16.33 agrees with 49 / 3.
+    Whole numbers must match exactly.
+    """
     decimals = next((d for d in range(7) if np.allclose(values, values.round(d), 1e-12, 0)), 12)
     slack = 1.01 * 10.0**-decimals if decimals else 0
     return np.abs(values - exact) <= np.minimum(slack, 0.02 * np.abs(exact)) + 1e-9 * np.abs(exact)
 
 
-def _id(column: Floats, named: bool) -> Inference | None:
+def _id_pattern(column: Floats, named: bool) -> Inference | None:
+    """Whether a column of distinct whole numbers looks like ids; None if it does not.
+
+    Counting the rows is proof if the table is long enough. Numbers that only rise, fill a range,
+    lie close together or go in equal steps raise a doubt. More rows are needed if the jobs are
+    already `named` by another column.
+    """
     n = len(column)
     if n < 2 or (column % 1 != 0).any() or len(np.unique(column)) < n:
         return None
@@ -110,7 +145,11 @@ def _id(column: Floats, named: bool) -> Inference | None:
     return next((_doubtful(f"its whole numbers {x}, like ids") for x in signs if signs[x]), None)
 
 
-def _total(values: Floats, column: int, others: list[int]) -> Inference | None:
+def _total_pattern(values: Floats, column: int, others: list[int]) -> Inference | None:
+    """Whether a column is the sum or the mean of the columns `others`, or derived from them.
+
+    A match in every row is proof. A sum that matches in most rows raises a doubt.
+    """
     if len(others) < 2 or len(values) < 2 or not values[:, column].any():
         return None
     sums = values[:, others].sum(axis=1)
@@ -126,7 +165,11 @@ def _total(values: Floats, column: int, others: list[int]) -> Inference | None:
 
 
 def _derived(column: Floats, others: Floats) -> Inference | None:
-    """A column worked out from the others, unless a single one of them explains it as well."""
+    """A doubt if a column is the maximum of the `others`, or in proportion to their sum.
+
+    A total in hours beside times in minutes is such a column. There is no doubt if the column is
+    also in proportion to a single other one, as the times of a faster and a slower machine are.
+    """
 
     def follows(source: Floats) -> bool:
         return bool(source.any() and agrees(column, source * column.sum() / source.sum()).all())
@@ -143,29 +186,37 @@ def _derived(column: Floats, others: Floats) -> Inference | None:
 
 
 def _paired_headings(headings: Sequence[str]) -> dict[int, str]:
-    """Two columns for each machine, of which at most one holds its times."""
+    """The columns whose headings suggest two columns for one machine, each with the reason.
+
+    Examples are "M1 out" beside "M1 in", "Cut actual" beside "Cut plan", and "Machine 1" beside
+    "Time 1". At most one column of such a pair holds processing times.
+    """
     parts = [words(heading) for heading in headings]
     for marks in (("out", "exit"), ("actual", "ist", "real")):
         marked = [c for c, own in enumerate(parts) if len(own) > 1 and {own[0], own[-1]} & {*marks}]
         if len(marked) > 1 and 2 * len(marked) <= len(parts):
             return dict.fromkeys(marked, "each machine seems to have two columns")
 
-    def less(own: tuple[str, ...], kind: str) -> tuple[str, ...] | None:
+    def without(own: tuple[str, ...], kind: str) -> tuple[str, ...] | None:
         rest = tuple(word for word in own if len(word) == 1 or WORDS.get(word) != kind)
         return rest if 0 < len(rest) < len(own) else None
 
-    timed = {less(own, "time") for own in parts} - {None}
-    numbers = [c for c, own in enumerate(parts) if less(own, "machine") in timed]
+    timed = {without(own, "time") for own in parts} - {None}
+    numbers = [c for c, own in enumerate(parts) if without(own, "machine") in timed]
     return dict.fromkeys(numbers, "it seems to number a machine whose time has its own column")
 
 
-def _coded(column: Floats, typical: float) -> str | None:
-    """Patterns that times seldom have. `typical` is a middling time of the other columns."""
+def _code_pattern(column: Floats, typical: float) -> str | None:
+    """Why a column looks like ids, ranks or priorities; None if it does not.
+
+    `typical` is the median time of the other columns. Small numbers in a pattern are suspect only
+    beside times that are clearly larger.
+    """
     n, kinds = len(column), np.unique(column)
     if n < 5 or len(kinds) < 2:
         return None
     if np.ptp(np.diff(column)) == 0 and column[0] in (0, column[1] - column[0]):
-        # Made-up times run 1, 2, 3 too, but then beside others as small.
+        # Times in a made-up example may run 1, 2, 3 too, but the other times are then as small.
         return "it goes in equal steps, like ids" if typical > n or column[1] >= 10 else None
     if kinds[0] in (0, 1) and counts(kinds) and n >= 6:
         if len(kinds) == n and typical > 2 * n:
@@ -178,6 +229,11 @@ def _coded(column: Floats, typical: float) -> str | None:
 def _odd_headings(
     headings: Sequence[str], roles: Sequence[str | None], columns: list[int]
 ) -> dict[int, str]:
+    """The `columns` whose headings stand out from the others, each with the reason.
+
+    "Darab" stands out beside M1, M2, M3, and so does a heading without a unit, or in days, beside
+    "Cut (min)" and "Weld (min)".
+    """
     stems = {c: re.sub(r"\d+", "0", headings[c]) for c in columns}
     stem, alike = Counter(stems.values()).most_common(1)[0]
     series = "0" in stem and alike >= max(3, len(columns) - 2)
@@ -196,11 +252,17 @@ def _odd_headings(
 
 
 def _far_apart(values: Floats, columns: list[int], unsure: list[int]) -> dict[int, str]:
-    """Up to three columns an order of magnitude above the rest, or fewer that far below them."""
-    middles = np.median(values, axis=0)
-    ranked = sorted(columns, key=lambda c: -middles[c])
+    """The `columns` on the suspect side of a wide gap in size, each with the reason.
+
+    The columns are ranked by their medians, and a gap is a factor of more than 12 after one of the
+    first three. The large columns are suspect, like due dates. But if the small ones are fewer,
+    hold only whole numbers up to 10 and are all among the `unsure`, they are suspect, like
+    priorities.
+    """
+    medians = np.median(values, axis=0)
+    ranked = sorted(columns, key=lambda c: -medians[c])
     for i in range(1, min(3, len(ranked) - 1) + 1):
-        if len(values) > 1 and middles[ranked[i - 1]] > 12 * middles[ranked[i]] > 0:
+        if len(values) > 1 and medians[ranked[i - 1]] > 12 * medians[ranked[i]] > 0:
             small = ranked[i:]
             marks = set(small) <= set(unsure) and np.isin(values[:, small], range(11)).all()
             if len(small) < i and marks:
@@ -210,15 +272,20 @@ def _far_apart(values: Floats, columns: list[int], unsure: list[int]) -> dict[in
 
 
 def _odd_values(column: Floats, others: Floats) -> str | None:
+    """Why the first or last candidate is too large or too small for a time; None if it is neither.
+
+    Due dates and priorities usually stand at an edge of the table, so a smaller difference from the
+    `others` counts there than `_far_apart` requires.
+    """
     sums, typical = others.sum(axis=1), np.median(others, axis=0)
-    middle = np.median(column)
+    median = np.median(column)
     if len(column) < 2:
         return None
     ratio = 2.5 if len(typical) > 1 else 6
-    if middle > 1.2 * np.median(sums) > 0 and middle > ratio * max(typical):
+    if median > 1.2 * np.median(sums) > 0 and median > ratio * max(typical):
         return _LARGER
     if len(column) >= 6 and len(typical) > 1 and (column >= sums).all():
         return "in every row it exceeds the sum of the other times, like a due date"
-    if len(column) >= 4 and np.isin(column, range(11)).all() and 0 < 8 * middle <= min(typical):
+    if len(column) >= 4 and np.isin(column, range(11)).all() and 0 < 8 * median <= min(typical):
         return _SMALLER
     return None

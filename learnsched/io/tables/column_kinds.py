@@ -1,4 +1,27 @@
-"""What a column holds, by its heading and the form of its cells."""
+"""Gives each column of a table its *kind*, from its heading and from the form of its cells.
+
+This is the second of the three kinds of evidence that `columns` describes. A kind starts as the
+role that `headings.role` finds for the heading alone. It is then corrected by whether the cells
+hold numbers, text or dates. How large the numbers are plays no part here. For example::
+
+    Xyz     Cut     M2          Abc     Due     Pallets     Entered
+    red     12      30          7       90      20          2027-01-11
+    blue    25      9           19      120     35          2027-01-12
+
+    "text"  "work"  "numbered"  None    "due"   "doubtful"  "date"
+
+"Xyz" and "Abc" are both unknown words, but only "Abc" stands over numbers and may be a machine. The
+kinds fall into four groups:
+
+- Likely machines (`MACHINE_ROLES`): "work" for a word like Cut, "numbered" for a name like M2,
+  "time" for a word like Duration, and None for numbers under an unknown heading.
+- Other data of the problem: "due", "release", "weight" and "setup".
+- Columns that are no machines, which are the keys of `UNUSED`, such as "text" and "total".
+- Columns that the user will be asked about: "doubtful", and "tail" for a column q beside r or p.
+
+A bare "Machine" or "Step" over numbers keeps the kind "machine" or "step", and is judged by its
+values as an unknown heading is.
+"""
 
 import re
 from collections.abc import Collection
@@ -19,9 +42,10 @@ from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.vocabulary import SKIP_MARKS
 
+# Cells that stand for a missing value, and so do not make a column one of names.
 _NO_NAMES = SKIP_MARKS | {"/", "?", "none", "tbd"}
 _ROUTE = re.compile(r"\d\d?(?:[-,/ ]+\d\d?)+")  # machine numbers, such as 2-1-3
-# The kinds that are no machines, and what a note says of each.
+# The kinds of columns that are no machines, each with the reason that a note gives the user.
 UNUSED = {
     "total": "it is a summary",
     "quantity": "it is not the column of quantities",
@@ -38,23 +62,29 @@ UNUSED = {
 
 
 def likely_machines(table: Table) -> list[int]:
-    """The columns of numbers whose headings may be those of machines."""
+    """The columns of numbers whose headings allow them to be machines."""
     return [c for c, kind in enumerate(column_kinds(table)) if kind in MACHINE_ROLES]
 
 
 @remembered
 def column_kinds(table: Table) -> list[str | None]:
-    """The headings' roles, corrected by what the columns hold."""
+    """The kind of each column: the role of its heading, corrected by what its cells hold.
+
+    The place of a column counts too. Names and ids usually stand left of the first machine, so a
+    column there is more readily taken for a label than one between the machines.
+    """
     kinds = roles(table.headings)
-    leading = True
+    before_machines = True
     for c, column in enumerate(table.columns):
         filled = [cell for cell in column if cell != ""]
         numbers = sum(map(is_numeric, filled))
         corner = c == 0 and not table.headings[c] and any(table.headings)
         if c == 0 and kinds[c] == "time" and sum(map(_is_name, filled)) > numbers:
-            kinds[c] = "text"  # The corner says what the table holds, over the jobs' names.
-        elif kinds[c] in ("numbered", "time") or (kinds[c] == "work" and (numbers or not leading)):
-            leading = False
+            kinds[c] = "text"  # "Time" over the jobs' names is a title for the whole table.
+        elif kinds[c] in ("numbered", "time") or (
+            kinds[c] == "work" and (numbers or not before_machines)
+        ):
+            before_machines = False
         elif not filled:
             kinds[c] = "empty"
         elif kinds[c] in (*PER_JOB, "job", "id", "available"):
@@ -62,17 +92,18 @@ def column_kinds(table: Table) -> list[str | None]:
         elif says_route(table.headings[c]) and all(_ROUTE.fullmatch(str(x)) for x in filled):
             kinds[c] = "text"
         elif all(map(is_date, filled)):
-            between = not leading and kinds[c] is None and c + 1 < len(kinds)
+            # A date between two columns of times is a mistyped time, and is reported as one later.
+            between = not before_machines and kinds[c] is None and c + 1 < len(kinds)
             kinds[c] = None if between and is_numeric(table.columns[c + 1][0]) else "date"
-        elif not numbers or (leading and numbers <= sum(map(_is_name, filled))):
+        elif not numbers or (before_machines and numbers <= sum(map(_is_name, filled))):
             kinds[c] = "text"
-        elif leading and kinds[c] is None and (corner or any(map(_zero_padded, filled))):
+        elif before_machines and kinds[c] is None and (corner or any(map(_zero_padded, filled))):
             kinds[c] = "id"
         elif kinds[c] not in UNUSED:
-            leading = False
+            before_machines = False
     likely = [c for c, kind in enumerate(kinds) if kind in MACHINE_ROLES]
     for c in range(likely[0] + 1, len(kinds)) if likely else []:
-        # In "Design, Code, Test" the word "code" does not stand for an id.
+        # A label's heading among the machines is doubtful: in "Design, Code, Test", Code is work.
         column = table.columns[c]
         label = kinds[c] in ("job", "id") and len(set(column)) < len(column)
         between = kinds[c] in ("id", "other") and c < likely[-1]
@@ -82,18 +113,24 @@ def column_kinds(table: Table) -> list[str | None]:
 
 
 def _is_name(cell: Cell) -> bool:
-    """A dash where a job skips a machine does not make a column one of names."""
+    """Whether a cell may be a name. A number is none, and nor is a dash that marks a skip."""
     return not is_numeric(cell) and str(cell).casefold() not in _NO_NAMES
 
 
 def _zero_padded(cell: object) -> bool:
+    """Whether a cell is like 007, as an id may be written but a time is not."""
     return isinstance(cell, str) and len(cell) > 2 and cell[0] == "0" and cell.isdecimal()
 
 
 def order_book_kinds(table: Table, marked: Collection[int], blank: str | None) -> list[str | None]:
-    """The `column_kinds`, where a machine may have no visitor and a job may name other jobs.
+    """The `column_kinds`, with two corrections that lists of orders need.
 
-    The headings of `marked` said that their times are per piece.
+    A column with a unit of time or a mark "per piece" may be a machine though it holds only dashes
+    or empty cells, since no current order may visit that machine. A column "After" may hold numbers
+    and still be no machine, since the numbers may name other jobs.
+
+    `marked` lists the columns whose headings said "per piece", and `blank` is the value of
+    ``--blank``.
     """
     kinds = list(column_kinds(table))
     for c, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
@@ -108,7 +145,10 @@ def order_book_kinds(table: Table, marked: Collection[int], blank: str | None) -
 
 
 def _names_jobs(table: Table, kinds: list[str | None], column: int) -> bool:
-    """Whether a column headed "After" lists jobs. One with a number in every row holds times."""
+    """Whether a column headed "After" lists the jobs that must come earlier.
+
+    Some job has to come first, so a column with an entry in every row is no such list.
+    """
     texts = table.texts(column)
     if not any(map(is_nothing, texts)):
         return False

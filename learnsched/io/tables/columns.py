@@ -1,4 +1,28 @@
-"""The role of each column of a table with a row per job."""
+"""Decides what each column of a table with a row per job is: a machine, due dates, names, ...
+
+People keep many numbers beside their processing times, and any of those columns would pass for one
+more machine. The plan would then be wrong without a sign of it. So each column is judged by three
+kinds of evidence, of which the earlier overrules the later:
+
+1. The user's flags, such as ``--machines`` and ``--due-column``.
+2. The heading, and whether the cells hold text, dates or numbers (`column_kinds`).
+3. The values, compared with those of the other columns (`column_inference`).
+
+A column of numbers is a machine if no evidence speaks against that. Where the evidence is only a
+suspicion, the column is *doubtful*: reading stops with a question, and offers a flag for each
+answer. For example::
+
+    Job,Cut,Weld,Xyz,Due,Pallets
+    A,12,30,42,90,20
+    B,25,9,34,120,35
+
+The headings show that "Job" names the jobs, that "Cut" and "Weld" are machines, and that "Due"
+gives the due dates. "Xyz" is unknown, so its values decide: in every row it is the sum of the times
+before it, and it is left out as a total. "Pallets" seldom names a machine, so that column is
+doubtful, and the user is asked about it.
+
+`assign_roles` is the entry point, and returns the decisions as `Columns`.
+"""
 
 import re
 from collections.abc import Collection
@@ -18,7 +42,9 @@ from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
+# The kinds of unused columns that are carried to the output.
 _LABELS = ("text", "date", "id", "job", "other")
+# The kinds of columns that the user is asked about, each with the reason that the question gives.
 _DOUBTFUL = {
     "doubtful": "its heading suggests otherwise",
     "tail": "it may hold tails, the times that follow the jobs",
@@ -27,10 +53,26 @@ _DOUBTFUL = {
 
 @dataclass
 class Columns:
-    """The indices of a table's columns, by role.
+    """What each column of a table is. Columns are given by their indices.
 
-    `per_job` has those of `PER_JOB`, and "tail". `unused` gives the reason for each of the rest,
-    of which `labels` hold something to carry to the output. `quantity` is the one a flag names.
+    Attributes
+    ----------
+    machines
+        The columns of processing times, in the order in which the jobs visit the machines.
+    job
+        The column of the jobs' names; None if the jobs are to be numbered.
+    per_job
+        The columns with one number for each job, by "due", "release", "weight" or "tail".
+    setups
+        The columns of setup times, such as "Setup weld".
+    unused
+        Every other column, with the reason why it is not used, for a note to the user.
+    labels
+        The unused columns whose cells are carried to the output, such as "Customer".
+    quantity
+        The column that ``--quantity-column`` names. `quantities` finds one by its heading.
+    product
+        The column that would have named the jobs, had a column of orders not been preferred.
     """
 
     machines: list[int]
@@ -51,32 +93,38 @@ def assign_roles(
     marked: Collection[int],
     notes: list[str],
 ) -> Columns:
-    """The role of each column: by the user's flags, else by its heading, else by its values.
+    """Decide what each column is: by the user's flags, else by its heading, else by its values.
 
-    `known` lists the machines where the layout leaves no doubt about them. The headings of
-    `marked` said that their times are per piece.
+    `known` lists the machines' columns if the table's shape has already settled them, as a row per
+    operation does; otherwise it is empty. `marked` lists the columns whose headings said "per
+    piece" before that mark was removed. `mark` is the table's decimal mark, and remarks for the
+    user are added to `notes`. Raises `Refusal` if a column is doubtful.
     """
     check_count(len(table.columns), 2 * MOST_MACHINES + 100, "columns")
     kinds = order_book_kinds(table, marked, hints.blank)
-    found = Columns(_listed(table, hints, notes) or known)
+    # First come the columns that flags name. `taken` says what has claimed each column.
+    found = Columns(_listed_machines(table, hints, notes) or known)
     taken = dict.fromkeys(found.machines, "--machines")
     for key in ("job", *PER_JOB, "tail", "quantity"):
         wanted, flag = getattr(hints, f"{key}_column"), f"--{key}-column"
         if wanted is not None and wanted != "none":
-            column = _named(table, wanted, flag, notes)
+            column = _named_column(table, wanted, flag, notes)
             if taken.setdefault(column, flag) != flag:
                 raise InputError(f"{taken[column]} and {flag} both name {table.label(column)}")
             found.per_job[key] = column
     found.job, found.quantity = (found.per_job.pop(key, None) for key in ("job", "quantity"))
     if found.quantity is not None:
         kinds[found.quantity] = "quantity"
+    # Then headings give the due dates, release times and weights that no flag has named.
     for key in PER_JOB:
         columns = [c for c, kind in enumerate(kinds) if kind == key and c not in taken][:2]
         if getattr(hints, f"{key}_column") is not None or not columns:
             continue
         if len(columns) > 1:
             both = " and ".join(table.label(c) for c in columns)
-            raise Refusal(f"{both} both look like {key}", _either(table, f"{key}_column", columns))
+            raise Refusal(
+                f"{both} both look like {key}", _offer_each(table, f"{key}_column", columns)
+            )
         found.per_job[key], taken[columns[0]] = columns[0], key
 
     if {"due", "tail"} <= found.per_job.keys():
@@ -86,6 +134,7 @@ def assign_roles(
             {"to leave it out": {"due_column": "none"}},
         )
 
+    # The remaining columns are setups, machines or unused, and an unused one may name the jobs.
     free = [c for c in range(len(kinds)) if c not in taken]
     found.setups = [c for c in free if kinds[c] == "setup" and hints.machines is None]
     found.machines = found.machines or _machines(table, kinds, hints, mark, found, notes)
@@ -104,23 +153,29 @@ def assign_roles(
     return found
 
 
-def _either(table: Table, hint: str, columns: list[int]) -> Offers:
+def _offer_each(table: Table, hint: str, columns: list[int]) -> Offers:
+    """An offer for each of the `columns`, which passes that column to the flag `hint`."""
     return {f"for {table.label(c)}": {hint: table.reference(c)} for c in columns}
 
 
-def _named(table: Table, wanted: str | int, flag: str, notes: list[str]) -> int:
-    """The column that a flag names. Where a number is a heading too, that is said, or asked."""
+def _named_column(table: Table, wanted: str | int, flag: str, notes: list[str]) -> int:
+    """The column that a flag names with `wanted`.
+
+    Under the headings 1, 2, 3, a number may be both a heading and a column's place. The user is
+    then asked which is meant for ``--job-column``. Any other flag takes the heading, with a note.
+    """
     if len(both := table.matches(wanted)) > 1:
         problem = f"{wanted} is both the heading of {table.column_places[both[0]]} and a place"
         if flag == "--job-column":
-            raise Refusal(problem, _either(table, "job_column", both))
+            raise Refusal(problem, _offer_each(table, "job_column", both))
         notes.append(f"{problem}; {flag} takes the heading")
     return table.find(wanted, flag)
 
 
-def _listed(table: Table, hints: Hints, notes: list[str]) -> list[int]:
+def _listed_machines(table: Table, hints: Hints, notes: list[str]) -> list[int]:
+    """The columns that ``--machines`` lists, in its order; empty without that flag."""
     names = listed_names(hints.machines)
-    columns = [_named(table, name, "--machines", notes) for name in names]
+    columns = [_named_column(table, name, "--machines", notes) for name in names]
     if len(set(columns)) < len(columns):
         places = table.reference(*(table.matches(name)[-1] for name in names))
         raise Refusal(
@@ -138,12 +193,18 @@ def _machines(
     found: Columns,
     notes: list[str],
 ) -> list[int]:
-    """The machines among the columns without a role. Ids and totals are added to `found.unused`."""
+    """Find the machines among the columns that have no role yet, or ask about a doubtful one.
+
+    Columns whose values show them to be ids or totals are added to `found.unused`, and their
+    `kinds` are updated.
+    """
     free = [c for c in range(len(kinds)) if c not in (found.job, *found.per_job.values())]
     columns = [c for c in free if kinds[c] not in (*UNUSED, *PER_JOB, "setup")]
+    # If nothing else holds times, a column "Total" holds those of a single machine.
     columns = columns or [c for c in free if kinds[c] == "total"][:1]
     if lacks_times(table, columns, kinds):
         raise no_times(table)
+    # Doubts come first from headings and cell formats, and then from the values.
     doubts = {c: _DOUBTFUL[str(kinds[c])] for c in columns if kinds[c] in _DOUBTFUL}
     for c in columns:
         if kinds[c] is None and all(isinstance(cell, Amount) for cell in table.columns[c]):
@@ -153,7 +214,7 @@ def _machines(
     elif table.warning and (table.stated_size or not found.per_job):
         doubts[columns[-1]] = table.warning
     if table.height == 1 and table.texts(0) == ["1"] and columns[0] == 0 and len(columns) > 1:
-        # One row cannot show that a column counts. Over names, "Time" says what the table holds.
+        # A first cell 1 may number the only job, and "Time" over it may be the table's title.
         if words(table.headings[0]) in (("time",), ("times",)):
             doubts[0] = "it may number the only job"
         elif not table.headings[0] and hints.job_column is None:
@@ -177,19 +238,25 @@ def _machines(
     columns = [c for c in columns if c not in found.unused]
     if not doubts or len(columns) < 2:
         return columns
-    # Times are only large or small beside others, so where all are doubted, headings decide.
+    # Values are only large or small beside others, so all columns may be doubted at once.
+    # The headings then say which columns the question treats as machines.
     sure = (
         [c for c in columns if c not in doubts]
         or [c for c in columns if kinds[c] == "time"]
         or [c for c in columns if c not in by_heading]
     )
-    raise _doubt(table, columns, sure, doubts, found)
+    raise _question(table, columns, sure, doubts, found)
 
 
-def _doubt(
+def _question(
     table: Table, columns: list[int], sure: list[int], doubts: dict[int, str], found: Columns
 ) -> Refusal:
-    """The question about the first of `doubts` that is not among the `sure` machines."""
+    """The question whether a column is a machine, with a flag for each possible answer.
+
+    `columns` are the candidates for machines, and `sure` those that are taken to be machines.
+    `doubts` gives the reason for each suspected column. The question is about the first suspected
+    column that is not in `sure`.
+    """
     suspect = min(doubts.keys() - sure or doubts)
     others = [c for c in sure or columns if c != suspect]
     loss = " (the setups are then left out)" * bool(found.setups)
@@ -245,7 +312,12 @@ def _order_column(table: Table, job: int, found: Columns) -> int | None:
 
 
 def _job_column(table: Table, kinds: list[str | None], found: Columns) -> int | None:
-    """The best column of distinct names; failing that the likeliest, for its fault to be named."""
+    """The column that names the jobs; None if no column is suited to that.
+
+    A heading such as "Job" is preferred to any text left of the machines, and text to an id. If the
+    preferred column has empty or repeated names, another with a heading and distinct names takes
+    its place. Failing that, the faulty column is returned, so that its fault is reported.
+    """
     first = min(found.machines)
     rank = {"job": 0, "text": 1, "id": 2}
     unused = [c for c in found.unused if c < len(kinds)]

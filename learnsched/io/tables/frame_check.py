@@ -20,9 +20,10 @@ _ADVICE = (
 
 
 def check_columns(frame: Any, headings: list[str]) -> None:
-    """Refuse a column or a row whose label plainly says that it is no machine, or no job.
+    """Refuse a DataFrame in which the label of a column or a row says that it holds no times.
 
-    The values play no part: whoever passes them as `processing` has said that they are times.
+    A column "due date" is no machine, and a last row "Total" is no job. The values play no part:
+    whoever passes them as `processing` has said that they are times.
     """
     if all(map(numbered_job, headings)) or all(numbered_machine(str(x)) for x in frame.index):
         raise InputError("the rows of processing look like machines, not jobs; pass frame.T")

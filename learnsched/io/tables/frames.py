@@ -1,4 +1,4 @@
-"""A pandas DataFrame as a table. pandas itself is never imported."""
+"""Converts a pandas DataFrame to a `Table`, without importing pandas."""
 
 from typing import Any
 
@@ -33,7 +33,7 @@ def frame_table(frame: Any) -> Table:
 
 
 def _heading(label: Any) -> str:
-    """pandas calls a column without a heading "Unnamed: 3"."""
+    """A column's label as a heading. The "Unnamed: 3" that pandas invents counts as none."""
     text = text_of(as_cell(label[-1] if isinstance(label, tuple) else label))
     return "" if text.startswith("Unnamed: ") else text
 

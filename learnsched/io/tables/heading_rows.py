@@ -1,4 +1,4 @@
-"""Which rows head a table, and the heading that they give each column."""
+"""Finds the rows that hold a table's headings, and makes one heading for each column of them."""
 
 import re
 from collections import Counter
@@ -22,9 +22,11 @@ _CORNERS = ("job", "id", "machine", "step", "time")
 def split(
     rows: list[Row], delimiter: str, header: bool | None
 ) -> tuple[list[Row], list[str], list[Row]]:
-    """The rows above a table, its headings if it has any, and the rows under them.
+    """Divide a file's rows into those above the table, the headings, and the rows of data.
 
-    Headings may take several rows: "Times" over "Cut, Weld", and that over "min, min".
+    Headings may take several rows, such as "Times" over "Cut, Weld" over "min, min"; they are
+    joined to one for each column. The list of headings is empty for a table without any. `header`
+    is the user's word on whether there are headings, or None.
     """
     top = None if header is False else _main_row(rows, delimiter, header)
     if top is None:
@@ -50,10 +52,11 @@ def split(
 
 
 def is_title(row: Row, last: Row, delimiter: str) -> bool:
-    """Whether a row that could pass for a job or for headings is a title. `last` ends the table.
+    """Whether a row that could pass for a job or for headings is a title.
 
-    It is if it ends by naming a period, as "Week 4" does. Between spaces, so is a row of words and
-    a final number that is wider than the table, unless it may be a job with a long name.
+    A title may end by naming a period, as "Week 4" does. In a file split at spaces, a row of words
+    and one final number is a title too if it is wider than the table's `last` row, unless it may be
+    a job with a long name.
     """
     *start, end = filter(None, row.texts)
     said = words(" ".join(start))
@@ -74,7 +77,7 @@ def has_telling_word(cells: list[str]) -> bool:
 
 
 def _main_row(rows: list[Row], delimiter: str, header: bool | None) -> int | None:
-    """The index of the row that holds the headings, or most of them."""
+    """The index of the main row of headings; None if the table has no headings."""
     usual = median_high(row.filled for row in rows[:1000] if row.numbers)
     at = next(i for i, row in enumerate(rows) if row.numbers and row.filled >= usual - 1)
     if (text := _text_headings(rows, usual, delimiter)) is not None:
@@ -92,9 +95,10 @@ def _main_row(rows: list[Row], delimiter: str, header: bool | None) -> int | Non
 
 
 def joined_words(row: Row, width: int = 0) -> Row:
-    """A row that was split at spaces, with "Machine 1", "Time (h)" or "Job ID" as one cell.
+    """Join the words of headings such as "Machine 1" or "Time (h)" in a row split at spaces.
 
-    "Release Time" may be one heading or two, so it is joined only to come down to `width` cells.
+    "Release Time" may be one heading or two, so such words are joined only while the row has more
+    than `width` cells.
     """
     cells = [str(cell) for cell in row.cells]
     repeats = Counter(cells)
@@ -111,10 +115,11 @@ def joined_words(row: Row, width: int = 0) -> Row:
 
 
 def in_comment(comment: Row, rows: list[Row], delimiter: str, forced: bool) -> Row | None:
-    """The headings that a comment holds, as "# job cut weld" does; None for any other comment.
+    """The headings that a comment such as "# job cut weld" holds; None for any other comment.
 
-    It must have a heading for each column, and stand above `rows` that have none of their own.
-    Unless `forced`, it must be no sentence. A lone "#" may be a heading too.
+    The comment must have a heading for each column, and stand above `rows` that have no headings of
+    their own. It must not be a sentence, unless ``--header`` has `forced` the reading. A lone "#"
+    may itself be the first heading.
     """
     first = next((row for row in rows if row.numbers and row.number > comment.number), None)
     if first is None or comment.filled < 2:
@@ -124,13 +129,13 @@ def in_comment(comment: Row, rows: list[Row], delimiter: str, forced: bool) -> R
     if role(job) in _CORNERS or any(_rules_out(row, comment, width) for row in above):
         return None
     readings = [comment, joined_words(comment)] if delimiter == " " else [comment]
-    # "Machine 1" is one heading sooner than two.
+    # "Machine 1" is more likely one heading than two, so the reading with fewer numbers is first.
     for row in sorted(readings, key=lambda reading: reading.numbers):
         mark, *rest = (text_of(cell).rstrip(",;") or text_of(cell) for cell in row.cells)
         name = mark.lstrip("#/% ")
         corner = name if role(name) not in (None, "doubtful") or len(name) == 1 else mark
         cells = rest if len(rest) == width and not name else [corner, *rest]
-        # Other delimiters than spaces leave a sentence in the first cell.
+        # Unless the delimiter is a space, a sentence stays whole in the first cell.
         parts = [name, *rest] if delimiter == " " else name.split() * (role(name) not in _CORNERS)
         numbers_fit = role(cells[0]) in _CORNERS and _numbered(rest)
         fits = len(cells) == width and (numbers_fit or not any(map(is_numeric, cells)))
@@ -147,10 +152,10 @@ def _rules_out(row: Row, comment: Row, width: int) -> bool:
 
 
 def _is_prose(parts: list[str], below: str) -> bool:
-    """Whether the `parts` of a comment are a sentence. `below` is the table's first cell.
+    """Whether the words `parts` of a comment are a sentence rather than headings.
 
-    A word such as "the" shows it. Unknown words in lower case may also name machines, but only
-    above rows that start with a job's name or number.
+    A common word such as "the" shows a sentence. So do mostly unknown words in lower case, unless
+    `below`, the table's first cell, is a job's name or number: the words may then name machines.
     """
     kinds = [role(part) for part in parts]
     plain = [x for x in parts if x.islower() and len(x) > 1 and role(x) in (None, "other")]
@@ -161,16 +166,22 @@ def _is_prose(parts: list[str], below: str) -> bool:
 
 
 def _numbered(cells: list[str]) -> bool:
+    """Whether the numbers among the cells are 1, 2, 3, ..."""
     numbers = [cell for cell in cells if is_numeric(cell)]
     return numbers == [str(k) for k in range(1, len(numbers) + 1)]
 
 
 def _known(row: Row) -> int:
+    """How many cells of a row are headings that the vocabulary knows."""
     return sum(role(str(cell)) not in (None, "doubtful") for cell in row.cells)
 
 
 def _text_headings(rows: list[Row], usual: int, delimiter: str) -> int | None:
-    """Of the rows of text above the data, the fullest; of equals, the one with known words."""
+    """The index of the row without numbers that most likely holds the headings, or None.
+
+    The row with the most cells wins, and among equals the row with the most known words. `usual` is
+    the number of cells in a typical row of data.
+    """
     candidates: list[tuple[int, int, int]] = []
     past_data = False
     for i, row in enumerate(rows[:MOST_TITLE_ROWS]):
@@ -233,12 +244,12 @@ def _unclear(row: Row) -> Refusal:
 
 
 def _unit(cell: str) -> str | None:
-    """The unit that a cell names. M2 is a machine, and no square metre."""
+    """The unit that a cell names, or None. "M2" is a machine, and not square metres."""
     return None if role(cell) == "numbered" else split_unit(f"x ({cell.strip('()[]')})")[1]
 
 
 def _holds_units(row: Row) -> bool:
-    """Whether most of a row is units, or dashes that stand for none."""
+    """Whether a row gives the columns' units: most cells are units, or dashes in their place."""
     cells = row.texts
     units, dashes = sum(map(bool, map(_unit, cells))), cells.count("-") + cells.count("\u2013")
     plain = not row.numbers and (units > 0 or cells[0] in ("", "-"))
@@ -246,7 +257,7 @@ def _holds_units(row: Row) -> bool:
 
 
 def _continues(headings: list[str], cells: list[str]) -> bool:
-    """Whether `cells` hold more headings, rather than the first job."""
+    """Whether `cells`, the row under `headings`, holds more headings rather than the first job."""
     filled = [cell for cell in cells if cell]
     repeats = len(set(headings)) < len(headings)
     if any(map(is_numeric, cells)):
@@ -258,7 +269,10 @@ def _continues(headings: list[str], cells: list[str]) -> bool:
 
 
 def _stacked(upper: list[str], cells: list[str]) -> list[str]:
-    """One heading for each column from two rows. An upper one also spans the blanks after it."""
+    """Join two rows of headings to one heading for each column.
+
+    An upper heading also applies to the empty cells on its right, as a merged cell does.
+    """
     headings, group, repeats = [], "", Counter(cells)
     for own, lower in zip_longest(upper, cells, fillvalue=""):
         group = own or group
@@ -268,7 +282,7 @@ def _stacked(upper: list[str], cells: list[str]) -> list[str]:
         elif _unit(lower) and own and role(own) != "machine":
             headings.append(own if unit == _unit(lower) else f"{own} ({lower.strip('()[]')})")
         else:
-            # The lower one alone is the name, unless it says too little: "Date" under "Due".
+            # The lower heading is enough, unless it says too little, as "Date" under "Due" does.
             telling = role(own) not in (*MACHINE_ROLES, *_CORNERS) and role(lower) is None
             vague = role(lower) in ("time", "date") or repeats[lower] > 1
             parts = [name, lower] if telling or vague or role(name) == "setup" else []

@@ -1,7 +1,8 @@
-"""What a column's heading says about it.
+"""Tells from a column's heading what the column holds, which is called the heading's *role*.
 
-A role is taken only from a heading whose every word is known: "Order no." names the jobs, but
-"Order picking" is a machine. A heading that is only partly known is doubtful.
+A role is taken only from a heading whose every word is in the `vocabulary`: "Order no." names the
+jobs, but "Order picking" is a machine. A heading that is only partly known is "doubtful", and the
+user is asked about its column.
 """
 
 import re
@@ -56,7 +57,7 @@ def words(heading: str) -> tuple[str, ...]:
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
-    """The name and the unit: "Weld (min)" gives Weld and min."""
+    """Split a heading into its name and its unit, or None: "Weld (min)" gives Weld and min."""
     match = _UNIT.fullmatch(heading.translate(_BRACKETS)) if len(heading) < 200 else None
     if match is None:
         return heading, None
@@ -65,7 +66,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     # Outside brackets, the "D" of "Machine D" is no unit.
     if unit is None or (match[3] and len(text) < 2 and not heading.endswith(("_h", "_s", "in h"))):
         return heading, None
-    # Nor is the machine of "Setup M2" a square metre.
+    # The "M2" of "Setup M2" is a machine, and no square metre.
     if match[3] in ("M2", "M3") and {"setup", "time", "machine", "release"} & {
         *map(WORDS.get, words(match[1]))
     }:
@@ -74,9 +75,10 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
 
 def without_piece_mark(heading: str) -> str | None:
-    """A heading that says its times are for one piece, less that mark; None for any other.
+    """A heading without its mark "per piece"; None if the heading has no such mark.
 
-    "Weld (min/pc)" gives "Weld (min)", and "Weld per piece" gives "Weld".
+    "Weld (min/pc)" gives "Weld (min)", and "Weld per piece" gives "Weld". "Cycle time" says the
+    same without a separate mark, and is returned as it is.
     """
     heading = heading.translate(_BRACKETS)
     if (mark := _PIECE_MARK.search(heading[:200])) is None:
@@ -90,18 +92,18 @@ def without_piece_mark(heading: str) -> str | None:
 
 
 def may_be_per_piece(heading: str) -> bool:
-    """Whether a heading has a word that times for one piece have, as "Wash cycle" does."""
+    """Whether a heading hints at times for one piece without saying so, as "Wash cycle" does."""
     text = heading.casefold().replace("_", " ")
     return bool(_PER_PIECE.search(text)) or bool({"each", "unit", "cycle"} & set(words(text)))
 
 
 def says_family(heading: str) -> bool:
-    """Whether a heading is that of the jobs' families."""
+    """Whether a heading announces the jobs' families, as "Product family" does."""
     return any(map(FAMILY.search, (*words(heading), "".join(words(heading)))))
 
 
 def says_after(heading: str) -> bool:
-    """Whether a heading is that of each job's predecessors, as "After" or "After order" is."""
+    """Whether a heading announces each job's predecessors, as "After" or "After order" does."""
     return "".join(w for w in words(heading) if WORDS.get(w) not in ("job", "id")) in AFTER
 
 
@@ -145,7 +147,7 @@ def order_rank(heading: str) -> int:
 
 
 def name_shape(name: str) -> tuple[str, ...]:
-    """The words of a name, less its numbers and single letters: what "WO-7" and "WO-12" share."""
+    """The words of a name, with "" for numbers and single letters: "WO-7" and "WO-12" are alike."""
     return tuple("" if len(word) == 1 or word.isdecimal() else word for word in words(name))
 
 
@@ -175,10 +177,12 @@ def roles(headings: Sequence[str]) -> list[str | None]:
 
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str | None:
-    """What a heading says that its column holds; None if it says nothing.
+    """What a heading says that its column holds; None if the heading says nothing.
 
-    That is a kind of `WORDS`, or "numbered" for M1, "work" for Welding, or "doubtful".
-    "machine" and "step" are for a bare "Machine" or "Operation", which head a column of names.
+    The role is a kind of word in `WORDS`, such as "due" or "job", or one of these: "numbered" for a
+    machine like M1, "work" for a machine like Welding, "available" for a machine's availability,
+    and "doubtful". "machine" and "step" are for a bare "Machine" or "Operation", which head a
+    column of names.
     """
     name, unit = split_unit(heading)
     parts = words(name)
@@ -253,6 +257,7 @@ def numbered_machine(name: str) -> bool:
 
 
 def _kind(word: str) -> str | None:
+    """The kind of one word of a heading, such as "due" or "work"; None if it is unknown."""
     if word in WORDS:
         return WORDS[word]
     if word.isdecimal():

@@ -1,4 +1,4 @@
-"""From a table with a row per job, and its columns' roles, to the keys of an instance."""
+"""Builds the keys of an instance from a table with a row per job, once its columns have roles."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,10 @@ def read_columns(
     parser: NumberParser,
     reading: Reading,
 ) -> None:
-    """Fill `reading` from the table. The headings of the machines `marked` said "per piece"."""
+    """Fill `reading` with the table's times, dates and names, and with a note for each column.
+
+    `marked` lists the machines whose headings said that their times are per piece.
+    """
     check_size(table.height, len(columns.machines), bool(columns.setups))
     keys, machines = reading.keys, _machine_names(table, columns.machines)
     setups = _setup_columns(table, columns, machines)
@@ -77,7 +80,10 @@ def _numbers(
     visits: NDArray[np.bool_],
     parser: NumberParser,
 ) -> dict[int, Floats]:
-    """The values of these columns, with the times in one unit. A skipped operation's are 0."""
+    """The values of the columns of machines, setups and numbers per job, by column.
+
+    All times are converted to one unit. A skipped operation has the time 0, and so has its setup.
+    """
     for k, c in [*enumerate(machines), *setups.items()]:
         if not visits[:, k].all():
             cells = zip(table.columns[c], visits[:, k], strict=True)
@@ -121,7 +127,10 @@ def _machine_names(table: Table, columns: list[int]) -> list[str]:
 
 
 def _setup_columns(table: Table, columns: Columns, machines: list[str]) -> dict[int, int]:
-    """By machine, the column such as "Setup weld" whose times do not depend on the job before."""
+    """The column of setups, such as "Setup weld", for each machine that has one.
+
+    Machines are given by their place in `machines`. Such a setup does not depend on the job before.
+    """
     found: dict[int, int] = {}
     for c in columns.setups:
         k = machine_named(table.headings[c], machines)
@@ -140,7 +149,7 @@ def _setup_columns(table: Table, columns: Columns, machines: list[str]) -> dict[
 
 
 def machine_named(title: str, machines: list[str]) -> int | None:
-    """The machine that a title such as "Setup times weld" or "Setup #2" is about."""
+    """The index of the machine that a title like "Setup weld" or "Setup #2" names, or None."""
     wanted = significant_words(title)
     if wanted[:1] != ("#",):
         matches = [k for k, name in enumerate(machines) if significant_words(name) == wanted]

@@ -1,4 +1,8 @@
-"""A table of jobs in any of its three shapes, brought to a row per job and read."""
+"""Reads a table of jobs of any shape, by first rearranging it to a row per job.
+
+The other shapes have a row per machine (`orientation`), a row per operation (`long_form`), or a
+machine and a time for each step of a job (`step_columns`).
+"""
 
 from dataclasses import replace
 
@@ -25,7 +29,7 @@ from learnsched.io.tables.vocabulary import UNITS
 
 
 def read_table(table: Table, hints: Hints) -> Reading:
-    """The instance in a table of any of the three shapes."""
+    """Read the instance in a table of any shape."""
     reading = Reading({}, "a row per job", list(table.notes))
     parser = NumberParser(table, hints.decimal, reading.notes)
     _check_unit_column(table)
@@ -61,7 +65,7 @@ def read_table(table: Table, hints: Hints) -> Reading:
 
 
 def _by_job(table: Table, hints: Hints, reading: Reading) -> Table:
-    """The table, transposed if its rows are machines."""
+    """The table with a row per job: transposed if its rows are machines, and else as it is."""
     reason = rows_are_machines(table) if hints.transpose is None else None
     if reason or hints.transpose:
         table = without_remarks(transposed(table), reading.notes)
@@ -75,9 +79,10 @@ def _by_job(table: Table, hints: Hints, reading: Reading) -> Table:
 
 
 def _keeps_its_times(table: Table, columns: Columns, hints: Hints) -> bool:
-    """Whether times headed as per piece stay as they are, as version 0.1 promised for --machines.
+    """Whether times headed "per piece" are left unmultiplied, for the sake of compatibility.
 
-    That version read no dates and no skips, so a table with either is not bound by it.
+    Version 0.1 read the columns that ``--machines`` lists as they stand, and such a command must
+    keep its meaning. That version read no dates and no skips, so a table with either is multiplied.
     """
     if hints.machines is None or hints.per_piece is not None or hints.quantity_column is not None:
         return False
@@ -86,7 +91,7 @@ def _keeps_its_times(table: Table, columns: Columns, hints: Hints) -> bool:
 
 
 def _check_unit_column(table: Table) -> None:
-    """A column that gives each row its own unit would be passed over as text."""
+    """Refuse a column that gives the rows different units, which would be ignored as a label."""
     for c, column in enumerate(table.columns):
         if len(column) < 2 or is_numeric(column[0]) or len(set(column)) == len(column) > 3:
             continue

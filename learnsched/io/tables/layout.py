@@ -1,4 +1,4 @@
-"""Finding the table among a file's rows: what stands above it, below it, and in comments."""
+"""Finds the table among a file's rows, and sets aside titles, comments and remarks."""
 
 import re
 from dataclasses import replace
@@ -16,9 +16,10 @@ from learnsched.problem.errors import InputError
 
 
 def find_table(rows: list[Row], delimiter: str, header: bool | None) -> Table:
-    """The table in `rows`, without titles, comments, remarks and a size line.
+    """Find the table in `rows`, without titles, comments, remarks and a size line.
 
-    `header` says whether it has headings; with None that is worked out.
+    A size line is a first row that counts the jobs, and perhaps the machines. `header` says whether
+    the table has headings; with None, the rows decide. `delimiter` is "" for a workbook's sheet.
     """
     notes: list[str] = []
     rows, comments = _without_comments(rows, delimiter)
@@ -55,7 +56,10 @@ def find_table(rows: list[Row], delimiter: str, header: bool | None) -> Table:
 
 
 def _is_split(row: Row, width: int) -> bool:
-    """Whether spaces have split a heading: there are too many, or "Machine 1" has no 2 after it."""
+    """Whether spaces have split one of a row's headings into several cells.
+
+    The row then has more than `width` cells, or starts with "Machine 1" and holds no other number.
+    """
     lone = row.cells[1:2] == ["1"] and row.filled > 2 and row.numbers == 1
     return row.filled > width or (lone and role(str(row.cells[0])) == "machine")
 
@@ -80,7 +84,7 @@ def _is_comment(row: Row, delimiter: str) -> bool:
 
 
 def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
-    """Without the sentences under the table. A lone name may be a job, so it stays."""
+    """The rows without the sentences under the table. A lone name may be a job, so it stays."""
     last = max((i for i, row in enumerate(rows) if row.filled > 1), default=0)
     if not last or last + 1 == len(rows) or rows[-1].numbers:
         return rows
@@ -132,7 +136,10 @@ def _is_sequence(row: Row) -> bool:
 def _without_size_line(
     rows: list[Row], header: bool | None, notes: list[str]
 ) -> tuple[list[Row], tuple[int, ...]]:
-    """The rows without one that counts the rows or the columns right below it, and its counts."""
+    """The rows without a size line, and the one or two numbers of that line; () without one.
+
+    A size line is a first row of numbers that count the rows or the columns right below it.
+    """
     at = next(i for i, row in enumerate(rows) if row.numbers)
     first, *body = rows[at:]
     headed = bool(body) and any(row.filled >= body[0].filled - 1 for row in rows[:at])
@@ -157,7 +164,10 @@ def _without_size_line(
 
 
 def _first_row_doubt(rows: list[Row], headed: bool) -> str | None:
-    """A note on what else a table's first row may be. Its likelier reading is taken unasked."""
+    """A note that names another possible reading of the table's first row, or None.
+
+    The likelier reading has been taken without a question, so the note lets the user correct it.
+    """
     first, *rest = rows
     cells = [*filter(None, first.texts)]
     if headed:
@@ -182,6 +192,7 @@ def _warning(size: tuple[int, ...], unused: list[Row]) -> str:
 
 
 def _check_widths(headings: list[str], body: list[Row], delimiter: str) -> None:
+    """Refuse a row with more cells than there are headings, or headings that spaces have split."""
     expected = len(headings) or median_high(len(row.cells) for row in body)
     title: Offers = {"if the headings are a title": {"header": False}} if delimiter == " " else {}
     for row in body:
@@ -197,7 +208,7 @@ def _check_widths(headings: list[str], body: list[Row], delimiter: str) -> None:
 
 
 def _lacks_corner(headings: list[str], body: list[Row]) -> bool:
-    """R and printed tables write no heading over the rows' names."""
+    """Whether the heading over the rows' names is missing, as in tables that R writes."""
     if len(headings) < 2 or "" in headings or any(r.filled != len(headings) + 1 for r in body):
         return False
     named = all(not is_numeric(r.cells[0]) or r.cells[0] == str(i) for i, r in enumerate(body, 1))

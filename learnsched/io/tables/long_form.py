@@ -1,4 +1,13 @@
-"""Tables with a row per operation, rearranged to a row per job."""
+"""Rearranges a table with a row per operation to a table with a row per job.
+
+For example::
+
+    Job,Machine,Time,Due                  Job,Cut,Weld,Due
+    A,Cut,12,90              becomes      A,12,30,90
+    A,Weld,30,90
+
+`operation_columns` finds the columns of the job, the machine and the step.
+"""
 
 import re
 from itertools import groupby
@@ -19,7 +28,11 @@ from learnsched.problem.errors import InputError, show
 def pivoted(
     table: Table, keys: KeyColumns, hints: Hints, notes: list[str]
 ) -> tuple[Table, list[int], list[Availability]]:
-    """The table with a row per job, its columns that are machines, and when those become free."""
+    """Rearrange the table to a row per job, with a column of times for each machine.
+
+    Returns the new table, the indices of its columns of times in the order of the route, and the
+    entries that say when the machines become free.
+    """
     job, machine, step = keys
     jobs = _filled_down(table, job)
     machines = _filled_down(table, machine)
@@ -99,6 +112,7 @@ def _is_label(table: Table, column: int, rows: dict[str, dict[str, int]]) -> boo
 
 
 def _time_column(table: Table, kinds: list[str | None], columns: list[int]) -> int:
+    """The one of the `columns` that holds the processing times. Refuses none, or several."""
     numeric = [c for c in columns if any(map(is_numeric, table.columns[c]))]
     times = [c for c in columns if kinds[c] == "time"] or [c for c in numeric if kinds[c] is None]
     if not times and len(numeric) == 1 and table.headings[numeric[0]] == "value":
@@ -113,7 +127,7 @@ def _time_column(table: Table, kinds: list[str | None], columns: list[int]) -> i
 
 
 def _filled_down(table: Table, column: int) -> list[str]:
-    """A name is often written once, over merged cells."""
+    """A column's names, with each empty cell filled from above, as under a merged cell."""
     names = table.texts(column)
     if not names[0]:
         raise table.refusal(0, column, "every operation needs a job and a machine")
@@ -123,7 +137,11 @@ def _filled_down(table: Table, column: int) -> list[str]:
 
 
 def _agreed(table: Table, column: int, rows: list[int], owner: str = "job") -> int:
-    """The row that gives a job's value. Its other rows repeat it, or are empty."""
+    """The one of the `rows` that gives the value of a job, or of a machine, in a column.
+
+    The other rows must repeat that value, or be empty. `owner` is "job" or "machine", for a
+    message.
+    """
     cells = table.columns[column]
     first = next((r for r in rows if cells[r] != ""), rows[0])
     for r in rows:
@@ -136,7 +154,12 @@ def _agreed(table: Table, column: int, rows: list[int], owner: str = "job") -> i
 def _route(
     rows: dict[str, dict[str, int]], jobs: list[str], steps: list[float] | None, hints: Hints
 ) -> list[str]:
-    """The machines in the order of their steps, or else of the rows, or else of their numbers."""
+    """The order in which the jobs visit the machines.
+
+    The steps decide, if there are any, and else the order of each job's rows. Machines like M1, M2
+    go by their numbers if the rows seem to have been sorted or shuffled. `rows` gives each job's
+    row for each of its machines, and `jobs` and `steps` have an entry for each row.
+    """
     routes = {
         name: sorted(visits, key=lambda where: steps[visits[where]] if steps else 0)
         for name, visits in rows.items()

@@ -1,4 +1,4 @@
-"""Tables with a row per machine."""
+"""Recognises a table with a row per machine, and transposes it to a row per job."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,11 @@ from learnsched.problem.errors import InputError, show
 
 
 def rows_are_machines(table: Table) -> str | None:
-    """Why a table's rows must be machines; None if they are jobs. A doubt is refused."""
+    """The reason to take a table's rows for machines; None if the rows are jobs.
+
+    Raises `Refusal` if the table could be read either way. The *corner* is the first column's
+    heading.
+    """
     if len(table.columns) < 2:
         return None
     corner, *across = table.headings

@@ -1,4 +1,4 @@
-"""A table's column of quantities, and the times that are given for one piece."""
+"""Finds a table's column of quantities, and multiplies the times that are given for one piece."""
 
 import re
 from dataclasses import replace
@@ -34,9 +34,10 @@ _PER_MANY = re.compile(r"(?i)\b(?:s|sec|min|h|hrs?|std) ?(?:/ ?|per )1[,.]?00+\b
 
 
 def unmarked(table: Table, hints: Hints) -> tuple[Table, frozenset[str]]:
-    """The table with "Weld (min)" for "Weld (min/pc)", and the places of the columns so marked.
+    """Remove the marks "per piece" from the headings: "Weld (min/pc)" becomes "Weld (min)".
 
-    Without quantities, a mark stays a part of the machine's name.
+    Returns the table, and the places in the file of the columns that had a mark. In a table without
+    quantities the headings stay as they are, so that the mark is a part of the machine's name.
     """
     plain, places = _unmarked(table)
     return plain if places and (hints.quantity_column or _candidates(table)) else table, places
@@ -62,9 +63,11 @@ def apply_quantities(
     parser: NumberParser,
     reading: Reading,
 ) -> dict[int, str]:
-    """Add `quantity` to the reading, and multiply the times per piece among the columns' `values`.
+    """Add `quantity` to the reading, and multiply the times per piece in `values` by it.
 
-    Returns a note for the column of quantities. A fault in it stops the reading only if it is used.
+    `values` holds each column's numbers, and is changed in place. Returns a note for the column of
+    quantities, by its index. A fault in that column stops the reading only if some time depends on
+    it.
     """
     found = _quantity_columns(table, columns, hints)
     each = _per_piece_machines(table, columns.machines, marked, found, hints, reading)
@@ -79,7 +82,7 @@ def apply_quantities(
         reading.faults["quantity"] = str(fault)
         return {found[0]: f"is not used: {fault}"}
     for c in each:
-        # To 15 digits, so that 60 pieces of 2.2 take exactly 132.
+        # The product is rounded to 15 digits, so that 60 pieces of 2.2 take exactly 132.
         values[c] = np.array([float(f"{x:.15g}") for x in (values[c] * quantity).tolist()])
     names = listing([split_unit(table.headings[c])[0] for c in each])
     times = "all times" if len(each) == len(columns.machines) else f"the times on {names}"
@@ -87,7 +90,10 @@ def apply_quantities(
 
 
 def _check_units(table: Table, each: list[int], reading: Reading) -> None:
-    """Warn of a heading like "pcs/h" or "h/100 pcs"; refuse it among `each`, to be multiplied."""
+    """Warn of a heading like "pcs/h" or "h/100 pcs", whose numbers are no time for one piece.
+
+    Such a column is refused if it is among `each`, the columns that are about to be multiplied.
+    """
     for c, heading in enumerate(table.headings):
         is_speed = _SPEED.search(heading)
         if is_speed or _PER_MANY.search(heading):
@@ -117,7 +123,7 @@ def _candidates(table: Table) -> list[int]:
 
 
 def _quantities(table: Table, found: list[int], parser: NumberParser) -> Floats:
-    """The numbers of pieces in the one column `found`."""
+    """Each job's number of pieces. The user is asked if `found` holds several columns."""
     if len(found) > 1:
         offers = {f"for {table.label(c)}": {"quantity_column": table.reference(c)} for c in found}
         both = " and ".join(map(table.label, found[:2]))
@@ -138,9 +144,11 @@ def _per_piece_machines(
     hints: Hints,
     reading: Reading,
 ) -> list[int]:
-    """The `machines` whose times are multiplied by the column `quantity`.
+    """The columns among `machines` whose times must be multiplied by the quantities.
 
-    The flag decides, and else the headings: those of `marked` say so. A doubt becomes a warning.
+    ``--per-piece`` decides if it is given. Otherwise the columns are those in `marked`, whose
+    headings said "per piece", and any other machine gets a warning or a question. `quantity` lists
+    the columns of quantities.
     """
     unclear = [c for c in machines if c not in marked and not _PER_LOT.search(table.headings[c])]
     if hints.per_piece and not quantity:
@@ -156,7 +164,7 @@ def _per_piece_machines(
                 "job is one piece (see --quantity-column)"
             )
         return []
-    # With a row per operation the headings are only names. Any other doubt is a warning, below.
+    # With a row per operation, the headings are the machines' names and hint at nothing.
     hinted = [c for c, x in enumerate(table.headings) if may_be_per_piece(x) and not table.origins]
     plain = "quantity" in roles(table.headings) and not marked and hints.machines is None
     if plain and hinted and hinted[0] in unclear:

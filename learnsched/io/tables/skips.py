@@ -1,4 +1,4 @@
-"""The cells by which a table says that a job skips a machine."""
+"""Recognises the cells, such as "-", by which a table says that a job skips a machine."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ def is_nothing(cell: Cell) -> bool:
 
 
 def gaps(table: Table, columns: Sequence[int]) -> NDArray[np.bool_]:
-    """``[row, column]``: which cells of `columns` hold nothing."""
+    """Which cells of `columns` are empty or mark a skip, as an array by row and column."""
     found = np.zeros((table.height, len(columns)), dtype=bool)
     for i, c in enumerate(columns):
         if marks := set(filter(is_nothing, set(table.columns[c]))):
@@ -25,7 +25,10 @@ def gaps(table: Table, columns: Sequence[int]) -> NDArray[np.bool_]:
 
 
 def visits(table: Table, machines: list[int], blank: str | None) -> NDArray[np.bool_]:
-    """``[job, machine]``: whether the job goes there. An empty cell is a skip only if asked for."""
+    """Whether each job visits each machine, as an array by job and machine.
+
+    An empty cell is refused, unless `blank` is "skip". So is a job that visits no machine.
+    """
     skipped = gaps(table, machines)
     for r in np.flatnonzero(skipped.all(axis=1))[:1]:
         raise table.refusal(r, machines[0], "a job needs a time on at least one machine")

@@ -1,4 +1,4 @@
-"""Rows as a file holds them, and the table that is found among them."""
+"""The two forms of tabular data: a `Row` as a file holds it, and the `Table` among the rows."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
     @property
     def label(self) -> str:
-        """What a message calls the row: its number and its cells."""
+        """The row's name in a message, which gives its number and its cells."""
         return f"row {self.number} ({self})"
 
     def __str__(self) -> str:
@@ -55,9 +55,10 @@ class Table:
     columns
         The cells, column by column.
     row_places, column_places
-        Where each stood in the file, such as "row 7", so that messages stay true after transposing.
+        Where each row and each column stood in the file, such as "row 7", so that messages stay
+        true after transposing.
     delimiter
-        What split the cells; "" for a sheet or a DataFrame.
+        The character that separated the cells; "" for a sheet or a DataFrame.
     origins
         The place of a cell, by row and column, in a table whose cells were moved one by one.
     stated_size
@@ -65,7 +66,7 @@ class Table:
     warning
         Why the file suggests that columns without headings are not all machines.
     notes
-        What was decided or left out in finding the table.
+        Notes for the user on what was decided or left out in finding the table.
     written
         The headings as the file has them, for messages, if `headings` were changed.
     """
@@ -103,12 +104,16 @@ class Table:
         return len(self.row_places)
 
     def label(self, column: int) -> str:
-        """What a message calls a column: ``column "Weld"``, or ``column 3`` without a heading."""
+        """A column's name in a message: ``column "Weld"``, or ``column 3`` without a heading."""
         place, heading = self.column_places[column], (self.written or self.headings)[column]
         return f"{place.split()[0]} {show(heading)}" if heading else place
 
     def reference(self, *columns: int) -> str:
-        """What a flag calls these columns: each by its heading if that is clear, or its number."""
+        """The text by which a flag names these columns, with commas between them.
+
+        Each column goes by its heading if that is unambiguous and easy to type, and else by its
+        number.
+        """
 
         def clearest(column: int) -> str:
             kind, number = self.column_places[column].split()
@@ -121,7 +126,7 @@ class Table:
         return ",".join(map(clearest, columns))
 
     def place(self, row: int, column: int) -> str:
-        """What a message calls a cell."""
+        """A cell's name in a message, such as ``row 4, column "Weld"``."""
         if self.origins is not None:
             return self.origins(row, column)
         return f"{self.row_places[row]}, {self.label(column)}"
@@ -133,9 +138,9 @@ class Table:
         return Refusal(f"{self.place(row, column)} is {found}; {rule}", offers or {})
 
     def matches(self, wanted: str | int) -> list[int]:
-        """The columns that `wanted` may mean: the one so headed, then the one so numbered.
+        """The columns that `wanted` may name: first by heading, then by number in the file.
 
-        An integer means a heading only where no column has that number.
+        An integer is taken for a heading only if no column has that number.
         """
         text = str(wanted).strip()
         folded = text.casefold()

@@ -1,4 +1,4 @@
-"""The columns of a table that hold no times: families, predecessors and labels."""
+"""Reads the columns of a table that hold no times: families, predecessors and labels."""
 
 import re
 
@@ -37,7 +37,10 @@ def read_text_columns(table: Table, columns: list[int], reading: Reading) -> dic
 
 
 def _pairs(table: Table, column: int, jobs: list[str], warnings: list[str]) -> list[list[str]]:
-    """The pairs (earlier, later); none if the column holds remarks."""
+    """The pairs (earlier job, later job) that a column such as "After" gives.
+
+    A column that holds remarks rather than jobs gives no pairs, and a warning.
+    """
     known = {job.casefold(): job for job in jobs} | {job: job for job in jobs}
     named = [
         (r, name, known.get(name, known.get(name.casefold())))
@@ -57,7 +60,10 @@ def _pairs(table: Table, column: int, jobs: list[str], warnings: list[str]) -> l
 
 
 def _are_remarks(named: list[tuple[int, str, str | None]], jobs: list[str]) -> bool:
-    """Whether the entries (row, name, job) name no other job, and are no slips for jobs either."""
+    """Whether a column "After" holds remarks, rather than jobs' names or misspellings of them.
+
+    `named` has an entry for each name in the column: its row, the name, and its job or None.
+    """
     if any(job not in (None, jobs[r]) for r, _, job in named):
         return False
     # Among predecessors some row is empty, since some job comes first.
@@ -66,11 +72,12 @@ def _are_remarks(named: list[tuple[int, str, str | None]], jobs: list[str]) -> b
 
 
 def _shape(name: str) -> str:
-    """What "WO-7" and "wo 12" share, or "A" and "B"."""
+    """A name without its numbers, so that "WO-7" and "wo 12" are alike, and so are "A" and "B"."""
     return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"[\W\d_]", "", name.lower())
 
 
 def _names(text: str, known: dict[str, str]) -> list[str]:
+    """The names that one cell lists, without words for "none". `known` holds the jobs' names."""
     if text in known:
         return [text]
     names = [name.strip() for name in re.split(r"[,;\n]", text)]

@@ -1,4 +1,4 @@
-"""Rows that sum up the jobs, and so are not jobs."""
+"""Removes the rows that sum up the jobs, such as totals and means, since they are no jobs."""
 
 import re
 
@@ -23,7 +23,11 @@ _LAST_ROWS = 5
 
 @remembered
 def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
-    """The table without rows that sum up the jobs, known by name or by value; and notes on them."""
+    """The table without the rows that sum up its jobs, and a note for each such row.
+
+    A summary is known by its name, such as "Total", or by its values. A row that is named like a
+    summary but does not add up is refused, and so is a row that describes the machines.
+    """
     notes = []
     values = values_or_nan(table, range(len(table.columns)), mark)
     # A skipped machine adds 0 to a total.
@@ -81,7 +85,10 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
 
 
 def _subtotals(values: Floats, labels: list[str], rows: list[int]) -> list[int]:
-    """Rows such as "Week 1" that each sum a group of jobs, if the whole table is such groups."""
+    """The rows, such as "Week 1", that each hold the sum of the group of jobs above them.
+
+    They count only if the whole table consists of two or more such groups.
+    """
     found, sums, size = [], np.zeros(values.shape[1]), 0
     if not any(labels):
         return []
@@ -96,7 +103,11 @@ def _subtotals(values: Floats, labels: list[str], rows: list[int]) -> list[int]:
 
 
 def _sums_up(row: Floats, rows: Floats) -> bool:
-    """Whether any cell is the sum of its column, or most are its mean; or none is a number."""
+    """Whether a `row` that is named like a summary agrees with the `rows` of jobs.
+
+    It agrees if any cell is its column's sum, if most cells are the mean or the median, or if it
+    holds no number at all.
+    """
     known = np.isfinite(row)
     if not len(rows) or not known.any():
         return not known.any()
@@ -113,7 +124,10 @@ def row_label(table: Table, row: int) -> str:
 
 
 def _matching(row: Floats, expected: Floats) -> int:
-    """In how many columns the row is as expected, if that is most of them; ids and dates differ."""
+    """The number of columns in which the row has the `expected` value; 0 if those are too few.
+
+    Most columns, or at least three, must match. Not all need to, since ids and dates do not add up.
+    """
     known = np.isfinite(row) & np.isfinite(expected) & (expected != 0)
     matches = int(agrees(row[known], expected[known]).sum())
     return matches if 2 * matches > known.sum() or matches > 2 else 0
