@@ -239,9 +239,9 @@ def _is_machines_availability(parts: tuple[str, ...]) -> bool:
     kinds = {*map(_kind, rest)}
     # "Ready mix" and "Ready for welding" are about work, and not about a machine.
     marked = AVAILABLE.intersection(parts) or {"ready", "free", "busy"}.intersection(parts[1:])
-    marked = marked or (parts[:1] == ("ready",) and "machine" in kinds)
+    leading = parts[:1] == ("ready",) and "machine" in kinds
     known = kinds <= {"machine", "work", "number", "time", "date"}
-    return bool(marked and known and kinds & {"machine", "work"})
+    return bool((marked or leading) and known and kinds & {"machine", "work"})
 
 
 def numbered_job(name: str) -> bool:

@@ -60,7 +60,7 @@ def spellings(routes: Iterable[list[str]]) -> dict[str, str]:
     for name, _ in Counter(name for route in visited for name in sorted(route)).most_common():
         folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
         alike.setdefault(re.sub(r"\.$|(?<=\d)\.0+$", "", folded), []).append(name)
-    usual = {}
+    usual: dict[str, str] = {}
     for names in alike.values():
         apart = len(names) > 1 and any(len(route.intersection(names)) > 1 for route in visited)
         usual |= {name: name if apart else names[0] for name in names}
