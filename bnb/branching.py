@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from learnsched.bnb.dominance import Slopes
+from learnsched.bnb.dominance.same_jobs import Slopes
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN, Layout
 from learnsched.bnb.node_table import NodeTable, insert_node, key_hash
 from learnsched.bnb.nodes import AT_FRONT, Batch, Orders, as_int, child_back, child_front

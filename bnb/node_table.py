@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from learnsched.bnb.dominance import Slopes, compare
+from learnsched.bnb.dominance.same_jobs import Slopes, compare
 from learnsched.bnb.layout import NEXT, Layout
 from learnsched.bnb.nodes import Nodes, as_int, make_nodes, order_type
 from learnsched.kernels.compiled import inline, kernel

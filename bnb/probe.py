@@ -21,13 +21,13 @@ def bound_at(instance: Instance, prefix: Sequence[int]) -> float:
     one_completion = evaluate(instance, precedence_of(instance).repaired(prefix + rest)).objective
     if len(rest) < 2 or one_completion <= least:
         return one_completion
-    (context, bounds), *_ = configure(instance, 1, 1_000_000 + 32 * instance.num_jobs**3)
+    (context, pruners), *_ = configure(instance, 1, 1_000_000 + 32 * instance.num_jobs**3)
     space, cutoff = context.space, one_completion - context.space.offset
     root, node = space.root(), node_at(space, prefix)
-    for bound in bounds:
-        if not bound.activation_delay:
-            list(bound.tune(root, cutoff))
-            bound.compute(node, cutoff, 0)
+    for pruner in pruners:
+        if not pruner.activation_delay:
+            list(pruner.tune(root, cutoff))
+            pruner.prune(node, cutoff, 0)
     return max(least, min(float(node.nodes.bound[0]) + space.offset, one_completion))
 
 

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from learnsched.bnb.bounds.base import Bound
 from learnsched.bnb.branching import choose_ends
 from learnsched.bnb.configuration import SearchConfiguration
 from learnsched.bnb.incumbent import Incumbent
@@ -17,6 +16,7 @@ from learnsched.bnb.node_pool import NodePool
 from learnsched.bnb.node_table import bounds_of
 from learnsched.bnb.nodes import Batch, take
 from learnsched.bnb.parameters import SEARCH
+from learnsched.bnb.pruning import Pruner
 from learnsched.problem.arrays import Ints
 from learnsched.runtime.run import UNLIMITED
 from learnsched.runtime.threads import ThreadPool
@@ -42,17 +42,17 @@ class BestFirstSearch:
         threads: ThreadPool,
         memory: int,
     ) -> None:
-        context, self._bounds = configuration
+        context, self._pruners = configuration
         self._space = space = context.space
         self._incumbent, self._threads = incumbent, threads
-        for bound in self._bounds:
-            bound.incumbent = incumbent
+        for pruner in self._pruners:
+            pruner.incumbent = incumbent
         self._n = n = context.instance.num_jobs
         assert incumbent.run.best is not None
         self._root = space.root(incumbent.run.best.sequence)  # a bound may start from it
         self._next_retune = 0
         self._root_is_open = True
-        self._active: list[Bound] = []
+        self._active: list[Pruner] = []
         self._batch_size = [1] * n
         self.pool = NodePool(space.layout, n, threads.size, memory)
         self.nodes = self.steps = 0
@@ -78,27 +78,27 @@ class BestFirstSearch:
                 return
 
     def _work(self) -> Iterator[int]:
-        yield from self._activate_bounds()
+        yield from self._activate_pruners()
         self.nodes = 1
         yield 0
         self._branch(0, [self._root], choose_ends(self._root, self._incumbent.cutoff))
         self._root_is_open = False
-        is_costly = any(bound.is_costly_per_node for bound in self._bounds)
+        is_costly = any(pruner.is_costly_per_node for pruner in self._pruners)
         width = SEARCH.costly_first_width if is_costly else SEARCH.first_width
         while self._release_finished_depths():
             yield 0
             yield from self._depth_first() if self.pool.is_short_of_memory else self._sweep(width)
             width *= SEARCH.widening
 
-    def _activate_bounds(self) -> Iterator[int]:
-        """Tune each bound whose activation delay has passed, and use it from now on."""
-        for bound in self._bounds if len(self._active) < len(self._bounds) else ():
-            if bound.activation_delay <= self.steps and bound not in self._active:
+    def _activate_pruners(self) -> Iterator[int]:
+        """Tune each bound or rule whose activation delay has passed, and use it from now on."""
+        for pruner in self._pruners if len(self._active) < len(self._pruners) else ():
+            if pruner.activation_delay <= self.steps and pruner not in self._active:
                 # It shares the root's own bound, which a late arrival may still raise.
                 copy = self._space.batch(self._root.nodes, self._n)
                 root = self._root if self._root_is_open else copy
-                yield from bound.tune(root, self._incumbent.cutoff)
-                self._active = [b for b in self._bounds if b is bound or b in self._active]
+                yield from pruner.tune(root, self._incumbent.cutoff)
+                self._active = [b for b in self._pruners if b is pruner or b in self._active]
 
     def _sweep(self, width: int) -> Iterator[int]:
         """Expand the `width` best open nodes of each depth, from the top down."""
@@ -123,13 +123,13 @@ class BestFirstSearch:
 
     def _process(self, depth: int, rows: list[Ints]) -> Iterator[int]:
         """Expand a batch, after any tuning that is due."""
-        yield from self._activate_bounds()
+        yield from self._activate_pruners()
         if self.steps >= self._next_retune and len(rows[0]) >= SEARCH.least_batch_to_sample:
             chosen, before = rows[0][:: max(1, len(rows[0]) // SEARCH.sample_size)], self.steps
             nodes = take(self.pool.tables[depth][0].nodes, chosen)
             sample = self._space.batch(nodes, self._n - depth)
-            for bound in self._active:
-                yield from bound.retune(sample, self._incumbent.cutoff)
+            for pruner in self._active:
+                yield from pruner.retune(sample, self._incumbent.cutoff)
             # Retuning gets half the time at first, and ever less.
             self._next_retune = self.steps + max(
                 self.steps - before, int(self.steps * SEARCH.retuning_pause)
@@ -157,7 +157,7 @@ class BestFirstSearch:
 
         def compute_bounds(thread: int) -> tuple[Batch, int, int]:
             batch = self._space.batch(take(tables[thread].nodes, rows[thread]), free, thread)
-            steps = sum(bound.compute(batch, cutoff, thread) for bound in self._active)
+            steps = sum(pruner.prune(batch, cutoff, thread) for pruner in self._active)
             return batch, choose_ends(batch, cutoff), steps
 
         count = sum(map(len, rows))

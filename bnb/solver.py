@@ -6,13 +6,13 @@ from typing import Annotated
 
 from annotated_types import Ge, Le
 
-from learnsched.bnb.bounds.base import Bound
+from learnsched.bnb.bounds import first_bound
 from learnsched.bnb.configuration import configure
-from learnsched.bnb.first_bound import first_bound
 from learnsched.bnb.incumbent import Incumbent
 from learnsched.bnb.node_pool import MemoryLimitError
 from learnsched.bnb.node_table import node_bytes
 from learnsched.bnb.parameters import HEURISTIC, MEMORY, SEARCH, SMALL_INSTANCE
+from learnsched.bnb.pruning import Pruner
 from learnsched.bnb.search import BestFirstSearch
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import promising_order, quick_sequence
@@ -53,19 +53,20 @@ def _start(run: Run) -> None:
     """Give a run a schedule and a bound by sorting alone, before any long work or compiling."""
     if run.best is None:
         run.offer(run.initial or promising_order(run.instance))
-    run.prove(first_bound(run.instance))
+    is_supported = first_bound.SUPPORT.covers(run.instance)
+    run.prove(first_bound.first_bound(run.instance) if is_supported else run.base)
 
 
-def _delay_bounds(instance: Instance, bounds: list[Bound], delay: int) -> None:
-    """Let each bound wait that is not needed, or that compiles slowly and follows another."""
-    # Under a sum of times, dominance alone is strong enough for the fewest jobs.
+def _delay_pruners(instance: Instance, pruners: list[Pruner], delay: int) -> None:
+    """Let each bound or rule wait that is not needed, or compiles slowly and follows another."""
+    # Under a sum of times, comparing nodes with the same jobs is enough for the fewest jobs.
     needs_none = instance.num_jobs <= SMALL_INSTANCE.most_jobs_without_bounds and bool(
         instance.objective.total_completion or instance.objective.total_tardiness
     )
-    for i, bound in enumerate(bounds):
-        follows_another = any(other.activation_delay < delay for other in bounds[:i])
-        if needs_none or (bound.compiles_slowly and follows_another):
-            bound.activation_delay = max(bound.activation_delay, delay)
+    for i, pruner in enumerate(pruners):
+        follows_another = any(other.activation_delay < delay for other in pruners[:i])
+        if needs_none or (pruner.compiles_slowly and follows_another):
+            pruner.activation_delay = max(pruner.activation_delay, delay)
 
 
 class Solver:
@@ -88,7 +89,7 @@ class Solver:
             self.greedy[0].work_steps(min(first_steps, HEURISTIC.most_first_steps))
         chosen = configure(run.instance, threads.size, int(MEMORY.bounds_share * memory))
         for configuration in chosen:
-            _delay_bounds(run.instance, configuration.bounds, self._delay)
+            _delay_pruners(run.instance, configuration.pruners, self._delay)
         self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
         self._offset = chosen[0].context.space.offset
         self._first_bound = (run.lower_bound or 0.0) - self._offset

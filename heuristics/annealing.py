@@ -6,7 +6,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Ge, Le
 
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.local_search import (
     ITERATIONS,
     VALUE,
@@ -18,7 +19,6 @@ from learnsched.heuristics.local_search import (
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import move
 from learnsched.heuristics.parameters import ANNEALING
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index, uniform

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.local_search import BEST, SearchState
 from learnsched.heuristics.operators import copy
 from learnsched.heuristics.parameters import BLOCK_EXCHANGE
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better, job_cost
 from learnsched.kernels.duals import AssignmentDuals

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Ge, Le
 
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.local_search import (
     ITERATIONS,
     VALUE,
@@ -17,7 +18,6 @@ from learnsched.heuristics.local_search import (
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import copy, cross_two_point
 from learnsched.heuristics.parameters import GENETIC
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import kernel, subroutine
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.heuristics.block_exchange import BlockExchange, table_steps
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.local_search import (
     BEST,
     ITERATIONS,
@@ -21,7 +22,6 @@ from learnsched.heuristics.local_search import (
 from learnsched.heuristics.metaheuristic import Metaheuristic, run_metaheuristic
 from learnsched.heuristics.operators import copy
 from learnsched.heuristics.parameters import BLOCK_EXCHANGE, LOCAL_SEARCH
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import random_index, uniform

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.operators import copy, move, two_positions
 from learnsched.heuristics.parameters import LOCAL_SEARCH
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import inline, macro, subroutine
 from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import RandomStream, make_stream, random_index, uniform

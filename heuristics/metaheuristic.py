@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from learnsched.heuristics.insertion.workspace import make_workspace
 from learnsched.heuristics.local_search import BEST, ITERATIONS, PLACED, UNTRIED, VALUE, make_state
 from learnsched.heuristics.neh import promising_order, quick_sequence
 from learnsched.heuristics.parameters import LOCAL_SEARCH
-from learnsched.heuristics.workspace import make_workspace
 from learnsched.kernels.costs import improves
 from learnsched.kernels.problem_arrays import order_rules
 from learnsched.problem.arrays import Ints

@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import Workspace, make_workspace
 from learnsched.heuristics.parameters import INSERTION
-from learnsched.heuristics.workspace import Workspace, make_workspace
 from learnsched.kernels.problem_arrays import ranking
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.criteria import CRITERIA

@@ -6,10 +6,10 @@ can waste hours. A local search then runs on the objective plus a trace of the m
 
 import numpy as np
 
+from learnsched.heuristics.insertion.workspace import make_workspace
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.neh import insert
 from learnsched.heuristics.parameters import SHORTENING
-from learnsched.heuristics.workspace import make_workspace
 from learnsched.kernels.costs import improves
 from learnsched.problem.result import Progress
 from learnsched.runtime.run import SLICE_SECONDS, Run

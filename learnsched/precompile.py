@@ -8,7 +8,7 @@ from functools import partial
 from multiprocessing import get_context
 from operator import call
 
-from learnsched.bnb.bounds.successors import SuccessorBound
+from learnsched.bnb.bounds.paths.successors import SuccessorBound
 from learnsched.bnb.configuration import configure
 from learnsched.bnb.papers import lee2010, tardiness2012
 from learnsched.bnb.probe import node_at
@@ -58,11 +58,11 @@ def _searches(learning: dict[str, str] | None) -> None:
         solve(instance, "enumerate")
         solve(instance, "bnb")
         cutoff = 2 * abs(evaluate(instance, range(_JOBS)[::-1]).objective) + 1e4
-        for context, bounds in configure(instance, 1, 10**8):  # also those that join late
+        for context, pruners in configure(instance, 1, 10**8):  # also those that join late
             for_long_lines = [SuccessorBound(context)] if SuccessorBound.is_valid(context) else []
-            for bound in bounds + for_long_lines:
-                list(bound.tune(context.space.root(), cutoff))
-                bound.compute(node_at(context.space, [_JOBS - 1]), cutoff, 0)
+            for pruner in [*pruners, *for_long_lines]:
+                list(pruner.tune(context.space.root(), cutoff))
+                pruner.prune(node_at(context.space, [_JOBS - 1]), cutoff, 0)
 
 
 def _heuristics(learning: dict[str, str] | None) -> None:

@@ -4,8 +4,10 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from learnsched.bnb.methods import METHODS as BNB_METHODS
+from learnsched.auto.methods import AUTO
+from learnsched.bnb.methods import BNB
 from learnsched.bnb.papers.methods import METHODS as PAPER_BNB_METHODS
+from learnsched.enumeration.methods import ENUMERATE
 from learnsched.heuristics.methods import METHODS as HEURISTIC_METHODS
 from learnsched.heuristics.papers.methods import METHODS as PAPER_HEURISTIC_METHODS
 from learnsched.models.methods import METHODS as MODEL_METHODS
@@ -24,7 +26,7 @@ from learnsched.runtime.run import checked_run
 
 DEFAULT_TIME_LIMIT = 60.0
 
-_EXACT = (*BNB_METHODS, *PAPER_BNB_METHODS, *MODEL_METHODS)
+_EXACT = (AUTO, BNB, ENUMERATE, *PAPER_BNB_METHODS, *MODEL_METHODS)
 METHODS = {m.name: m for m in (*_EXACT, *HEURISTIC_METHODS, *PAPER_HEURISTIC_METHODS)}
 
 

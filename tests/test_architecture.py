@@ -20,10 +20,12 @@ MAY_IMPORT = {
     "io": _BASE | {"plots"},
     "plots": _BASE,
     "heuristics": _BASE | {"kernels"},
-    "bnb": _BASE | {"kernels", "heuristics", "enumeration"},
+    "enumeration": _BASE | {"kernels"},
+    "bnb": _BASE | {"kernels", "heuristics"},
+    "auto": _BASE | {"heuristics", "enumeration", "bnb"},
     "models": _BASE | {"heuristics", "io"},
     "planning": _BASE | {"solve", "io", "plots"},
-    "validation": _BASE | {"kernels", "heuristics", "bnb", "models", "solve", "io", "plots"},
+    "validation": _BASE | {"kernels", "enumeration", "bnb", "models", "solve", "io", "plots"},
 }
 # Instance(DataFrame) asks the readers whether a heading names a machine.
 EXCEPTIONS = {"problem": {"learnsched.io.tables.frame_check"}}
@@ -86,7 +88,7 @@ def test_the_search_takes_only_first_schedules_from_the_heuristics():
     users = {m for m in IMPORTS if any(inside(name, "heuristics") for name in IMPORTS[m])}
     users = {module.removeprefix("learnsched.bnb.") for module in users if inside(module, "bnb")}
     papers = ("lee2010", "chung2011", "thesis2011", "tardiness2012")
-    assert users == {"auto", "solver", *(f"papers.{paper}" for paper in papers)}
+    assert users == {"solver", *(f"papers.{paper}" for paper in papers)}
 
 
 def test_the_command_line_starts_without_heavy_libraries():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import learnsched as ls
-from learnsched import enumeration
+from learnsched.enumeration import search as enumeration
 from learnsched.problem.features import GENERAL
 from tests.strategies import instances, instances_with_sequence
 from tests.support import any_mix, assert_proves, objectives

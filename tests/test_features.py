@@ -9,8 +9,9 @@ import learnsched as ls
 from learnsched.bnb import prefix_bound
 from learnsched.bnb.bounds.base import Bound
 from learnsched.bnb.configuration import configure
+from learnsched.bnb.dominance.base import DominanceRule
 from learnsched.bnb.papers import chung2011
-from learnsched.heuristics.workspace import make_workspace
+from learnsched.heuristics.insertion.workspace import make_workspace
 from learnsched.kernels import problem_arrays
 from learnsched.problem import instance as instance_module
 from learnsched.problem.criteria import CRITERIA
@@ -105,7 +106,8 @@ def test_once_the_timing_code_takes_it_every_shortcut_steps_aside(family, invent
     ((context, bounds),) = configure(instance, 1, 1 << 20)
     layout, workspace = context.layout, make_workspace(instance, long_search=True)
     assert bounds == []
-    assert not any(kind.is_valid(context) for kind in Bound.__subclasses__())
+    kinds = Bound.__subclasses__() + DominanceRule.__subclasses__()
+    assert not any(kind.is_valid(context) for kind in kinds)
     assert not any([layout.bidirectional, layout.uses_dominance, layout.skips_idle])
     assert not any([workspace.uses_tails, workspace.prunes_slots])
 

@@ -25,7 +25,8 @@ for task in TASKS:
     task()
 before = versions()
 unused = {name for name, count in before.items() if not count}
-assert len(before) > 40 and unused <= {"learnsched.heuristics.insertion._by_delays"}, unused
+optional = {"learnsched.heuristics.insertion.product_form._by_delays"}
+assert len(before) > 40 and unused <= optional, unused
 for seed in range(12):
     for method in ("auto", "beam", "ig", "bnb"):
         ls.solve(ls.generate("any", 9 + seed, seed=seed), method, time_limit=0.03)
@@ -49,7 +50,7 @@ def test_a_cache_that_cannot_be_written_is_an_error(tmp_path, monkeypatch):
 def test_twelve_jobs_with_due_dates_need_no_kernel_that_is_slow_to_compile():
     code = """
 import learnsched as ls
-from learnsched.bnb.bounds.assignment import _compute
+from learnsched.bnb.bounds.assignment.bound import _compute
 from learnsched.heuristics.iterated_greedy import _iterate
 result = ls.solve(ls.generate("tardiness", 12), time_limit=600)
 print(result.status, _compute.signatures, _iterate.signatures)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from learnsched.bnb.papers.codes import (
+from learnsched.bnb.papers.compiled.codes import (
     BRANCHED,
     CHUNG_BOUND,
     COMPLETE,
@@ -13,10 +13,16 @@ from learnsched.bnb.papers.codes import (
     PROPERTY1,
     bits,
 )
-from learnsched.bnb.papers.node import SearchData, make_data
+from learnsched.bnb.papers.compiled.node import SearchData, make_data
+from learnsched.bnb.papers.compiled.search import (
+    DEPTH,
+    INCUMBENT,
+    DepthFirstSearch,
+    explore,
+    make_search,
+)
 from learnsched.bnb.papers.paper import Paper
 from learnsched.bnb.papers.probe import bound_at, node_at
-from learnsched.bnb.papers.search import DEPTH, INCUMBENT, DepthFirstSearch, explore, make_search
 from learnsched.bnb.papers.trace import Trace, rounded
 from learnsched.problem.evaluator import Schedule
 from learnsched.runtime.run import UNLIMITED, Run

@@ -10,7 +10,8 @@ from typing import Annotated
 
 from annotated_types import Ge, Le
 
-from learnsched.bnb.papers import codes, probe
+from learnsched.bnb.papers import probe
+from learnsched.bnb.papers.compiled import codes
 from learnsched.bnb.papers.driver import branch_and_bound, fixed_by_property1
 from learnsched.bnb.papers.methods import LEE2010
 from learnsched.bnb.papers.paper import Names, Paper

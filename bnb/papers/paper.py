@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from learnsched.bnb.papers.codes import BOUNDS, bits
+from learnsched.bnb.papers.compiled.codes import BOUNDS, bits
 from learnsched.problem.errors import unknown
 from learnsched.runtime.method import Method
 

@@ -6,9 +6,9 @@ from numbers import Integral
 
 import numpy as np
 
-from learnsched.bnb.papers.codes import BRANCHED, ONE_MACHINE_RULES, PROPERTY3, bits
-from learnsched.bnb.papers.flow_rules import rival_rule
-from learnsched.bnb.papers.node import (
+from learnsched.bnb.papers.compiled.codes import BRANCHED, ONE_MACHINE_RULES, PROPERTY3, bits
+from learnsched.bnb.papers.compiled.flow_rules import rival_rule
+from learnsched.bnb.papers.compiled.node import (
     Node,
     SearchData,
     close_job,
@@ -17,8 +17,8 @@ from learnsched.bnb.papers.node import (
     place,
     prefix_cost,
 )
-from learnsched.bnb.papers.one_machine import one_machine_rule, property3, property4
-from learnsched.bnb.papers.search import best_bound
+from learnsched.bnb.papers.compiled.one_machine import one_machine_rule, property3, property4
+from learnsched.bnb.papers.compiled.search import best_bound
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Ints

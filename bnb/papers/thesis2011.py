@@ -6,7 +6,7 @@ Jobs are indices from 0. `kept` and `dropped` are two orders of the same jobs.
 from collections.abc import Sequence
 
 from learnsched.bnb.papers import probe
-from learnsched.bnb.papers.codes import THESIS_BOUND, THESIS_RULE
+from learnsched.bnb.papers.compiled.codes import THESIS_BOUND, THESIS_RULE
 from learnsched.bnb.papers.driver import branch_and_bound
 from learnsched.bnb.papers.methods import THESIS2011
 from learnsched.bnb.papers.paper import Names, Paper

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 
-from learnsched.bnb.papers.codes import (
+from learnsched.bnb.papers.compiled.codes import (
     BRANCHED,
     COMPLETE,
     FLOW_SHOP_RULES,
@@ -13,8 +13,8 @@ from learnsched.bnb.papers.codes import (
     PROPERTY4,
     bits,
 )
-from learnsched.bnb.papers.node import Node
-from learnsched.bnb.papers.search import LATEST, LENGTH, VERDICT, DepthFirstSearch
+from learnsched.bnb.papers.compiled.node import Node
+from learnsched.bnb.papers.compiled.search import LATEST, LENGTH, VERDICT, DepthFirstSearch
 from learnsched.runtime.run import Run
 
 LINES_KEPT = 10_000

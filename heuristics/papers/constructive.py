@@ -9,10 +9,10 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Le
 
-from learnsched.heuristics.insertion import best_slot
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import make_workspace
 from learnsched.heuristics.neh import due_dates, insert, insert_all, neh, neh_by, objective_of
 from learnsched.heuristics.papers.interchange import best_interchange, interchange_pass
-from learnsched.heuristics.workspace import make_workspace
 from learnsched.kernels.costs import TIE
 from learnsched.kernels.problem_arrays import ranking
 from learnsched.problem.arrays import Floats, Ints

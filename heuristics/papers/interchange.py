@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from learnsched.heuristics.insertion.workspace import Workspace
 from learnsched.heuristics.neh import objective_of
-from learnsched.heuristics.workspace import Workspace
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import cost_from, is_better
 from learnsched.kernels.problem_arrays import ProblemArrays

@@ -1,12 +1,17 @@
 """Upper limits on an instance's times, which hold for every sequence."""
 
 from learnsched.problem.arrays import Floats
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.deterioration import delay_growth
+from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of, setups_of, slopes_of
+
+SUPPORT = GENERAL.plus(*CRITERIA)  # The limit is on times, and so holds under any objective.
 
 
 def horizon(instance: Instance) -> float:
-    """A time by which every sequence is complete: that of all operations, one after another."""
+    """A time by which every sequence is complete, even if it does one operation after another."""
+    SUPPORT.check(instance, "the limit on completion times")
     total = max(instance.release.max(), instance.available.max())
     total += (instance.processing * law_of(instance).limits.high).sum()
     if setups := setups_of(instance):

@@ -14,11 +14,12 @@ The least time is the normal time, with its deterioration, times f[j, k]. Setups
 import numpy as np
 
 from learnsched.problem.arrays import Floats
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import evaluate_prefix
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of, precedence_of, slopes_of
 
-SUPPORT = GENERAL
+SUPPORT = GENERAL.plus(*CRITERIA)  # The bound is on times, and so holds under any objective.
 
 
 def least_completions(instance: Instance) -> Floats:

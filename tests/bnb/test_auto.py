@@ -3,8 +3,9 @@
 import pytest
 
 import learnsched as ls
-from learnsched.bnb import auto, time_allocation
-from learnsched.heuristics.beam import BeamSearch
+from learnsched.auto import strategy as auto
+from learnsched.auto import time_allocation
+from learnsched.heuristics.beam.search import BeamSearch
 
 
 @pytest.fixture

@@ -11,20 +11,20 @@ from hypothesis import strategies as st
 
 import learnsched as ls
 from learnsched.bnb import prefix_bound
-from learnsched.bnb.bounds.active_schedules import ActiveScheduleRule
-from learnsched.bnb.bounds.adjacent_pairs import AdjacentPairsBound
-from learnsched.bnb.bounds.base import Bound, BoundContext
-from learnsched.bnb.bounds.carlier import CarlierBound
-from learnsched.bnb.bounds.interchange import InterchangeRule
+from learnsched.bnb.bounds.base import Bound
 from learnsched.bnb.bounds.least_factors import UP_TO, make_least_factors
-from learnsched.bnb.bounds.one_machine import OneMachineBound
-from learnsched.bnb.bounds.shortest_first import ShortestFirstBound
-from learnsched.bnb.bounds.shortest_path import ShortestPathBound
-from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
+from learnsched.bnb.bounds.one_machine.carlier import CarlierBound
+from learnsched.bnb.bounds.one_machine.makespan import OneMachineBound
+from learnsched.bnb.bounds.one_machine.shortest_first import ShortestFirstBound
+from learnsched.bnb.bounds.paths.shortest_path import ShortestPathBound
+from learnsched.bnb.bounds.time_indexed.adjacent_pairs import AdjacentPairsBound
+from learnsched.bnb.bounds.time_indexed.bound import TimeIndexedBound
 from learnsched.bnb.configuration import configure
+from learnsched.bnb.dominance.active_schedules import ActiveScheduleRule
 from learnsched.bnb.layout import BIDIRECTIONAL_SUPPORT
 from learnsched.bnb.nodes import AT_BACK, AT_FRONT
 from learnsched.bnb.probe import node_at
+from learnsched.bnb.pruning import SearchContext
 from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.simd import LANES
 from learnsched.problem.features import ORDER_RULES, Support
@@ -33,8 +33,8 @@ from learnsched.problem.optimality import tolerance
 from tests.strategies import instances
 from tests.support import CHUNG, any_mix, best_completions, mixed, objectives, optimum
 
-# These drop some of several best completions, and have tests of their own.
-KEEP_ONE_OPTIMUM = ActiveScheduleRule, InterchangeRule, AdjacentPairsBound
+# This bound drops some of several best completions, as a rule does, and has tests of its own.
+KEEP_ONE_OPTIMUM = (AdjacentPairsBound,)
 # Importing `configure` has loaded every bound that a search may use, so a new one is tested too.
 every_bound = pytest.mark.parametrize(
     ("kind", "bidirectional"),
@@ -48,7 +48,7 @@ every_bound = pytest.mark.parametrize(
 
 
 def context_for(instance, bidirectional):
-    return BoundContext(SearchSpace(instance, bidirectional), threads=1, memory=1 << 20)
+    return SearchContext(SearchSpace(instance, bidirectional), threads=1, memory=1 << 20)
 
 
 def supported(kind, bidirectional, **sizes):
@@ -158,7 +158,7 @@ def test_the_active_schedule_rule_keeps_a_best_child(instance):
     context = context_for(instance, BIDIRECTIONAL_SUPPORT.covers(instance))
     for node in list(nodes_of(instance.num_jobs, context.layout.bidirectional))[:60]:
         batch, best = best_of_children(context, *node)
-        ActiveScheduleRule(context).compute(batch, math.inf, 0)
+        ActiveScheduleRule(context).prune(batch, math.inf, 0)
         kept = batch.child_bound[0, AT_FRONT] < math.inf
         assert best[AT_FRONT, kept].min() == pytest.approx(best.min())
 
@@ -166,7 +166,7 @@ def test_the_active_schedule_rule_keeps_a_best_child(instance):
 def test_the_active_schedule_rule_drops_a_job_that_is_released_after_another_can_end():
     context = context_for(ls.Instance([[3], [1], [1]], release=[0, 3, 4]), bidirectional=False)
     root = context.space.root()
-    ActiveScheduleRule(context).compute(root, math.inf, 0)
+    ActiveScheduleRule(context).prune(root, math.inf, 0)
     assert root.child_bound[0, AT_FRONT].tolist() == [0, 0, math.inf]
 
 
@@ -206,7 +206,7 @@ def test_a_bound_refuses_what_it_does_not_hold_for(kind, instance, bidirectional
 def test_each_family_gets_the_bounds_that_the_manual_names(family, expected):
     """A bound that steps aside by mistake costs only speed, which no other test would see."""
     searches = configure(ls.generate(family, 12), 1, 1 << 20)
-    assert [[type(bound).__name__ for bound in search.bounds] for search in searches] == expected
+    assert [[type(x).__name__ for x in search.pruners] for search in searches] == expected
 
 
 LAWS = {

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import learnsched as ls
-from learnsched.bnb.bounds import time_indexed
-from learnsched.bnb.first_bound import first_bound
+from learnsched.bnb.bounds.first_bound import first_bound
+from learnsched.bnb.bounds.time_indexed import bound as time_indexed
 from learnsched.problem.features import GENERAL
 from learnsched.problem.optimality import tolerance
 from tests.bnb.test_bounds import context_for

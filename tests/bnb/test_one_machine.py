@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import learnsched as ls
-from learnsched.bnb.bounds import adjacent_pairs
-from learnsched.bnb.bounds.adjacent_pairs import AdjacentPairsBound, whole_times
-from learnsched.bnb.bounds.base import BoundContext
-from learnsched.bnb.bounds.interchange import InterchangeRule
-from learnsched.bnb.bounds.time_indexed import TimeIndexedBound
+from learnsched.bnb.bounds.time_indexed import adjacent_pairs
+from learnsched.bnb.bounds.time_indexed.adjacent_pairs import AdjacentPairsBound, whole_times
+from learnsched.bnb.bounds.time_indexed.bound import TimeIndexedBound
 from learnsched.bnb.configuration import configure
+from learnsched.bnb.dominance.interchange import InterchangeRule
 from learnsched.bnb.layout import COST, FRONT, PREFIX_LEN
 from learnsched.bnb.nodes import AT_FRONT
 from learnsched.bnb.probe import node_at
+from learnsched.bnb.pruning import SearchContext
 from learnsched.bnb.space import SearchSpace
 from learnsched.problem.optimality import tolerance
 from tests.bnb.test_bounds import best_of_children, context_for, nodes_of, permutations
@@ -80,7 +80,7 @@ def test_the_interchange_rule_keeps_a_best_child_of_every_node():
         for prefix, _ in list(nodes_of(5, bidirectional=False))[:26]:
             batch, best = best_of_children(context, prefix, ())
             cutoff = just_above(instance, best.min(), seed % 3)
-            InterchangeRule(context).compute(batch, cutoff, 0)
+            InterchangeRule(context).prune(batch, cutoff, 0)
             kept = batch.child_bound[0, AT_FRONT] < math.inf
             assert best[AT_FRONT, kept].min() == pytest.approx(best.min()), (seed, prefix)
             dropped += (~kept).sum()
@@ -149,7 +149,7 @@ def test_a_network_that_is_too_large_is_left_out():
 def test_the_time_indexed_bound_of_a_makespan_counts_the_time_past_its_grid():
     """Tuning once took that time for free, and ended 45 below this optimum."""
     instance = ls.generate("release", 48, seed=6, spread=0.4 * (48 / 36) ** -0.322)
-    context = BoundContext(SearchSpace(instance, bidirectional=False), threads=1, memory=10**8)
+    context = SearchContext(SearchSpace(instance, bidirectional=False), threads=1, memory=10**8)
     list(TimeIndexedBound(context).tune(root := context.space.root(), 894.25))
     assert 892 < root.nodes.bound[0] <= 893.7985
 

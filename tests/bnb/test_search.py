@@ -31,14 +31,14 @@ def assert_finds(
     """
     slack, searches = tolerance(instance, value) + 4 * math.ulp(value), []
     for chosen in configure(instance, threads, for_bounds):
-        for bound in chosen.bounds:
-            bound.activation_delay = 0
+        for pruner in chosen.pruners:
+            pruner.activation_delay = 0
         run = Run(instance)
         run.offer(precedence_of(instance).repaired(range(instance.num_jobs)))
         ceiling = value + 2 * slack if near and slack else math.inf
         incumbent = Incumbent(run, chosen.context.space, ceiling)
         with ThreadPool(threads) as pool:
-            chosen = chosen if bounds else chosen._replace(bounds=[])
+            chosen = chosen if bounds else chosen._replace(pruners=[])
             searches.append(search := BestFirstSearch(chosen, incumbent, pool, memory))
             for _ in search.slices() if incumbent.cutoff > 0 else ():
                 incumbent.prove(search.lower_bound())

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import learnsched as ls
-from learnsched.bnb.bounds.successors import SuccessorBound
+from learnsched.bnb.bounds.paths.successors import SuccessorBound
 from learnsched.problem.optimality import tolerance
 from tests.bnb.test_bounds import best_of_children, context_for, nodes_of
 from tests.strategies import instances

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import learnsched as ls
-from learnsched.bnb.bounds.lags import TO_LAST, TO_NEXT, TO_SAME, make_lags
-from learnsched.bnb.bounds.time_lag import TimeLagBound
+from learnsched.bnb.bounds.time_lag.bound import TimeLagBound
+from learnsched.bnb.bounds.time_lag.lags import TO_LAST, TO_NEXT, TO_SAME, make_lags
 from learnsched.bnb.configuration import configure
 from learnsched.heuristics.neh import promising_order
 from learnsched.problem.instance import precedence_of

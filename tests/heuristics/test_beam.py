@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import learnsched as ls
-from learnsched.heuristics import beam_pass
-from learnsched.heuristics.beam import BeamSearch
-from learnsched.heuristics.beam_guide import BothEndsGuide, Guide
-from learnsched.heuristics.beam_pass import BeamPass
+from learnsched.heuristics.beam import single_pass as beam_pass
+from learnsched.heuristics.beam.guide import BothEndsGuide, Guide
+from learnsched.heuristics.beam.search import BeamSearch
+from learnsched.heuristics.beam.single_pass import BeamPass
 from learnsched.kernels.problem_arrays import make_problem_arrays
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import precedence_of

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import learnsched as ls
-from learnsched.heuristics.insertion import best_slot
-from learnsched.heuristics.workspace import make_workspace
+from learnsched.heuristics.insertion.product_form import best_slot
+from learnsched.heuristics.insertion.workspace import make_workspace
 from learnsched.problem.features import CORE, GENERAL, LATENESS, NO_WAIT
 from tests.strategies import instances_with_sequence
 from tests.support import objectives

@@ -100,7 +100,7 @@ print(ls.solve(ls.generate("tardiness", 4)).status)
     printed, _ = python(code, LEARNSCHED_CACHE_DIR=str(tmp_path))
     assert printed.split() == ["Compiling", "Interrupted", "interrupt", "optimal"]
     assert [entry.name.split("-")[0] for entry in tmp_path.glob("*/*")] == [
-        "learnsched.enumeration._visit"
+        "learnsched.enumeration.search._visit"
     ]
 
 

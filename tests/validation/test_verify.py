@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 
 import learnsched as ls
+from learnsched.enumeration.completions import Completions
 from learnsched.problem.features import CORE, FEATURES, GENERAL, NO_WAIT, Feature
 from learnsched.problem.optimality import tolerance
 from learnsched.runtime.clock import CLOCK
 from learnsched.validation import assert_verified, check_timetable, verify
 from learnsched.validation.verification import checks, nodes
-from learnsched.validation.verification.completions import Completions
 from learnsched.validation.verification.domain import JOB_SHARES, Domain
 from learnsched.validation.verification.shrink import shrink
 from tests.strategies import instances

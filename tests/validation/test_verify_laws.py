@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import learnsched as ls
+from learnsched.enumeration.completions import Completions
 from learnsched.validation import verify
 from learnsched.validation.random_laws import random_law
-from learnsched.validation.verification.completions import Completions
 from learnsched.validation.verification.domain import JOB_SHARES, Domain
 from learnsched.validation.verification.program import as_json, as_text
 from learnsched.validation.verification.shrink import shrink

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from learnsched.enumeration.completions import MOST_JOBS
 from learnsched.io import read, write
 from learnsched.problem.arrays import check_not_negative, is_list, number, whole_number
 from learnsched.problem.errors import InputError, check_known, show
@@ -22,7 +23,6 @@ from learnsched.problem.objective import Objective, as_objective
 from learnsched.validation.random_laws import random_law
 from learnsched.validation.reference.optima import reference_set
 from learnsched.validation.verification.checks import CHECKS, SEQUENCING
-from learnsched.validation.verification.completions import MOST_JOBS
 from learnsched.validation.verification.domain import JOB_SHARES, Domain
 from learnsched.validation.verification.isolation import IsolatedFunction
 from learnsched.validation.verification.parameters import VERIFY

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from learnsched.enumeration.completions import MOST_JOBS, Completions
 from learnsched.models.result import ModelResult
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import Schedule, evaluate
@@ -26,7 +27,6 @@ from learnsched.problem.result import Result
 from learnsched.solve import solve
 from learnsched.validation.reference.optima import LAW_FAMILY, reference_set
 from learnsched.validation.user_function import read_sequence
-from learnsched.validation.verification.completions import MOST_JOBS, Completions
 from learnsched.validation.verification.isolation import Reader
 from learnsched.validation.verification.nodes import Call, pairs, prefixes
 from learnsched.validation.verification.report import Failure, Sample, Verification

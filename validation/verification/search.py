@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from learnsched.display import count
+from learnsched.enumeration.completions import MOST_JOBS
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance
 from learnsched.validation.verification.checks import CHECKS, SEQUENCING
-from learnsched.validation.verification.completions import MOST_JOBS
 from learnsched.validation.verification.domain import Domain
 from learnsched.validation.verification.isolation import IsolatedFunction
 from learnsched.validation.verification.parameters import VERIFY

@@ -1,0 +1,1 @@
+"""Iterative beam search: passes of growing width, each guided by the best schedule so far."""

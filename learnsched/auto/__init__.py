@@ -1,0 +1,1 @@
+"""The default method, `auto`, which combines enumeration, branch-and-bound and the heuristics."""

@@ -1,0 +1,1 @@
+"""Scoring every sequence: the reference for all other methods, and for `verify`."""

@@ -1,0 +1,25 @@
+"""The table of criteria, compiled, so that the enumeration needs no cost formulas of its own."""
+
+from collections.abc import Callable
+from typing import Any
+
+from learnsched.kernels.compiled import inline
+from learnsched.problem.criteria import CRITERIA, Criterion
+
+IS_SUM = tuple(criterion.aggregate == "sum" for criterion in CRITERIA.values())
+MAKESPAN = list(CRITERIA).index("makespan")
+
+
+def _compile(criteria: list[Criterion]) -> Callable[[float, Any], Any]:
+    """A compiled function of a completion time and `DueDates`, which returns a cost per criterion.
+
+    numba cannot loop over functions. So each criterion's function calls the one for the rest.
+    """
+    own: Callable[[Any, Any], Any] = inline(criteria[0].job_cost)
+    if len(criteria) == 1:
+        return inline(lambda completion, dates: (own(completion, dates),))
+    others = _compile(criteria[1:])
+    return inline(lambda completion, dates: (own(completion, dates), *others(completion, dates)))
+
+
+costs_by_criterion = _compile(list(CRITERIA.values()))

@@ -1,0 +1,14 @@
+"""The row of the method table for `enumerate`."""
+
+from learnsched.problem.criteria import CRITERIA
+from learnsched.problem.features import GENERAL
+from learnsched.runtime.method import Method
+
+# Its costs are compiled from the table of criteria, so it takes a new criterion at once.
+ENUMERATE = Method(
+    "enumerate",
+    "every sequence, no pruning",
+    "learnsched.enumeration.search:solve",
+    exact=True,
+    supports=GENERAL.plus(*CRITERIA),
+)
