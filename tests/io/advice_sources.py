@@ -12,20 +12,25 @@ from pathlib import Path
 import learnsched as ls
 
 FOLDER = Path(ls.io.__file__).parent
-WRITERS = ("plans", "page.py", "results.py", "writer.py", "time_logs")
+LOGS = sorted((FOLDER / "time_logs").glob("*.py"))
+_WRITERS = ("plans", "page.py", "results.py", "writer.py")
+READERS = [
+    path
+    for path in sorted(FOLDER.rglob("*.py"))
+    if path.relative_to(FOLDER).parts[0] not in _WRITERS and path not in LOGS
+]
+FLAG = re.compile(r"(?<![-\w])--[a-z-]+")
 _RELAYS = ("reader.py", "tables/table.py")  # These only pass on the offers of others.
 _KEYWORDS = {*inspect.signature(ls.read).parameters} - {"path"}
 # These texts speak of a flag that the user gave, or of another command, and advise none.
 _NO_ADVICE = re.compile(
     r"^(value of )?--[a-zX-]*$|does not apply(?!: give)|^--[a-z-]+ (names|takes)|but not both"
-    r"|--available takes its place|--output saves it"
+    r"|--available takes its place|--output saves it|does not go with|^--[a-z-]+ needs"
 )
 
 
-def _trees():
-    for path in sorted(FOLDER.rglob("*.py")):
-        if path.relative_to(FOLDER).parts[0] not in WRITERS:
-            yield path, ast.parse(path.read_text(encoding="utf-8"))
+def _trees(paths):
+    return [(path, ast.parse(path.read_text(encoding="utf-8"))) for path in paths]
 
 
 def _parts(node):
@@ -67,9 +72,9 @@ def _is_offer(case, flags):
     return keys and known and " " in "".join(filter(None, _parts(case)))
 
 
-def advising_texts():
+def advising_texts(paths):
     """For each text that offers a flag, its place and a regular expression that matches it."""
-    for path, tree in _trees():
+    for path, tree in _trees(paths):
         for node in _texts(tree):
             text = "".join("X" if part is None else part for part in _parts(node))
             if re.search(r"(?<![-\w])--[a-zX]", text) and not _NO_ADVICE.search(text):
@@ -79,9 +84,9 @@ def advising_texts():
                 yield f"{path.name}:{case.lineno}", "--.* " + _pattern(case)
 
 
-def advising_calls():
+def advising_calls(paths):
     """For each call that makes a `Refusal` with offers, its file and its first line."""
-    for path, tree in _trees():
+    for path, tree in _trees(paths):
         if path.relative_to(FOLDER).as_posix() in _RELAYS:
             continue
         for node in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):

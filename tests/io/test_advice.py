@@ -10,9 +10,7 @@ from learnsched.io.reader import load
 from learnsched.io.reading import Refusal
 from tests.io.advice import keywords_of
 from tests.io.advice_cases import CASES
-from tests.io.advice_sources import advising_calls, advising_texts
-
-FLAG = re.compile(r"(?<![-\w])--[a-z-]+")
+from tests.io.advice_sources import FLAG, READERS, advising_calls, advising_texts
 
 
 def saved(case, folder):
@@ -70,10 +68,10 @@ def test_each_message_that_offers_a_flag_has_a_case(tmp_path, monkeypatch):
         refusals.clear()
         messages.append(said := message(case, saved(case, tmp_path)))
         calls |= {call for offered, call in refusals if any(text in said for text in offered)}
-    texts = list(advising_texts())
+    texts = list(advising_texts(READERS))
     assert len(texts) > 50, "the search of the source has stopped working"
     lacking = [
         place for place, pattern in texts if not any(re.search(pattern, x) for x in messages)
     ]
-    lacking += [f"{file}:{line}" for file, line in sorted({*advising_calls()} - calls)]
+    lacking += [f"{file}:{line}" for file, line in sorted({*advising_calls(READERS)} - calls)]
     assert not lacking, f"add a case to advice_cases.py for each of {lacking}"
