@@ -12,6 +12,6 @@ METHODS = (
     _row("ig", "iterated greedy", "iterated_greedy:solve", GENERAL),
     _row("sa", "simulated annealing that sets its own temperature", "annealing:solve", GENERAL),
     _row("ga", "genetic algorithm with local search", "genetic:solve", GENERAL),
-    _row("beam", "iterative beam search", "beam:solve", GENERAL),
+    _row("beam", "iterative beam search", "beam.search:solve", GENERAL),
     _row("neh", "insert each job in its best slot", "neh:neh", GENERAL),
 )
