@@ -16,6 +16,7 @@ from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt_figure, gantt_size
 from learnsched.problem.errors import InputError
 from learnsched.problem.result import Result
+from learnsched.problem.timetable import timetable_of
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
 # For a command whose answer is a `Result`. Pass both to `check_files`, and then to `deliver`.
@@ -72,7 +73,8 @@ def _draw(answer: Any, path: Path) -> None:
     if type(answer) is Result:
         save(gantt_figure(answer), path)
     else:
-        size = gantt_size(answer.schedule) if isinstance(answer, Result) else CHART_SIZE
+        is_plan = isinstance(answer, Result)
+        size = gantt_size(timetable_of(answer.schedule)) if is_plan else CHART_SIZE
         save(answer.plot(new_axes(size, pyplot=False)), path)
 
 

@@ -10,9 +10,9 @@ from learnsched.io.plans.tables import descriptions, job_table
 from learnsched.io.reading import Reading
 from learnsched.io.wording import Facts, instance_facts
 from learnsched.plots.time_format import TimeFormat
-from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result
+from learnsched.problem.timetable import Timetable, timetable_of
 
 WIDTH = 80
 LABEL_WIDTH = 11
@@ -27,7 +27,7 @@ def print_reading(path: Path, instance: Instance, reading: Reading, *, err: bool
 
 def result_lines(result: Result) -> list[str]:
     """A result's status, objective and bound, its sequence, and a row per job."""
-    return aligned(result_facts(result)) + _sequence_and_jobs(result.schedule)
+    return aligned(result_facts(result)) + _sequence_and_jobs(timetable_of(result.schedule))
 
 
 def aligned(facts: Facts) -> list[str]:
@@ -40,12 +40,12 @@ def aligned(facts: Facts) -> list[str]:
     ]
 
 
-def _sequence_and_jobs(schedule: Schedule) -> list[str]:
+def _sequence_and_jobs(timetable: Timetable) -> list[str]:
     # Not `display.table`: rich takes about 0.1 ms a cell, and there may be 100,000 jobs.
     from rich.cells import cell_len, set_cell_size
 
-    times = TimeFormat(schedule.instance)
-    table = {column.heading: column for column in job_table(schedule)}
+    times = TimeFormat(timetable.instance)
+    table = {column.heading: column for column in job_table(timetable)}
     cells = {x: [printable(x), *column.texts(times)] for x, column in table.items()}
     cells["position"][0] = "#"
     widths = {heading: max(map(cell_len, texts)) for heading, texts in cells.items()}
@@ -54,7 +54,7 @@ def _sequence_and_jobs(schedule: Schedule) -> list[str]:
         return sum(widths.values()) + 2 * (len(widths) - 1) - WIDTH
 
     # What the files hold too makes room first, and then the names do.
-    spare = [column.heading for column in reversed(descriptions(schedule))]
+    spare = [column.heading for column in reversed(descriptions(timetable))]
     for heading in spare + ["weight", "release"] * bool(times.calendar):
         if excess() > 0:
             widths.pop(heading, None)

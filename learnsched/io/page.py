@@ -3,41 +3,44 @@
 import base64
 from typing import Any
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from learnsched.display import count, printable
-from learnsched.io.plans.lateness import lateness_facts, worst_first
+from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.plans.summary import date_facts, result_facts
-from learnsched.io.plans.tables import Column, job_table, machine_lists
+from learnsched.io.plans.tables import Column, job_rows, job_table, machine_lists
 from learnsched.io.wording import Facts, instance_facts
 from learnsched.plots.figures import new_axes, render
-from learnsched.plots.gantt_bars import OPERATION
+from learnsched.plots.gantt_bars import OPERATION, is_detailed
 from learnsched.plots.gantt_chart import draw_strip, gantt_size, strips
 from learnsched.plots.gantt_dates import Window
-from learnsched.plots.parameters import MOST_DRAWN_SINGLY
-from learnsched.plots.result_like import ResultLike, late_jobs
 from learnsched.plots.time_format import TimeFormat
+from learnsched.problem.operations import OperationRecord
 from learnsched.problem.result import RESULT_FORMAT
+from learnsched.problem.result_like import ResultLike
+from learnsched.problem.timetable import timetable_of
 
-Details = dict[tuple[int, int], tuple[str, Facts]]  # A heading and facts, by position and machine.
+# What pointing at a bar shows: the operation, a heading, and the filled cells of its row.
+Details = list[tuple[OperationRecord, str, Facts]]
 
 
 def result_page(result: ResultLike) -> str:
     """The text of the page. The template escapes every value, so a name is never markup."""
-    plan, instance, times = result.schedule, result.instance, TimeFormat(result.instance)
-    late, jobs = late_jobs(plan), job_table(plan)
-    position = np.argsort(plan.sequence)
-    worst = position[worst_first(plan)].tolist()
+    instance, times = result.instance, TimeFormat(result.instance)
+    timetable = timetable_of(result.schedule)
+    jobs, row_of, late = job_table(timetable), job_rows(timetable), timetable.late
+    worst = [row_of[job] for job in timetable.worst_first]
 
     machines, details = [], Details()
-    for k, (title, positions, columns) in enumerate(machine_lists(result)):
-        table = _table(columns, times, late[positions])
-        machines.append({"title": title, "jobs": count(len(positions), "job"), "table": table})
-        if plan.start.size <= MOST_DRAWN_SINGLY:
-            for r, (_, cells) in zip(positions, table["rows"], strict=True):
+    for listed in machine_lists(result):
+        title = listed.title
+        table = _table(listed.columns, times, [x.job in late for x in listed.operations])
+        machines.append({"title": title, "jobs": count(listed.num_jobs, "job"), "table": table})
+        if is_detailed(timetable):
+            for operation, (_, cells) in zip(listed.operations, table["rows"], strict=True):
                 facts = {x: text for x, text in zip(table["headings"], cells, strict=True) if text}
-                details[r, k] = f"{facts.pop('job', '')} on {title}", list(facts.items())
+                heading = f"{facts.pop('job', '')} on {title}"
+                details.append((operation, heading, list(facts.items())))
 
     templates = Environment(
         loader=PackageLoader("learnsched.io", ""),
@@ -51,18 +54,18 @@ def result_page(result: ResultLike) -> str:
     return templates.get_template("page.html").render(
         format=RESULT_FORMAT,
         title=instance.name or "Schedule",
-        dates=[text for _, text in date_facts(plan)],
+        dates=[text for _, text in date_facts(timetable)],
         summary=[*lateness, *(fact for fact in result_facts(result) if fact not in lateness)],
-        strips=[_strip(result, window, details) for window in strips(plan)],
-        positions=sorted({r for r, _ in details}),
-        late=_table([column.only(worst) for column in jobs], times, late[worst]),
-        jobs=_table(jobs, times, late),
+        strips=[_strip(result, window, details) for window in strips(timetable)],
+        job_rows=range(len(row_of) if details else 0),
+        late=_table([column.only(worst) for column in jobs], times, [True] * len(worst)),
+        jobs=_table(jobs, times, [job in late for job in timetable.jobs]),
         instance=instance_facts(instance),
         machines=machines,
     )
 
 
-def _table(columns: list[Column], times: TimeFormat, late: Any) -> dict[str, Any]:
+def _table(columns: list[Column], times: TimeFormat, late: list[bool]) -> dict[str, Any]:
     cells = zip(*(column.texts(times) for column in columns), strict=True)
     return {
         "headings": [column.heading for column in columns],
@@ -73,18 +76,19 @@ def _table(columns: list[Column], times: TimeFormat, late: Any) -> dict[str, Any
 
 def _strip(result: ResultLike, window: Window | None, details: Details) -> dict[str, Any]:
     """A strip of the chart as an image, and where each bar lies on it, in per cent."""
-    plan = result.schedule
-    ax = new_axes(gantt_size(plan, window), pyplot=False)
+    timetable = timetable_of(result.schedule)
+    ax = new_axes(gantt_size(timetable, window), pyplot=False)
     draw_strip(ax, result, window)
     image = base64.b64encode(render(ax, ".svg")).decode()
     # Only now, after drawing, has the layout settled.
     to_figure, (left, right) = ax.transData + ax.figure.transFigure.inverted(), ax.get_xlim()
-    bars = []
-    for (r, k), (heading, facts) in details.items():
-        start, end = max(left, plan.start[r, k]), min(right, plan.end[r, k])
+    bars, row_of = [], job_rows(timetable)
+    for operation, heading, facts in details:
+        start, end, k = max(left, operation.start), min(right, operation.end), operation.machine
         if start < end:
             corners = [(start, k + OPERATION[0]), (end, k + OPERATION[1])]
             (x, top), (x_end, bottom) = 100 * to_figure.transform(corners)
             box = {"left": x, "top": 100 - top, "width": x_end - x, "height": top - bottom}
-            bars.append({"position": r, "box": box, "heading": heading, "facts": facts})
+            row = row_of[operation.job]
+            bars.append({"job_row": row, "box": box, "heading": heading, "facts": facts})
     return {"image": image, "bars": bars}

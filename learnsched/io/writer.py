@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from learnsched.io.json_files import dumps, saved_result
-from learnsched.plots.result_like import ResultLike, is_result, timetable_of
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance
+from learnsched.problem.result_like import ResultLike, is_result, schedule_of
 from learnsched.saving import check_writable, suffix_among, write_atomically, writing
 
 SUFFIXES = {"an instance": (".json", ".xlsx"), "a result": (".json", ".csv", ".xlsx", ".html")}
@@ -35,7 +35,7 @@ def write(item: Instance | ResultLike, path: str | Path) -> None:
     check_output(path, "an instance" if isinstance(item, Instance) else "a result")
     suffix = Path(path).suffix.lower()
     if is_result(item) and suffix != ".json":
-        timetable_of(item, f"write {path}")
+        schedule_of(item, f"write {path}")
     with writing(path):
         write_atomically(path, _content(item, suffix))
 

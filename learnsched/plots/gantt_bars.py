@@ -8,10 +8,8 @@ import numpy as np
 from learnsched.display import shortened
 from learnsched.plots.figures import INK, LATE, Axes, literal, points_per_unit
 from learnsched.plots.parameters import MOST_DRAWN_SINGLY
-from learnsched.plots.result_like import late_jobs
-from learnsched.problem.arrays import Floats
-from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
+from learnsched.problem.timetable import Timetable
 
 # Light enough for black text; neighbours differ in hue. Red is kept for lateness.
 # fmt: off
@@ -30,72 +28,86 @@ def family_colours(instance: Instance) -> dict[str, str]:
     return {family: COLOURS[i % len(COLOURS)] for i, family in enumerate(families)}
 
 
-def job_colours(plan: Schedule) -> Any:
-    """By position: that of the job's family, or else one that the job has in every sequence."""
-    instance, by_family = plan.instance, family_colours(plan.instance)
+def job_colours(instance: Instance) -> Any:
+    """An array with a colour by job index: the colour of the job's family, or else its own."""
+    by_family = family_colours(instance)
     colours = [by_family[family] for family in instance.family or ()] or COLOURS
-    return np.resize(colours, instance.num_jobs)[plan.sequence]
+    return np.resize(colours, instance.num_jobs)
 
 
-def draw_work(ax: Axes, plan: Schedule) -> None:
-    """Draw what the machines do, within the limits that the axes have."""
-    instance = plan.instance
-    draw_bars(ax, plan.start, plan.end, OPERATION, job_colours(plan))
-    if (plan.setup_end > plan.setup_start).any():
+def is_detailed(timetable: Timetable) -> bool:
+    """Whether a chart has few enough operations to name them, and to outline the late ones."""
+    return len(timetable.operations) <= MOST_DRAWN_SINGLY
+
+
+def draw_work(ax: Axes, timetable: Timetable) -> None:
+    """Draw the operations, the setups and the waits for `available`, within the axes' x limits."""
+    instance, operations = timetable.instance, timetable.operations
+    draw_operations(ax, timetable, OPERATION)
+    if setups := [(x.machine, x.setup_start, x.setup_end) for x in operations if x.has_setup]:
         label = "setup" if instance.changeover is None else "changeover"
         hatched = {"facecolors": "#eeeeee", "edgecolors": "#888888", "hatch": "/////"}
-        draw_bars(ax, plan.setup_start, plan.setup_end, SETUP, label=label, **hatched)
-    if (late := late_jobs(plan)).any() and plan.start.size <= MOST_DRAWN_SINGLY:
-        start = np.where(late[:, None], plan.start, np.nan)
-        draw_bars(
-            ax, start, plan.end, OPERATION, facecolors="none", edgecolors=LATE, linewidths=1.2
-        )
+        _draw_bars(ax, timetable, setups, SETUP, label=label, **hatched)
+    if timetable.late and is_detailed(timetable):
+        late = [(x.machine, x.start, x.end) for x in operations if x.job in timetable.late]
+        outlined = {"facecolors": "none", "edgecolors": LATE, "linewidths": 1.2}
+        _draw_bars(ax, timetable, late, OPERATION, **outlined)
     if instance.available.any():
-        free = instance.available[None, :]
-        start = np.zeros_like(free)
-        draw_bars(ax, start, free, SETUP, facecolors="#cccccc", linewidths=0, label="not yet free")
-    if plan.start.size <= MOST_DRAWN_SINGLY:
-        _name_operations(ax, plan)
+        busy = [(k, 0.0, free) for k, free in enumerate(instance.available.tolist())]
+        grey = {"facecolors": "#cccccc", "linewidths": 0, "rasterized": False}
+        _draw_bars(ax, timetable, busy, SETUP, label="not yet free", **grey)
+    if is_detailed(timetable):
+        _name_operations(ax, timetable)
 
 
-def draw_bars(
+def draw_operations(
+    ax: Axes, timetable: Timetable, lane: tuple[float, float], **style: Any
+) -> None:
+    """Draw a bar in its job's colour for each operation. `lane` is such as `OPERATION`."""
+    spans = [(x.machine, x.start, x.end) for x in timetable.operations]
+    colours = job_colours(timetable.instance)[[x.job for x in timetable.operations]]
+    _draw_bars(ax, timetable, spans, lane, colours, **style)
+
+
+def _draw_bars(
     ax: Axes,
-    start: Floats,
-    end: Floats,
+    timetable: Timetable,
+    spans: list[tuple[int, float, float]],
     lane: tuple[float, float],
     colours: Any = None,
     **style: Any,
 ) -> None:
-    """A bar for each ``[position, machine]`` that takes time, in its position's colour."""
+    """Draw a bar for each ``(machine, start, end)`` that takes time. `colours` has one for each."""
     from matplotlib.collections import PolyCollection
 
     left, right = ax.get_xlim()
-    position, row = np.nonzero((start < end) & (start < right) & (end > left))
-    x = np.stack([start, end, end, start], axis=-1)[position, row]
-    corners: Any = np.stack([x, row[:, None] + np.repeat(lane, 2)], axis=-1)
-    thin = len(corners) > 200 * start.shape[1]
-    style = {"edgecolors": INK, "linewidths": 0 if thin else 0.4, "zorder": 2} | style
+    machine, start, end = np.array(spans, dtype=float).reshape(-1, 3).T
+    shown = (start < end) & (start < right) & (end > left)
+    x = np.stack([start, end, end, start], axis=-1)[shown]
+    corners: Any = np.stack([x, machine[shown, None] + np.repeat(lane, 2)], axis=-1)
+    thin = len(corners) > 200 * timetable.instance.num_machines
+    usual = {"edgecolors": INK, "linewidths": 0 if thin else 0.4, "zorder": 2}
+    style = usual | {"rasterized": not is_detailed(timetable)} | style
     if colours is not None:
-        style["facecolors"] = colours[position]
-    bars = PolyCollection(corners, rasterized=start.size > MOST_DRAWN_SINGLY, **style)
-    ax.add_collection(bars, autolim=False)
+        style["facecolors"] = colours[shown]
+    ax.add_collection(PolyCollection(corners, **style), autolim=False)
 
 
-def _name_operations(ax: Axes, plan: Schedule) -> None:
-    """Write each job's name in its bar, without the beginning that all share if room is short."""
-    jobs = plan.instance.jobs
+def _name_operations(ax: Axes, timetable: Timetable) -> None:
+    """Write each job's name in its bars. If room is short, a prefix of all names is left out."""
+    jobs = timetable.instance.jobs
     shared = len(os.path.commonprefix(jobs))  # noqa: RUF071 (they are no paths)
     shared = min(shared, min(map(len, jobs)) - 3)
-    start, end = (np.clip(x, *ax.get_xlim()) for x in (plan.start, plan.end))
-    widths = (end - start) * points_per_unit(ax)
+    (left, right), scale = ax.get_xlim(), points_per_unit(ax)
     height = 0.66 * ax.bbox.height * 72 / ax.figure.dpi / abs(np.diff(ax.get_ylim())[0])
     style: dict[str, Any] = {"ha": "center", "va": "center", "clip_on": True, "in_layout": False}
     style |= literal()
-    for r, k in np.argwhere(widths > 0):
-        name = jobs[plan.sequence[r]]
+    for operation in timetable.operations:
+        start, end = max(left, operation.start), min(right, operation.end)
+        name = jobs[operation.job]
         short = "\u2026" + name[shared:] if shared > 2 else name
-        if fitted := _fitted(name, short, widths[r, k], height):
-            ax.text(float(start[r, k] + end[r, k]) / 2, k - 0.05, **fitted, **style)
+        if start < end and (fitted := _fitted(name, short, (end - start) * scale, height)):
+            ax.text((start + end) / 2, operation.machine - 0.05, **fitted, **style)
 
 
 def _fitted(name: str, short: str, width: float, height: float) -> dict[str, Any] | None:

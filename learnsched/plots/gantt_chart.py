@@ -21,10 +21,9 @@ from learnsched.plots.figures import (
 from learnsched.plots.gantt_bars import (
     COLOURS,
     WITHOUT_LEARNING,
-    draw_bars,
+    draw_operations,
     draw_work,
     family_colours,
-    job_colours,
 )
 from learnsched.plots.gantt_dates import Window, band_heights, draw_bands
 from learnsched.plots.parameters import (
@@ -35,11 +34,12 @@ from learnsched.plots.parameters import (
     ROW_HEIGHT,
     STRIP_WIDTH,
 )
-from learnsched.plots.result_like import ResultLike, is_result, timetable_of
 from learnsched.plots.time_format import TimeFormat, objective_text
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.evaluator import Schedule, evaluate_prefix
+from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import Result
+from learnsched.problem.result_like import ResultLike, is_result, schedule_of
+from learnsched.problem.timetable import Timetable, timetable_of, timetable_without_learning
 
 
 def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:
@@ -64,16 +64,17 @@ def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(schedule, Schedule) and not is_result(schedule):
         raise InputError(f"cannot draw {show(schedule)}; pass what solve or evaluate returns")
-    plan = schedule if isinstance(schedule, Schedule) else timetable_of(schedule, "draw it")
-    ax = axes_or_new(ax, gantt_size(plan))
+    drawn = schedule if isinstance(schedule, Schedule) else schedule_of(schedule, "draw it")
+    ax = axes_or_new(ax, gantt_size(timetable_of(drawn)))
     draw_strip(ax, schedule)
     return ax
 
 
 def gantt_figure(result: ResultLike) -> Figure:
     """The chart for a file: a long plan is cut into strips, one below the other."""
-    windows = strips(result.schedule)
-    sizes = [gantt_size(result.schedule, window) for window in windows]
+    timetable = timetable_of(result.schedule)
+    windows = strips(timetable)
+    sizes = [gantt_size(timetable, window) for window in windows]
     heights = [height for _, height in sizes]
     picture = new_figure((sizes[0][0], sum(heights) - 0.3 * (len(sizes) - 1)), pyplot=False)
     axes = picture.subplots(len(sizes), squeeze=False, height_ratios=[h - 1.5 for h in heights])
@@ -82,35 +83,44 @@ def gantt_figure(result: ResultLike) -> Figure:
     return picture
 
 
-def strips(plan: Schedule) -> list[Window | None]:
-    """Stretches of equal length that leave room for the jobs' names; None is the whole plan."""
-    number = math.ceil(len(plan.sequence) / JOBS_PER_STRIP)
-    if not 1 < number <= MOST_STRIPS or not plan.makespan or plan.instance.num_machines > 12:
+def strips(timetable: Timetable) -> list[Window | None]:
+    """The windows of equal length into which a long plan is cut, so that the jobs' names fit.
+
+    A plan that is not cut has the one window None.
+    """
+    number = math.ceil(len(timetable.jobs) / JOBS_PER_STRIP)
+    is_tall = timetable.instance.num_machines > 12
+    if not 1 < number <= MOST_STRIPS or not timetable.makespan or is_tall:
         return [None]
-    return list(pairwise(np.linspace(0, 1.004 * plan.makespan, number + 1).tolist()))
+    return list(pairwise(np.linspace(0, 1.004 * timetable.makespan, number + 1).tolist()))
 
 
-def gantt_size(plan: Schedule, window: Window | None = None) -> tuple[float, float]:
+def gantt_size(timetable: Timetable, window: Window | None = None) -> tuple[float, float]:
     """The inches for one strip, or for the whole plan."""
-    n = len(plan.sequence)
-    rows = plan.instance.num_machines + sum(band_heights(plan, window or (0, math.inf)))
+    n = len(timetable.jobs)
+    rows = timetable.instance.num_machines + sum(band_heights(timetable, window or (0, math.inf)))
     width = 10 if n <= 12 else STRIP_WIDTH if window else min(24, max(STRIP_WIDTH, 4 + 0.2 * n))
     return width, min(30, 1.5 + ROW_HEIGHT * rows)
 
 
 def draw_strip(ax: Axes, source: Schedule | ResultLike, window: Window | None = None) -> None:
-    """Draw one of the `strips`. The first has the title, and the last what learning saved."""
-    plan = source if isinstance(source, Schedule) else source.schedule
-    times, plain = TimeFormat(plan.instance), _timetable_without_learning(plan)
+    """Draw one window of `strips`, or the whole plan.
+
+    The first strip has the title, and the last says what learning saved.
+    """
+    schedule = source if isinstance(source, Schedule) else source.schedule
+    timetable, times = timetable_of(schedule), TimeFormat(schedule.instance)
+    is_last = window is None or window[1] >= timetable.makespan
+    plain = timetable_without_learning(schedule) if is_last else None
     # A plan with dates is for the floor, where a second timetable would mislead.
     compared = None if window or times.calendar else plain
-    left, right = shown = window or (0.0, _right_edge(plan, compared))
+    left, right = shown = window or (0.0, _right_edge(timetable, compared))
     ax.set_xlim(left, right)
-    _label_rows(ax, plan, shown)
-    draw_work(ax, plan)
+    _label_rows(ax, timetable, shown)
+    draw_work(ax, timetable)
     if compared is not None:
-        _draw_without_learning(ax, plan, compared)
-    draw_bands(ax, plan, shown, job_colours(plan))
+        _draw_without_learning(ax, compared)
+    draw_bands(ax, timetable, shown)
     is_dated = draw_date_axis(ax, times)
     if not is_dated:
         ax.grid(axis="x", color="#eeeeee")
@@ -118,26 +128,30 @@ def draw_strip(ax: Axes, source: Schedule | ResultLike, window: Window | None = 
         ax.set_xlabel(
             f"working time ({times.calendar.unit})" if times.calendar else "time", loc="right"
         )
-    finish(ax, _title(source, plan) if left == 0 else "")
-    if right >= plan.makespan:
-        label = f"{'ends' if is_dated else 'makespan'} {times.end(plan.makespan)}"
-        ax.axvline(plan.makespan, color="black", linewidth=0.9, linestyle="--", label=label)
+    finish(ax, _title(source, schedule) if left == 0 else "")
+    if right >= timetable.makespan:
+        label = f"{'ends' if is_dated else 'makespan'} {times.end(timetable.makespan)}"
+        ax.axvline(timetable.makespan, color="black", linewidth=0.9, linestyle="--", label=label)
         if plain is not None:
-            _write_savings(ax, plan, plain, times)
-    _draw_legend(ax, plan)
+            _write_savings(ax, timetable, plain, times)
+    _draw_legend(ax, timetable)
 
 
-def _right_edge(plan: Schedule, plain: Schedule | None) -> float:
-    """What lies far past the makespan is cut off, so that the schedule itself stays legible."""
-    latest = max(plan.makespan, (plain or plan).makespan)
-    if plan.instance.due is not None:
-        latest = max(latest, plan.instance.due.max())
-    reach = 1.5 if len(plan.sequence) <= MOST_NAMED_DATES and not plan.instance.calendar else 1.05
-    return 1.02 * min(latest, reach * plan.makespan) or 1.0
+def _right_edge(timetable: Timetable, plain: Timetable | None) -> float:
+    """The time at which an uncut chart ends. `plain` is the timetable without learning.
+
+    Dates far past the makespan are cut off, so that the schedule itself stays legible.
+    """
+    latest = max(timetable.makespan, (plain or timetable).makespan)
+    if timetable.instance.due is not None:
+        latest = max(latest, timetable.instance.due.max())
+    is_short = len(timetable.jobs) <= MOST_NAMED_DATES
+    reach = 1.5 if is_short and not timetable.instance.calendar else 1.05
+    return 1.02 * min(latest, reach * timetable.makespan) or 1.0
 
 
-def _label_rows(ax: Axes, plan: Schedule, window: Window) -> None:
-    machines, (above, below) = plan.instance.machines, band_heights(plan, window)
+def _label_rows(ax: Axes, timetable: Timetable, window: Window) -> None:
+    machines, (above, below) = timetable.instance.machines, band_heights(timetable, window)
     rows = {float(k): shortened(name, 24) for k, name in enumerate(machines)}
     if above:
         rows[-0.5 - above / 2] = "release"
@@ -148,39 +162,19 @@ def _label_rows(ax: Axes, plan: Schedule, window: Window) -> None:
     ax.tick_params(axis="y", length=0)
 
 
-def _timetable_without_learning(plan: Schedule) -> Schedule | None:
-    """The same sequence without learning, or None if learning makes no difference to it."""
-    instance = plan.instance
-    if not {"learning", "setup_learning"} & instance.features:
-        return None
-    try:
-        unlearned = instance.replace(learning=None, setup_learning=None)
-    except InputError:  # Deterioration may be beyond all limits without the factors.
-        return None
-    # A changed model's plan may be later than the earliest timetable, and in any order.
-    free = {"precedence": None, "first": None}
-    plain, earliest = (
-        evaluate_prefix(x.replace(**free), plan.sequence) for x in (unlearned, instance)
-    )
-    pairs = (plain.end, earliest.end), (plain.setup_end, earliest.setup_end)
-    return None if all(np.allclose(*x, rtol=1e-9, atol=0, equal_nan=True) for x in pairs) else plain
-
-
-def _draw_without_learning(ax: Axes, plan: Schedule, plain: Schedule) -> None:
+def _draw_without_learning(ax: Axes, plain: Timetable) -> None:
     label = f"same sequence without learning (thin bars) ends at {figure(plain.makespan)}"
-    colours = job_colours(plan)
-    draw_bars(ax, plain.start, plain.end, WITHOUT_LEARNING, colours, linewidths=0, alpha=0.75)
+    draw_operations(ax, plain, WITHOUT_LEARNING, linewidths=0, alpha=0.75)
     ax.plot([plain.makespan] * 2, ax.get_ylim(), "-.", color=INK, linewidth=0.7, label=label)
 
 
-def _write_savings(ax: Axes, plan: Schedule, plain: Schedule, times: TimeFormat) -> None:
+def _write_savings(ax: Axes, timetable: Timetable, plain: Timetable, times: TimeFormat) -> None:
     """In the right margin, the working time that learning saves on each machine."""
     words = []
-    work = (np.nansum(s.end - s.start + s.setup_end - s.setup_start, axis=0) for s in (plain, plan))
-    for normal, actual in zip(*work, strict=True):
+    for normal, actual in zip(_working_times(plain), _working_times(timetable), strict=True):
         change = abs(normal - actual)
         # The times are differences of moments, and carry the rounding of the largest.
-        if change <= 1e-9 * max(plan.makespan, plain.makespan) or change < 0.005 * normal:
+        if change <= 1e-9 * max(timetable.makespan, plain.makespan) or change < 0.005 * normal:
             words.append("")
             continue
         amount = times.length(change) if times.calendar else figure(float(f"{change:.3g}"))
@@ -193,9 +187,17 @@ def _write_savings(ax: Axes, plan: Schedule, plain: Schedule, times: TimeFormat)
     margin.spines[:].set_visible(False)
 
 
-def _title(source: Schedule | ResultLike, plan: Schedule) -> str:
-    instance = plan.instance
-    title = f"{instance.objective} = {objective_text(instance, plan.objective)}"
+def _working_times(timetable: Timetable) -> list[float]:
+    """For each machine, the total time of its operations and setups."""
+    return [
+        sum(x.end - x.start + x.setup_end - x.setup_start for x in operations)
+        for operations in timetable.by_machine
+    ]
+
+
+def _title(source: Schedule | ResultLike, schedule: Schedule) -> str:
+    instance = schedule.instance
+    title = f"{instance.objective} = {objective_text(instance, schedule.objective)}"
     if not isinstance(source, Schedule):
         if not isinstance(source, Result):
             title = f"the model's objective = {figure(source.objective)}"
@@ -203,11 +205,11 @@ def _title(source: Schedule | ResultLike, plan: Schedule) -> str:
     return f"{shortened(instance.name, 40)}: {title}" if instance.name else title
 
 
-def _draw_legend(ax: Axes, plan: Schedule) -> None:
+def _draw_legend(ax: Axes, timetable: Timetable) -> None:
     """The families, unless they share colours, and then the marks."""
     from matplotlib.patches import Patch
 
-    families = family_colours(plan.instance)
+    families = family_colours(timetable.instance)
     entries: list[tuple[Any, str]] = [
         (Patch(facecolor=colour, edgecolor=INK, linewidth=0.4), shortened(family, 20))
         for family, colour in (families.items() if len(families) <= len(COLOURS) else ())

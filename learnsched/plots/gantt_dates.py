@@ -6,71 +6,72 @@ import numpy as np
 
 from learnsched.display import count, shortened
 from learnsched.plots.figures import INK, LATE, Axes, literal, points_per_unit
+from learnsched.plots.gantt_bars import job_colours
 from learnsched.plots.parameters import (
     LINE_HEIGHT,
     MOST_DRAWN_SINGLY,
     MOST_NAMED_DATES,
     MOST_NAMED_LATE,
 )
-from learnsched.plots.result_like import late_jobs
 from learnsched.plots.time_format import TimeFormat
-from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.evaluator import Schedule
+from learnsched.problem.arrays import Floats
+from learnsched.problem.timetable import Timetable
 
 Window = tuple[float, float]  # The stretch of time that a chart shows.
 
 
-def band_heights(plan: Schedule, window: Window) -> tuple[float, float]:
+def band_heights(timetable: Timetable, window: Window) -> tuple[float, float]:
     """The heights, in rows, of the bands of releases and of due dates; 0 without such dates."""
-    instance, n = plan.instance, len(plan.sequence)
-    lines = (n, n) if n <= MOST_NAMED_DATES else (1, 1 + len(_named_late(plan, window)))
+    instance, n = timetable.instance, len(timetable.jobs)
+    lines = (n, n) if n <= MOST_NAMED_DATES else (1, 1 + len(_named_late(timetable, window)))
     release, due = (LINE_HEIGHT * (x + 0.8) for x in lines)
     return release * bool(instance.release.any()), due * (instance.due is not None)
 
 
-def draw_bands(ax: Axes, plan: Schedule, window: Window, colours: Any) -> None:
-    """A marker for each date, and a line to what happened: in a long plan, only for late jobs.
+def draw_bands(ax: Axes, timetable: Timetable, window: Window) -> None:
+    """Draw a marker for each release and due date, with a line to the job's start or completion.
 
-    `colours` holds one for each position.
+    Past `MOST_NAMED_DATES` jobs the markers share one line, and only late jobs have their own.
     """
-    instance, order = plan.instance, np.array(plan.sequence, dtype=int)
-    times, is_short = TimeFormat(instance), len(order) <= MOST_NAMED_DATES
-    lanes = LINE_HEIGHT * (np.arange(len(order)) * is_short + 0.9)
+    instance, jobs, late = timetable.instance, timetable.jobs, timetable.late
+    times, is_short = TimeFormat(instance), len(jobs) <= MOST_NAMED_DATES
+    colours = job_colours(instance)[jobs]
+    lanes = np.zeros(instance.num_jobs)  # By job index: the distance from the top of a band.
+    lanes[jobs] = LINE_HEIGHT * (np.arange(len(jobs)) * is_short + 0.9)
     if instance.release.any():
-        y = lanes - 0.5 - band_heights(plan, window)[0]
-        release, start = instance.release[order], np.fmin.reduce(plan.start, axis=1)
-        _draw_markers(ax, release, y, colours, ">", "release")
-        for r in range(len(order) * is_short):
-            _draw_line(ax, release[r], start[r], y[r], _name(ax, times, "release", order[r]))
+        y, release = lanes - 0.5 - band_heights(timetable, window)[0], instance.release
+        _draw_markers(ax, release[jobs], y[jobs], colours, ">", "release")
+        for job in jobs if is_short else ():
+            text = _name(ax, times, "release", job)
+            _draw_line(ax, release[job], timetable.start[job], y[job], text)
     if instance.due is None:
         return
-    y, due, end = instance.num_machines - 0.5 + lanes, instance.due[order], plan.completion[order]
-    late, named = late_jobs(plan), np.arange(len(order)) if is_short else _named_late(plan, window)
+    y, due = instance.num_machines - 0.5 + lanes, instance.due
+    named = jobs if is_short else _named_late(timetable, window)
     if not is_short:
         y[named] += LINE_HEIGHT * np.arange(1, len(named) + 1)
-    _draw_markers(ax, due, y, colours, "D", "due date")
-    for r in named:
-        text = _name(ax, times, "due", order[r])
-        text += f", {times.length(end[r] - due[r])} late" if late[r] else ""
-        _draw_line(ax, due[r], end[r], y[r], text, late[r])
-    if late.any():
-        label = f"late: {count(int(late.sum()), 'job')}"
-        if not is_short and len(_late_within(plan, window)) > len(named):
+    _draw_markers(ax, due[jobs], y[jobs], colours, "D", "due date")
+    for job in named:
+        text = _name(ax, times, "due", job)
+        text += f", {times.length(timetable.tardiness[job])} late" if job in late else ""
+        _draw_line(ax, due[job], timetable.completion[job], y[job], text, job in late)
+    if late:
+        label = f"late: {count(len(late), 'job')}"
+        if not is_short and len(_late_within(timetable, window)) > len(named):
             label += "; the worst are named"
         ax.plot([], [], color=LATE, linewidth=1.3, label=label)
 
 
-def _late_within(plan: Schedule, window: Window) -> Ints:
-    """The positions of the late jobs that are completed in `window`."""
-    end = plan.completion[plan.sequence]
-    after = (end > window[0]) | (window[0] == 0)
-    return np.flatnonzero(late_jobs(plan) & after & (end <= window[1]))
+def _late_within(timetable: Timetable, window: Window) -> list[int]:
+    """The indices of the late jobs that are completed in `window`, the worst first."""
+    (left, right), end = window, timetable.completion
+    return [j for j in timetable.worst_first if (end[j] > left or left == 0) and end[j] <= right]
 
 
-def _named_late(plan: Schedule, window: Window) -> Ints:
-    late = _late_within(plan, window)
-    worst = np.argsort(-plan.tardiness[plan.sequence][late], kind="stable")[:MOST_NAMED_LATE]
-    return late[np.sort(worst)]
+def _named_late(timetable: Timetable, window: Window) -> list[int]:
+    """The indices of the worst late jobs of `window`, in the order of `timetable.jobs`."""
+    worst = set(_late_within(timetable, window)[:MOST_NAMED_LATE])
+    return [job for job in timetable.jobs if job in worst]
 
 
 def _name(ax: Axes, times: TimeFormat, key: Literal["release", "due"], job: int) -> str:

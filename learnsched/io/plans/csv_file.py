@@ -1,19 +1,24 @@
 """A result as CSV, and how a name may come back from a table that we wrote."""
 
 import csv
+import functools
 import io
 from collections.abc import Sequence
-from typing import Any
 
 from learnsched.display import printable
 from learnsched.io.tables.cells import clean
-from learnsched.plots.result_like import ResultLike
+from learnsched.problem.operations import operation_rows
+from learnsched.problem.result_like import ResultLike
+from learnsched.problem.timetable import timetable_of
 
 
 def result_csv(result: ResultLike) -> str:
     """CSV text with a row per operation."""
-    records, buffer = result.schedule.operations(), io.StringIO()
-    csv.writer(buffer).writerows([records[0], *(map(_inert, x.values()) for x in records)])
+    rows = operation_rows(result.instance, timetable_of(result.schedule).operations)
+    buffer = io.StringIO()
+    writer, as_text = csv.writer(buffer), functools.cache(_as_text_cell)
+    writer.writerow(rows[0])
+    writer.writerows([as_text(x) if isinstance(x, str) else x for x in r.values()] for r in rows)
     text = buffer.getvalue()
     # Without the mark, Excel reads UTF-8 in the local code page.
     return text if text.isascii() else "\ufeff" + text
@@ -25,9 +30,7 @@ def spellings(names: Sequence[str]) -> dict[str, str]:
     return changed | {name: name for name in names}
 
 
-def _inert(value: Any) -> Any:
+def _as_text_cell(name: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
+    text = printable(name)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

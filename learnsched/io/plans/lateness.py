@@ -10,27 +10,29 @@ import numpy as np
 
 from learnsched.display import count, figure, shortened
 from learnsched.io.wording import Facts
-from learnsched.plots.result_like import ResultLike, late_jobs
 from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats
-from learnsched.problem.evaluator import Schedule, criterion_value, objective_value
+from learnsched.problem.evaluator import criterion_value, objective_value
 from learnsched.problem.instance import Instance, due_dates_of
 from learnsched.problem.least_completions import SUPPORT, least_completions
 from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.optimality import comparison_slack, tolerance
 from learnsched.problem.result import Result
+from learnsched.problem.result_like import ResultLike
+from learnsched.problem.timetable import timetable_of
 
 _MOST_NAMED = 8
 
 
 def lateness_facts(result: ResultLike) -> Facts:
     """The late jobs, worst first, and whether that could be avoided. Empty without due dates."""
-    plan, instance = result.schedule, result.instance
+    instance = result.instance
     if instance.due is None:
         return []
-    if not (late := worst_first(plan)):
+    timetable = timetable_of(result.schedule)
+    if not (late := timetable.worst_first):
         return [("Late", "none")]
-    times, tardiness = TimeFormat(instance), plan.tardiness
+    times, tardiness = TimeFormat(instance), timetable.tardiness
     delays = _named(
         instance, late, [f"by {times.length(tardiness[j])}" for j in late[:_MOST_NAMED]]
     )
@@ -46,12 +48,6 @@ def lateness_facts(result: ResultLike) -> Facts:
         amounts = [_at_least(times, proven[job], tardiness[job]) for job in always[:_MOST_NAMED]]
         verdict += f". Late in every sequence: {_named(instance, always, amounts)}"
     return [*facts, ("Avoidable?", verdict)]
-
-
-def worst_first(plan: Schedule) -> list[int]:
-    """The indices of the late jobs, by falling tardiness."""
-    late = np.array(plan.sequence, dtype=int)[late_jobs(plan)]
-    return late[np.argsort(-plan.tardiness[late], kind="stable")].tolist()
 
 
 def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:

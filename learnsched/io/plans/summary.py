@@ -3,16 +3,15 @@
 from collections.abc import Container
 from typing import Any
 
-import numpy as np
-
 from learnsched.display import figure, percent
 from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.wording import Facts
-from learnsched.plots.result_like import ResultLike
 from learnsched.plots.time_format import TimeFormat, objective_text
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import Result
+from learnsched.problem.result_like import ResultLike
+from learnsched.problem.timetable import Timetable, timetable_of
 
 GIVEN = "evaluate"  # The method of a result whose sequence was given, and not searched for.
 
@@ -39,7 +38,7 @@ def result_facts(result: ResultLike) -> Facts:
     else:
         noun, shown = "solution of the model", {}
         objective = f"{figure(result.objective)} (the model's own)"
-    facts = [*lateness_facts(result), *date_facts(plan), *_also(plan, shown)]
+    facts = [*lateness_facts(result), *date_facts(timetable_of(plan)), *_also(plan, shown)]
     if result.method == GIVEN:
         return [("Objective", objective), *facts]
     if result.status == "optimal":
@@ -57,13 +56,13 @@ def result_facts(result: ResultLike) -> Facts:
     ]
 
 
-def date_facts(plan: Schedule) -> Facts:
+def date_facts(timetable: Timetable) -> Facts:
     """When a plan's work begins and ends. Empty without a calendar."""
-    if plan.instance.calendar is None:
+    if timetable.instance.calendar is None:
         return []
-    times = TimeFormat(plan.instance)
-    begin = np.nanmin(np.where(plan.setup_end > plan.setup_start, plan.setup_start, plan.start))
-    first, last = (times.text(x, year=True) for x in times.period(begin, plan.makespan))
+    times = TimeFormat(timetable.instance)
+    begin = min(x.setup_start if x.has_setup else x.start for x in timetable.operations)
+    first, last = (times.text(x, year=True) for x in times.period(begin, timetable.makespan))
     return [("Runs", f"{first} to {last}")]
 
 

@@ -9,19 +9,18 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import Any
 
-import numpy as np
-
 from learnsched.display import count, printable
-from learnsched.io.plans.lateness import lateness_facts, worst_first
+from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.plans.summary import date_facts
 from learnsched.io.plans.tables import Column, job_table, machine_lists
 from learnsched.io.wording import instance_facts
 from learnsched.io.workbooks.printing import Cell, Sheet, printable_workbook
-from learnsched.plots.result_like import ResultLike, late_jobs
 from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.evaluator import Schedule
+from learnsched.problem.operations import operation_rows
 from learnsched.problem.result import RESULT_FORMAT
+from learnsched.problem.result_like import ResultLike
+from learnsched.problem.timetable import Timetable, timetable_of
 
 SEQUENCE, OPERATIONS, SUMMARY = "Sequence", "Operations", "Summary"
 # Past this many operations nobody prints the lists, and they would double the time to write.
@@ -32,57 +31,58 @@ _TIMES = ("setup_start", "setup_end", "start", "end")
 
 def result_workbook(result: ResultLike) -> bytes:
     """The content of the xlsx file. A plan with dates opens at its summary."""
-    plan, times = result.schedule, TimeFormat(result.instance)
-    sheets = [_sequence(plan, times), _operations(plan, times), _summary(result, times)]
-    if result.instance.visits.sum() <= MOST_LISTED:
+    timetable, times = timetable_of(result.schedule), TimeFormat(result.instance)
+    sheets = [_sequence(timetable, times), _operations(timetable, times), _summary(result, times)]
+    if len(timetable.operations) <= MOST_LISTED:
         sheets += _machine_sheets(result, times)
     return printable_workbook(sheets, active=SUMMARY if times.calendar else SEQUENCE)
 
 
-def _sequence(plan: Schedule, times: TimeFormat) -> Sheet:
-    columns, late = job_table(plan), late_jobs(plan)
+def _sequence(timetable: Timetable, times: TimeFormat) -> Sheet:
+    instance, jobs, columns = timetable.instance, timetable.jobs, job_table(timetable)
+    late = [job in timetable.late for job in jobs]
     if times.calendar is None:
         return _table(SEQUENCE, columns, times, late)
     # The dates are for people. The numbers follow under their usual headings, and are not printed.
     dated = [x._replace(heading=f"{x.heading}_at") if x.kind == "moment" else x for x in columns]
-    instance = plan.instance
-    numbers = {"release": instance.release[plan.sequence]} if instance.release.any() else {}
-    numbers["start"] = np.fmin.reduce(plan.start, axis=1)
-    numbers["completion"] = plan.completion[plan.sequence]
+    numbers: dict[str, Any] = {"release": instance.release} if instance.release.any() else {}
+    numbers |= {"start": timetable.start, "completion": timetable.completion}
     if instance.due is not None:
-        numbers |= {"due": instance.due[plan.sequence], "tardiness": plan.tardiness[plan.sequence]}
+        numbers |= {"due": instance.due, "tardiness": timetable.tardiness}
     dated = [_rounded(column, times) for column in dated]
-    dated += [Column(heading, "length", x.tolist()) for heading, x in numbers.items()]
+    for heading, by_job in numbers.items():
+        dated.append(Column(heading, "length", [float(by_job[job]) for job in jobs]))
     return _table(SEQUENCE, dated, times, late)._replace(printed_columns=len(columns))
 
 
-def _operations(plan: Schedule, times: TimeFormat) -> Sheet:
-    records, columns = plan.operations(), []
-    for key in records[0]:
-        values = [record[key] for record in records]
+def _operations(timetable: Timetable, times: TimeFormat) -> Sheet:
+    rows, columns = operation_rows(timetable.instance, timetable.operations), []
+    for key in rows[0]:
+        values = [row[key] for row in rows]
         if key.endswith("_at"):
             columns.append(Column(key, "moment", [x and datetime.fromisoformat(x) for x in values]))
         else:
             kind: Any = "length" if key in _TIMES else "number" if key == "position" else "text"
             columns.append(Column(key, kind, values))
-    late = late_jobs(plan)[[record["position"] - 1 for record in records]]
+    late = [x.job in timetable.late for x in timetable.operations]
     return _table(OPERATIONS, columns, times, late)
 
 
 def _summary(result: ResultLike, times: TimeFormat) -> Sheet:
-    plan, instance, facts = result.schedule, result.instance, lateness_facts(result)
-    late = worst_first(plan)
+    instance, facts = result.instance, lateness_facts(result)
+    timetable = timetable_of(result.schedule)
     rows = [[Cell(label.lower()), Cell(text)] for label, text in facts]
-    for job in late[:_MOST_LATE_ROWS]:
+    for job in timetable.worst_first[:_MOST_LATE_ROWS]:
         text = (
-            f"{times.length(plan.tardiness[job])} late: due {times.text(times.given('due', job))}, "
-            f"complete {times.end(plan.completion[job])}"
+            f"{times.length(timetable.tardiness[job])} late: "
+            f"due {times.text(times.given('due', job))}, "
+            f"complete {times.end(timetable.completion[job])}"
         )
         labels = (texts[job] for texts in (instance.labels or {}).values())
         text = "; ".join(filter(None, [text, *labels]))
         rows.append([Cell(f"late: {instance.jobs[job]}"), Cell(text)])
     marked = range(len(facts), len(rows))
-    rows += [[Cell(label.lower()), Cell(text)] for label, text in date_facts(plan)]
+    rows += [[Cell(label.lower()), Cell(text)] for label, text in date_facts(timetable)]
 
     is_time = all(CRITERIA[name].slope for name in instance.objective.to_dict())
     objective = _number_format([result.objective], times, is_time)
@@ -96,7 +96,7 @@ def _summary(result: ResultLike, times: TimeFormat) -> Sheet:
         "seconds": Cell(result.seconds, "0.00"),
         "stopped_by": Cell(result.stopped_by),
         "seed": Cell(str(result.seed)),
-        "makespan": Cell(plan.makespan, _number_format([plan.makespan], times)),
+        "makespan": Cell(timetable.makespan, _number_format([timetable.makespan], times)),
     }
     rows += [[Cell(key), cell] for key, cell in values.items()]
     rows += [[Cell(label.lower()), Cell(text)] for label, text in instance_facts(instance)]
@@ -104,15 +104,16 @@ def _summary(result: ResultLike, times: TimeFormat) -> Sheet:
 
 
 def _machine_sheets(result: ResultLike, times: TimeFormat) -> Iterator[Sheet]:
-    instance, late = result.instance, late_jobs(result.schedule)
-    about = [instance.name, *(text for _, text in date_facts(result.schedule))]
+    instance, timetable = result.instance, timetable_of(result.schedule)
+    about = [instance.name, *(text for _, text in date_facts(timetable))]
     # Excel keeps the name History for itself.
     taken = {name.casefold() for name in (SEQUENCE, OPERATIONS, SUMMARY, "History")}
     for machine, listed in zip(instance.machines, machine_lists(result), strict=True):
         name, columns = _sheet_name(machine, taken), [_rounded(x, times) for x in listed.columns]
+        late = [x.job in timetable.late for x in listed.operations]
         # The year stands in the subtitle, and on each date would make the print smaller.
-        sheet = _table(name, columns, times, late[listed.positions], "ddd dd mmm")
-        subtitle = ", ".join(filter(None, [count(len(listed.positions), "job"), *about]))
+        sheet = _table(name, columns, times, late, "ddd dd mmm")
+        subtitle = ", ".join(filter(None, [count(listed.num_jobs, "job"), *about]))
         yield sheet._replace(titles=(listed.title, subtitle))
 
 
