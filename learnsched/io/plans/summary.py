@@ -1,6 +1,8 @@
 """A result in plain words, for the terminal, a page or a workbook."""
 
+import math
 from collections.abc import Container
+from functools import partial
 from typing import Any
 
 from learnsched.display import figure, percent
@@ -34,10 +36,11 @@ def result_facts(result: ResultLike) -> Facts:
     """Of a result that has a schedule: first its status, last its method, and what it achieves."""
     plan, instance = result.schedule, result.instance
     if isinstance(result, Result):
-        noun, objective, shown = "sequence", _objective(plan), instance.objective.to_dict()
+        noun, shown = "sequence", instance.objective.to_dict()
+        objective = f"{_value_text(result, result.objective)} {_terms(plan)}"
     else:
         noun, shown = "solution of the model", {}
-        objective = f"{figure(result.objective)} (the model's own)"
+        objective = f"{_value_text(result, result.objective)} (the model's own)"
     facts = [*lateness_facts(result), *date_facts(timetable_of(plan)), *_also(plan, shown)]
     if result.method == GIVEN:
         return [("Objective", objective), *facts]
@@ -72,21 +75,31 @@ def status_text(answer: Any, meaning: str) -> str:
     return f"{answer.status}: {meaning}{stop}"
 
 
-def _objective(plan: Schedule) -> str:
-    """The objective's value, with its terms."""
+def _terms(plan: Schedule) -> str:
+    """What follows the objective's value: its one criterion, or the sum of its terms."""
     instance, terms = plan.instance, plan.instance.objective.to_dict()
     parts = " + ".join(
         f"{'' if c == 1 else f'{c:g} x '}{_criterion(plan, name)}" for name, c in terms.items()
     )
-    detail = f"({instance.objective})" if list(terms.values()) == [1] else f"= {parts}"
-    return f"{objective_text(instance, plan.objective)} {detail}"
+    return f"({instance.objective})" if list(terms.values()) == [1] else f"= {parts}"
+
+
+def _value_text(result: ResultLike, value: float) -> str:
+    """The objective or the bound as text. Unless optimal, the two never look equal."""
+    usual = partial(objective_text, result.instance) if isinstance(result, Result) else figure
+    best, bound = result.objective, result.lower_bound
+    if result.status == "optimal" or bound in (None, best) or usual(bound) != usual(best):
+        return usual(value)
+    least = max(4, math.ceil(math.log10(max(abs(best), 1))))
+    digits = next((n for n in range(least, 17) if f"{best:.{n}g}" != f"{bound:.{n}g}"), 17)
+    _, space, unit = usual(value).partition(" ")
+    return f"{value:.{digits}g}{space}{unit}"
 
 
 def _bound(result: ResultLike) -> str:
     if result.lower_bound is None:
         return "none"
-    bound, gap = result.lower_bound, 0.0 if result.status == "optimal" else result.gap
-    text = objective_text(result.instance, bound) if isinstance(result, Result) else figure(bound)
+    text, gap = _value_text(result, result.lower_bound), result.gap
     return text if gap is None else f"{text} (gap {percent(gap)})"
 
 
