@@ -26,7 +26,7 @@ __all__ += [name.replace(":", "_") for name in FORMULATIONS]
 
 
 def __getattr__(name: str) -> Any:
-    """Pyomo and OR-Tools are slow to import, so each build function is loaded on first use."""
+    """Load a build function on first use, since Pyomo and OR-Tools are slow to import."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return FORMULATIONS[name.replace("_", ":")].load()

@@ -16,10 +16,13 @@ from learnsched.runtime.run import Run
 def compare(
     instance: Instance, solve: Callable[[str], Result], methods: list[str] | None, seconds: float
 ) -> dict[str, Any]:
-    """A row per formulation. Each is solved on its own by `solve`; Ctrl-C ends the list early.
+    """Solve `instance` with each formulation, and return a report with a row for each.
 
-    Without `methods`, those that do not fit are listed under "skipped" with the reason. Each LP
-    bound may take `seconds`.
+    `solve` takes a method's name and returns its result. Each LP bound may take a further
+    `seconds`. Ctrl-C ends the comparison early, with the rows so far.
+
+    A formulation named in `methods` that cannot take the instance raises `InputError`. Without
+    `methods`, such a formulation is listed under "skipped" with the reason.
     """
     chosen, skipped = {}, {}
     for name in methods or _default_names(instance):
@@ -55,13 +58,21 @@ def compare(
 
 
 def _default_names(instance: Instance) -> list[str]:
-    """All formulations; those over flows, which are far larger, only if the instance needs one."""
+    """The formulations to compare when the user names none.
+
+    The visit and subset formulations are far larger than the others, so they are included only if
+    the instance needs one of them.
+    """
     needs_flows = choose("milp", instance).has_flows
     return [name for name, entry in FORMULATIONS.items() if needs_flows or not entry.has_flows]
 
 
 def _timed_lp_bound(formulation: Formulation, result: Result, run: Run) -> float | None:
-    """The optimum with fractional binaries, before presolve and cuts. None if time runs out."""
+    """The optimum of the formulation's LP relaxation, before presolve and cuts.
+
+    The value is None for a CP-SAT formulation, after Ctrl-C, and if the time of `run` runs out.
+    `result` supplies the known schedule that conditioning the instance needs.
+    """
     is_wanted = formulation.family == "milp" and result.stopped_by != "interrupt"
     if is_wanted and formulation.can_be_built(run):
         run.offer(result.sequence)

@@ -14,10 +14,10 @@ _COMMENT = {".lp": "\\", ".mps": "*", ".txt": "#", ".pbtxt": "#"}
 
 
 def export(model: Any, path: str | Path) -> None:
-    """Write a model to a file, in which another solver finds the objective in the same units.
+    """Write a model to a file for another solver, with the objective in the model's own units.
 
-    Comments at the top say which index is which job. MPS files always minimise, so there an
-    objective that is maximised is negated, and a comment says so.
+    Comments at the top say which index is which job. MPS files always minimise, so in an MPS file
+    an objective that is maximised is negated, and a comment says so.
 
     Parameters
     ----------
@@ -35,18 +35,18 @@ def export(model: Any, path: str | Path) -> None:
         from learnsched.models.milp.file_text import file_text
 
         body, note = file_text(model, suffix)
-    # Names such as "job 1" and "job-1" would collide in a file, so it uses indices.
+    # Names such as "job 1" and "job-1" would collide in a file, so the file uses indices.
     legend = [f"{MODEL_FORMAT}: " + model.name.strip("'"), "indices count from 0"]
     for kind, names in (("job", model.instance.jobs), ("machine", model.instance.machines)):
         legend += [f"{kind} {i} is {json.dumps(name)[:200]}" for i, name in enumerate(names)]
     for key in ("learning", "setup_learning"):
         if (curve := getattr(model.instance, key)) and curve.formula:
-            # Quoted and wrapped, so that no part of it leaves the comment.
+            # The formula is quoted and wrapped, so that no part of it leaves the comment.
             legend += textwrap.wrap(f"{key} formula is {json.dumps(curve.formula)}", 200)
     comments = "".join(f"{_COMMENT[suffix]} {line}\n" for line in [*legend, note] if line)
     write_atomically(path, f"{comments}{body}")
 
 
 def checked_suffix(path: str | Path, family: str) -> str:
-    """The suffix of `path`, which must suit a model of `family`."""
+    """The suffix of `path`; `InputError` unless a model of `family` can be written in it."""
     return suffix_among(path, SUFFIXES[family], f"a {family} model")

@@ -14,14 +14,18 @@ from learnsched.runtime.run import Run
 
 
 class Formulation(NamedTuple):
-    """A row of `FORMULATIONS`.
+    """One way to model an instance for a solver: a row of `FORMULATIONS`.
 
     Attributes
     ----------
     name
         The method's name. "milp:arcs" is built by `milp_arcs` in ``milp/arcs.py``.
+    summary
+        A short description, for the list of methods.
+    supports
+        The features and criteria that the formulation can model.
     size
-        Estimates the number of coefficients in the model of an instance.
+        A function that estimates the number of coefficients in the model of an instance.
     """
 
     name: str
@@ -36,11 +40,11 @@ class Formulation(NamedTuple):
 
     @property
     def has_flows(self) -> bool:
-        """Whether its times are on the arcs of the networks in `networks.py`."""
+        """Whether the formulation takes its durations from the networks of `networks.py`."""
         return self.name.endswith((":visits", ":subsets"))
 
     def load(self) -> Callable[..., Any]:
-        """The build function."""
+        """Import and return the function that builds the model, such as `milp_arcs`."""
         module = importlib.import_module(f"learnsched.models.{self.name.replace(':', '.')}")
         return getattr(module, self.name.replace(":", "_"))
 
@@ -69,24 +73,28 @@ class Formulation(NamedTuple):
 
 
 def _per_operation(instance: Instance, terms: int) -> int:
-    """`terms` on each machine, and those that deterioration adds."""
+    """The coefficients of one job over all machines: `terms` on each, and 6 for deterioration."""
     return instance.num_machines * (terms + 6 * ("deterioration" in instance.features))
 
 
 def _by_position(instance: Instance) -> int:
+    """The estimated size of a model with a variable for each job and position."""
     return instance.num_jobs**2 * (_per_operation(instance, 2) + 4)
 
 
 def _by_pair(instance: Instance) -> int:
+    """The estimated size of a model with rows for each pair of jobs on each machine."""
     return instance.num_jobs**2 * (_per_operation(instance, 6) + 8)
 
 
 def _by_arc(instance: Instance) -> int:
+    """The estimated size of a model with a variable for each (job, next job, position)."""
     per_arc = 4 if instance.no_wait else 3 + instance.num_machines
     return instance.num_jobs**3 * per_arc + _by_position(instance)
 
 
 def _by_visit(instance: Instance) -> int:
+    """The estimated size of a model with a visit network for each group of machines."""
     n, setups, size = instance.num_jobs, setups_of(instance), _by_position(instance)
     families = len(set(setups.family)) if setups else 1
     for group in machine_groups(instance):
@@ -97,22 +105,26 @@ def _by_visit(instance: Instance) -> int:
 
 
 def _by_subset(instance: Instance) -> int:
+    """The estimated size of a model over the subsets of jobs, with visit networks for setups."""
     for_setups = _by_visit if "setups" in instance.features else _by_position
     return len(subset_arcs(instance)) * (3 + _per_operation(instance, 3)) + for_setups(instance)
 
 
 def _azizi(instance: Instance) -> int:
+    """The estimated size of the model of Azizi et al. (2016)."""
     n, m = instance.processing.shape
     return n**3 * (2 * m + 6) + n * n * m
 
 
 def _circuit(instance: Instance) -> int:
+    """The estimated size of the circuit model."""
     n, m = instance.processing.shape
     terms = n if _depends_on_position(instance) else 4
     return n * n * terms * (1 if instance.no_wait else m) + _by_pair(instance)
 
 
 def _depends_on_position(instance: Instance) -> bool:
+    """Whether some learning factor, on processing times or setups, may change with the place."""
     law = law_of(instance)
     if law.table is None and law.depends_on_place:
         return True
@@ -150,9 +162,11 @@ FORMULATIONS = {
 
 
 def choose(method: str, instance: Instance) -> Formulation:
-    """The formulation that a method's name stands for; plain names take the strongest that fits.
+    """The formulation that the name `method` stands for on `instance`.
 
-    Where none fits it is the most general one, whose `check` then names the feature.
+    A full name, such as "milp:arcs", stands for that formulation. "milp" and "cpsat" stand for the
+    strongest formulation of the family that supports the instance. If none supports it, the most
+    general one is returned, whose `check` then names the unsupported feature.
     """
     if method in FORMULATIONS:
         return FORMULATIONS[method]
@@ -169,5 +183,5 @@ def choose(method: str, instance: Instance) -> Formulation:
     if not fitting:
         visits = FORMULATIONS[f"{method}:visits"]
         return visits if visits.supports.covers(instance) else FORMULATIONS[f"{method}:subsets"]
-    # The first that is practical, or else the smallest.
+    # Take the first of the ranking that is within the practical size, or else the smallest.
     return min(fitting, key=lambda f: max(f.size(instance), MODEL.practical_size))

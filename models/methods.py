@@ -1,4 +1,4 @@
-"""This package's rows of the method table."""
+"""The rows of the method table for "milp", "cpsat" and each of their formulations."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,8 @@ from learnsched.runtime.run import Run
 
 
 def _milp(name: str) -> Callable[..., None]:
+    """The function of the MILP method `name`, which is "milp" or a formulation's full name."""
+
     def solve(run: Run, *, solver: str = "highs", warm_start: bool = True) -> None:
         """Build a mixed-integer model in Pyomo and solve it.
 
@@ -23,6 +25,8 @@ def _milp(name: str) -> Callable[..., None]:
 
 
 def _cpsat(name: str) -> Callable[..., None]:
+    """The function of the CP-SAT method `name`, which is "cpsat" or a formulation's full name."""
+
     def solve(run: Run, *, scale: Positive | None = None, warm_start: bool = True) -> None:
         """Build an integer model, rounded so that its bound holds, and solve it with CP-SAT.
 
@@ -37,7 +41,11 @@ def _cpsat(name: str) -> Callable[..., None]:
 
 
 def _rows(family: str, summary: str, load: Callable[[str], Callable[..., None]]) -> list[Method]:
-    """The plain name, which covers what its most general formulation does, and then each one."""
+    """The methods of one family: its plain name, such as "milp", and then each formulation.
+
+    The plain name supports whatever the family's most general formulation supports. `load` makes a
+    method's function from its name.
+    """
     plain = FORMULATIONS[f"{family}:subsets"]._replace(name=family, summary=summary)
     rows = [plain, *(f for f in FORMULATIONS.values() if f.family == family)]
     return [Method(f.name, f.summary, load(f.name), exact=True, supports=f.supports) for f in rows]

@@ -1,6 +1,11 @@
-"""Layered networks in which a path is a sequence, and an arc knows its times as constants.
+"""Layered networks in which a path is a sequence, and every arc has constant times.
 
-A node holds what the next job's times depend on, and an arc puts one job in the next position.
+A network has one layer of arcs for each position, and an arc puts one job in that position. A node
+records all that the next job's times depend on, such as the set of earlier jobs. So an arc's
+learning factor and setup are constants, and a model that chooses arcs stays linear.
+
+A machine's "visitors" are the jobs that do not skip it. A job's "place" on a machine is its rank
+among the visitors, which can be lower than its position in the sequence.
 """
 
 from collections import defaultdict
@@ -16,9 +21,16 @@ from learnsched.problem.instance import Instance, law_of, precedence_of, setups_
 
 
 class Choice(NamedTuple):
-    """One way to fill an operation: where `chosen` is 1, it is that of `job` in `position`.
+    """One possible job and position for an operation, with the deterioration rate that follows.
 
-    `rate` is what each unit of its start time then adds to its duration.
+    Attributes
+    ----------
+    chosen
+        The model's variable that is 1 if the choice is made: an assignment, or the flow on an arc.
+    position, job
+        The position and the job to which the operation then belongs.
+    rate
+        What each unit of the operation's start time then adds to its duration.
     """
 
     chosen: Any
@@ -28,16 +40,21 @@ class Choice(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Arcs, each with an entry in every field but `timed`.
+    """A layered network, stored as a table of arcs: each field but `timed` has an entry per arc.
 
     Attributes
     ----------
+    position, job
+        The position that each arc fills, and the job that it puts there.
     tail, head
-        The numbers of its two nodes.
-    factor, setup
-        ``[arc, k]``: the factor on the job's time, and the setup before it, with its learning.
+        The number of the node that each arc leaves, and of the node that it enters.
+    factor
+        ``[arc, k]``: the learning factor on the job's normal time on machine k.
+    setup
+        ``[arc, k]``: the setup before the job on machine k, with its learning.
     timed
-        ``[k]``: whether this network gives machine k its factors. Elsewhere they are 0.
+        ``[k]``: whether this network supplies the learning factors of machine k. For the other
+        machines `factor` is 0.
     """
 
     position: Ints
@@ -50,9 +67,10 @@ class Network(NamedTuple):
 
 
 def subset_arcs(instance: Instance) -> list[tuple[int, int]]:
-    """Pairs (set of earlier jobs, next job) that keep the order rules. A set has a bit per job.
+    """The pairs (set of earlier jobs, next job) that the order rules allow.
 
-    The list ends once it is longer than `MODEL.most_subset_arcs`.
+    A set is an integer whose bit j stands for job j. The list is cut off as soon as it is longer
+    than `MODEL.most_subset_arcs`.
     """
     needed = [0] * instance.num_jobs
     for earlier, later in precedence_of(instance).arcs():
@@ -77,7 +95,11 @@ def has_few_subsets(instance: Instance) -> bool:
 
 
 def subset_network(instance: Instance) -> Network:
-    """A node per set of jobs. It gives every machine its factors under any law, and no setups."""
+    """The network with a node for each set of jobs that can begin a sequence.
+
+    Its arcs hold the learning factors of every machine, under any law. They hold no setups, since a
+    set does not say which of its jobs came last.
+    """
     arcs, law, m = subset_arcs(instance), law_of(instance), instance.num_machines
     tail, job = [placed for placed, _ in arcs], np.array([job for _, job in arcs])
     place, experience = {0: np.ones(m, dtype=int)}, {0: np.zeros(m)}
@@ -99,7 +121,11 @@ def subset_network(instance: Instance) -> Network:
 
 
 def factors_by_place(instance: Instance) -> Floats:
-    """``[place, j, k]``, from place 0, under a law without experience. A skip has the factor 0."""
+    """``[place, j, k]``: the learning factor of job j in each place on machine k.
+
+    Places count from 0, and equal the positions if no job skips a machine. A skipped operation has
+    the factor 0. The law must not depend on experience.
+    """
     law, (n, m) = law_of(instance), instance.processing.shape
     place, job, machine = np.indices((n, n, m), sparse=True)
     r = np.minimum(place + 1, np.maximum(1, law.visitors))
@@ -107,15 +133,20 @@ def factors_by_place(instance: Instance) -> Floats:
 
 
 def machine_groups(instance: Instance) -> list[np.ndarray]:
-    """For each set of visitors that some machine has, ``[k]``: whether machine k has it."""
+    """The machines, grouped by the set of jobs that visit them.
+
+    Each group is a Boolean mask over the machines. A machine without visitors is in no group.
+    """
     patterns = dict.fromkeys(visitors.tobytes() for visitors in instance.visits.T if visitors.any())
     return [np.array([v.tobytes() == pattern for v in instance.visits.T]) for pattern in patterns]
 
 
 def visit_networks(instance: Instance, timed: bool) -> list[Network]:
-    """A network per group of machines with the same visitors, for setups, and factors if `timed`.
+    """One network for each group of machines that have the same visitors.
 
-    A node is (position, visitors so far, family of the last one), less what no time depends on.
+    The arcs hold the group's setups and, if `timed` is true, its learning factors too. A node is
+    (position, number of visitors so far, family of the last visitor). The number or the family is
+    left out where no time depends on it, which makes the network smaller.
     """
     n, m = instance.processing.shape
     factors = factors_by_place(instance) if timed else np.zeros((n, n, m))
@@ -126,6 +157,7 @@ def visit_networks(instance: Instance, timed: bool) -> list[Network]:
 
 
 def _visit_network(instance: Instance, group: np.ndarray, factors: Floats) -> Network:
+    """The visit network of the machines in the mask `group`, with ``factors[place, j, k]``."""
     (n, m), setups = instance.processing.shape, setups_of(instance)
     visits = instance.visits[:, group.argmax()]
     # Family 0 stands for "no visitor yet", and for all jobs where there are no setups.
@@ -135,7 +167,9 @@ def _visit_network(instance: Instance, group: np.ndarray, factors: Floats) -> Ne
         times = np.concatenate([setups.initial[:, None], setups.between], axis=1)
         normal = np.pad(times.transpose(1, 2, 0), [(0, 0), (1, 0), (0, 0)]) * group
     setup_factor = instance.setup_factor * normal.any(axis=(0, 1))
+    # The nodes count the visitors only if some factor changes with the place.
     counts = bool(np.ptp(factors, axis=0).any() or np.ptp(setup_factor, axis=0).any())
+    # The only visitor of a family cannot follow a visitor of that family.
     is_alone = (family > 0) & (np.bincount(family, visits)[family] == 1)
 
     shape, nodes, layers = (n + 1, n + 1, len(normal)), np.zeros(1, dtype=int), []
@@ -167,14 +201,18 @@ def _visit_network(instance: Instance, group: np.ndarray, factors: Floats) -> Ne
 class Flows:
     """The arcs of several networks, grouped as the rows of a model need them.
 
-    An arc is named (g, node, j): its network, the node that it leaves, and its job.
+    An arc is named (g, node, j): the index of its network, the node that it leaves, and its job.
+    The arrays list the arcs in the order of `arcs`.
 
     Attributes
     ----------
+    networks, arcs
+        The indices of the networks, and the names of all their arcs.
     entering, leaving
-        The arcs at each (g, node). `entering` has the nodes between the first and the last layer.
+        The arcs into and out of each (g, node). `entering` omits a network's first and last nodes,
+        so its keys are the nodes at which the flow must be conserved.
     placing
-        The arcs for each (g, j, r): those of network g that put job j in position r.
+        For each (g, j, r), the arcs of network g that put job j in position r.
     job
         ``[arc]``: the job that the arc places.
     factor, setup, rate
@@ -202,12 +240,15 @@ class Flows:
         self._timed = np.concatenate([np.tile(x.timed, (len(x.job), 1)) for x in networks])
 
     def terms(self, times: Floats, r: int, k: int) -> dict[tuple[int, int, int], float]:
-        """The entries of ``times[arc, k]`` for the arcs into position r, where they are not 0."""
+        """The nonzero ``times[arc, k]`` of the arcs into position r, keyed by the arc's name."""
         layer = self._layers[r]
         return {self.arcs[a]: float(times[a, k]) for a in layer[times[layer, k] != 0]}
 
     def choices(self, flow: Any, r: int, k: int) -> list[Choice]:
-        """The arcs that may time position r on machine k, with their variables from `flow`."""
+        """A `Choice` for each arc into position r that supplies the factor of machine k.
+
+        `flow` holds the model's variable for each arc.
+        """
         layer = self._layers[r]
         arcs = ((self.arcs[a], float(self.rate[a, k])) for a in layer[self._timed[layer, k]])
         return [Choice(flow[arc], r, arc[-1], rate) for arc, rate in arcs]

@@ -1,43 +1,51 @@
-"""The constants that trade one good against another in the models. No proof rests on them."""
+"""The tuning constants of the models, each with what it trades. No proof rests on them."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class ModelParameters:
-    """All are set by hand. A model's size is its estimated number of coefficients.
+    """The limits on the models' sizes, and the margins for solving them.
+
+    The values were chosen by judgement. A model's "size" is its estimated number of coefficients.
 
     Attributes
     ----------
     bytes_per_coefficient
-        Python, the matrix and the solver all hold a copy. More refuses models that would fit; less
-        risks the memory.
+        The memory that one coefficient is assumed to take, given that Python, the matrix and the
+        solver each hold a copy. More refuses models that would fit; less risks running out.
     coefficients_per_second
-        A model that would outlast the time limit at this speed is not begun. It is above the
-        speeds that we have seen, so that only hopeless attempts are skipped.
+        The assumed speed of building a model. A model that would outlast the time limit at this
+        speed is not begun. The value is above the speeds that we have seen, so that only hopeless
+        attempts are skipped.
     in_process_size
-        A MILP up to this size is built without a child process, and so without interruption, in
-        about a quarter of a second. Less would make small solves pay for starting a child.
+        The largest MILP that is built without a child process, and so without interruption.
+        Building one takes about a quarter of a second. Less would make small solves pay for
+        starting a child.
     practical_size
-        Above this not even the first relaxation is solved within minutes, so a weaker but smaller
-        formulation is the better choice.
+        The size above which not even the first relaxation is solved within minutes, so that a
+        weaker but smaller formulation is the better choice.
     most_subset_arcs
-        The largest flow through subsets: 13 jobs in free order. Each further job doubles it, and
-        at this size a solver rarely gets far beyond the first relaxation.
+        The most arcs in a network of subsets: enough for 13 jobs without order rules. Each further
+        job doubles the network, and at this size a solver rarely gets far beyond the first
+        relaxation.
     horizon_factor
-        The horizon of a model that is not lean, over the latest end without needless idle time.
-        More leaves room for idle time that added constraints force, and weakens every big-M.
+        The horizon of a model that is not lean, as a multiple of the latest end without needless
+        idle time. More leaves room for idle time that added constraints force, and weakens every
+        big-M.
     gap_share
-        How much of the tolerance of "optimal" a MILP solver's gaps may take. The rest is for the
-        solver's own tolerances; less would only lengthen the search.
+        The share of the tolerance of "optimal" at which a MILP solver's gaps are set. The rest is
+        left for the solver's own tolerances; less would only lengthen the search.
     deadline_error
-        By what share of the makespan CP-SAT's first scale may miss an end time, where tardy jobs
-        count. More lets more jobs seem on time, which takes further rounds; less is slower.
+        The error in an end time, as a share of the makespan, that CP-SAT's first scale may cause
+        where the objective counts tardy jobs. More lets more tardy jobs seem on time, which takes
+        further rounds; less is slower.
     grace_seconds
         How long a solver has after a limit to hand over its best solution. More saves the answers
         of larger models, and overshoots the limit further.
     retiming_seconds
-        The least time for the LP that re-times a solution of `solve_model`, with the same trade.
+        The least time allowed for the LP with which `solve_model` recomputes a solution's times.
+        More saves the answers of larger models, and overshoots the time limit further.
     """
 
     bytes_per_coefficient: int = 500

@@ -1,4 +1,4 @@
-"""The answer for a model that a user may have changed."""
+"""The result of `solve_model`, for a model that a user may have changed."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -27,23 +27,24 @@ class ModelResult:
     objective
         The value of the model's objective; None without a solution.
     lower_bound
-        On the model's objective. None if the solver proved none, or if the model maximises.
+        A lower bound on the model's objective. None if the solver proved none, or if the model
+        maximises.
     method
         The formulation, such as "milp:positional".
     seed
-        As given.
+        The seed that `solve_model` was given.
     seconds
         The time that `solve_model` took.
     stopped_by
-        As in a `Result`. "solver" stands for another limit among its options, such as one on
-        solutions.
+        Why the search ended, in the words of `Result.stopped_by`. "solver" stands for some other
+        limit among the solver's options, such as one on the number of solutions.
     scale
         What CP-SAT's times were multiplied by before rounding; None for a MILP.
     error_bound
         The most by which a time in `schedule` falls short of the true one, and so the most by
         which an added time constraint can slip. 0 for a MILP.
     stats
-        The model's size and horizon, the nodes, and the solver's own word for how it ended.
+        The model's size and horizon, the number of nodes searched, and the solver's own status.
     """
 
     instance: Instance
@@ -61,12 +62,12 @@ class ModelResult:
 
     @property
     def sequence(self) -> list[int] | None:
-        """Job indices, from 0; None without a solution."""
+        """The jobs in processing order, as indices from 0; None without a solution."""
         return None if self.schedule is None else list(self.schedule.sequence)
 
     @property
     def gap(self) -> float | None:
-        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
+        """The relative gap, ``(objective - lower_bound) / abs(objective)``; None if undefined."""
         return None if self.objective is None else relative_gap(self.objective, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:

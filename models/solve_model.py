@@ -31,29 +31,30 @@ def solve_model(
     Parameters
     ----------
     model
-        From a build function such as `milp_positional` or `cpsat_positional`. A Pyomo model must
-        stay linear, and its variables hold the solution afterwards.
+        A model from a build function such as `milp_positional` or `cpsat_positional`. A Pyomo model
+        must stay linear, and its variables hold the solution afterwards.
     solver
-        For a Pyomo model: "highs" (the default), "scip", "cbc", "glpk", or any that Pyomo knows.
+        The solver of a Pyomo model: "highs" (the default), "scip", "cbc", "glpk", or any other that
+        Pyomo knows.
     time_limit
-        Seconds. The best solution so far comes back at the limit, and on Ctrl-C.
+        The limit in seconds. The best solution so far comes back at the limit, and on Ctrl-C.
     seed
-        For the solver's random choices.
+        The seed of the solver's random choices.
     threads
-        How many the solver may use.
+        The number of threads that the solver may use.
     gap
         Stop once the bound is within this fraction of the objective.
     initial
-        A sequence of job indices to start from. It is ignored if the model rules it out.
+        A sequence of job indices to start from. A sequence that the model forbids is ignored.
     solver_options
-        Passed to the solver under its own names. A cutoff, a target or an absolute gap is in the
-        units of the model's objective.
+        Options for the solver, under the solver's own names. A cutoff, a target or an absolute gap
+        is in the units of the model's objective.
 
     Returns
     -------
     ModelResult
-        There is no fallback schedule, since only the model knows what is allowed: the status may
-        be "infeasible", "unbounded" or "unknown".
+        The best solution found, and the solver's bound. There is no fallback schedule, since only
+        the model knows what is allowed: the status may be "infeasible", "unbounded" or "unknown".
     """
     family = family_of(model)
     driver = importlib.import_module(f"learnsched.models.{family}.driver")
@@ -80,7 +81,7 @@ def solve_model(
         status = "optimal" if distance + rounding <= allowed else "feasible"
         if ending == "finished" and allowed < distance < math.inf:
             run.stop("gap")
-        is_lower_bound &= bound <= objective + allowed  # or else the solution refutes it
+        is_lower_bound &= bound <= objective + allowed  # A higher bound must be wrong.
     return ModelResult(
         instance=run.instance,
         status=status,
@@ -103,7 +104,7 @@ def lp_bound(model: Any) -> float | None:
     Parameters
     ----------
     model
-        From a build function such as `milp_positional`, with whatever has been added to it.
+        A model from a build function such as `milp_positional`, with whatever was added to it.
 
     Returns
     -------
@@ -125,7 +126,7 @@ def lp_bound(model: Any) -> float | None:
 
 
 def family_of(model: Any) -> str:
-    """The kind of `model`, "milp" or "cpsat". Anything that no build function made is refused."""
+    """The kind of `model`, "milp" or "cpsat"; `InputError` unless a build function made it."""
     if not isinstance(getattr(model, "times", None), Times):
         raise InputError(
             f"model is {show(model)}; pass what a build function such as milp_positional returns"

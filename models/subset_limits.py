@@ -1,7 +1,8 @@
-"""Limits on start and end times from one pass through the subsets of jobs.
+"""Limits on start and end times, from one pass through the subsets of jobs.
 
-Each set gets the least and the greatest time at which each machine is free, over all its orders.
-That is far tighter than limits by position, on which skips and laws of experience have little grip.
+For each set of jobs, the pass bounds from below and from above the time at which each machine is
+free, over all orders of the set. With skips or a law of experience a position says little about a
+duration, so these limits are far tighter than limits by position.
 """
 
 from typing import Any
@@ -14,13 +15,16 @@ from learnsched.problem.instance import Instance, slopes_of
 
 
 def subset_limits(instance: Instance, network: Network, setup: Floats) -> tuple[Floats, Floats]:
-    """The earliest starts, ``[arc, k]``, and the latest times of job or machine, ``[r, k]``.
+    """The earliest start on each arc, ``[arc, k]``, and the latest end by position, ``[r, k]``.
 
-    `network` is that of the subsets, and `setup` the normal setups as in `Times`.
+    The latest end covers both the moment at which the job in position r leaves machine k and the
+    moment at which the machine is free; the two differ if the job skips the machine. `network`
+    comes from `subset_network`, and `setup` from `normal_setups`.
     """
     n, m = instance.processing.shape
     earliest, latest = np.empty(network.factor.shape), np.empty((n, m))
-    # A row per set of the layer at hand.
+    # `placed`, `soonest` and `last` have a row for each set of r jobs: its members, and the least
+    # and the greatest time at which each machine is free. `rows` maps a set's node to its row.
     rows, placed = {0: 0}, np.zeros((1, n), dtype=bool)
     soonest = last = instance.available[None]
     for r in range(n):
@@ -43,7 +47,10 @@ def subset_limits(instance: Instance, network: Network, setup: Floats) -> tuple[
 
 
 def _setup_limits(instance: Instance, setup: Floats, placed: Any, job: Any) -> tuple[Any, Any]:
-    """The least and the greatest setup of each `job` after its row of `placed`, ``[arc, k]``."""
+    """The least and the greatest setup before each arc's `job`, each as ``[arc, k]``.
+
+    ``placed[arc, j]`` says whether job j comes earlier. Any earlier visitor may have been the last.
+    """
     if "setups" not in instance.features:
         return 0.0, 0.0
     previous = placed[:, :, None] & instance.visits
@@ -56,7 +63,11 @@ def _setup_limits(instance: Instance, setup: Floats, placed: Any, job: Any) -> t
 
 
 def _timed(instance: Instance, job: Any, factor: Floats, free: Floats, setup: Any) -> list[Floats]:
-    """Each `job`'s starts and ends, and when the machines are free again. All rise with `free`."""
+    """The start and the end of each arc's `job`, and when each machine is free afterwards.
+
+    `free` holds when the machines are free beforehand. All the arrays are ``[arc, k]``. No result
+    falls when `free` or `setup` rises, so limits on these two give limits on the results.
+    """
     visits, duration = instance.visits[job], factor * instance.processing[job]
     growth, ready = 1 + factor * slopes_of(instance)[job], np.where(visits, free + setup, 0.0)
     start, end, time = np.empty_like(ready), np.empty_like(ready), instance.release[job]

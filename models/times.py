@@ -1,7 +1,10 @@
 """Data that the formulations share: limits on times, due dates, setups and no-wait delays.
 
-`SUPPORT` is what these hold for. The limits, on which every horizon and big-M rests, count work,
-deterioration, setups, releases and the machines' availability.
+Every horizon and big-M rests on the limits in `Times`. The limits allow for processing times,
+deterioration, setups, releases and the machines' availability. `SUPPORT` lists the features and
+criteria for which this module is right.
+
+The last functions read a schedule from a solved model, and check its tardy jobs.
 """
 
 from collections.abc import Callable, Iterable
@@ -22,29 +25,37 @@ from learnsched.problem.instance import Instance, due_dates_of, law_of, setups_o
 
 SUPPORT = GENERAL
 
-WIDEST_RANGE = 1e6  # of the horizon over the work; HiGHS has given false optima from about 1e9
-SUM_ERROR = 1e-13  # the share by which two ways to add up one end time may differ
+# The largest ratio of the horizon to the total work at which a MILP solver is trusted. HiGHS has
+# given false optima from a ratio of about 1e9.
+WIDEST_RANGE = 1e6
+# The relative difference that floating point may leave between two ways to add up one end time.
+SUM_ERROR = 1e-13
 
 
 class Times:
     """An instance's due dates, and limits on its durations and times by position.
 
-    Indices are r for a position, i and j for jobs, and k for a machine, in that order.
-    A `lean` model holds only timetables without needless idle time, unless `horizon` is given.
+    Indices are r for a position, i and j for jobs, and k for a machine, in that order. The limits
+    of a `lean` model cover only timetables without needless idle time. Without `lean`, every latest
+    end is `MODEL.horizon_factor` times `lean_horizon`. A `horizon` that is given replaces the
+    latest ends in either case.
 
     Attributes
     ----------
     duration, rate
-        ``[r, j, k]``: an operation that starts at t takes ``duration + rate * t``. With skips or
-        a law of experience the position does not settle them, and these are the least.
+        ``[r, j, k]``: an operation that starts at t takes ``duration + rate * t``. With skips or a
+        law of experience the position does not settle the two values, and the arrays hold the least
+        that are possible.
     all_durations
-        Every value that a duration can take.
+        Every value that an operation's duration can take, before deterioration.
     greatest_rate
-        ``[j, k]``: over all positions.
-    latest, horizon
-        ``[r, k]``: no operation of the model ends later; and the largest of these.
+        ``[j, k]``: the greatest deterioration rate of job j on machine k, over all positions.
+    latest
+        ``[r, k]``: the latest end that a model must allow for position r on machine k.
+    horizon
+        The largest entry of `latest`.
     lean_horizon
-        No sequence, timed as early as possible, ends later.
+        A time by which every sequence has ended, if each operation starts as early as possible.
     """
 
     def __init__(self, instance: Instance, horizon: float | None = None, lean: bool = True) -> None:
@@ -66,8 +77,9 @@ class Times:
         self._due = np.zeros(instance.num_jobs) if instance.due is None else instance.due
 
     def _limit_by_position(self) -> None:
+        """Set the durations, rates and latest ends, under a law without experience."""
         least = greatest = factors = factors_by_place(self.instance)
-        if self.skips:  # A job's place is at most its position.
+        if self.skips:  # A job's place among a machine's visitors is at most its position.
             least, greatest = np.minimum.accumulate(factors), np.maximum.accumulate(factors)
         normal, slope = self.instance.processing, slopes_of(self.instance)
         self.duration, self.rate = least * normal, least * slope
@@ -75,11 +87,15 @@ class Times:
         self.latest = self._latest_ends(greatest * normal, greatest * slope)
 
     def _limit_by_subsets(self) -> None:
+        """Set the durations, rates, and earliest and latest times, from the network of subsets."""
         instance, network = self.instance, subset_network(self.instance)
         (n, m), job = instance.processing.shape, network.job
 
         def least(by_arc: Floats) -> Floats:
-            """``[r, j, k]``. Where the order rules keep j out of r, any value is right."""
+            """``[r, j, k]``: the least of ``by_arc[arc, k]`` over the arcs that put j in r.
+
+            Where the order rules keep job j out of position r, any value is right.
+            """
             table = np.full((n, n, m), by_arc.max(axis=0))
             np.minimum.at(table, (network.position, job), by_arc)
             return table
@@ -89,25 +105,31 @@ class Times:
         np.maximum.at(self.greatest_rate, job, rates)
         starts, self.latest = subset_limits(instance, network, self.normal_setup)
         self.duration, self.rate = least(self.all_durations), least(rates)
-        # In place of the two properties, which are by position.
+        # These values override the two cached properties, which work by position and are weaker.
         self.earliest_start = least(starts)
         self.earliest = least(starts * (1 + rates) + self.all_durations)[..., -1]
 
     @property
     def dwarfs_work(self) -> bool:
-        """Whether the horizon is so long that the work drowns in a MILP solver's tolerances."""
+        """Whether the horizon is so long that a MILP solver's tolerances hide the durations.
+
+        Where all normal times are 0, the test is how much deterioration can multiply a delay.
+        """
         if work := self.duration.max(axis=1).sum():
             return self.horizon > WIDEST_RANGE * work
         return delay_growth(self.greatest_rate)[-1] > WIDEST_RANGE
 
     @cached_property
     def due(self) -> Floats:
-        """``[j]``: the due dates, no further from 0 than the horizon; 0 where there are none."""
+        """``[j]``: the due dates, clipped to between -horizon and horizon; 0 if there are none."""
         return self._due.clip(-self.horizon, self.horizon)
 
     @cached_property
     def overdue(self) -> float:
-        """The total tardiness that `due` leaves out. It is the same in every schedule."""
+        """The total weighted tardiness that is lost by clipping `due` at minus the horizon.
+
+        The amount is the same in every schedule, so a model adds it to the objective as a constant.
+        """
         return float(self.instance.weight @ np.maximum(0.0, self.due - self._due))
 
     @cached_property
@@ -117,12 +139,15 @@ class Times:
 
     @cached_property
     def allowance(self) -> Floats:
-        """``[j]``: how long after `first_due` job j is due, and at most the horizon."""
+        """``[j]``: how long after `first_due` job j is due, capped at the horizon."""
         return np.minimum(self._due - self.first_due, self.horizon)
 
     @cached_property
     def deadline(self) -> Floats:
-        """``[j]``: a job that ends later counts among the tardy jobs."""
+        """``[j]``: the last moment at which job j can end without counting as a tardy job.
+
+        A deadline includes a margin for rounding errors, and is capped at twice the horizon.
+        """
         return np.minimum(
             due_dates_of(self.instance).last_on_time * (1 + SUM_ERROR), 2 * self.horizon
         )
@@ -134,17 +159,23 @@ class Times:
 
     @cached_property
     def normal_setup(self) -> Floats:
-        """``[i, j, k]``: as `normal_setups` gives them."""
+        """``[i, j, k]``: the setup before job j after job i, without learning.
+
+        The diagonal holds the setup before the first job on the machine.
+        """
         return normal_setups(self.instance)
 
     @cached_property
     def earliest(self) -> Floats:
-        """``[r, j]``: job j cannot leave the line sooner than this if it takes position r."""
+        """``[r, j]``: a lower bound on the completion time of job j if it takes position r."""
         return self.earliest_start[..., -1] * (1 + self.rate[..., -1]) + self.duration[..., -1]
 
     @cached_property
     def earliest_start(self) -> Floats:
-        """``[r, j, k]``: job j cannot start on k, or pass it, sooner if it takes position r."""
+        """``[r, j, k]``: a lower bound on the start of job j on machine k if it takes position r.
+
+        If the job skips the machine, the bound is on the moment at which it passes.
+        """
         instance, earliest = self.instance, np.empty(self.duration.shape)
         setup, factor = self.normal_setup.min(axis=0), instance.setup_factor
         factor = np.minimum.accumulate(factor) if self.skips else factor
@@ -161,18 +192,22 @@ class Times:
         return earliest
 
     def _least_work(self, r: int) -> Floats:
-        """``[k]``: the least processing time of the positions up to r."""
+        """``[k]``: a lower bound on the processing time of positions 0 to r on machine k."""
         table = law_of(self.instance).table
         if table is None or self.skips:
             durations = self.duration[: r + 1]
             by_job = np.sort(durations.min(axis=0), axis=0)[: r + 1].sum(axis=0)
             return np.maximum(by_job, durations.min(axis=1).sum(axis=0))
-        # The r + 1 shortest jobs, the shortest on the largest factor.
+        # The sum is least for the r + 1 shortest jobs, with the shortest on the largest factor.
         shortest = np.sort(self.instance.processing, axis=0)[: r + 1]
         return (-np.sort(-table[: r + 1], axis=0) * shortest).sum(axis=0)
 
     def _latest_ends(self, durations: Floats, rates: Floats) -> Floats:
-        """``[r, k]``: the ends if each position had the greatest of these ``[r, j, k]``."""
+        """``[r, k]``: upper bounds on the ends in a timetable without needless idle time.
+
+        Each position is timed with the latest release, the longest setup, and the greatest of
+        `durations` and of `rates` over the jobs. Both arrays are indexed ``[r, j, k]``.
+        """
         instance, longest, growth = self.instance, durations.max(axis=1), 1 + rates.max(axis=1)
         factor = instance.setup_factor
         factor = np.maximum.accumulate(factor) if self.skips else factor
@@ -189,7 +224,10 @@ class Times:
 
 
 def normal_setups(instance: Instance) -> Floats:
-    """``[i, j, k]``: the setup before job j after job i. The diagonal is for the first job."""
+    """``[i, j, k]``: the setup on machine k before job j after job i, without learning.
+
+    The diagonal, ``[j, j, k]``, holds the setup before job j when it is the machine's first.
+    """
     (n, m), setups = instance.processing.shape, setups_of(instance)
     if setups is None:
         return np.broadcast_to(0.0, (n, n, m))
@@ -199,30 +237,42 @@ def normal_setups(instance: Instance) -> Floats:
 
 
 def start_offsets(duration: Floats) -> Floats:
-    """From a job's start to its start on each machine (the last axis), if it never waits."""
+    """The time from a job's first start to its start on each machine, if the job never waits.
+
+    The machines are the last axis of `duration`. Durations of 3, 4 and 2 give 0, 3 and 7.
+    """
     offsets = np.zeros(duration.shape)
     offsets[..., 1:] = duration[..., :-1].cumsum(axis=-1)
     return offsets
 
 
 def no_wait_delays(r: int, duration: Floats, setup: Floats, available: Floats) -> Floats:
-    """``[i, j]``: under no-wait, the least time from i's start to that of j in position r.
+    """``[i, j]``: the least time between the starts of job i and the next job j, under no-wait.
 
-    `duration` is ``[r, j, k]``, and `setup` is ``[i, j, k]`` for this position. For the first
-    position the delay is counted from time 0, and the diagonal holds it.
+    Job j takes position r. `duration` is indexed ``[r, j, k]``, and `setup` holds the setups of
+    position r as ``[i, j, k]``. In position 0 no job comes before j: entry ``[j, j]`` then holds
+    the delay from time 0, given when each machine is `available`.
     """
     busy = duration[r - 1].cumsum(axis=1)[:, None, :] if r else available
     return (busy + setup - start_offsets(duration[r])).max(axis=2)
 
 
 def assignments(m: Any, positions: Iterable[int], jobs: Iterable[int], k: int) -> list[Choice]:
-    """The choices for an operation on machine k, where position and job settle its rate."""
+    """A `Choice` for each pair of `positions` and `jobs`, with its deterioration rate on k.
+
+    Each choice is selected by ``m.assign[j, r]``. The rates are exact only where the position and
+    the job settle them: without skips or a law of experience.
+    """
     cells = product(positions, jobs)
     return [Choice(m.assign[j, r], r, j, float(m.times.rate[r, j, k])) for r, j in cells]
 
 
 def read_schedule(m: Any, sequence: list[int], time: Callable[[Any], float]) -> Schedule:
-    """The timetable of a solution of the model `m`, in which `time` evaluates an end."""
+    """The timetable in a solution of the model `m`, with any idle time that the solution has.
+
+    `time` gives the value of one of the model's end times, in the instance's units. Starts are
+    worked out backwards from the ends, and each setup begins as soon as its machine is free.
+    """
     instance, visits = m.instance, m.instance.visits[sequence]
     rows, ends = (sequence, m.job_end) if hasattr(m, "job_end") else (m.positions, m.end)
     end = np.where(visits, [[time(ends[i, k]) for k in m.machines] for i in rows], np.nan)
@@ -240,7 +290,10 @@ def read_schedule(m: Any, sequence: list[int], time: Callable[[Any], float]) -> 
 
 
 def tardy_positions(instance: Instance, sequence: list[int]) -> list[int]:
-    """The positions of `sequence` whose jobs add to `tardy_jobs`, if the objective has it."""
+    """The positions of `sequence` that hold a tardy job with a weight above 0.
+
+    The list is empty unless the objective counts `tardy_jobs`.
+    """
     if not instance.objective.tardy_jobs or instance.due is None:
         return []
     is_tardy = evaluate(instance, sequence).completion > due_dates_of(instance).last_on_time
@@ -248,5 +301,8 @@ def tardy_positions(instance: Instance, sequence: list[int]) -> list[int]:
 
 
 def misses_tardy_job(m: Any, sequence: list[int], is_set: Callable[[Any], bool]) -> bool:
-    """Whether a solution of `m` takes a tardy job to be on time. `is_set` evaluates a binary."""
+    """Whether a solution of the model `m` counts a job as on time that is truly tardy.
+
+    Rounding or a solver's tolerance can cause this. `is_set` gives the value of a binary variable.
+    """
     return not all(is_set(m.tardy[sequence[r]]) for r in tardy_positions(m.instance, sequence))

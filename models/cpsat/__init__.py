@@ -1,1 +1,1 @@
-"""CP-SAT formulations, one a file."""
+"""The CP-SAT formulations, each in a file of its own, and the parts that they share."""

@@ -27,16 +27,19 @@ def cpsat_arcs(
     instance
         The problem to model, without skips or a law of experience.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``arc[i, j, r]``: job j takes position r, after job i.
     """
     # Data, for jobs i and j, positions r and machines k
@@ -61,7 +64,7 @@ def cpsat_arcs(
         model.add(sum(arc[j, i, r] for i in others) == x[j, r - 1]).with_name(f"flow_out[{j},{r}]")
 
     def on_arcs(r: int, times: Floats) -> LinearExpr:
-        """``times[i, j]``, rounded down, for the arc that enters position r."""
+        """``times[i, j]``, scaled and rounded down, for the chosen arc (i, j) into position r."""
         if r == 0:
             return LinearExpr.weighted_sum(x[:, 0], model.down(times.diagonal()))
         whole, arcs = model.down(times), [arc[i, j, r] for i, j in pairs]
@@ -83,8 +86,8 @@ def cpsat_arcs(
                 ready = (end[r - 1, k] if r else model.available[k]) + on_arcs(r, setup[:, :, k])
                 model.add(start[r, k] >= ready).with_name(f"machine_ready[{r},{k}]")
     else:
-        # One start fixes a whole job, and a shorter operation can delay it. So the delays between
-        # starts are rounded, not the operations.
+        # Under no-wait a job's first start fixes all its times, and shortening an operation can
+        # delay the job. So the delays between starts are rounded, not the operations.
         to_end = learned.cumsum(axis=2)
         for r, setup in enumerate(setups):
             first = start[r, 0] = model.new_int_var(0, model.latest[r][0], f"first_start[{r}]")

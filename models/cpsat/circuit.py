@@ -28,16 +28,19 @@ def cpsat_circuit(
     instance
         The problem to model, without skips or a law of experience.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave no room for idle time, which only added constraints need. Ignored if `horizon` is
+        given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         ``job_end[job, machine]``, and ``arc[i, j]``: job j follows job i (is first, if i = j).
     """
     # Data, for jobs i and j, positions r and machines k
@@ -72,7 +75,7 @@ def cpsat_circuit(
     model.completion = {j: model.job_end[j, machines[-1]] for j in jobs}
     model.makespan = model.new_int_var(0, model.horizon, "makespan")
     model.add_max_equality(model.makespan, list(model.completion.values())).with_name("last_end")
-    # Implied by the rest, but it hands the travelling salesman's bound to the linear relaxation.
+    # These rows are redundant, but give the linear relaxation the travelling salesman's bound.
     for k, length in enumerate(tour_lengths):
         model.add(model.makespan >= length).with_name(f"tour_length[{k}]")
     makespan = Term(instance.objective.makespan, model.makespan)
@@ -83,7 +86,11 @@ def cpsat_circuit(
 
 
 def _add_times_with_waiting(model: Model, x: np.ndarray, learned: Floats) -> list[LinearExpr]:
-    """Each operation has a setup, a start and an end. Returns each machine's least load."""
+    """Add a setup, a start and an end for each operation, where jobs may wait.
+
+    Returns a lower bound on the makespan for each machine: its durations, plus the least setup of
+    each chosen arc.
+    """
     normal_setup, setup_factor = normal_setups(model.instance), model.instance.setup_factor
     jobs, end, loads = model.jobs, model.job_end, []
     for k in model.machines:
@@ -113,7 +120,11 @@ def _add_times_with_waiting(model: Model, x: np.ndarray, learned: Floats) -> lis
 
 
 def _add_times_without_waiting(model: Model, x: np.ndarray, learned: Floats) -> LinearExpr:
-    """One start fixes a whole job, and an arc has one delay. Returns the tour's least length."""
+    """Add the times under no-wait: a first start for each job, and a least delay for each arc.
+
+    Returns a lower bound on the makespan: the least delay of each chosen arc, plus the time that
+    the last job takes.
+    """
     instance, to_end = model.instance, learned.cumsum(axis=2)
     normal_setup = normal_setups(instance)
     setups = (normal_setup * instance.setup_factor[r] for r in model.positions)
@@ -137,5 +148,9 @@ def _add_times_without_waiting(model: Model, x: np.ndarray, learned: Floats) -> 
 
 
 def _by_position(times: list[int], first: bool) -> list[int]:
-    """Overwrite the positions that an arc cannot enter, so that constant times show as constant."""
+    """An arc's `times` by position, with copies in the positions that the arc cannot enter.
+
+    The arc into the `first` job enters only position 0, and any other arc only later positions.
+    Copying a possible value over the rest lets `chosen_value` see when the time is a constant.
+    """
     return [times[0]] * len(times) if first else [times[1], *times[1:]]

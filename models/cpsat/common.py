@@ -1,7 +1,8 @@
 """What the CP-SAT formulations have in common: the scale, the assignment, the order rules.
 
-`OBJECTIVE_SUPPORT` has the criteria with a term in `objective.py`. With equal weights each must be
-the same by position as by job, since a lean model then does without the jobs' completion times.
+`OBJECTIVE_SUPPORT` lists the criteria that the CP-SAT models can minimise: the makespan, and those
+with a term in `objective.py`. With equal weights, a lean model has no completion times by job. So
+each criterion must then have the same value whether it is computed over positions or over jobs.
 """
 
 from collections.abc import Sequence
@@ -25,7 +26,8 @@ from learnsched.runtime.run import Run
 
 OBJECTIVE_SUPPORT = GENERAL
 
-# The run whose limits end the building. Build functions are public, so they do not take one.
+# The run for which a model is being built, so that building can stop at the run's limits. It is a
+# context variable because the build functions are public, and so take no `Run`.
 building_for: ContextVar[Run | None] = ContextVar("building_for", default=None)
 
 
@@ -37,17 +39,26 @@ class Model(CpModel):
     scale
         Every time in the model is the true one times `scale`, rounded to an integer.
     error_bound
-        The most by which a time in the model falls short of the true one, in units of time.
-    release, available, due, horizon, latest
-        The data, scaled and rounded. No operation ends after ``latest[r][k]``, or the horizon.
+        The most by which a time in the model falls short of the true one, in the instance's units.
+    release, available, due
+        The instance's release times, machine availability and due dates, scaled and rounded.
+    horizon, latest
+        The latest ends, scaled and rounded up: of all operations, and as ``latest[r][k]`` of
+        position r on machine k.
     has_flows
-        As in its `Formulation`.
+        Whether the model takes its durations from the networks of `networks.py`.
     assign, position
-        ``assign[j, r]``: job j takes position r. ``position[j]`` is that r.
+        ``assign[j, r]`` is true if job j takes position r. ``position[j]`` is the job's position.
     end, job_end
-        By ``[position, machine]`` or by ``[job, machine]``, whichever the formulation uses.
-    cost, cost_unit, cost_error
-        The objective in whole numbers, their unit, and the most by which rounding lowers it.
+        The operations' ends. A formulation has either ``end[position, machine]`` or
+        ``job_end[job, machine]``.
+    cost, cost_unit
+        The objective with integer weights, and what one unit of it is worth in the instance's
+        objective.
+    cost_error
+        The most by which rounding lowers the objective, in the instance's units.
+    objective_text
+        The objective as it was built, by which `keeps_objective` notices a change.
     """
 
     assign: dict[tuple[int, ...], Any]
@@ -95,24 +106,27 @@ class Model(CpModel):
         return (-rounding.round_down(np.multiply(time, -self.scale))).astype(np.int64).tolist()
 
     def keeps_objective(self) -> bool:
-        """Whether the objective is still the instance's. Another one is in its author's units."""
+        """Whether the model still has the objective that it was built with.
+
+        An objective that a user has put in its place is in that user's own units.
+        """
         return self.proto.has_objective() and str(self.proto.objective) == self.objective_text
 
     def size(self) -> dict[str, int]:
-        """The counts that a result's `stats` show."""
+        """The numbers of variables and constraints, for a result's `stats`."""
         return {"variables": len(self.proto.variables), "constraints": len(self.proto.constraints)}
 
     def read_sequence(self, values: Any) -> list[int]:
-        """The sequence of the solution that a solver, or its callback, holds."""
+        """The sequence in the solution that `values`, a solver or its callback, holds."""
         return sorted(self.jobs, key=lambda j: values.value(self.position[j]))
 
     def new_bool_var(self, name: str) -> IntVar:
-        """As in `CpModel`; and it ends the building at the limits of `building_for`."""
+        """Add a Boolean variable; raise `LimitReached` if the run in `building_for` must stop."""
         check_limits(building_for.get())
         return super().new_bool_var(name)
 
     def add(self, ct: Any) -> Constraint:
-        """As in `CpModel`; and it ends the building at the limits of `building_for`."""
+        """Add a constraint; raise `LimitReached` if the run in `building_for` must stop."""
         check_limits(building_for.get())
         return super().add(ct)
 
@@ -140,14 +154,21 @@ def add_order_rules(model: Model, x: np.ndarray) -> None:
 
 
 def chosen_value(booleans: Any, values: Sequence[int]) -> Any:
-    """The weighted sum of Booleans of which exactly one is true; a constant if all values agree."""
+    """An expression for the entry of `values` whose Boolean is true.
+
+    Exactly one of `booleans` must be true. If all the values agree, the expression is a constant.
+    """
     if min(values) == max(values):
         return LinearExpr.constant(values[0])
     return LinearExpr.weighted_sum(booleans, values)
 
 
 def _default_scale(model: Model) -> float:
-    """Fine enough that rounding moves no objective by more than half of the tolerance."""
+    """A scale at which rounding moves no objective by more than half the tolerance of "optimal".
+
+    The tolerance is taken at a lower bound on the objective. The scale is coarser only where a
+    finer one would overflow.
+    """
     times, instance, goal = model.times, model.instance, model.instance.objective
     least = goal.makespan * times.earliest[-1].min()
     least += goal.total_completion * instance.weight @ times.earliest.min(axis=0)
@@ -157,6 +178,7 @@ def _default_scale(model: Model) -> float:
 
 
 def _checked(scale: float, times: Times) -> float:
+    """A user's `scale` as a float; `InputError` unless it is above 0 and overflows nothing."""
     most = rounding.finest_scale(times)
     if not 0 < number(scale, "scale") <= most:
         raise InputError(f"scale is {show(scale)}; here it must be above 0 and at most {most:.3g}")

@@ -1,6 +1,8 @@
 """Deterioration in CP-SAT: a start times the rate that the Booleans choose, rounded down.
 
-One coefficient with all the digits of a rate would overflow, so it is a long multiplication.
+The product is the "growth": the time that deterioration adds to an operation. One integer
+coefficient with all the digits of a rate would overflow. So the rate is split into two digits in
+base `RATE_BASE`, and the product is formed as in long multiplication, with a carry.
 """
 
 from collections.abc import Callable
@@ -15,16 +17,23 @@ from learnsched.models.times import assignments
 
 
 def add_deterioration_by_position(model: Model, start: dict, duration: dict) -> None:
-    """`add_deterioration`, where position and job settle the rate."""
+    """Lengthen each ``duration[r, k]`` by its growth, at the rate of the job in position r.
+
+    `start` and `duration` are changed in place, as `add_deterioration` describes.
+    """
     add_deterioration(model, start, duration, lambda r, k: assignments(model, [r], model.jobs, k))
 
 
 def add_deterioration(
     model: Model, start: dict, duration: dict, choices: Callable[[int, int], list[Choice]]
 ) -> None:
-    """Where an operation deteriorates, make ``start[r, k]`` a variable, and lengthen its duration.
+    """Make ``start[r, k]`` a variable and lengthen each ``duration[r, k]`` that deteriorates.
 
-    Use no ``end - start`` for that duration: two bounds would push each other a unit at a time.
+    Both dictionaries are changed in place. ``choices(r, k)`` lists the operation's possible
+    choices, of which a solution selects one.
+
+    Other rows should use the new duration, and not ``end - start``: with that difference, CP-SAT's
+    propagation would have two bounds push each other one unit at a time.
     """
     if not model.times.deteriorates:
         return
@@ -37,14 +46,18 @@ def add_deterioration(
 
 
 def growth_by_job(model: Model, j: int, k: int, start: Any) -> Any:
-    """What deterioration adds to job j on machine k, if it begins at `start`. Without it, 0."""
+    """The time that deterioration adds to job j on machine k if it begins at `start`, or 0."""
     if not model.times.greatest_rate[j, k]:
         return 0
     return _growth(model, j, k, start, assignments(model, model.positions, [j], k))
 
 
 def _growth(model: Model, i: int, k: int, start: Any, choices: list[Choice]) -> Any:
-    """At least `start` times the rate of the one of `choices` that holds, for position or job i."""
+    """A new variable that is at least `start` times the chosen rate, rounded down.
+
+    A solution selects one of `choices`. The position or job i serves only to name the variables and
+    rows.
+    """
     index, rates = f"[{i},{k}]", {choice.rate for choice in choices}
     growth = model.new_int_var(0, model.horizon, f"growth{index}")
     carry = model.new_int_var(0, model.horizon, f"carry{index}")
@@ -56,7 +69,8 @@ def _growth(model: Model, i: int, k: int, start: Any, choices: list[Choice]) -> 
         row = model.add(RATE_BASE * (growth + 1) > high * start + carry)
         row.with_name(f"deteriorated{index}").only_enforce_if(chosen)
 
-    # It holds before the choice is made: the least rate, and the rest of it at the earliest start.
+    # A lower bound that prunes before the rate is chosen: the least rate times the start, plus the
+    # chosen rate's excess over the least times the earliest start.
     least, earliest, horizon = min(rates), model.times.earliest_start[:, :, k], model.times.horizon
     rest = [min((x.rate - least) * earliest[x.position, x.job], horizon) for x in choices]
     by_least = model.new_int_var(0, model.horizon, f"growth_at_least_rate{index}")

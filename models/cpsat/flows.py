@@ -1,4 +1,4 @@
-"""What the two CP-SAT models over flows share: the paths, and the rows that time them."""
+"""What the visit and subset CP-SAT models share: the paths, and the rows for times."""
 
 from collections.abc import Callable
 from itertools import product
@@ -15,7 +15,7 @@ from learnsched.problem.arrays import Floats
 
 
 def add_paths(model: Model, x: np.ndarray, flows: Flows) -> None:
-    """Add the arcs, and a path through each network g, all of which follow one sequence."""
+    """Add a Boolean per arc, and rows that make a path in each network follow the assignment."""
     flow = model.flow = {
         (g, node, j): model.new_bool_var(f"flow[{g},{node},{j}]") for g, node, j in flows.arcs
     }
@@ -37,7 +37,10 @@ def add_times(model: Model, x: np.ndarray, flows: Flows, learned: Floats) -> Non
     cells = list(product(model.positions, model.machines))
 
     def on_arcs(times: Floats, rounded: Callable[[list[float]], Any]) -> dict:
-        """By ``[r, k]``: the sum of ``times[arc, k] * flow[arc]`` over the arcs into position r."""
+        """For each (r, k), the sum of ``times[arc, k] * flow[arc]`` over the arcs into r.
+
+        `rounded` scales the times and rounds them, up or down.
+        """
         terms = {(r, k): flows.terms(times, r, k) for r, k in cells}
         return {
             cell: LinearExpr.weighted_sum([model.flow[arc] for arc in t], rounded([*t.values()]))
@@ -53,7 +56,8 @@ def add_times(model: Model, x: np.ndarray, flows: Flows, learned: Floats) -> Non
     skips = _add_skips(model, x)
     _add_jobs(model, x, start, skips)
     if model.times.no_wait:
-        # A shorter operation can delay a no-wait job. So its starts follow from times rounded up.
+        # Shortening an operation can delay a no-wait job. So the starts that the machines' rows use
+        # follow from durations that are rounded up.
         longer = on_arcs(learned, model.up)
         start = {(r, k): start[r, 0] + sum(longer[r, h] for h in range(k)) for r, k in cells}
 
@@ -67,7 +71,10 @@ def add_times(model: Model, x: np.ndarray, flows: Flows, learned: Floats) -> Non
 
 
 def _add_skips(model: Model, x: np.ndarray) -> dict:
-    """By ``[r, k]``, for the machines that some job skips: whether the job in position r does."""
+    """Add and return the Booleans ``skips[r, k]``: the job in position r skips machine k.
+
+    Only the machines that some job skips have such Booleans.
+    """
     skips = {}
     for r, k in model.end:
         if not (visits := model.instance.visits[:, k]).all():
@@ -77,13 +84,17 @@ def _add_skips(model: Model, x: np.ndarray) -> dict:
 
 
 def _add_jobs(model: Model, x: np.ndarray, start: dict, skips: dict) -> None:
-    """``end[r, k]`` is the job's clock: it passes a machine that it skips in no time."""
+    """Add the rows that take each job from its release through the machines in order.
+
+    A job passes a machine that it skips in no time, and ``end[r, k]`` is the moment of passing.
+    """
     end, no_wait = model.end, model.times.no_wait
     earliest = model.times.earliest_start * (1 - SUM_ERROR)
     for r in model.positions:
         release = LinearExpr.weighted_sum(x[:, r], model.release)
         model.add(start[r, 0] >= release).with_name(f"released[{r}]")
-        # Under no-wait a later start may lose more than 1, so it can fall below this limit.
+        # Under no-wait, rounding may take more than 1 off a start on a later machine, which can
+        # then fall below its earliest start. So only the first machine gets the row.
         for k in model.machines[:1] if no_wait else model.machines:
             limit = LinearExpr.weighted_sum(x[:, r], model.down(earliest[r, :, k]))
             model.add(start[r, k] >= limit).with_name(f"earliest_start[{r},{k}]")
@@ -96,7 +107,11 @@ def _add_jobs(model: Model, x: np.ndarray, start: dict, skips: dict) -> None:
 
 
 def _add_machines(model: Model, start: dict, duration: dict, setup: dict, skips: dict) -> None:
-    """`free` is the clock of a machine. Where no job skips it, that is `end`."""
+    """Add the rows that make each visitor wait until its machine is free and set up.
+
+    `free` is when the machine is free after the positions so far. On a machine that some jobs skip
+    it is a variable of its own, and on any other it is the last operation's end.
+    """
     for k in model.machines:
         if not model.instance.visits[:, k].any():
             continue
@@ -112,5 +127,6 @@ def _add_machines(model: Model, start: dict, duration: dict, setup: dict, skips:
                 model.add(free >= ready + duration[r, k]).with_name(f"machine_load{index}")
             else:
                 free = end
-        if model.times.skips and not model.times.no_wait:  # There `free` may pass a rounded end.
+        # Under no-wait `free` may be later than the rounded ends, so the row would not hold.
+        if model.times.skips and not model.times.no_wait:
             model.add(model.makespan >= free).with_name(f"machine_done[{k}]")

@@ -25,16 +25,19 @@ def cpsat_interval(
     instance
         The problem to model, without setups, no-wait, skips or a law of experience.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave no room for idle time, which only added constraints need. Ignored if `horizon` is
+        given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         the intervals ``operation[job, machine]``, which end at ``job_end``.
     """
     # Data, for jobs i and j, positions r and machines k
@@ -73,7 +76,7 @@ def cpsat_interval(
     for k in machines:
         model.add_no_overlap(operation[j, k] for j in jobs).with_name(f"no_overlap[{k}]")
 
-    # One order on all machines: no-overlap alone would let each choose its own
+    # One order on all machines: no-overlap alone would let each machine choose its own
     before: dict = {}
     for i, j in combinations(jobs, 2):
         before[i, j] = model.new_bool_var(f"before[{i},{j}]")

@@ -12,7 +12,17 @@ from learnsched.problem.optimality import objective_slope
 
 
 class Term(NamedTuple):
-    """A term of the objective. Its value is 0 or more, so that its weight may be rounded down."""
+    """One term of the objective: a weight times an expression of the model.
+
+    Attributes
+    ----------
+    weight
+        The term's true coefficient, before it is rounded to an integer.
+    value
+        The expression. It is never negative, so rounding the weight down cannot raise the cost.
+    is_boolean
+        Whether `value` is a Boolean, which is not scaled, rather than a time.
+    """
 
     weight: float
     value: Any
@@ -20,7 +30,10 @@ class Term(NamedTuple):
 
 
 def terms_by_position(model: Model, x: np.ndarray) -> tuple[list[Term], list[Term]]:
-    """The terms for total completion time and for due dates, where the times are ``end[r, k]``."""
+    """Add the criteria's variables and rows to a model whose times are ``end[r, k]``.
+
+    Returns the terms of the total completion time, and the terms of the due date criteria.
+    """
     goal, weight = model.instance.objective, model.instance.weight
     ends = [model.end[r, model.machines[-1]] for r in model.positions]
     # With equal weights it does not matter which job ends when.
@@ -44,7 +57,10 @@ def terms_by_position(model: Model, x: np.ndarray) -> tuple[list[Term], list[Ter
 
 
 def terms_by_job(model: Model, x: np.ndarray) -> tuple[list[Term], list[Term]]:
-    """The terms for total completion time and for due dates, from ``completion[j]``."""
+    """Add the criteria's variables and rows to a model whose times are ``completion[j]``.
+
+    Returns the terms of the total completion time, and the terms of the due date criteria.
+    """
     ends = list(model.completion.values())
     if model.instance.objective.tardy_jobs:
         for j, deadline in enumerate(_add_tardy(model, x)):
@@ -54,7 +70,10 @@ def terms_by_job(model: Model, x: np.ndarray) -> tuple[list[Term], list[Term]]:
 
 
 def integer_cost(model: Model, terms: list[Term]) -> Any:
-    """The sum of `terms`, with each weight rounded down to a whole number of `cost_unit`."""
+    """The sum of `terms`, with each weight rounded down to a whole number of `cost_unit`.
+
+    Also sets the model's `cost`, `cost_unit` and `cost_error`.
+    """
     times = [term for term in terms if not term.is_boolean]
     booleans = [term for term in terms if term.is_boolean]
     weights = [term.weight for term in times]
@@ -72,7 +91,11 @@ def integer_cost(model: Model, terms: list[Term]) -> Any:
 
 
 def report_unscaled(model: Model) -> None:
-    """Have the solver report the objective in the instance's units, with its exact constant."""
+    """Have the solver report the objective in the instance's units.
+
+    The constants that the terms leave out, which come from clipped or shifted due dates, are added
+    back without rounding.
+    """
     goal, first_due = model.instance.objective, model.times.first_due
     constant = goal.total_tardiness * model.times.overdue - goal.max_lateness * first_due
     constant += goal.max_tardiness * max(0.0, -first_due)
@@ -82,7 +105,10 @@ def report_unscaled(model: Model) -> None:
 
 
 def _add_tardy(model: Model, x: np.ndarray) -> list[int]:
-    """Add ``tardy[j]``. Returns the deadlines, rounded down: so is an end that meets one."""
+    """Add the Booleans ``tardy[j]``, and return each job's deadline, scaled and rounded down.
+
+    Ends are rounded down too, so an end that meets its true deadline also meets the rounded one.
+    """
     model.tardy = {j: model.new_bool_var(f"tardy[{j}]") for j in model.jobs}
     for j in model.jobs:
         is_sure = model.times.surely_tardy[:, j].astype(int).tolist()
@@ -93,7 +119,12 @@ def _add_tardy(model: Model, x: np.ndarray) -> list[int]:
 def _terms(
     model: Model, ends: list[Any], of_job: Callable[[int, list[int]], Any]
 ) -> tuple[list[Term], list[Term]]:
-    """``of_job(i, values)`` is the entry of `values` for the job that ends at ``ends[i]``."""
+    """Add the due dates' rows, and return the terms for completion times and for due dates.
+
+    `ends` holds the completion times, by position or by job. ``of_job(i, values)`` is the entry of
+    the per-job list `values` for the job that ends at ``ends[i]``. Ends by position are weighted as
+    if position i held job i, so the weights must then be equal or unused.
+    """
     goal, weight, terms = model.instance.objective, model.instance.weight, []
     if goal.total_tardiness:
         most = _greatest_tardiness(model)
@@ -102,7 +133,7 @@ def _terms(
             model.add(tardiness >= end - of_job(i, model.due)).with_name(f"due_date[{i}]")
             terms.append(Term(goal.total_tardiness * weight[i], tardiness))
     if goal.max_lateness or goal.max_tardiness:
-        # The greatest lateness, counted from the first due date.
+        # The variable is the greatest lateness plus the earliest due date, so it is never negative.
         lateness = model.new_int_var(0, model.horizon, "shifted_lateness")
         allowance = model.up(model.times.allowance)
         for i, end in enumerate(ends):
@@ -119,4 +150,5 @@ def _terms(
 
 
 def _greatest_tardiness(model: Model) -> int:
+    """An upper bound on any job's scaled tardiness, and on any scaled end time."""
     return model.horizon - min(0, *model.due)

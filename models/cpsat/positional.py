@@ -27,16 +27,19 @@ def cpsat_positional(
     instance
         The problem to model, without setups, skips or a law of experience.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``.
     """
     # Data, for jobs j, positions r and machines k
@@ -67,8 +70,9 @@ def cpsat_positional(
         for r, k in product(positions, machines[1:]):
             model.add(start[r, k] >= end[r, k - 1]).with_name(f"job_arrived[{r},{k}]")
     else:
-        # One start fixes a whole job, and a shorter operation can delay it. So the offsets from
-        # that start are rounded, not the operations: starts up and ends down.
+        # Under no-wait a job's first start fixes all its times, and shortening an operation can
+        # delay the job. So the offsets from the first start are rounded, not the operations: the
+        # offsets of starts up, and the offsets of ends down.
         to_start, to_end = start_offsets(learned), learned.cumsum(axis=2)
         for r in positions:
             first = model.new_int_var(0, model.latest[r][0], f"first_start[{r}]")

@@ -1,9 +1,11 @@
-"""CP-SAT takes integers: the scale by which times are multiplied, and whole numbers for weights.
+"""Turns times and weights into the integers that CP-SAT needs, so that its bound stays true.
 
-Times round down and due dates up, so the integer model is a relaxation: round the true timetable
-of any sequence down, and it is feasible at no higher cost. Its bound holds for the true problem.
-`SUPPORT` is what that argument covers: times that rise with the data and with earlier times, and
-costs that rise with the ends, by a jump or not.
+Times are multiplied by a scale and rounded down, and due dates are rounded up. The integer model is
+then a relaxation: the true timetable of any sequence, rounded down, is feasible in it at no higher
+cost. So a bound on the model holds for the true problem.
+
+`SUPPORT` lists the features and criteria that this argument covers. No time may fall when the data
+or an earlier time rise, and no cost may fall when a job ends later. A cost may jump.
 """
 
 import math
@@ -20,14 +22,14 @@ from learnsched.problem.features import GENERAL, LATENESS
 
 SUPPORT = GENERAL
 
-MOST_TIME = 2**40  # the sum of all variables' domains must fit in 64 bits
-MOST_COST = 2**60  # and so must the objective
-RATE_BASE = 2**20  # a rate has two digits in this base, and each times `MOST_TIME` must fit
-NOISE = 1e-14  # 0.29 x 100 is 28.999999999999996, and means 29
+MOST_TIME = 2**40  # the largest scaled time: the sum of all variables' domains must fit in 64 bits
+MOST_COST = 2**60  # the largest integer objective, which must fit in 64 bits
+RATE_BASE = 2**20  # a rate has two digits in this base; a digit times `MOST_TIME` fits in 64 bits
+NOISE = 1e-14  # the relative error to forgive: 0.29 x 100 is 28.999999999999996, and means 29
 
 
 def round_down(values: ArrayLike) -> Floats:
-    """The floor of each value, unless it is within `NOISE` of the next whole number."""
+    """Each value rounded down, or up if it is a relative `NOISE` or less below a whole number."""
     return np.floor(np.asarray(values) + NOISE * np.abs(values))
 
 
@@ -45,10 +47,14 @@ def is_exact(times: Times, scale: float) -> bool:
 
 
 def roundings(times: Times, has_flows: bool) -> float:
-    """The most that one scaled end time loses, with its due date. A rounding loses less than 1."""
+    """An upper bound on what rounding takes off one end time or lateness, in scaled units.
+
+    Each rounding loses less than 1, so the bound counts the roundings that can lead to one end
+    time, with that of the due date. Deterioration multiplies the loss.
+    """
     (n, m), features = times.instance.processing.shape, times.instance.features
     count = 2 * n + m + 1
-    if times.no_wait:  # A model over flows rounds each operation, and the others each offset.
+    if times.no_wait:  # Visit and subset models round each operation, the others each offset.
         count = (2 * m + 1 if has_flows else 3) * n + 1
     if times.deteriorates:  # Each rate and each growth is rounded too, and an early loss grows.
         return (count + 2 * (n + m)) * delay_growth(times.greatest_rate)[-1]
@@ -67,7 +73,11 @@ def finest_scale(times: Times) -> float:
 
 
 def choose_scale(times: Times, error: float, has_flows: bool) -> float:
-    """The least power of ten that is exact, or that keeps every end time within `error`."""
+    """The least power of ten that, as a scale, is exact or keeps every end time within `error`.
+
+    Only the 13 largest powers up to `finest_scale` are candidates. If none suffices, the largest is
+    returned.
+    """
     finest = math.floor(math.log10(finest_scale(times)))
     for power in range(finest - 12, finest):
         scale = 10.0**power
@@ -77,9 +87,12 @@ def choose_scale(times: Times, error: float, has_flows: bool) -> float:
 
 
 def whole_weights(weights: Floats, latest: int, counts: Floats) -> tuple[list[int], float]:
-    """Integers, and a unit that makes each at most its weight; exact for simple ratios.
+    """Integer weights for the objective, and the true weight that one unit of them stands for.
 
-    `weights` are for terms of up to `latest`. The integers for `counts`, on Booleans, come last.
+    `weights` multiply terms whose values reach up to `latest`, and `counts` multiply Booleans. The
+    result lists the integers for `weights` first, and then those for `counts`. Each integer times
+    the unit is at most the true weight, and equals it where the weights have simple ratios: 0.5 and
+    1.5 become 1 and 3, with the unit 0.5.
     """
     largest = float(weights.max() or counts.max(initial=0))
     if largest == 0:

@@ -1,4 +1,8 @@
-"""The subset CP-SAT model: a law depends only on the set of earlier jobs, which an arc knows."""
+"""The subset CP-SAT model, for any learning law.
+
+A job's learning factor depends only on the job, the machine and the set of earlier jobs. In a
+network with a node for each set, the factor on each arc is therefore a constant.
+"""
 
 from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules
 from learnsched.models.cpsat.flows import add_paths, add_times
@@ -19,22 +23,25 @@ def cpsat_subsets(
     Parameters
     ----------
     instance
-        The problem to model. The size doubles with each job, so a large one is refused.
+        The problem to model. The model doubles with each job, so a large instance is refused.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[0, A, j]``: job j follows the set A, whose bit i
         stands for job i.
     """
-    # Data: network 0 has a node for each set of jobs; any others give the setups
+    # Data: network 0 has a node for each set of jobs; any further networks give the setups
     model = Model("cpsat:subsets", instance, scale, horizon, lean)
     for_setups = visit_networks(instance, timed=False) if "setups" in instance.features else []
     flows = Flows(instance, [subset_network(instance), *for_setups])

@@ -1,4 +1,8 @@
-"""The visit CP-SAT model, for skips: a flow per machine counts its visitors, and knows the last."""
+"""The visit CP-SAT model, for lines on which jobs skip machines.
+
+A job's learning factor and setup depend on the earlier jobs that visited the machine. So each
+machine has a network whose nodes record the number of visitors so far and the family of the last.
+"""
 
 from learnsched.models.cpsat.common import Model, add_assignment, add_order_rules
 from learnsched.models.cpsat.flows import add_paths, add_times
@@ -21,16 +25,19 @@ def cpsat_visits(
     instance
         The problem to model, without a law of experience.
     scale
-        Times are multiplied by it, then rounded. The default is fine enough for "optimal".
+        The number by which times are multiplied before they are rounded to integers. The default is
+        fine enough for the status "optimal".
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     CpModel
-        Its times are scaled. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model in scaled times. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[network, node, job]``.
     """
     # Data: a network for each group of machines with the same visitors

@@ -1,1 +1,1 @@
-"""MILP formulations in Pyomo, one a file."""
+"""The MILP formulations in Pyomo, each in a file of its own, and the parts that they share."""

@@ -31,14 +31,16 @@ def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = 
     instance
         The problem to model, without skips or a law of experience.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``arc[i, j, r]``: job j takes position r, after job i.
     """
     # Data, for jobs i and j, positions r and machines k
@@ -98,7 +100,10 @@ def milp_arcs(instance: Instance, *, horizon: float | None = None, lean: bool = 
 
 
 def _add_times_with_waiting(m: Model, setups: Iterable[Floats]) -> None:
-    """Each operation has an end of its own, and waits for its machine and for its job."""
+    """Add the times where jobs may wait: each operation waits for its machine and for its job.
+
+    `setups` yields each position's setups, with their learning, as ``[i, j, k]``.
+    """
     m.setup = parameter(list(setups), m.positions, m.jobs, m.jobs, m.machines)
     available = m.instance.available.tolist()
     m.end = Var(m.positions, m.machines, domain=NonNegativeReals)
@@ -121,12 +126,16 @@ def _add_times_with_waiting(m: Model, setups: Iterable[Floats]) -> None:
 
 
 def _add_times_without_waiting(m: Model, learned: Floats, setups: Iterable[Floats]) -> None:
-    """One start fixes a whole job, and the machines reduce to one delay per arc."""
+    """Add the times under no-wait, where a job's first start fixes all its operations.
+
+    The rows of all machines then reduce to one least delay between two starts, for each arc.
+    """
     delays = [no_wait_delays(r, learned, s, m.instance.available) for r, s in enumerate(setups)]
     m.delay = parameter(delays, m.positions, m.jobs, m.jobs)
     m.cumulative = parameter(learned.cumsum(axis=2), m.positions, m.jobs, m.machines)
     m.first_start = Var(m.positions, domain=NonNegativeReals)
-    vars(m).update(launch=m.first_start, tail=m.cumulative)  # Users' programs read these too.
+    # Users' programs also read these two components under the names `launch` and `tail`.
+    vars(m).update(launch=m.first_start, tail=m.cumulative)
 
     @m.Expression(m.positions, m.machines)
     def end(m, r, k):

@@ -1,4 +1,7 @@
-"""The no-wait model of Azizi, Jabbari and Kheirkhah (2016), repaired. Numbers are the paper's."""
+"""The no-wait MILP of Azizi, Jabbari and Kheirkhah (2016), repaired.
+
+A number in parentheses is that of the paper's equation. `docs/papers.md` lists the repairs.
+"""
 
 from itertools import permutations
 
@@ -19,16 +22,19 @@ def milp_azizi2016(
     Parameters
     ----------
     instance
-        The problem to model: no-wait, for the makespan, without releases.
+        The problem to model: no-wait, for the makespan, without releases, deterioration, skips or a
+        law of experience.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``arc[i, j, r]``, and ``start`` and ``end`` by position and machine.
     """
     # Data, for jobs i and j, positions r and machines k

@@ -1,7 +1,8 @@
 """What the MILP formulations have in common: sets, parameters, the assignment, the order rules.
 
-`OBJECTIVE_SUPPORT` has the criteria with a term in `objective.py`. With equal weights each must be
-the same by position as by job, since a lean model then does without the jobs' completion times.
+`OBJECTIVE_SUPPORT` lists the criteria that the MILPs can minimise: the makespan, and those with a
+term in `objective.py`. With equal weights, a lean model has no completion times by job. So each
+criterion must then have the same value whether it is computed over positions or over jobs.
 """
 
 from typing import TypeAlias
@@ -22,7 +23,10 @@ OBJECTIVE_SUPPORT = GENERAL
 
 
 def new_model(name: str, instance: Instance, horizon: float | None, lean: bool) -> Model:
-    """A model with the sets and the instance's data, and no variables yet."""
+    """A model with the sets and the instance's data, and no variables yet.
+
+    Raises `InputError` if the formulation `name` does not support the instance, or is too large.
+    """
     FORMULATIONS[name].check(instance)
     OBJECTIVE_SUPPORT.check(instance, "the objective of the MILP models")
     m = Model(name)

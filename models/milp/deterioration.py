@@ -1,7 +1,8 @@
 """Deterioration in a MILP: the product of a start and a rate that the binaries choose.
 
-The start is split into a share for each rate that the operation may have. Only the chosen rate's
-share can be above 0, so the growth is the sum of the shares, each times its rate.
+To make the product linear, the start is split into a share for each rate that the operation may
+have. Only the chosen rate's share can be above 0. So the "growth", which is the time that
+deterioration adds to the operation, is the sum of the shares, each times its rate.
 """
 
 from collections import defaultdict
@@ -16,7 +17,11 @@ from learnsched.models.times import assignments
 
 
 def new_growth(m: Model, rows: Set) -> Any:
-    """What deterioration adds to a duration, by position or job, and machine. Without it, 0."""
+    """Add and return ``growth[i, k]``: the time that deterioration adds to an operation.
+
+    The index i runs over `rows`, which is the set of positions or of jobs. Without deterioration no
+    variable is added, and every entry of the result is 0.
+    """
     if not m.times.deteriorates:
         return defaultdict(int)
     m.growth = Var(rows, m.machines, domain=NonNegativeReals)
@@ -24,22 +29,26 @@ def new_growth(m: Model, rows: Set) -> Any:
 
 
 def add_deterioration_by_position(m: Model) -> None:
-    """Set ``growth[r, k]``, where position and job settle the rate."""
+    """Add the rows that define ``growth[r, k]``, whose rate depends on the job in position r."""
     add_deterioration(m, m.start, lambda r, k: assignments(m, [r], m.jobs, k))
 
 
 def add_deterioration_by_job(m: Model) -> None:
-    """Set ``growth[j, k]``, likewise."""
+    """Add the rows that define ``growth[j, k]``, whose rate depends on the position of job j."""
     add_deterioration(m, m.job_start, lambda j, k: assignments(m, m.positions, [j], k))
 
 
 def add_deterioration(
     m: Model, start: Any, choices: Callable[[int, int], Iterable[Choice]]
 ) -> None:
-    """Set ``growth[i, k]`` to ``start[i, k]`` times the rate of the one of `choices` that holds."""
+    """Add the rows that make ``growth[i, k]`` equal to ``start[i, k]`` times the chosen rate.
+
+    The index i is a position or a job. ``choices(i, k)`` lists the operation's possible choices, of
+    which a solution selects one. Without deterioration nothing is added.
+    """
     if not m.times.deteriorates:
         return
-    groups = {}  # The choices with one rate have one share.
+    groups = {}  # Choices with the same rate are grouped, and each group gets one share.
     for i, k in start:
         by_rate = defaultdict(list)
         for choice in choices(i, k):

@@ -28,14 +28,16 @@ def milp_disjunctive(
     instance
         The problem to model, without setups, skips or a law of experience.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave no room for idle time, which only added constraints need. Ignored if `horizon` is
+        given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``before[i, j]`` for i < j, and ``job_end[job, machine]``.
     """
     # Data, for jobs i and j, positions r and machines k
@@ -53,7 +55,7 @@ def milp_disjunctive(
     # Variables
     add_assignment(m)  # assign[j, r], with one job to a position
     m.before = Var(m.pairs, domain=Binary)
-    # A variable rather than an expression, which would copy the duration into every big-M row.
+    # The start is a variable, since an expression would copy the duration into every big-M row.
     m.job_start = Var(
         m.jobs, m.machines, domain=NonNegativeReals, bounds=lambda m, j, k: (available[k], None)
     )

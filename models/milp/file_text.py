@@ -13,7 +13,8 @@ from learnsched.models.milp.lp_text import lp_text
 from learnsched.models.milp.translation import check_variables
 from learnsched.problem.errors import InputError
 
-# What some reader takes for a keyword or a number, or we for Pyomo's wrapping of a row's name.
+# Names that a file must not use. Some solver's reader takes them for a keyword or a number, or
+# `file_text` would take them for the prefix that Pyomo puts on a row's name.
 _RESERVED = re.compile(
     r"(m(in|ax)(imi[sz]e|imum)?|st|subject|such|to|that|bounds?|free|end|bin(ary|aries)?"
     r"|gen(erals?)?|int(egers?)?|semis?|sos\d?|s[12]|lazy|user|name|obj(sense|name)|rows|columns"
@@ -24,7 +25,10 @@ _RESERVED = re.compile(
 
 
 def file_text(model: Any, suffix: str) -> tuple[str, str]:
-    """The text of a ".lp" or ".mps" file, and a note for its top, which may be empty."""
+    """The text of `model` as a ".lp" or ".mps" file, and a note for the top of the file.
+
+    The note is empty unless the objective had to be negated.
+    """
     check_variables(model, [v for v in model.component_data_objects(pyo.Var) if not v.fixed])
     taken: set[str] = set()
 
@@ -37,7 +41,8 @@ def file_text(model: Any, suffix: str) -> tuple[str, str]:
         return name
 
     if suffix == ".lp":
-        # What is not plainly linear, such as a square or an SOS, Pyomo writes below, or refuses.
+        # `lp_text` writes only plainly linear models. Any other, such as one with a square or an
+        # SOS constraint, goes to Pyomo's writer below, which may refuse it.
         with suppress(InputError, ArithmeticError, TypeError, ValueError):
             return lp_text(model, label), ""
         taken.clear()
@@ -53,6 +58,7 @@ def file_text(model: Any, suffix: str) -> tuple[str, str]:
         except (ValueError, RuntimeError) as error:
             raise InputError(f"cannot export the model: {' '.join(str(error).split())}") from None
         text = draft.read_text()
-    # Pyomo wraps a row's name as c_e_NAME_. CBC reads MPS by columns unless told that it is free.
+    # Pyomo writes a row's name as c_e_NAME_, which is undone here. CBC reads MPS in fixed columns
+    # unless the NAME line says FREE.
     text = re.sub(r"\bc_[elu]_(\S+)_(?=:?\s)", r"\1", text)
     return re.sub(r"(?m)^NAME .*$", "NAME learnsched FREE", text), note

@@ -1,4 +1,4 @@
-"""What the two MILPs over flows share: sums over arcs, the paths, and their times."""
+"""What the visit and subset MILPs share: sums over arcs, the paths, and the rows for times."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ def on_arcs(m: Model, flows: Flows, times: Floats, r: int, k: int) -> Any:
 
 
 def add_paths(m: Model, flows: Flows) -> None:
-    """Add the rows that make a path through each network g, all of which follow one sequence."""
+    """Add the rows that make the flow in each network a path that follows the assignment."""
 
     @m.Constraint(list(flows.entering))
     def flow_kept(m, g, node):
@@ -54,7 +54,10 @@ def add_times(m: Model, flows: Flows) -> None:
 
 
 def _add_jobs(m: Model) -> None:
-    """``end[r, k]`` is the job's clock: it passes a machine that it skips in no time."""
+    """Add the rows that take each job from its release through the machines in order.
+
+    A job passes a machine that it skips in no time, and ``end[r, k]`` is the moment of passing.
+    """
     earliest = m.times.earliest_start.tolist()
 
     @m.Constraint(m.positions, m.machines)
@@ -67,7 +70,8 @@ def _add_jobs(m: Model) -> None:
             return m.start[r, k] == m.end[r, k - 1]
         return m.start[r, k] >= m.end[r, k - 1]
 
-    if m.times.skips and not m.lean:  # An added constraint must not be met by waiting at a skip.
+    # Otherwise a job could meet a user's added constraint by waiting at a machine that it skips.
+    if m.times.skips and not m.lean:
 
         @m.Constraint(m.positions, [k for k in _skipped(m) if k])
         def job_passed(m, r, k):
@@ -76,7 +80,11 @@ def _add_jobs(m: Model) -> None:
 
 
 def _add_machines(m: Model) -> None:
-    """``free[r, k]`` is the clock of a machine that some jobs skip. On any other, that is `end`."""
+    """Add the rows that make each visitor wait until its machine is free and set up.
+
+    On a machine that some jobs skip, ``free[r, k]`` is when the machine is free after positions 0
+    to r. On any other machine that time is ``end[r, k]``.
+    """
     visited = [k for k in m.machines if m.instance.visits[:, k].any()]
     skipped = [k for k in _skipped(m) if k in visited]
     latest, available = m.times.latest.tolist(), m.instance.available.tolist()
@@ -84,6 +92,7 @@ def _add_machines(m: Model) -> None:
     m.free = Var(m.positions, skipped, domain=NonNegativeReals)
 
     def ready(r: int, k: int) -> Any:
+        """When machine k is free and set up for the job in position r."""
         clock = m.free if k in skipped else m.end
         return (clock[r - 1, k] if r else available[k]) + m.setup_time[r, k]
 
@@ -108,8 +117,10 @@ def _add_machines(m: Model) -> None:
 
 
 def _skipped(m: Model) -> list[int]:
+    """The machines that at least one job skips."""
     return [k for k in m.machines if _skipping(m, k)]
 
 
 def _skipping(m: Model, k: int) -> list[int]:
+    """The jobs that skip machine k."""
     return [j for j in m.jobs if not m.instance.visits[j, k]]

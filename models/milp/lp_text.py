@@ -15,11 +15,15 @@ ONE = "ONE_VAR_CONSTANT"  # a column fixed at 1, since GLPK takes no constant in
 
 
 def lp_text(model: Any, label: Callable[[Any], str]) -> str:
-    """The text, in which `label` names the rows and columns. `ValueError` unless it is linear."""
+    """The text of `model` in the LP format, with each row and column named by `label`.
+
+    Raises `ValueError` unless the model is linear.
+    """
     columns: dict[int, tuple[str, Any]] = {}
     needs_one = False
 
     def terms(linear: Any, constant: float = 0.0) -> list[str]:
+        """The text of each term in `linear`, and of `constant`. New variables join `columns`."""
         nonlocal needs_one
         words = []
         for coefficient, variable in zip(linear.linear_coefs, linear.linear_vars, strict=True):
@@ -63,10 +67,12 @@ def lp_text(model: Any, label: Callable[[Any], str]) -> str:
 
 
 def _as_written(row: Any) -> tuple[Any, list[tuple[str, float]]]:
-    """The row's left side less its right, and its limits, such as ``[(">=", 0)]``.
+    """A row's expression and its limits, such as ``[(">=", 0)]``, in the author's direction.
 
-    Pyomo stores ``a >= b`` as ``b <= a``. Where both sides have variables, the row is taken to be
-    about the greater side if that is a single variable or a named expression.
+    Pyomo stores ``a >= b`` as ``b <= a``, so the direction has to be guessed. Where both sides have
+    variables and the greater side is a single variable or a named expression, the row is written as
+    ``greater - lesser >= 0``. An equality with variables on both sides is written as
+    ``left - right = 0``. Any other row keeps Pyomo's form.
     """
     if isinstance(row.expr, EqualityExpression | InequalityExpression):
         left, right = row.expr.args
@@ -82,6 +88,7 @@ def _as_written(row: Any) -> tuple[Any, list[tuple[str, float]]]:
 
 
 def _linear(expression: Any) -> Any:
+    """The linear terms of `expression`; `ValueError` unless it is linear, with finite numbers."""
     linear = generate_standard_repn(expression, quadratic=False)
     if not (linear.is_linear() and math.isfinite(linear.constant + sum(linear.linear_coefs))):
         raise ValueError("not linear")
@@ -89,6 +96,7 @@ def _linear(expression: Any) -> Any:
 
 
 def _term(coefficient: float, name: str) -> str:
+    """One signed term as text, such as "- 2.5 x" or "+ y"."""
     size = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
     return f"{'-' if coefficient < 0 else '+'} {size}{name}"
 
@@ -99,6 +107,7 @@ def _number(value: float) -> str:
 
 
 def _wrapped(words: list[str]) -> Iterator[str]:
+    """`words` joined into indented lines of at most `LINE_WIDTH` characters."""
     line = f" {words[0]}"
     for word in words[1:]:
         if len(line) + 1 + len(word) > LINE_WIDTH:

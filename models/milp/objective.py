@@ -1,4 +1,9 @@
-"""The criteria of the MILP formulations besides the makespan: their variables and rows."""
+"""The variables and rows of every criterion but the makespan, for the MILP formulations.
+
+A formulation with times by position calls `criteria_by_position`, and one with times by job calls
+`due_date_cost_by_job`. The "due date cost" is the part of the objective that comes from tardiness,
+lateness and tardy jobs, with the objective's coefficients applied.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,9 +15,10 @@ from learnsched.models.milp.common import Model, parameter
 
 
 def criteria_by_position(m: Model) -> tuple[Any, Any]:
-    """The total completion time and the due date cost, where the times are ``end[r, k]``.
+    """Add the criteria's variables and rows to a model whose times are ``end[r, k]``.
 
-    The due date cost is the objective's part for tardiness, lateness and tardy jobs.
+    Returns two expressions: the total weighted completion time, without its coefficient in the
+    objective, and the objective's whole part for tardiness, lateness and tardy jobs.
     """
     goal, ends = m.instance.objective, [m.end[r, m.machines.last()] for r in m.positions]
     # With equal weights it does not matter which job ends when, and no big-M is needed.
@@ -31,7 +37,10 @@ def criteria_by_position(m: Model) -> tuple[Any, Any]:
 
 
 def due_date_cost_by_job(m: Model) -> Any:
-    """The objective's part for tardiness, lateness and tardy jobs, from ``completion[j]``."""
+    """Add the due dates' variables and rows to a model whose times are ``completion[j]``.
+
+    Returns the objective's whole part for tardiness, lateness and tardy jobs.
+    """
     goal = m.instance.objective
     if goal.max_lateness or goal.max_tardiness:
         _add_lateness(m, [m.completion[j] for j in m.jobs], lambda j: m.allowance[j])
@@ -49,7 +58,11 @@ def due_date_cost_by_job(m: Model) -> Any:
 
 
 def _due_date_cost(m: Model, tardiness: Any) -> Any:
-    """Each criterion but the total tardiness is on the model by its name."""
+    """The sum of the objective's due date criteria, each times its coefficient.
+
+    `tardiness` is the total weighted tardiness against ``m.due``. Every other criterion must
+    already be a component of the model under its own name, such as ``m.max_lateness``.
+    """
     return sum(
         c * (tardiness + m.times.overdue if name == "total_tardiness" else m.component(name))
         for name, c in m.instance.objective.to_dict().items()
@@ -58,7 +71,13 @@ def _due_date_cost(m: Model, tardiness: Any) -> Any:
 
 
 def _add_lateness(m: Model, ends: list[Any], allowance: Callable[[int], Any]) -> None:
-    """Counted from the first due date, the greatest lateness lies between 0 and the horizon."""
+    """Add `max_lateness`, and `max_tardiness` if the objective has it.
+
+    `ends` holds the completion times, by position or by job. ``allowance(i)`` is how long after the
+    earliest due date the job of ``ends[i]`` is due. The variable `shifted_lateness` is the greatest
+    lateness plus the earliest due date, so it lies between 0 and the horizon however far off the
+    due dates are.
+    """
     first_due = m.times.first_due
     m.allowance = parameter(m.times.allowance, m.jobs)
     m.shifted_lateness = Var(domain=NonNegativeReals)
@@ -69,7 +88,7 @@ def _add_lateness(m: Model, ends: list[Any], allowance: Callable[[int], Any]) ->
         return m.shifted_lateness >= ends[i] - allowance(i)
 
     if m.instance.objective.max_tardiness:
-        # Where the first due date is past, that much tardiness is a constant.
+        # If the earliest due date is negative, the tardiness up to time 0 is a constant.
         m.avoidable_tardiness = Var(domain=NonNegativeReals)
         m.max_tardiness = Expression(expr=m.avoidable_tardiness + max(0.0, -first_due))
 
@@ -79,12 +98,17 @@ def _add_lateness(m: Model, ends: list[Any], allowance: Callable[[int], Any]) ->
 
 
 def _add_tardy(m: Model) -> None:
+    """Add the binaries ``tardy[j]``, and their weighted sum `tardy_jobs`.
+
+    A job that misses its deadline in every position has its binary fixed at 1.
+    """
     is_sure = m.times.surely_tardy.all(axis=0).tolist()
     m.tardy = Var(m.jobs, domain=Binary, bounds=lambda m, j: (int(is_sure[j]), 1))
     m.tardy_jobs = Expression(expr=sum(m.weight[j] * m.tardy[j] for j in m.jobs))
 
 
 def _add_tardy_by_job(m: Model) -> None:
+    """Add ``tardy[j]``, with a big-M row that sets it if ``completion[j]`` passes the deadline."""
     _add_tardy(m)
     deadline, horizon = m.times.deadline.clip(0, m.times.horizon).tolist(), m.times.horizon
 
@@ -94,7 +118,10 @@ def _add_tardy_by_job(m: Model) -> None:
 
 
 def _add_tardy_by_position(m: Model, ends: list[Any]) -> None:
-    """``tardy_in[j, r]`` is 1 if job j takes position r and is tardy."""
+    """Add ``tardy[j]``, with the rows that set it from the completion times by position, `ends`.
+
+    ``tardy_in[j, r]`` is 1 if job j takes position r and is tardy.
+    """
     _add_tardy(m)
     m.tardy_in = Var(m.jobs, m.positions, domain=UnitInterval)
 
@@ -117,7 +144,11 @@ def _add_tardy_by_position(m: Model, ends: list[Any]) -> None:
 
 
 def _add_completions(m: Model) -> None:
-    """``share[j, r]`` is the end of position r if job j takes it, and 0 otherwise."""
+    """Add each job's ``completion[j]`` to a model whose times are by position.
+
+    ``share[j, r]`` is the end of position r if job j takes that position, and 0 otherwise. A job's
+    completion time is the sum of its shares.
+    """
     last = m.machines.last()
     m.earliest = parameter(m.times.earliest, m.positions, m.jobs)
     m.latest = parameter(m.times.latest[:, last], m.positions)
@@ -138,6 +169,7 @@ def _add_completions(m: Model) -> None:
 
 
 def _tardiness_by_job(m: Model) -> object:
+    """Add ``tardiness[j, r]``, from the jobs' shares, and return the total weighted tardiness."""
     m.tardiness = Var(m.jobs, m.positions, domain=NonNegativeReals)
 
     @m.Constraint(m.jobs, m.positions)
@@ -148,6 +180,7 @@ def _tardiness_by_job(m: Model) -> object:
 
 
 def _tardiness_by_position(m: Model) -> object:
+    """Add ``tardiness[r]``, and return the total weighted tardiness. The weights must be equal."""
     last = m.machines.last()
     m.unavoidable = parameter(np.maximum(0, m.times.earliest - m.times.due), m.positions, m.jobs)
     m.tardiness = Var(m.positions, domain=NonNegativeReals)

@@ -19,14 +19,16 @@ def milp_positional(
     instance
         The problem to model, without setups, skips or a law of experience.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``.
     """
     # Data, for jobs j, positions r and machines k

@@ -1,4 +1,8 @@
-"""The subset MILP: a law depends only on the set of earlier jobs, which an arc knows."""
+"""The subset MILP, for any learning law.
+
+A job's learning factor depends only on the job, the machine and the set of earlier jobs. In a
+network with a node for each set, the factor on each arc is therefore a constant.
+"""
 
 from pyomo.environ import Objective, UnitInterval, Var
 
@@ -16,20 +20,22 @@ def milp_subsets(instance: Instance, *, horizon: float | None = None, lean: bool
     Parameters
     ----------
     instance
-        The problem to model. The size doubles with each job, so a large one is refused.
+        The problem to model. The model doubles with each job, so a large instance is refused.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[0, A, j]``: job j follows the set A, whose bit i
         stands for job i.
     """
-    # Data: network 0 has a node for each set of jobs; any others give the setups
+    # Data: network 0 has a node for each set of jobs; any further networks give the setups
     m = new_model("milp:subsets", instance, horizon, lean)
     for_setups = visit_networks(instance, timed=False) if "setups" in instance.features else []
     flows = Flows(instance, [subset_network(instance), *for_setups])

@@ -15,19 +15,26 @@ from learnsched.models.stopping import check_limits
 from learnsched.problem.errors import InputError, show
 from learnsched.runtime.run import Run
 
-# Sets, parameters, variables and expressions act only through these. A suffix is a mere hint.
+# The kinds of active component that a model may have. Sets, parameters, variables and expressions
+# act only through constraints and objectives. A suffix is only a hint, and is ignored.
 TRANSLATED = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
-INTEGER_TOLERANCE = 1e-6  # That of HiGHS, so that a variable can be fixed at a solver's value.
+# How far from a whole number an integer variable may be. HiGHS has the same tolerance, so a user
+# can fix a variable at the value that the solver gave it.
+INTEGER_TOLERANCE = 1e-6
 
 
 class PlainlyInfeasible(Exception):
-    """A row without free variables, or the bounds of one variable, cannot be met."""
+    """The model is infeasible, and no solver is needed to tell.
+
+    Either a row whose variables are all fixed is violated, or a variable's bounds allow no value.
+    """
 
 
 def to_matrix(model: Any, run: Run | None = None) -> Matrix:
-    """The model as a matrix, in which times and costs have a moderate size.
+    """The model as a matrix, scaled so that its times and costs have a moderate size.
 
-    Solvers' tolerances are absolute, so times of 1e-6 or 1e8 would give wrong optima.
+    Solvers' tolerances are absolute, so times of 1e-6 or 1e8 would give wrong optima. If `run` is
+    given, the translation ends with `LimitReached` at the run's limits.
     """
     objective, horizon = checked_objective(model), model.times.horizon
     goal = _linear(objective)[0]
@@ -58,7 +65,8 @@ def to_matrix(model: Any, run: Run | None = None) -> Matrix:
     columns = np.array([column[id(variable)] for variable in entries], dtype=int)
     rows = np.repeat(np.arange(len(terms)), [len(linear.linear_vars) for linear in terms])
     values = np.array([c for linear in terms for c in linear.linear_coefs]) * column_unit[columns]
-    # A row of times is scaled by its time variables, and a row that only counts by all of them.
+    # A row is scaled by the largest coefficient of its time variables. A row without time variables
+    # is scaled by its largest coefficient.
     largest = np.zeros((2, len(terms)))
     np.maximum.at(largest, (1 - is_time[columns], rows), np.abs(values))
     row_unit = np.array([_unit(times or counts, 1) for times, counts in largest.T])
@@ -85,10 +93,11 @@ def to_matrix(model: Any, run: Run | None = None) -> Matrix:
 
 
 def check_variables(model: Any, free: list[Any]) -> None:
-    """Refuse a domain of `free` that bounds and integrality do not describe, or a bad fixed value.
+    """Raise `InputError` for a variable that a solver would get wrong without warning.
 
-    Pyomo itself would take any domain with holes for all the integers in its range, and would let
-    a fixed value override the domain and the bounds.
+    The domain of each variable in `free` must be an interval of reals or of integers, since Pyomo
+    would take a domain with holes for all the integers in its range. Each fixed variable of `model`
+    must lie in its domain and within its bounds, since Pyomo would let the value override both.
     """
     for variable in {id(variable.domain): variable for variable in free}.values():
         low, high, step = variable.domain.get_interval()
@@ -108,7 +117,10 @@ def check_variables(model: Any, free: list[Any]) -> None:
 
 
 def variable_bounds(variable: Any) -> tuple[float, float]:
-    """The variable's bounds. Those of an integer are whole, since GLPK takes no others."""
+    """A variable's lower and upper bound, each infinite if it has none.
+
+    The bounds of an integer variable are rounded inwards, since GLPK takes only whole ones.
+    """
     low, high = variable.bounds
     low, high = -math.inf if low is None else low, math.inf if high is None else high
     if variable.is_integer():
@@ -117,6 +129,7 @@ def variable_bounds(variable: Any) -> tuple[float, float]:
 
 
 def _has_allowed_value(variable: Any, time_tolerance: float) -> bool:
+    """Whether a fixed variable's value is in its domain and bounds, up to a solver's tolerance."""
     value = variable.value
     nearest = np.clip(
         np.round(value) if variable.is_integer() else value, *variable_bounds(variable)
@@ -126,7 +139,11 @@ def _has_allowed_value(variable: Any, time_tolerance: float) -> bool:
 
 
 def checked_objective(model: Any) -> Any:
-    """The one objective of a model that has no component beyond `TRANSLATED`."""
+    """The model's active objective.
+
+    Raises `InputError` unless there is exactly one, or if the model has an active component of a
+    kind that is not in `TRANSLATED`.
+    """
     for kind, found in categorize_valid_components(model, valid=TRANSLATED)[1].items():
         raise InputError(
             f"{found[0].name} is a {kind.__name__}; the model must be linear constraints alone. "
@@ -139,7 +156,10 @@ def checked_objective(model: Any) -> Any:
 
 
 def _linear(component: Any) -> tuple[Any, float, float]:
-    """A row or an objective as linear terms, and the limits on them once the constant is moved."""
+    """The linear terms of a row or an objective, and the lower and upper limit on their sum.
+
+    The constant is moved into the limits. Raises `InputError` unless the component is linear.
+    """
     try:
         is_row = component.ctype is pyo.Constraint
         low, body, high = component.to_bounded_expression(True) if is_row else (0, component, 0)
@@ -155,5 +175,5 @@ def _linear(component: Any) -> tuple[Any, float, float]:
 
 
 def _unit(value: float, target: float) -> float:
-    """The power of two that brings `value` nearest to `target`."""
+    """The power of two by which to divide `value` to bring it nearest to `target`; 1 for 0."""
     return 2.0 ** round(math.log2(value / target)) if value > 1e-290 else 1.0

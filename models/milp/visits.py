@@ -1,4 +1,8 @@
-"""The visit MILP, for skips: a flow per machine counts its visitors, and knows the last."""
+"""The visit MILP, for lines on which jobs skip machines.
+
+A job's learning factor and setup depend on the earlier jobs that visited the machine. So each
+machine has a network whose nodes record the number of visitors so far and the family of the last.
+"""
 
 from pyomo.environ import Objective, UnitInterval, Var
 
@@ -18,14 +22,16 @@ def milp_visits(instance: Instance, *, horizon: float | None = None, lean: bool 
     instance
         The problem to model, without a law of experience.
     horizon
-        No job ends later. The default leaves room for idle time that added constraints force.
+        The time by which every job must end. The default leaves room for idle time that added
+        constraints force.
     lean
-        Leave out what only added constraints need: that room, and `completion` if it is unused.
+        Leave out what only added constraints need: the room for idle time, and `completion` if the
+        objective does not use it. Ignored if `horizon` is given.
 
     Returns
     -------
     ConcreteModel
-        For `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
+        A model for `solve_model`. Besides `assign`, `position`, `completion` and `makespan` it has
         ``end[position, machine]``, and ``flow[network, node, job]``.
     """
     # Data: a network for each group of machines with the same visitors

@@ -1,4 +1,7 @@
-"""CBC. Pyomo's interface can neither interrupt it nor keep it to the wall clock."""
+"""The adapter for CBC, which runs the program `cbc` on a file.
+
+Pyomo's own interface is not used, since it can neither interrupt CBC nor keep it to the wall clock.
+"""
 
 import time
 from typing import Any
@@ -10,7 +13,7 @@ from learnsched.models.solvers.interface import Outcome, Task
 from learnsched.models.solvers.programs import last_match, problem_file, run_program
 from learnsched.problem.errors import InputError
 
-# CBC goes on after an option that it cannot read, with one of these in its log.
+# CBC carries on after an option that it cannot read, and only logs a line that matches this.
 _COMPLAINT = r"^.*(?:[Mm]atch(?:es)? for|is illegal for|valid range|Possible options for).*"
 
 
@@ -33,7 +36,7 @@ def solve(task: Task) -> Outcome:
         raise InputError(f"CBC refuses the options {dict(task.options)}: {complaint.strip('<')}")
 
     verdict, *lines = answer.split("\n")
-    # The answer calls most limits "iterations", but the log names them.
+    # The solution file calls most limits "iterations", but the log names the true limit.
     status = last_match("^Result - (Stopped.*)", log) or verdict.partition(" - ")[0]
     is_late = time.monotonic() - started >= min(options.numbers(settings, "sec[a-z]*").values())
     if "nfeasible" in status and (is_late or run.stopped_by):
@@ -53,9 +56,11 @@ def solve(task: Task) -> Outcome:
 
 
 def _least_within_gaps(objective: float, settings: dict[str, Any]) -> float:
-    """What CBC's "optimal" proves: no gap in `settings`, ours or the user's, is exceeded.
+    """The lower bound that CBC has proved when it calls a solution of `objective` "optimal".
 
-    It does not always print a bound. Its relative gap is to the larger of objective and bound.
+    CBC does not always print a bound, and its "optimal" means only that one of the gaps in
+    `settings`, ours or the user's, is met. CBC measures the relative gap against the larger of the
+    objective and the bound, in absolute value.
     """
     kept = 1 - max(options.numbers(settings, "ratio[a-z]*").values())
     absolute = max(options.numbers(settings, options.ABSOLUTE_GAP).values())

@@ -1,4 +1,4 @@
-"""CP-SAT."""
+"""The adapter for CP-SAT, the constraint solver of OR-Tools."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -25,9 +25,11 @@ def solve(
     on_sequence: Callable[[list[int]], object] = lambda sequence: None,
     on_bound: Callable[[float], object] = lambda bound: None,
 ) -> Outcome:
-    """Solve `model` from the sequence `start`. The solution is the `CpSolver` with the values.
+    """Solve `model` with the options `given`, starting from the sequence `start`, if any.
 
-    The bound, like an absolute gap among the options `given`, is in the objective's units.
+    The outcome's solution is the `CpSolver`, which holds the values. The outcome's bound, like an
+    absolute gap among the options, is in the objective's units. `on_sequence` and `on_bound` are
+    called with each better sequence and bound during the search.
     """
     if start:
         _hint(model, start, run)
@@ -55,10 +57,11 @@ def _solve_once(
         "random_seed": run.seed % 2**31,
         "absolute_gap_limit": 0.0,
         "relative_gap_limit": 0.0,
-        # The full relaxation: with less, a lone worker can descend one unit at a time.
+        # Use the full LP relaxation. With less, a single worker may improve the objective by only
+        # one unit at a time.
         "linearization_level": 2,
         "root_lp_iterations": 100_000,
-        # The strength of a flow is all in the LP.
+        # The arc, visit and subset models owe their strength to the LP, so no row is deferred.
         "add_lp_constraints_lazily": model.name != "cpsat:arcs" and not model.has_flows,
         # On these models, probing, symmetry and general cuts cost more time than they save.
         "cp_model_probing_level": 0,
@@ -67,7 +70,7 @@ def _solve_once(
         "catch_sigint_signal": False,
         # Inclusion presolve gives wrong optima when a row's coefficients total over 2^31.
         "presolve_inclusion_work_limit": 0,
-        # So does this detection, on conditional rows whose variables pass about 2^31.
+        # This detection gives wrong optima on conditional rows with variables above about 2^31.
         "auto_detect_greater_than_at_least_one_of": False,
     } | dict(given)
     options.apply("CP-SAT", solver.parameters.__setattr__, settings)
@@ -81,7 +84,7 @@ def _solve_once(
     if status == "MODEL_INVALID":
         reason = (model.validate() or solver.solution_info()).splitlines()[0]
         raise InputError(f"CP-SAT refuses the model: {reason}")
-    solved = status in ("OPTIMAL", "FEASIBLE")  # Otherwise its values and its bound are garbage.
+    solved = status in ("OPTIMAL", "FEASIBLE")  # Otherwise the values and bound are garbage.
     # CP-SAT does not say which limit it met, and it stops a little ahead of a time limit.
     has_own_limit = any(name.startswith(("max_", "stop_")) for name in given)
     is_late = solver.wall_time >= 0.8 * solver.parameters.max_time_in_seconds
@@ -93,7 +96,11 @@ def _solve_once(
 
 
 def _hint(model: Model, sequence: list[int], run: Run) -> None:
-    """Hint every variable, by solving with `sequence` fixed; none if the model rules it out."""
+    """Give the solver a complete solution with `sequence` as a hint.
+
+    The other variables' values are found by solving with the sequence fixed. If the model rules the
+    sequence out, the model is left without hints.
+    """
     model.clear_hints()
     for (j, r), chosen in model.assign.items():
         model.add_hint(chosen, sequence[r] == j)

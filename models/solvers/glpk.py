@@ -1,4 +1,8 @@
-"""GLPK. Pyomo's interface cannot interrupt it, and loses its bound at a time limit."""
+"""The adapter for GLPK, which runs the program `glpsol` on a file.
+
+Pyomo's own interface is not used, since it cannot interrupt GLPK, and loses the bound at a time
+limit.
+"""
 
 import re
 
@@ -12,15 +16,18 @@ PRUNING_TOLERANCE = 1e-7
 
 
 def solve(task: Task) -> Outcome:
-    """Solve `task` with the program glpsol. None of its MILP options holds an objective value."""
-    seconds = max(1, int(min(task.run.remaining + 0.2, 2e6)))  # whole ones only
+    """Solve `task` with the program glpsol.
+
+    The user's options need no scaling, since no MILP option of GLPK holds an objective value.
+    """
+    seconds = max(1, int(min(task.run.remaining + 0.2, 2e6)))  # GLPK takes whole seconds.
     flags: list[object] = []
     for name, value in {"tmlim": seconds, "mipgap": task.gap, **task.options}.items():
         flags += [f"--{name}"] * value if isinstance(value, bool) else [f"--{name}", value]
     with problem_file(task) as path:
         log, answer = run_program(task.run, ["glpsol", "--freemps", path, *flags, "--write"], path)
 
-    status = last_match("^[A-Z][A-Z; ]+$", log)  # Only its verdicts are in capitals.
+    status = last_match("^[A-Z][A-Z; ]+$", log)  # GLPK logs only its verdicts in capitals.
     # The answer has "s mip ROWS COLUMNS STATUS OBJECTIVE", and then "j COLUMN VALUE" for each. For
     # an LP it has "s bas" with a primal and a dual status, and each value is followed by its dual.
     found = re.search(r"(?m)^s (\w+) \d+ \d+ (o|f|f f) (\S+)$", answer)

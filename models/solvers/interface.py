@@ -14,16 +14,23 @@ from learnsched.runtime.run import Run
 
 
 class Matrix(NamedTuple):
-    """Minimise ``cost @ x`` within the bounds on ``rows @ x`` and on x.
+    """A MILP in matrix form: minimise ``cost @ x`` within the bounds on ``rows @ x`` and on x.
 
     Attributes
     ----------
+    cost
+        The objective's coefficient for each column.
     rows
-        A `scipy.sparse.csr_array`. SciPy is slow to import, and every command loads this module.
+        The constraints' coefficients, as a `scipy.sparse.csr_array`. The type is not annotated,
+        because SciPy is slow to import and every command loads this module.
+    row_lower, row_upper
+        The bounds on ``rows @ x``.
+    lower, upper, integer
+        The bounds on each column, and whether the column must be a whole number.
     column_unit, cost_unit
-        The model's variables are ``x * column_unit``, and its objective is `cost_unit` times this
-        one. They are powers of two, so scaling rounds nothing. Where the model maximises,
-        `cost_unit` is negative.
+        The scaling. The Pyomo model's variables are ``x * column_unit``, and its objective is
+        ``cost_unit * (cost @ x)``. The units are powers of two, so scaling rounds nothing. Where
+        the model maximises, `cost_unit` is negative.
     assign
         ``[job, position]``: the column of each assignment variable; -1 for one that is fixed.
     variables
@@ -54,7 +61,10 @@ class Matrix(NamedTuple):
         return self._replace(integer=np.zeros_like(self.integer))
 
     def least_at_cost(self, cost: float) -> "Matrix":
-        """The problem of making the columns small, at no more than this `cost`."""
+        """The problem of minimising the sum of the columns, with the objective at most `cost`.
+
+        Columns without a lower bound are left out of the sum.
+        """
         from scipy import sparse
 
         return self._replace(
@@ -67,24 +77,28 @@ class Matrix(NamedTuple):
     def hides_costs(self, allowed: float) -> bool:
         """Whether costs too small for a solver may move the objective by more than `allowed`.
 
-        A solver overlooks reduced costs of 1e-7, and the columns range over thousands.
+        `allowed` is in the model's units. A solver overlooks reduced costs of 1e-7, and the columns
+        range over thousands, so the scaled objective may be off by about 1e-3.
         """
         is_small = (self.cost != 0) & (np.abs(self.cost) < 2**-7)
         return bool(is_small.any()) and 1e-3 * abs(self.cost_unit) > allowed
 
     def with_larger_costs(self) -> "Matrix":
-        """The same problem, with the least cost near 1, unless the largest would then pass 2^40."""
+        """The same problem, with the costs scaled so that the least nonzero one is near 1.
+
+        The factor is smaller where the largest cost would otherwise pass about 2^40.
+        """
         powers = np.log2(np.abs(self.cost[self.cost != 0])).round()
         factor = 2.0 ** float(min(-powers.min(), 40 - powers.max()))
         return self._replace(cost=self.cost * factor, cost_unit=self.cost_unit / factor)
 
     def hides_coefficients(self) -> bool:
-        """Whether a row has a term that matters, with a coefficient that solvers take for 0."""
+        """Whether a column that can be large has a coefficient that solvers take for 0."""
         size, reach = np.abs(self.rows.data), np.maximum(-self.lower, self.upper)[self.rows.indices]
         return bool(((size > 0) & (size <= 1e-9) & (reach > 100)).any())
 
     def size(self) -> dict[str, int]:
-        """The counts that a result's `stats` show."""
+        """The numbers of columns, integer columns, rows and nonzeros, for a result's `stats`."""
         return {
             "variables": len(self.cost),
             "binaries": int(self.integer.sum()),
@@ -99,12 +113,17 @@ class Task:
 
     Attributes
     ----------
-    gap, absolute_gap, start
-        When to stop, and the columns' values to start from, in the matrix's units.
+    gap, absolute_gap
+        The relative and the absolute gap at which the solver may stop. The absolute gap is in the
+        matrix's units.
+    start
+        The columns' values in a solution to start from, or None.
     options
-        The user's, in the model's units; `options.scaled` converts them.
+        The user's options for the solver, in the model's units. The function `options.scaled`
+        converts them to the matrix's units.
     on_solution, on_bound
-        Called with each better solution and bound, by the solvers that report them on the way.
+        Functions to call with each better solution and bound, if the solver reports them while it
+        runs.
     """
 
     matrix: Matrix
@@ -119,7 +138,8 @@ class Task:
 
 Ending = StopReason | Literal["infeasible", "unbounded"]
 
-# Solvers and Pyomo describe an ending in much the same words. The first match counts.
+# Patterns that turn a solver's status into an `Ending`. One table serves all solvers and Pyomo,
+# since they use much the same words. The first pattern that matches counts.
 _WORDS: dict[str, Ending] = {
     "time": "time_limit",
     "node": "node_limit",
@@ -136,13 +156,17 @@ class Outcome(NamedTuple):
     Attributes
     ----------
     status
-        The solver's own words for it, corrected where they are known to mislead.
+        The solver's own words for how it ended, corrected where they are known to mislead.
     solution
-        The best solution, or None. From a MILP solver, it is the values of the columns.
+        The best solution, or None. A MILP solver gives the values of the columns.
     bound
-        What the solver proved about the objective; not finite if it proved nothing.
+        The bound that the solver proved on the objective; not finite if it proved none.
+    nodes
+        The number of nodes that the solver searched, or None if it does not say.
+    version
+        The solver's version, or "" if it is unknown.
     objective
-        That of `solution`, where the caller needs it.
+        The objective of `solution`. It is filled in only where the caller needs it.
     """
 
     status: str
@@ -154,20 +178,24 @@ class Outcome(NamedTuple):
 
     @property
     def ending(self) -> Ending:
-        """What `status` means; "solver" for any other reason of the solver's own.
+        """Why the solver ended, read from `status`.
 
-        "finished" means that the search is complete, or the gap reached. "unbounded" includes "or
-        infeasible", which solvers often leave open.
+        "finished" means that the search is complete, or the gap reached. "unbounded" includes
+        "unbounded or infeasible", which solvers often leave open. "solver" stands for any reason of
+        the solver's own that has no other word.
         """
         status = self.status.lower()
         return next((_WORDS[words] for words in _WORDS if re.search(words, status)), "solver")
 
     def unproven(self, reason: str, bound: float = -math.inf) -> "Outcome":
-        """This outcome with `bound` as its only claim: it is neither infeasible nor unbounded."""
+        """A copy of this outcome that claims no more than `bound`, with `reason` in its status.
+
+        A claim that the model is infeasible or unbounded is withdrawn too.
+        """
         return self._replace(status=f"{self.status}; no proof {reason}", bound=bound)
 
     def record(self, stats: dict[str, Any]) -> None:
-        """Enter the call in a result's `stats`. Nodes add up over the calls."""
+        """Enter the solver's version and status in a result's `stats`, and add up its nodes."""
         stats |= {"solver_version": self.version, "solver_status": self.status}
         if self.nodes is not None:
             stats["nodes"] = stats.get("nodes", 0) + self.nodes

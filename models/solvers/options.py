@@ -1,16 +1,20 @@
-"""What a user's solver options do to the objective's units, and to the solver's proof.
+"""Converts a user's solver options to a matrix's units, and finds those that weaken a proof.
 
-The patterns name the options of HiGHS, SCIP, CBC, GLPK and CP-SAT, by kind. CBC takes a name in any
-case, and shortened.
+Each constant below is a regular expression for one kind of option, with the names that HiGHS, SCIP,
+CBC, GLPK and CP-SAT give it. CBC also takes a name in any case, and shortened.
 
-CUTOFF, TARGET
-    Values of the objective. The solver seeks nothing worse than the one, and stops at the other.
-ABSOLUTE_GAP, INCREMENT
-    Differences between such values. The solver ignores an improvement of less than an increment.
+CUTOFF
+    A value of the objective. The solver seeks no solution that is worse.
+TARGET
+    A value of the objective at which the solver stops.
+ABSOLUTE_GAP
+    The difference between objective and bound at which the solver stops.
+INCREMENT
+    The least improvement of the objective that the solver looks for.
 TOLERANCE
-    A loose one lets the solver discard better solutions.
+    A numerical tolerance. A loose one lets the solver discard better solutions.
 OTHER_PROBLEM
-    With these it solves another problem, or skips a part of this one.
+    A switch that makes the solver solve another problem, or skip a part of the given one.
 """
 
 import math
@@ -28,7 +32,7 @@ ABSOLUTE_GAP = "allow[a-z]*|mip_abs_gap|limits/absgap"
 INCREMENT = "inc[a-z]*"
 TOLERANCE = r"(dual|primal|integer|zero|pre)t[a-z]*|.+(_tolerance|feastol|epsilon)|small_matrix.*"
 OTHER_PROBLEM = r"max|(maxim|maxit|direction|really|tighten|fix)\w*|nomip|minisat|solve_relaxation"
-LOOSEST_TOLERANCE = 1e-5  # Ten times the loosest default.
+LOOSEST_TOLERANCE = 1e-5  # The loosest that keeps a proof: ten times the loosest default.
 
 
 def numbers(options: Mapping[str, Any], pattern: str) -> dict[str, float]:
@@ -43,7 +47,10 @@ def numbers(options: Mapping[str, Any], pattern: str) -> dict[str, float]:
 
 
 def scaled(options: Mapping[str, Any], cost_unit: float) -> dict[str, Any]:
-    """`options`, for a solver that minimises the model's objective divided by `cost_unit`."""
+    """`options`, converted for a solver that minimises the model's objective over `cost_unit`.
+
+    Only the options that hold a value of the objective, or a difference of two values, change.
+    """
     values = numbers(options, f"{CUTOFF}|{TARGET}")
     differences = numbers(options, f"{ABSOLUTE_GAP}|{INCREMENT}|pumpi[a-z]*")
     sign = math.copysign(1, cost_unit)
@@ -53,9 +60,11 @@ def scaled(options: Mapping[str, Any], cost_unit: float) -> dict[str, Any]:
 
 
 def proven(outcome: Outcome, options: Mapping[str, Any], objective: float = math.inf) -> Outcome:
-    """`outcome`, less any claim that `options` keep the solver from proving.
+    """`outcome`, without any claim that the solver cannot have proved under `options`.
 
-    `objective` is that of its solution. Both it and `options` are in the solver's units.
+    For example, "infeasible" under a cutoff proves only that no solution beats the cutoff.
+    `objective` is the objective of the outcome's solution. Both `objective` and `options` are in
+    the solver's units.
     """
     is_loose = max(numbers(options, TOLERANCE).values(), default=0) > LOOSEST_TOLERANCE
     switches = [str(options[name]).lower() for name in _matching(options, OTHER_PROBLEM)]
@@ -71,7 +80,11 @@ def proven(outcome: Outcome, options: Mapping[str, Any], objective: float = math
 def apply(
     solver: str, set_option: Callable[[str, Any], object], settings: Mapping[str, Any]
 ) -> None:
-    """Call `set_option` with each of `settings`. It refuses one by raising, or with False."""
+    """Call `set_option` with each name and value in `settings`.
+
+    `set_option` refuses a setting by raising or by returning False. Either becomes an `InputError`
+    that names `solver` and the option.
+    """
     for name, value in settings.items():
         with suppress(AttributeError, KeyError, TypeError, ValueError):
             if set_option(name, value) is not False:
@@ -80,4 +93,5 @@ def apply(
 
 
 def _matching(options: Mapping[str, Any], pattern: str) -> list[str]:
+    """The names in `options` that match `pattern`, ignoring case and leading dashes."""
     return [name for name in options if re.fullmatch(pattern, str(name).lstrip("-").lower())]

@@ -1,4 +1,7 @@
-"""Any other solver that Pyomo knows. Pyomo cannot interrupt one, so it runs in a child process."""
+"""The adapter for any solver that Pyomo knows and that has no adapter of its own.
+
+Pyomo cannot interrupt a solver, so the solver runs in a child process.
+"""
 
 import math
 import re
@@ -15,8 +18,9 @@ from learnsched.models.solvers.interface import Matrix, Outcome, Task
 from learnsched.models.stopping import in_child
 from learnsched.problem.errors import InputError
 
-# Pyomo's older interfaces share no name for the gap. These pass on the solver's own bound. Others
-# may report the objective in its place, so the usual default gap is taken off.
+# Pyomo's older interfaces share no name for the relative gap. `GAP_OPTIONS` has the name for those
+# that pass on the solver's own bound. Any other older interface may report the objective as the
+# bound, so `USUAL_GAP`, the usual default of solvers, is taken off the objective instead.
 GAP_OPTIONS = {"cplex": "mip_tolerances_mipgap", "gurobi": "MIPGap", "appsi_highs": "mip_rel_gap"}
 USUAL_GAP = 1e-4
 
@@ -30,7 +34,10 @@ def solve(name: str, task: Task) -> Outcome:
 
 
 def _call(name: str, matrix: Matrix, settings: dict, given: dict, seconds: float) -> Outcome:
-    """The child's work. `settings` are ours, and the options `given` are the user's."""
+    """Solve `matrix` with the solver `name` within `seconds`. This runs in the child process.
+
+    `settings` holds our gaps and number of threads, and `given` holds the user's options.
+    """
     deadline = time.monotonic() + seconds
     # Where we do not know which options hold objective values, the objective keeps its own units.
     are_known = not given or re.search("highs|scip|cbc", name)
@@ -59,7 +66,7 @@ def _call(name: str, matrix: Matrix, settings: dict, given: dict, seconds: float
         if np.abs(values - values.round())[matrix.integer].max(initial=0) > 1e-3:
             raise InputError(f"solver {name} returned fractions; it must be a mixed-integer solver")
     if status != "optimal" and time.monotonic() >= deadline:
-        status = "maxTimeLimit"  # Cut short, some call any model infeasible.
+        status = "maxTimeLimit"  # Cut short, some solvers call any model infeasible.
     reported = results.problem.lower_bound if unit > 0 else results.problem.upper_bound
     bound = reported / unit if isinstance(reported, float | int) else -math.inf
     has_own_bound = "rel_gap" in config or gap_option
@@ -67,13 +74,14 @@ def _call(name: str, matrix: Matrix, settings: dict, given: dict, seconds: float
         bound = matrix.cost @ values - USUAL_GAP * abs(matrix.cost @ values)
     version = ".".join(map(str, solver.version())) if "rel_gap" in config else ""
     outcome = Outcome(status=status, solution=values, bound=bound, version=version)
-    # Any option may be a gap or a cutoff, and an objective in tiny units drowns in the tolerances.
+    # An option that we do not know may be a gap or a cutoff, which weakens the proof. And an
+    # objective that is left in tiny units is smaller than the solver's tolerances.
     is_doubtful = not has_own_bound or (not are_known and (values is None or abs(unit) < 1e-6))
     return outcome.unproven("with these options") if given and is_doubtful else outcome
 
 
 def _as_model(matrix: Matrix, unit: float) -> Any:
-    """`matrix` in Pyomo, with its objective times `unit`, and maximised if that is negative."""
+    """`matrix` as a Pyomo model, with the objective times `unit`; maximised if `unit` < 0."""
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(len(matrix.cost)), bounds=lambda m, i: (matrix.lower[i], matrix.upper[i]))
     for i in np.flatnonzero(matrix.integer).tolist():

@@ -1,4 +1,4 @@
-"""SCIP, through PySCIPOpt."""
+"""The adapter for SCIP, through PySCIPOpt."""
 
 import numpy as np
 import pyscipopt
@@ -23,7 +23,8 @@ def solve(task: Task) -> Outcome:
         "limits/absgap": task.absolute_gap,
         "randomization/randomseedshift": run.seed % 2**30,
         "misc/catchctrlc": False,
-        # SCIP's tolerance is relative, and its default is as wide as all that "optimal" allows.
+        # SCIP's tolerance is relative, and its default would use up the whole tolerance of our
+        # status "optimal".
         "numerics/feastol": 1e-7,
     } | options.scaled(task.options, task.matrix.cost_unit)
     options.apply("SCIP", scip.setParam, settings)
