@@ -17,7 +17,7 @@ LINK = re.compile(r"(?<=\]\()(?![a-z]+:)[\w./-]+\.\w+(?=[)#])")
 
 
 def site_path(source: str) -> str:
-    """Where the site has the repository's file `source`."""
+    """The path on the site of the repository's file `source`."""
     if source == "README.md":
         return "index.md"
     if source.endswith(".py"):
@@ -26,7 +26,10 @@ def site_path(source: str) -> str:
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
+    """Add the site's pages, the lessons' pictures, and the files that the pages link to."""
+
     def add(path: str, content: str | bytes) -> None:
+        """Put a generated file on the site, in place of any file that has the same path."""
         if known := files.get_file_from_path(path):
             files.remove(known)
         files.append(File.generated(config, path, content=content))
@@ -52,13 +55,16 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def _lesson(path: Path) -> tuple[str, dict[str, bytes]]:
-    """A notebook with its stored outputs as Markdown, and its pictures by name."""
+    """A notebook and its stored outputs as Markdown, and the notebook's pictures by file name."""
     text, resources = MarkdownExporter().from_filename(str(path), {"unique_key": path.stem})
     return text.replace("<details>", "<details markdown>"), resources["outputs"]
 
 
 def _relink(text: str, source: str) -> tuple[str, set[str]]:
-    """The page `source` with links that hold on the site, and the files that it links to."""
+    """Rewrite the links in `text`, the content of the file `source`, for use on the site.
+
+    Returns the new text, and the repository's paths of the files that the text links to.
+    """
     targets = set()
 
     def on_site(link: re.Match[str]) -> str:
@@ -70,5 +76,5 @@ def _relink(text: str, source: str) -> tuple[str, set[str]]:
 
 
 def _title_files(text: str) -> str:
-    """Turns a code block's first line `# file: NAME` into its title."""
+    """Turn a code block's first line `# file: NAME` into the block's title."""
     return re.sub(r"(?m)^(```\w+)\n# file: (\S+)$", r'\1 title="\2"', text)

@@ -11,6 +11,7 @@ from learnsched.cli.app import COMMANDS, app
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
+    """Add the page of the commands, and a page for each module that the navigation lists."""
     modules = re.findall(r"reference/(learnsched[\w.]*)\.md", str(config.nav))
     pages = {"commands": _commands()} | {name: _module(name) for name in modules}
     for name, text in pages.items():
@@ -19,6 +20,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def _commands() -> str:
+    """The Markdown page that shows every command's `--help`."""
     text = "# Commands\n"
     for name in COMMANDS:
         shown = CliRunner().invoke(app, [name, "--help"], prog_name="learnsched").output
@@ -27,7 +29,10 @@ def _commands() -> str:
 
 
 def _module(name: str) -> str:
-    """Each public name, taken from the file that defines it, since some are imported lazily."""
+    """The Markdown page that documents each public name of the module `name`.
+
+    Each name is looked up in the file that defines it, since some names are imported lazily.
+    """
     module = importlib.import_module(name)
     text = f"# {name}\n\n{module.__doc__}\n"
     for value in (getattr(module, public) for public in module.__all__):
