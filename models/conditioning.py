@@ -1,7 +1,7 @@
 """Takes the huge numbers out of an instance, since they drown the small ones in a solver.
 
-Beyond `SUPPORT` it steps aside. Shortening a pause needs durations that do not depend on the
-clock, and a term in the offset, or new due dates, for each criterion.
+An instance outside `SUPPORT` is left as it is. To shorten a pause between two releases, durations
+must not depend on the clock, and each criterion needs either a term in the offset or new due dates.
 """
 
 from typing import Any
@@ -18,12 +18,12 @@ SUPPORT = GENERAL
 
 
 def condition(known: Schedule) -> tuple[Instance, float]:
-    """An instance with moderate numbers that stands for that of `known` in a model, and an offset.
+    """An instance with moderate numbers, to be modelled in place of the true one, and an offset.
 
     Long pauses between releases are shortened, and setups are capped at ten times all the work and
-    setups of `known`, which is any schedule. For every sequence, the offset plus its objective on
-    the new instance is at most the true objective. The two are equal unless the sequence takes a
-    capped setup, or holds a job back across a long pause.
+    setups of `known`, which is any schedule of the true instance. For every sequence, the offset
+    plus its objective on the new instance is at most the true objective. The two are equal unless
+    the sequence takes a capped setup, or holds a job back across a long pause.
     """
     instance = known.instance
     if not SUPPORT.covers(instance):

@@ -1,14 +1,26 @@
 """The result of `solve_model`, for a model that a user may have changed."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import Instance
-from learnsched.problem.optimality import tolerance
+from learnsched.problem.optimality import RELATIVE_TOLERANCE, least_tolerance, tolerance
 from learnsched.problem.result import RESULT_FORMAT, StopReason, relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+
+def model_tolerance(schedule: Schedule, objective: float) -> float:
+    """How far a bound may lie from a model's `objective` that is called optimal.
+
+    A user may have rewritten the objective, in any units. So the tolerance is the same share of it
+    as the instance's tolerance is of the instance's own objective, for a like `schedule`.
+    """
+    instance, own = schedule.instance, schedule.objective
+    share = min(RELATIVE_TOLERANCE, tolerance(instance, own) / abs(own) if own else math.inf)
+    return max(share * abs(objective), least_tolerance(instance))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -82,7 +94,9 @@ class ModelResult:
         return {
             "format": RESULT_FORMAT,
             **{key: getattr(self, key) for key in ("status", "objective", "lower_bound", "gap")},
-            "tolerance": None if value is None else tolerance(self.instance, value),
+            "tolerance": None
+            if value is None or not schedule
+            else model_tolerance(schedule, value),
             "sequence": schedule and [self.instance.jobs[job] for job in schedule.sequence],
             "schedule": schedule and schedule.operations(),
             **{key: getattr(self, key) for key in ("method", "seed", "seconds", "stopped_by")},

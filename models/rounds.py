@@ -1,7 +1,8 @@
 """From a solver's answers about a model to a proof about the true problem.
 
 A model is a relaxation: its data are conditioned or rounded, and a solver has tolerances. When
-its optimum falls short of the best schedule, the sequence found is excluded and it is solved again.
+the model's optimum falls short of the best schedule, the sequence that the solver found is
+excluded, and the model is solved again. Each such solve is a *round*.
 """
 
 import math
@@ -28,12 +29,13 @@ PREFIX_SUPPORT = GENERAL
 
 
 class Round:
-    """One solve of a model.
+    """One solve of a model, from which some sequences may already be excluded.
 
     Attributes
     ----------
     instance, offset
-        The conditioned instance to model, and what to add to the model's objective.
+        The instance to model, with its huge numbers taken out, and the constant that turns the
+        model's objective into a bound on the true one.
     excluded
         The prefixes with which the model's sequence may not begin.
     tardy
@@ -51,7 +53,10 @@ class Round:
         self.start = run.best.sequence if warm_start and not excluded else None
 
     def prove(self, bound: float) -> None:
-        """Take a bound on the model. No excluded sequence is better than the best schedule."""
+        """Turn a `bound` on the model into one on the true problem, and record that in the run.
+
+        An excluded sequence is no better than the best schedule, which therefore caps the bound.
+        """
         instance, bound = self.run.instance, bound + self.offset
         # With times near 1e15 the evaluator's own sums are off by whole units.
         last_event = max(instance.release.max(), instance.available.max())
@@ -102,7 +107,7 @@ def solve_in_rounds(
             if outcome.ending != "finished" or outcome.solution is None:
                 break
             found = outcome.solution
-            excluded.append(_hopeless_prefix(run, found))
+            excluded.append(_prefix_to_exclude(run, found))
             tardy += [found[: r + 1] for r in tardy_positions(run.instance, found)]
             if _excludes_every_sequence(run.instance, excluded):
                 run.prove(run.objective)
@@ -127,10 +132,11 @@ def _excludes_every_sequence(instance: Instance, excluded: list[list[int]]) -> b
     return True
 
 
-def _hopeless_prefix(run: Run, sequence: list[int]) -> list[int]:
+def _prefix_to_exclude(run: Run, sequence: list[int]) -> list[int]:
     """The shortest start of `sequence` that already costs as much as the best schedule.
 
-    Within `PREFIX_SUPPORT` the later jobs neither change that cost nor take from it.
+    Within `PREFIX_SUPPORT`, later jobs can only add to the cost of a prefix. So every sequence that
+    begins with this prefix can be excluded at once.
     """
     if not PREFIX_SUPPORT.covers(run.instance):
         return sequence

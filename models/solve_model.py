@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from learnsched.models.result import ModelResult, Status
+from learnsched.models.result import ModelResult, Status, model_tolerance
 from learnsched.models.solvers.interface import Outcome
 from learnsched.models.stopping import ending_at_limits
 from learnsched.models.times import Times
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.optimality import tolerance
 from learnsched.runtime.run import Run, checked_run
 
 
@@ -76,7 +75,7 @@ def solve_model(
     if ending in ("infeasible", "unbounded"):
         status, ending, is_lower_bound = ending, "finished", False
     elif schedule:
-        distance, allowed = abs(objective - bound), tolerance(run.instance, objective)
+        distance, allowed = abs(objective - bound), model_tolerance(schedule, objective)
         rounding = model.cost_error if family == "cpsat" and model.keeps_objective() else 0.0
         status = "optimal" if distance + rounding <= allowed else "feasible"
         if ending == "finished" and allowed < distance < math.inf:

@@ -50,7 +50,7 @@ def test_a_bound_above_a_known_schedule_is_a_fault_and_no_proof():
 
     with pytest.warns(ls.SolverFaultWarning, match="lower bound 290"):
         result = ls.solve(CHUNG, Method("mine", "", method, exact=True))
-    assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
+    assert (result.status, result.lower_bound, result.gap) == ("feasible", 0, 1)
     assert "solver_fault" in result.stats
 
 

@@ -46,9 +46,10 @@ def solve_instance(
 
 
 def _scale(current: Round, formulation: Formulation) -> float:
-    """Just fine enough to close the proof if the optimum is like the best schedule so far.
+    """The coarsest scale that closes the proof if the optimum resembles the best schedule so far.
 
-    It is a guess, on which no proof rests. Every third round makes it ten times finer, twice.
+    The scale is a guess, on which no proof rests. It is ten times finer from the fourth round on,
+    and a hundred times from the seventh.
     """
     run, goal, weight = current.run, current.instance.objective, current.instance.weight
     assert run.best is not None
@@ -68,7 +69,7 @@ def _scale(current: Round, formulation: Formulation) -> float:
 
 
 def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, Any]) -> Outcome:
-    """Solve `model` with the options `given`. The outcome is in its units, with a `Schedule`."""
+    """Solve `model` with the options `given`. The outcome's solution is a `Schedule`."""
     if solver not in (None, "cpsat"):
         raise InputError(f"solver is {show(solver)}; a CP-SAT model is solved by CP-SAT alone")
     if not model.has_objective():

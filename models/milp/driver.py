@@ -15,6 +15,7 @@ from learnsched.models.formulations import Formulation
 from learnsched.models.milp.common import Model
 from learnsched.models.milp.translation import PlainlyInfeasible, to_matrix
 from learnsched.models.parameters import MODEL
+from learnsched.models.result import model_tolerance
 from learnsched.models.rounds import Round, solve_in_rounds
 from learnsched.models.solvers import highs, options
 from learnsched.models.solvers.choice import find_solver
@@ -101,7 +102,7 @@ def _cap_huge_weights(current: Round) -> None:
 
 
 def build_matrix(formulation: Formulation, current: Round) -> Matrix:
-    """The lean model of a round, as a matrix.
+    """The model of a round as a matrix, built without the variables that only a user would need.
 
     Pyomo cannot be interrupted while it builds, so a large model is built in a child process.
     """
@@ -135,20 +136,19 @@ def new_task(matrix: Matrix, run: Run, gap: float, sequence: list[int] | None) -
         chosen = np.eye(len(sequence))[sequence].T
         start = highs.solve(Task(matrix.fixed(matrix.assign[free], chosen[free]), run)).solution
     absolute_gap = MODEL.gap_share * least_tolerance(run.instance) / abs(matrix.cost_unit)
-    return Task(
-        matrix, run, max(gap, MODEL.gap_share * _relative_tolerance(run)), absolute_gap, start
-    )
+    value = (known := _known_schedule(run)).objective
+    share = model_tolerance(known, value) / abs(value) if value else RELATIVE_TOLERANCE
+    relative_gap = MODEL.gap_share * min(share, RELATIVE_TOLERANCE)
+    return Task(matrix, run, max(gap, relative_gap), absolute_gap, start)
 
 
-def _relative_tolerance(run: Run) -> float:
-    """The tolerance of "optimal" as a share of the objective, judged by some good schedule."""
-    instance = run.instance
-    value = (run.best or evaluate(instance, promising_order(instance))).objective
-    return min(RELATIVE_TOLERANCE, tolerance(instance, value) / abs(value) if value else math.inf)
+def _known_schedule(run: Run) -> Schedule:
+    """The run's best schedule, or else a quick one, from which the tolerance can be judged."""
+    return run.best or evaluate(run.instance, promising_order(run.instance))
 
 
 def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, Any]) -> Outcome:
-    """Solve `model` with the options `given`. The outcome is in its units, with a `Schedule`."""
+    """Solve `model` with the options `given`. The outcome's solution is a `Schedule`."""
     with CLOCK.paused():
         solve_task = find_solver(solver or "highs")
     run.stats["solver"] = solver or "highs"
@@ -198,25 +198,28 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
 def _solve_with_visible_costs(
     solve_task: Callable[[Task], Outcome], task: Task
 ) -> tuple[Matrix, Outcome]:
-    """The outcome of `task`, and the matrix whose units it is in.
+    """Solve `task`. Returns the outcome, after the matrix in whose units that outcome is.
 
     The objective is scaled by its largest coefficient. If that is a huge penalty which the solution
     avoids, the solver was blind to the rest, so it solves again with every cost enlarged.
     """
-    outcome, instance = solve_task(task), task.run.instance
-    if not task.matrix.hides_costs(tolerance(instance, outcome.bound * task.matrix.cost_unit)):
+    outcome, known = solve_task(task), _known_schedule(task.run)
+    if not task.matrix.hides_costs(model_tolerance(known, outcome.bound * task.matrix.cost_unit)):
         return task.matrix, outcome
     with ending_at_limits(task.run):
         matrix = task.matrix.with_larger_costs()
         second = solve_task(replace(task, matrix=matrix, start=outcome.solution))
-        allowed = tolerance(instance, second.bound * matrix.cost_unit)
+        allowed = model_tolerance(known, second.bound * matrix.cost_unit)
         if second.ending == "finished" and not matrix.hides_costs(allowed):
             return matrix, second
     return task.matrix, outcome.unproven("where the objective's coefficients differ so widely")
 
 
 def _retime(matrix: Matrix, values: Floats, run: Run) -> Floats | None:
-    """The times again, with the integers exact: a big-M times 1e-6 is otherwise free overlap."""
+    """The solution with its integers rounded, and its times solved for again.
+
+    A solver lets an integer be off by 1e-6. Times a big-M, that would let operations overlap.
+    """
     fixed = matrix.fixed(np.flatnonzero(matrix.integer), values[matrix.integer].round())
     brief = Run(run.instance, time_limit=max(run.remaining, MODEL.retiming_seconds))
     timed = highs.solve(Task(fixed.relaxed(), brief)).solution

@@ -85,10 +85,10 @@ def solve(instance, solver, **keywords):
 
 
 @pytest.mark.parametrize("method", BOTH)
-def test_without_time_the_fallback_comes_back_marked_and_without_a_bound(method):
+def test_without_time_the_fallback_comes_back_marked_and_with_the_base_as_its_bound(method):
     result = ls.solve(HARD, method, time_limit=0)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
-    assert result.stats["fallback"] and result.lower_bound is None
+    assert result.stats["fallback"] and result.lower_bound == 0
 
 
 @pytest.mark.parametrize("solver", EVERY_SOLVER)

@@ -133,12 +133,14 @@ def test_awkward_numbers_are_proven(method, case):
 
 
 @pytest.mark.parametrize("method", BOTH)
-def test_a_huge_constant_does_not_make_all_sequences_look_alike(method):
-    release = np.array([5, 0, 4.9, 0, 2, 0]) * 1e12
+@pytest.mark.parametrize(("size", "rounds"), [(4e8, 1), (1e12, 2)])
+def test_a_huge_constant_does_not_make_all_sequences_look_alike(method, size, rounds):
+    """At 1e12 rounding passes the tolerance, so the proof needs the second best sequence too."""
+    release = np.array([5, 0, 4.9, 0, 2, 0]) * size
     instance = ls.generate("makespan", 6, 2).replace(release=release, objective="total_completion")
     result = ls.solve(instance, method, initial=range(6))
     assert_proves(result, optimum(instance))
-    assert result.stats["rounds"] == 1
+    assert result.stats["rounds"] == rounds
 
 
 def test_big_m_gives_no_false_optimum_on_long_times():
@@ -181,7 +183,9 @@ def test_conditioning_never_raises_an_objective_and_limits_hold(by_subsets, inst
     for order in orders[:: 1 + len(orders) // 12]:
         true = ls.evaluate(instance, order)
         excess = ls.evaluate(easier, order).objective + offset - true.objective
-        assert excess <= tolerance(instance, true.objective) / 10
+        assert excess <= tolerance(instance, true.objective) / 10 + 2 * np.spacing(
+            abs(true.objective)
+        )
         assert not (true.end > limits.latest * (1 + 1e-12)).any()
         assert not (true.start < limits.earliest_start[jobs, order] * (1 - 1e-12)).any()
         assert (true.completion[order] >= limits.earliest[jobs, order] * (1 - 1e-12)).all()

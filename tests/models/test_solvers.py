@@ -116,4 +116,4 @@ def test_a_claim_that_a_known_schedule_refutes_is_a_solver_fault(claim, monkeypa
     monkeypatch.setattr(highs, "solve", lambda task: claim)
     with pytest.warns(ls.SolverFaultWarning):
         result = ls.solve(CHUNG, "milp")
-    assert (result.status, result.lower_bound) == ("feasible", None)
+    assert (result.status, result.lower_bound) == ("feasible", 0)
