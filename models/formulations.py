@@ -133,7 +133,11 @@ def _depends_on_position(instance: Instance) -> bool:
     return any((factors != factors[0]).any() for factors in curves)
 
 
-_NO_EXPERIENCE = GENERAL.without("experience", "pieces")
+# The instances whose objective the models can minimise. Name a new criterion here, with `plus`,
+# once it has its terms in ``milp/objective.py`` and ``cpsat/objective.py``.
+OBJECTIVE_SUPPORT = GENERAL
+
+_NO_EXPERIENCE = OBJECTIVE_SUPPORT.without("experience", "pieces")
 _NO_SKIPS = _NO_EXPERIENCE.without("skips")
 _NO_SETUPS = _NO_SKIPS.without("setups", "changeovers")
 _WAITING = _NO_SETUPS.without("no_wait")
@@ -149,14 +153,14 @@ FORMULATIONS = {
         ("milp:disjunctive", "big-M rows per pair of jobs", _NO_SETUPS, _by_pair),
         ("milp:arcs", _FLOW, _NO_SKIPS, _by_arc),
         ("milp:visits", _VISITS, _NO_EXPERIENCE, _by_visit),
-        ("milp:subsets", _SUBSETS, GENERAL, _by_subset),
+        ("milp:subsets", _SUBSETS, OBJECTIVE_SUPPORT, _by_subset),
         ("milp:azizi2016", "the model of Azizi et al. (2016), repaired", _TOUR, _azizi),
         ("cpsat:positional", "a Boolean per job and position", _NO_SETUPS, _by_position),
         ("cpsat:interval", "intervals that may not overlap", _WAITING, _by_pair),
         ("cpsat:circuit", "a circuit through the jobs", _NO_SKIPS, _circuit),
         ("cpsat:arcs", _FLOW, _NO_SKIPS, _by_arc),
         ("cpsat:visits", _VISITS, _NO_EXPERIENCE, _by_visit),
-        ("cpsat:subsets", _SUBSETS, GENERAL, _by_subset),
+        ("cpsat:subsets", _SUBSETS, OBJECTIVE_SUPPORT, _by_subset),
     )
 }
 

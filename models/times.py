@@ -18,12 +18,13 @@ from learnsched.models.networks import Choice, factors_by_place, has_few_subsets
 from learnsched.models.parameters import MODEL
 from learnsched.models.subset_limits import subset_limits
 from learnsched.problem.arrays import Floats, check_not_negative
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.deterioration import delay_growth
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, due_dates_of, law_of, setups_of, slopes_of
 
-SUPPORT = GENERAL
+SUPPORT = GENERAL.plus(*CRITERIA)  # No limit on a time depends on the objective.
 
 # The largest ratio of the horizon to the total work at which a MILP solver is trusted. HiGHS has
 # given false optima from a ratio of about 1e9.

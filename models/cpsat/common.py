@@ -1,9 +1,4 @@
-"""What the CP-SAT formulations have in common: the scale, the assignment, the order rules.
-
-`OBJECTIVE_SUPPORT` lists the criteria that the CP-SAT models can minimise: the makespan, and those
-with a term in `objective.py`. With equal weights, a lean model has no completion times by job. So
-each criterion must then have the same value whether it is computed over positions or over jobs.
-"""
+"""What the CP-SAT formulations have in common: the scale, the assignment, the order rules."""
 
 from collections.abc import Sequence
 from contextvars import ContextVar
@@ -14,17 +9,14 @@ from numpy.typing import ArrayLike
 from ortools.sat.python.cp_model import Constraint, CpModel, IntVar, LinearExpr
 
 from learnsched.models.cpsat import rounding
-from learnsched.models.formulations import FORMULATIONS
+from learnsched.models.formulations import FORMULATIONS, OBJECTIVE_SUPPORT
 from learnsched.models.stopping import check_limits
 from learnsched.models.times import Times
 from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.optimality import objective_slope, tolerance
 from learnsched.runtime.run import Run
-
-OBJECTIVE_SUPPORT = GENERAL
 
 # The run for which a model is being built, so that building can stop at the run's limits. It is a
 # context variable because the build functions are public, and so take no `Run`.

@@ -1,4 +1,8 @@
-"""The objective of the CP-SAT formulations: the criteria's terms, and their integer weights."""
+"""The objective of the CP-SAT formulations: the criteria's terms, and their integer weights.
+
+With equal weights, a lean model has no completion times by job. So each criterion must then have
+the same value whether it is computed over positions or over jobs.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

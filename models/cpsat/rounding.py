@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike
 
 from learnsched.models.times import Times
 from learnsched.problem.arrays import LARGEST, Floats
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.deterioration import delay_growth
 from learnsched.problem.features import GENERAL, LATENESS
 
-SUPPORT = GENERAL
+SUPPORT = GENERAL.plus(*CRITERIA)  # Every criterion of the table is regular.
 
 MOST_TIME = 2**40  # the largest scaled time: the sum of all variables' domains must fit in 64 bits
 MOST_COST = 2**60  # the largest integer objective, which must fit in 64 bits

@@ -1,9 +1,4 @@
-"""What the MILP formulations have in common: sets, parameters, the assignment, the order rules.
-
-`OBJECTIVE_SUPPORT` lists the criteria that the MILPs can minimise: the makespan, and those with a
-term in `objective.py`. With equal weights, a lean model has no completion times by job. So each
-criterion must then have the same value whether it is computed over positions or over jobs.
-"""
+"""What the MILP formulations have in common: sets, parameters, the assignment, the order rules."""
 
 from typing import TypeAlias
 
@@ -12,14 +7,11 @@ import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 from pyomo.environ import Binary, Expression, Var
 
-from learnsched.models.formulations import FORMULATIONS
+from learnsched.models.formulations import FORMULATIONS, OBJECTIVE_SUPPORT
 from learnsched.models.times import Times
-from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of, precedence_of
 
 Model: TypeAlias = pyo.ConcreteModel
-
-OBJECTIVE_SUPPORT = GENERAL
 
 
 def new_model(name: str, instance: Instance, horizon: float | None, lean: bool) -> Model:

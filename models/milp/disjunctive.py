@@ -12,7 +12,7 @@ from learnsched.models.milp.common import (
     parameter,
 )
 from learnsched.models.milp.deterioration import add_deterioration_by_job, new_growth
-from learnsched.models.milp.objective import due_date_cost_by_job
+from learnsched.models.milp.objective import criteria_by_job
 from learnsched.models.networks import factors_by_place
 from learnsched.models.times import start_offsets
 from learnsched.problem.instance import Instance
@@ -108,7 +108,7 @@ def milp_disjunctive(
         return m.makespan >= m.completion[j]
 
     goal = instance.objective
-    total_completion = sum(m.weight[j] * m.completion[j] for j in m.jobs)
+    total_completion, due_date_cost = criteria_by_job(m)
     cost = goal.makespan * m.makespan + goal.total_completion * total_completion
-    m.objective = Objective(expr=cost + due_date_cost_by_job(m))
+    m.objective = Objective(expr=cost + due_date_cost)
     return m

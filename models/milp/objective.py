@@ -1,8 +1,11 @@
 """The variables and rows of every criterion but the makespan, for the MILP formulations.
 
 A formulation with times by position calls `criteria_by_position`, and one with times by job calls
-`due_date_cost_by_job`. The "due date cost" is the part of the objective that comes from tardiness,
+`criteria_by_job`. The "due date cost" is the part of the objective that comes from tardiness,
 lateness and tardy jobs, with the objective's coefficients applied.
+
+With equal weights, a lean model has no completion times by job. So each criterion must then have
+the same value whether it is computed over positions or over jobs.
 """
 
 from collections.abc import Callable
@@ -32,14 +35,15 @@ def criteria_by_position(m: Model) -> tuple[Any, Any]:
     add_tardiness = _tardiness_by_job if by_job else _tardiness_by_position
     due_date_cost = _due_date_cost(m, add_tardiness(m) if goal.total_tardiness else 0)
     if by_job:
-        return sum(m.weight[j] * m.completion[j] for j in m.jobs), due_date_cost
+        return _total_completion(m), due_date_cost
     return m.weight[0] * sum(ends), due_date_cost
 
 
-def due_date_cost_by_job(m: Model) -> Any:
-    """Add the due dates' variables and rows to a model whose times are ``completion[j]``.
+def criteria_by_job(m: Model) -> tuple[Any, Any]:
+    """Add the criteria's variables and rows to a model whose times are ``completion[j]``.
 
-    Returns the objective's whole part for tardiness, lateness and tardy jobs.
+    Returns two expressions: the total weighted completion time, without its coefficient in the
+    objective, and the objective's whole part for tardiness, lateness and tardy jobs.
     """
     goal = m.instance.objective
     if goal.max_lateness or goal.max_tardiness:
@@ -47,14 +51,19 @@ def due_date_cost_by_job(m: Model) -> Any:
     if goal.tardy_jobs:
         _add_tardy_by_job(m)
     if not goal.total_tardiness:
-        return _due_date_cost(m, 0)
+        return _total_completion(m), _due_date_cost(m, 0)
     m.tardiness = Var(m.jobs, domain=NonNegativeReals)
 
     @m.Constraint(m.jobs)
     def due_date(m, j):
         return m.tardiness[j] >= m.completion[j] - m.due[j]
 
-    return _due_date_cost(m, sum(m.weight[j] * m.tardiness[j] for j in m.jobs))
+    tardiness = sum(m.weight[j] * m.tardiness[j] for j in m.jobs)
+    return _total_completion(m), _due_date_cost(m, tardiness)
+
+
+def _total_completion(m: Model) -> Any:
+    return sum(m.weight[j] * m.completion[j] for j in m.jobs)
 
 
 def _due_date_cost(m: Model, tardiness: Any) -> Any:

@@ -64,5 +64,5 @@ def test_the_shortcuts_step_aside(strange):
         run.offer([0, 1, 2, 3])
         assert (conditioning.condition(run.best)[1] > 0) == is_shortened
         assert (
-            rounds._hopeless_prefix(run, [3, 0, 1, 2]) == [3, 0, 1, 2][: 1 if is_shortened else 4]
+            rounds._prefix_to_exclude(run, [3, 0, 1, 2]) == [3, 0, 1, 2][: 1 if is_shortened else 4]
         )
