@@ -2,7 +2,12 @@
 
 import difflib
 import os
+import unicodedata
 from collections.abc import Collection, Iterable
+
+# Invisible characters that ordinary words hold: the soft hyphen, the joiners of Persian, Indic
+# scripts and emoji, and the direction marks. Direction overrides reorder a line, so are not here.
+_IN_WORDS = "\xad\u061c\u180e\u200c\u200d\u200e\u200f\u2060"
 
 
 class InputError(ValueError):
@@ -13,13 +18,24 @@ class SolverFaultWarning(RuntimeWarning):
     """A solver claimed a bound that a known schedule beats, so the bound was dropped."""
 
 
+def is_text(character: str) -> bool:
+    """Whether a character is ordinary text. Python calls no space printable but the ASCII one."""
+    is_space = unicodedata.category(character) == "Zs"
+    return character.isprintable() or is_space or character in _IN_WORDS
+
+
 def show(value: object) -> str:
     """A value as it appears in a message: short, and on one line."""
     if isinstance(value, float):
         return f"{value:.12g}"
     if type(value).__name__ == "MaskedConstant":  # numpy prints it as "--".
         return "masked"
-    text = f'"{repr(str(value))[1:-1]}"' if isinstance(value, str) else " ".join(str(value).split())
+    if isinstance(value, str):
+        # A no-break space and a backslash are spelt out, since either may be what is wrong.
+        kept = (c if is_text(c) and c not in "\xa0\\" else repr(c)[1:-1] for c in value[:60])
+        text = f'"{"".join(kept)}"'
+    else:
+        text = " ".join(str(value).split())
     return text if len(text) <= 60 else text[:57] + "..."
 
 

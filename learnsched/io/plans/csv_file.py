@@ -26,8 +26,14 @@ def result_csv(result: ResultLike) -> str:
 
 def spellings(names: Sequence[str]) -> dict[str, str]:
     """Each name by its forms in a cell, which loses outer spaces and may gain an apostrophe."""
-    changed = {clean(f"{mark}{printable(name)}"): name for name in names for mark in ("", "'")}
+    forms = [(form(name), name) for form in (_spelt_out, printable) for name in names]
+    changed = {clean(mark + text): name for text, name in forms for mark in ("", "'")}
     return changed | {name: name for name in names}
+
+
+def _spelt_out(name: str) -> str:
+    """A name as version 0.1.0 wrote it, with even wide spaces and joiners as escape codes."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name.replace("\xa0", " "))
 
 
 def _as_text_cell(name: str) -> str:

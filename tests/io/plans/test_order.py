@@ -148,3 +148,12 @@ def test_evaluate_times_a_saved_order_and_saves_it_again(tmp_path, monkeypatch):
     for flags in ("--plan edited.json --output edited.json", "--timetable new.json --gantt x.svg"):
         with pytest.raises(ls.InputError, match=r"it is the input|give it as --plan"):
             invoke(f"evaluate plan.json {flags}")
+
+
+def test_a_plan_with_a_wide_space_spelt_out_still_opens_and_a_message_keeps_the_space(tmp_path):
+    instance, path = ls.Instance([[1], [2]], jobs=["a\u3000b", "c"]), tmp_path / "plan.csv"
+    path.write_text("position,job\n1,c\n2,a\\u3000b\n", encoding="utf-8")
+    assert read_order(path, instance)[0] == [1, 0]
+    path.write_text("position,job\n1,c\n2,x\u3000y\n", encoding="utf-8")
+    with pytest.raises(ls.InputError, match='the job is "x\u3000y"'):
+        read_order(path, instance)
