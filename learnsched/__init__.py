@@ -63,7 +63,8 @@ class _LazyPackage(type(sys)):  # type: ignore[misc]
 
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                value = vars(self)[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                value = getattr(import_module(f"{__name__}.{module}"), name)
+                setattr(self, name, value)
                 return value
         if name.isidentifier() and name[0] != "_" and util.find_spec(f"{__name__}.{name}"):
             return import_module(f"{__name__}.{name}")

@@ -38,7 +38,7 @@ def command_process() -> Iterator[None]:
     _configure()
     stdout, stderr = _GuardedStream(sys.stdout), _GuardedStream(sys.stderr)
     status: Any = 0
-    with redirect_stdout(stdout), redirect_stderr(stderr):  # type: ignore[type-var]
+    with redirect_stdout(stdout), redirect_stderr(stderr):
         try:
             with memory_errors_as_input_errors():
                 yield
