@@ -1,4 +1,4 @@
-"""Getting bytes into a file without ever losing what was there."""
+"""Writing a file in one step, so that a failure never damages the file that was there."""
 
 import os
 import shutil
@@ -33,7 +33,11 @@ def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
 
 
 def write_atomically(path: str | Path, data: bytes | str) -> None:
-    """Write all of `data`, text as UTF-8, or leave the file as it was."""
+    """Write all of `data` to `path`, or leave the file as it was. Text is written as UTF-8.
+
+    The data goes to a temporary file in the same folder, which then replaces the target. A pipe or
+    a device is written to directly. A failure raises `InputError`.
+    """
     content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     target = Path(os.path.realpath(path))
     draft = _draft(target)
@@ -68,7 +72,10 @@ def writing(path: str | Path) -> Iterator[None]:
 
 
 def suffix_among(path: str | Path, suffixes: Iterable[str], what: str) -> str:
-    """The path's suffix in lower case, which must be one that `what` can be written as."""
+    """The suffix of `path` in lower case, after checking that it is one of `suffixes`.
+
+    `what` names the content in the error, as in "a picture".
+    """
     check_path(path)
     *others, last = choices = list(suffixes)
     if (suffix := Path(path).suffix.lower()) not in choices:
@@ -79,6 +86,7 @@ def suffix_among(path: str | Path, suffixes: Iterable[str], what: str) -> str:
 
 
 def _draft(target: Path) -> Path:
+    """A new name for the temporary file that will replace `target`."""
     return target.parent / f".learnsched-{uuid.uuid4().hex}.tmp"
 
 

@@ -31,7 +31,7 @@ METHODS = {m.name: m for m in (*_EXACT, *HEURISTIC_METHODS, *PAPER_HEURISTIC_MET
 
 
 def find_method(method: str | Method) -> Method:
-    """The row of the method table that has this name. A `Method` stands for itself."""
+    """The row of the method table with the name `method`. A `Method` is returned as it is."""
     if isinstance(method, Method):
         return method
     check_known("method", method, METHODS)
@@ -58,24 +58,26 @@ def solve(
     Parameters
     ----------
     instance
-        What to solve. It is refused if it has a feature that the method does not support.
+        The instance to solve. It is refused if it has a feature that the method does not support.
     method
         A name that ``learnsched methods`` lists.
     time_limit
-        Seconds. Without one, exact methods stop after 60 and heuristics after a budget of steps.
+        The limit in seconds. Without a limit, exact methods stop after 60 seconds, and heuristics
+        after a budget of steps.
     seed
-        For the method's random choices, 0 or more. A run on one thread that no time limit cuts
-        short gives the same result for the same seed; `auto` divides its work by the clock.
+        The seed of the method's random choices, 0 or more. A run on one thread that no time limit
+        cuts short gives the same result for the same seed. `auto` is the exception, since it
+        divides its work by the clock.
     threads
-        How many threads the method may use. Some methods use one whatever it is.
+        How many threads the method may use. Some methods always use one.
     gap
         Stop once ``(objective - lower_bound) / abs(objective)`` is at most this fraction.
     initial
-        A sequence of job indices to start from. The result is never worse.
+        A sequence of job indices to start from. The result is never worse than this sequence.
     on_improvement
         Called with a `Progress` each time the best schedule or the bound improves.
     options
-        Tuning for the method; ``learnsched methods NAME`` lists it.
+        The method's tuning options by name; ``learnsched methods NAME`` lists them.
 
     Returns
     -------

@@ -31,7 +31,7 @@ class LimitReached(Exception):
 
 @contextmanager
 def ending_at_limits(run: Run) -> Iterator[None]:
-    """Leave the block quietly at a limit or on Ctrl-C. `run.stopped_by` then says which."""
+    """A block that ends quietly at a limit or on Ctrl-C. `run.stopped_by` then gives the reason."""
     try:
         with suppress(LimitReached):
             yield
@@ -46,9 +46,10 @@ def check_limits(run: Run | None) -> None:
 
 
 def in_child(run: Run, subject: str, work: Callable[[float], T], grace: float = 0.0) -> T:
-    """The answer of ``work(seconds left)``, from a child process.
+    """Call ``work(seconds left)`` in a child process, and return its answer.
 
-    It is killed on Ctrl-C, or `grace` seconds after the limit. `subject` names it if it crashes.
+    The child is killed on Ctrl-C, or `grace` seconds after the time limit, and `LimitReached` is
+    raised. `subject` names the work in the error if the child crashes.
     """
     # Every command loads this module, and few start a child.
     with CLOCK.paused():
@@ -80,13 +81,14 @@ class SolverThread:
         self._calls: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
 
     def post(self, function: Callable[..., object], *arguments: Any) -> None:
-        """Have the watching thread make a call: a user's callback must not run inside a solver."""
+        """Queue a call for the watching thread. A user's callback must not run inside a solver."""
         self._calls.put(partial(function, *arguments))
 
     def wait_for(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
-        """The answer of `work`. At a limit `cancel` is called again and again, until the work ends.
+        """Run `work` in a new thread, and return its answer.
 
-        Work that outlasts `MODEL.grace_seconds` is left to end by itself, with `LimitReached`.
+        At a limit, `cancel` is called repeatedly until the work ends. If the work outlasts
+        `MODEL.grace_seconds`, it is left to end by itself, and `LimitReached` is raised.
         """
         answer: Future[T] = Future()
 

@@ -1,4 +1,4 @@
-"""What the commands that give an answer share: how an answer is printed, saved and drawn."""
+"""Printing, saving and drawing the answer of a command such as `solve` or `tradeoff`."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +19,8 @@ from learnsched.problem.result import Result
 from learnsched.problem.timetable import timetable_of
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
-# For a command whose answer is a `Result`. Pass both to `check_files`, and then to `deliver`.
+# `Outputs` and `Gantts` are the flags of a command whose answer is a `Result`. The command passes
+# their values to `check_files` before its work, and to `deliver` afterwards.
 Outputs = Annotated[
     Paths, flag("--output", "OUT", "Save as .json, .csv, .xlsx or .html; may be repeated.")
 ]
@@ -29,7 +30,7 @@ Gantts = Annotated[
 
 
 def check_files(source: Path, pictures: Paths, outputs: Paths = None) -> None:
-    """Refuse, before the work, a file that `deliver` could not write, or that is the `source`."""
+    """Refuse, before any work, an output that cannot be written or that is the input `source`."""
     for path in outputs or ():
         check_output(path, "a result", [source])
     for path in pictures or ():
@@ -43,7 +44,10 @@ def deliver(
     pictures: Paths,
     outputs: Paths = None,
 ) -> None:
-    """Print an answer as JSON or as `describe` words it, write its files, and exit after Ctrl-C."""
+    """Print an answer and write its files; exit with 130 if Ctrl-C cut the work short.
+
+    The answer is printed as JSON, or as the lines that ``describe(answer)`` returns.
+    """
 
     def print_answer(_: None) -> None:
         if as_json:
@@ -79,7 +83,10 @@ def _draw(answer: Any, path: Path) -> None:
 
 
 def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:
-    """The line "Status": the status, what it means for this answer, and why the work stopped."""
+    """The line "Status" of an answer, as a label and a text.
+
+    `proven` explains the status if it is optimal, and `unproven` if it is not.
+    """
     return "Status", status_text(answer, proven if answer.status == "optimal" else unproven)
 
 

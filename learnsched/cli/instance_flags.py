@@ -26,7 +26,7 @@ OBJECTIVE_HELP = f"{', '.join(CRITERIA)}, or a mix: makespan=1,total_tardiness=2
 
 @dataclass(frozen=True)
 class ChangeFlags:
-    """What to change in an instance. Each field is a flag, and a keyword of `learnsched.read`."""
+    """The flags that change an instance. Each field is also a keyword of `learnsched.read`."""
 
     learning_rate: Annotated[Text, flag("--learning-rate", "RATE", RATE_HELP)] = None
     learning_index: Annotated[
@@ -73,7 +73,7 @@ class ChangeFlags:
 
 @dataclass(frozen=True)
 class InstanceFlags(ChangeFlags):
-    """How to read an instance, and what to change in it."""
+    """The flags that say how to read a file, together with those that change its instance."""
 
     instance: Annotated[
         Text, flag("--instance", "NAME|NUMBER", "Which of a file's instances, from 1.")
@@ -111,11 +111,14 @@ class InstanceFlags(ChangeFlags):
     encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, such as cp1250.")] = None
 
     def read(self, path: Path) -> Instance:
-        """The instance, with a notice for each decision that reading it took."""
+        """Read the instance in `path`, with a notice for each decision that the reader took."""
         return read(path, **vars(self))
 
     def read_aloud(self, path: Path, *, err: bool = False) -> Instance:
-        """The instance, after printing in full how it was read; with `err`, as a notice."""
+        """Read the instance in `path`, and print in full how it was read.
+
+        The text goes to standard output, or with `err` to standard error.
+        """
         instance, reading = load(path, **vars(self))
         print_reading(path, instance, reading, err=err)
         for warning in reading.warnings:
@@ -124,10 +127,11 @@ class InstanceFlags(ChangeFlags):
 
 
 def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of a command's parameter `flags` in its place.
+    """A decorator that turns a command's parameter `flags` into one command-line flag per field.
 
-    They are those of `InstanceFlags`, unless it is annotated as `ChangeFlags`.
-    A field that the command also has as a parameter is left to the command.
+    The fields are those of `InstanceFlags`, or of `ChangeFlags` if `flags` is annotated so. The
+    command receives their values as one object. A field that has the name of one of the command's
+    own parameters is left to the command.
     """
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
     changes_only = inspect.get_annotations(command).get("flags") is ChangeFlags

@@ -19,7 +19,7 @@ COMMANDS = (
 
 
 class _Command(typer.core.TyperCommand):
-    """Refuses a second file for a flag that takes one, where typer would drop the first."""
+    """A command that refuses a repeated flag for one path, where typer would keep only the last."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given = self.make_parser(ctx).parse_args(list(args))[2]

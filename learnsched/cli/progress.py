@@ -1,4 +1,4 @@
-"""One line on a terminal that follows long work: a solve's objective and gap, or a check."""
+"""A line on the terminal that shows the progress of long work, and is redrawn in place."""
 
 import logging
 import sys
@@ -12,7 +12,10 @@ from learnsched.runtime.clock import CLOCK
 
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """Yields a function that rewrites the line. It starts no thread, so its user may fork."""
+    """A block with a progress line. It yields a function that sets the line's text.
+
+    No thread is started, so the code in the block may fork.
+    """
     texts = [""]
 
     def show(text: str) -> None:
@@ -26,8 +29,9 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    """Yields an `on_improvement` callback, or None when standard error is not a terminal.
+    """A block with a line that shows a solve's seconds, best objective, bound and gap.
 
+    The block yields the callback for `on_improvement`, or None if standard error is not a terminal.
     A thread keeps the seconds running between improvements.
     """
     started, latest = CLOCK.now(), None
@@ -41,7 +45,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
 
 def progress_line(seconds: float, progress: Progress | None) -> str:
-    """The seconds so far, with the best objective, the bound and the gap where there are any."""
+    """The text of the progress line: the seconds, and the objective, bound and gap if known."""
     parts = [f"{seconds:5.1f} s"]
     if progress is not None:
         parts.append(f"best {figure(progress.objective)}")
@@ -54,7 +58,7 @@ def progress_line(seconds: float, progress: Progress | None) -> str:
 
 @contextmanager
 def _live_line(text: Callable[[], str], auto_refresh: bool) -> Iterator[Callable[[], None]]:
-    """Shows `text()` on standard error, if that is a terminal. Yields a function to redraw it."""
+    """A block that shows ``text()`` on a terminal's standard error. It yields a redraw function."""
     if not sys.stderr.isatty():
         yield lambda: None
         return
@@ -77,7 +81,7 @@ def _live_line(text: Callable[[], str], auto_refresh: bool) -> Iterator[Callable
         redirect_stderr=False,
     )
     with live, ExitStack() as filters:
-        live.console.show_cursor()  # A killed process would leave it hidden.
+        live.console.show_cursor()  # A killed process would leave the cursor hidden.
         for handler in logging.getLogger("learnsched").handlers:
             handler.addFilter(erase_for)
             filters.callback(handler.removeFilter, erase_for)

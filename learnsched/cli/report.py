@@ -1,4 +1,4 @@
-"""Instances, schedules and results on a terminal of 80 columns."""
+"""Lays out instances and results as text for a terminal of 80 columns."""
 
 import textwrap
 from pathlib import Path
@@ -19,14 +19,14 @@ LABEL_WIDTH = 11
 
 
 def print_reading(path: Path, instance: Instance, reading: Reading, *, err: bool = False) -> None:
-    """Print what a file was found to hold, and each decision taken; with `err`, as a notice."""
+    """Print what a file holds and what the reader decided; with `err`, to standard error."""
     name = f'"{instance.name}", ' if instance.name and instance.name != path.stem else ""
     facts = [("Read", f"{path}: {name}{reading.layout}"), *instance_facts(instance)]
     print_lines(aligned(facts + [("Note", note) for note in reading.notes]), err)
 
 
 def result_lines(result: Result) -> list[str]:
-    """A result's status, objective and bound, its sequence, and a row per job."""
+    """The lines that show a result: its status, objective, bound and sequence, and a job table."""
     return aligned(result_facts(result)) + _sequence_and_jobs(timetable_of(result.schedule))
 
 
@@ -41,6 +41,7 @@ def aligned(facts: Facts) -> list[str]:
 
 
 def _sequence_and_jobs(timetable: Timetable) -> list[str]:
+    """The line "Sequence", and the job table narrowed to `WIDTH` columns."""
     # Not `display.table`: rich takes about 0.1 ms a cell, and there may be 100,000 jobs.
     from rich.cells import cell_len, set_cell_size
 
@@ -53,7 +54,8 @@ def _sequence_and_jobs(timetable: Timetable) -> list[str]:
     def excess() -> int:
         return sum(widths.values()) + 2 * (len(widths) - 1) - WIDTH
 
-    # What the files hold too makes room first, and then the names do.
+    # A table that is too wide first loses columns that only repeat the input. Then the jobs'
+    # names are shortened.
     spare = [column.heading for column in reversed(descriptions(timetable))]
     for heading in spare + ["weight", "release"] * bool(times.calendar):
         if excess() > 0:

@@ -16,11 +16,12 @@ from learnsched.solve import DEFAULT_TIME_LIMIT
 
 
 def flag(name: str, metavar: str, help: str) -> Any:
-    """An option that takes a value, for use in `Annotated`."""
+    """A typer option that takes a value, for use in `Annotated`."""
     return typer.Option(name, metavar=metavar, help=help)
 
 
-# For a flag that may be repeated to name several files. Any other repeated path is refused.
+# The type of a flag that may be repeated to name several files.
+# Any other repeated path is refused.
 Paths = list[Path] | None
 
 FILE_HELP = "The jobs: a spreadsheet (.xlsx or .csv), a JSON instance, or a benchmark file."
@@ -35,7 +36,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 
 
 def key_values(pairs: list[str] | None, name: str = "--option") -> dict[str, str]:
-    """The KEY=VALUE `pairs` that the repeated flag `name` gave, with "_" for "-" in the keys."""
+    """The values of a repeated KEY=VALUE flag as a dictionary, with "_" for "-" in the keys.
+
+    `name` is the flag's name, for the error message.
+    """
     options = {}
     for pair in pairs or []:
         key, equals, value = pair.partition("=")
@@ -46,7 +50,7 @@ def key_values(pairs: list[str] | None, name: str = "--option") -> dict[str, str
 
 
 def family_options(pairs: list[str] | None) -> dict[str, Any]:
-    """A family's parameters from ``--option``: numbers and truth values, or else text."""
+    """A generator family's parameters from ``--option``, as numbers, truth values or text."""
 
     def value(text: str) -> Any:
         try:
@@ -58,7 +62,7 @@ def family_options(pairs: list[str] | None) -> dict[str, Any]:
 
 
 def print_lines(lines: list[str], err: bool = False) -> None:
-    """Print to standard output, or with `err` to standard error."""
+    """Print lines to standard output, or with `err` to standard error."""
     print("\n".join(lines), file=sys.stderr if err else sys.stdout, flush=True)
 
 

@@ -66,6 +66,7 @@ def result_page(result: ResultLike) -> str:
 
 
 def _table(columns: list[Column], times: TimeFormat, late: list[bool]) -> dict[str, Any]:
+    """A table in the form that the template takes. `late` marks the rows that stand out."""
     cells = zip(*(column.texts(times) for column in columns), strict=True)
     return {
         "headings": [column.heading for column in columns],
@@ -75,12 +76,12 @@ def _table(columns: list[Column], times: TimeFormat, late: list[bool]) -> dict[s
 
 
 def _strip(result: ResultLike, window: Window | None, details: Details) -> dict[str, Any]:
-    """A strip of the chart as an image, and where each bar lies on it, in per cent."""
+    """One strip of the chart: its SVG image, and each bar's box in per cent of the image."""
     timetable = timetable_of(result.schedule)
     ax = new_axes(gantt_size(timetable, window), pyplot=False)
     draw_strip(ax, result, window)
     image = base64.b64encode(render(ax, ".svg")).decode()
-    # Only now, after drawing, has the layout settled.
+    # matplotlib fixes the layout while it renders, so the boxes can only be measured afterwards.
     to_figure, (left, right) = ax.transData + ax.figure.transFigure.inverted(), ax.get_xlim()
     bars, row_of = [], job_rows(timetable)
     for operation, heading, facts in details:

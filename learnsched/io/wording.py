@@ -1,4 +1,4 @@
-"""An instance in plain words, for the terminal, a page or a workbook."""
+"""Describes an instance in plain words, for the terminal, a page or a workbook."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,7 +16,7 @@ Facts = list[tuple[str, str]]  # Pairs of a label and a text.
 
 
 def instance_facts(instance: Instance) -> Facts:
-    """Every key of an instance that is not at its default, and its objective."""
+    """A label and a text for the objective, and for each key that is not at its default."""
     learning = _curve(instance.learning, instance.machines)
     if instance.setup is not None or instance.changeover or instance.setup_learning:
         learning += f"; on setups, {_curve(instance.setup_learning, instance.machines)}"
@@ -46,6 +46,7 @@ def sequence_text(instance: Instance, sequence: list[int]) -> str:
 
 
 def _features(instance: Instance) -> str:
+    """The text of the line "With": the instance's features that have no line of their own."""
     skips = int((~instance.visits).sum())
     pieces = count(int(instance.quantity.sum()), "piece")
     deterioration = [
@@ -96,12 +97,13 @@ def _calendar(calendar: Calendar) -> str:
 
 
 def _curve(curve: Learning | None, machines: Sequence[str]) -> str:
+    """A learning curve in words, such as "rate 80%, floor 0.5"."""
     if curve is None:
         return "none"
     keys = curve.to_dict()
     by_machine = [key for key in NEUTRAL if isinstance(keys.get(key), list)]
     changed = [k for k in range(len(machines)) if any(keys[x][k] != NEUTRAL[x] for x in by_machine)]
-    # Where only some machines learn, their names say more than a list with the others' 100%.
+    # If only some machines learn, they are named, and the rates of 100% are left out.
     named = 0 < len(changed) < len(machines) and not {"rate", "index"}.isdisjoint(by_machine)
     parts = []
     for key, value in keys.items():
@@ -120,6 +122,7 @@ def _curve(curve: Learning | None, machines: Sequence[str]) -> str:
 
 
 def _parameter(value: Any) -> str:
+    """A parameter's value, or its range if it is given per job, machine or operation."""
     if not isinstance(value, Mapping):
         return f"{value:.6g}"
     ((form, entries),) = value.items()

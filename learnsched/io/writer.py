@@ -13,7 +13,10 @@ SUFFIXES = {"an instance": (".json", ".xlsx"), "a result": (".json", ".csv", ".x
 
 
 def check_output(path: str | Path, what: str, inputs: Iterable[str | Path] = ()) -> None:
-    """Refuse now what `write` would refuse later. `what` is a key of `SUFFIXES`."""
+    """Refuse, before any work, a path that `write` would refuse or that is one of `inputs`.
+
+    `what` is a key of `SUFFIXES`.
+    """
     check_writable(path, inputs)
     suffix_among(path, SUFFIXES[what], what)
 
@@ -25,7 +28,8 @@ def write(item: Instance | ResultLike, path: str | Path) -> None:
     ----------
     item
         An `Instance`, a `Result`, or the `ModelResult` of `solve_model`, which is saved with the
-        model's own objective and timetable. One without a schedule can only be saved as .json.
+        model's own objective and timetable. A `ModelResult` without a schedule can only be saved
+        as .json.
     path
         For an instance, .json or .xlsx; for a result, also .csv or .html. The file is replaced in
         one step, so a failure leaves the old one as it was.
@@ -41,9 +45,10 @@ def write(item: Instance | ResultLike, path: str | Path) -> None:
 
 
 def _content(item: Instance | ResultLike, suffix: str) -> bytes | str:
+    """The content of the file for `item`, in the form that `suffix` names."""
     if suffix == ".json":
         return dumps(item.to_dict() if isinstance(item, Instance) else saved_result(item))
-    # Imported here, to keep them off the path of a plain solve.
+    # These modules are slow to import, and a solve that saves only JSON needs none of them.
     from learnsched.io.page import result_page
     from learnsched.io.plans.csv_file import result_csv
     from learnsched.io.plans.workbook import result_workbook

@@ -14,7 +14,10 @@ from learnsched.problem.pieces import mean_factor
 
 
 class _Curve(NamedTuple):
-    """One machine's factors `y` at the places or pieces `x`, with their `limits` if they vary."""
+    """One machine's curve: the factors `y` at the places or pieces `x`.
+
+    If the factors depend on the order of the jobs, `limits` holds their lowest and highest values.
+    """
 
     x: Floats
     y: Floats
@@ -53,7 +56,7 @@ def learning_curves(instance: Instance, ax: Axes | None = None) -> Axes:
             notes.append("every order lies in the band")
     if setups_of(instance) is not None and (not by_piece or "setup_learning" in instance.features):
         curves = _by_place(instance.setup_factor, instance)
-        if by_piece:  # each at the first piece of its job
+        if by_piece:  # A setup is drawn at the first piece of its job.
             made = {k: law.experience[_listed(instance, k), k] for k in curves}
             curves = {k: _Curve(1 + x.cumsum() - x, curves[k].y) for k, x in made.items()}
         kinds.append(("setups on ", "--", curves))
@@ -80,11 +83,13 @@ def learning_curves(instance: Instance, ax: Axes | None = None) -> Axes:
 
 
 def _by_place(table: Floats, instance: Instance) -> dict[int, _Curve]:
+    """The curve of each visited machine, from a `table` of factors by place and machine."""
     visitors = enumerate(instance.visits.sum(axis=0))
     return {k: _Curve(np.arange(1.0, n + 1), table[:n, k]) for k, n in visitors if n}
 
 
 def _by_piece(law: PieceLaw) -> dict[int, _Curve]:
+    """The curve of each machine, for a law that counts pieces."""
     totals, curves = law.experience.sum(axis=0), {}
     pieces = np.geomspace(1, totals.max(), 200).round()
     for k in np.flatnonzero(totals):
@@ -95,6 +100,7 @@ def _by_piece(law: PieceLaw) -> dict[int, _Curve]:
 
 
 def _along_the_list(instance: Instance) -> dict[int, _Curve]:
+    """The curve of each machine for the jobs in the order listed, with limits for any order."""
     law, n = law_of(instance), instance.num_jobs
     order = precedence_of(instance).repaired(range(n))
     factors, visits = law.factors_along(order), instance.visits[order]
@@ -116,11 +122,11 @@ def _listed(instance: Instance, machine: int) -> list[int]:
 
 
 def _sharing(curves: dict[int, _Curve]) -> list[list[int]]:
-    """The machines, grouped by their curves. One that only ends sooner is the same curve."""
+    """The machines, grouped by equal curves. A curve equals a longer one that begins with it."""
 
     def same(a: _Curve, b: _Curve) -> bool:
         n = min(len(a.x), len(b.x))
-        n -= n > 2 and a.x[n - 1] != b.x[n - 1]  # the last piece falls between two others
+        n -= n > 2 and a.x[n - 1] != b.x[n - 1]  # Skip a last piece that only one curve has.
         parts = zip((a.x, a.y, *a.limits), (b.x, b.y, *b.limits), strict=True)
         return all(np.array_equal(u[:n], v[:n]) for u, v in parts)
 

@@ -11,12 +11,16 @@ from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.calendar import DAYS, SECONDS, Calendar
 
 _STEPS = (1, 5, 15, 30, *(60 * x for x in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)))
-_MOST_DAYS = 1500  # that are looked at one by one
+_MOST_DAYS = 1500  # A longer axis samples its days, and shows no hours or breaks.
 _BREAK = "#5b6b7b"
 
 
 def draw_date_axis(ax: Axes, times: TimeFormat) -> bool:
-    """Label the x axis with days and hours, and mark the breaks. False if it has no dates."""
+    """Label the x axis with days and hours, and mark the breaks.
+
+    Returns False, and draws nothing, without a calendar or if the axis runs beyond the years that a
+    date can hold.
+    """
     calendar, (left, right) = times.calendar, ax.get_xlim()
     if calendar is None:
         return False
@@ -35,6 +39,7 @@ def draw_date_axis(ax: Axes, times: TimeFormat) -> bool:
 
 
 def _label_days(ax: Axes, calendar: Calendar, days: list[date], times: TimeFormat) -> None:
+    """Put a major tick at the start of each of `days` whose label has room."""
     (left, right), letter = ax.get_xlim(), LETTER_ROOM / points_per_unit(ax)
     # A day without work shares its place with the next day.
     starts = sorted({max(left, calendar.working_time(day)) for day in days})
@@ -46,7 +51,7 @@ def _label_days(ax: Axes, calendar: Calendar, days: list[date], times: TimeForma
             continue
         label = times.text(moment.date(), year=not ticks)
         end = x + letter * len(label)
-        # The tail of a day must not cost the longer day after it its label.
+        # If the axis begins late in a day, that day's label must not crowd out the next day's.
         is_tail = i == 0 and len(starts) > 1 and places[1] < min(end, (x + places[2]) / 2 - letter)
         if not is_tail and (end <= right + 2 * letter or not ticks):
             ticks[x], free = label, end
@@ -55,7 +60,7 @@ def _label_days(ax: Axes, calendar: Calendar, days: list[date], times: TimeForma
 
 
 def _shifts(calendar: Calendar, days: list[date]) -> list[tuple[datetime, datetime]]:
-    """The stretches of work that begin on `days`. Shifts that touch are one."""
+    """The start and the end of each shift that begins on `days`. Shifts that touch are merged."""
     shifts: list[tuple[datetime, datetime]] = []
     for day in days:
         if DAYS[day.weekday()] not in calendar.days or day in calendar.holidays:
@@ -69,6 +74,7 @@ def _shifts(calendar: Calendar, days: list[date]) -> list[tuple[datetime, dateti
 
 
 def _label_hours(ax: Axes, calendar: Calendar, shifts: list[tuple[datetime, datetime]]) -> None:
+    """Put minor ticks at the starts of shifts and at round times, as closely as labels fit."""
     (left, right), unit = ax.get_xlim(), SECONDS[calendar.unit]
     room = HOUR_ROOM / points_per_unit(ax)
     longest = max((end - begin).total_seconds() for begin, end in shifts)
@@ -86,7 +92,7 @@ def _label_hours(ax: Axes, calendar: Calendar, shifts: list[tuple[datetime, date
         for second in ([opens] if low == opens <= high else []) + [i * step for i in rounds]:
             x = (second + offset) / unit
             if ticks and second == opens and x - next(reversed(ticks)) < 0.9 * room:
-                ticks.popitem()  # When work resumes matters more.
+                ticks.popitem()  # The start of a shift matters more than the hour before it.
             if not ticks or x - next(reversed(ticks)) >= 0.9 * room:
                 moment = midnight + timedelta(seconds=second)
                 ticks[x] = "\xa0" + moment.strftime("%H:%M:%S" if step < 60 else "%H:%M")
@@ -96,7 +102,7 @@ def _label_hours(ax: Axes, calendar: Calendar, shifts: list[tuple[datetime, date
 
 
 def _mark_breaks(ax: Axes, calendar: Calendar, shifts: list[tuple[datetime, datetime]]) -> None:
-    """A line where work pauses: dotted within a day, solid overnight, thick for days off."""
+    """Draw a line where work pauses: dotted within a day, solid overnight, thick for days off."""
     left, right = ax.get_xlim()
     kinds: dict[tuple[str, str, float], list[float]] = {}
     for (_, end), (begin, _) in pairwise(shifts):

@@ -18,7 +18,7 @@ else:
     Axes = Figure = Any  # So that a signature can name them without importing matplotlib.
 
 CHART_SIZE = (7.0, 4.4)  # Inches, for every picture but the Gantt chart.
-MOST_NAMED = 20  # Curves or points of one chart. More names would hide them; set by hand.
+MOST_NAMED = 20  # The most curves or points that a chart names. More names would hide the data.
 INK, LATE = "#444444", "#c62828"
 SUFFIXES = (".png", ".svg", ".pdf")
 _WIDER_FONTS = (
@@ -34,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 
 def new_figure(size: tuple[float, float], *, pyplot: bool = True) -> Figure:
-    """An empty figure. Without `pyplot` it needs no display, and no notebook shows it."""
+    """An empty figure of `size` inches. Without `pyplot` no display or notebook is involved."""
     if pyplot:
         from matplotlib.pyplot import figure as make
     else:
@@ -43,7 +43,7 @@ def new_figure(size: tuple[float, float], *, pyplot: bool = True) -> Figure:
 
 
 def new_axes(size: tuple[float, float] = CHART_SIZE, *, pyplot: bool = True) -> Axes:
-    """The axes of a `new_figure`."""
+    """The one set of axes of a `new_figure`."""
     return new_figure(size, pyplot=pyplot).add_subplot()
 
 
@@ -80,7 +80,7 @@ def legend(ax: Axes, *entries: Any, **style: Any) -> None:
 
 
 def check_picture(path: str | Path, inputs: Iterable[str | Path] = ()) -> str:
-    """Refuse now what `save` would refuse later. Returns the suffix."""
+    """Refuse, before any work, a path that `save` would refuse. Returns the path's suffix."""
     check_writable(path, inputs)
     return suffix_among(path, SUFFIXES, "a picture")
 
@@ -93,7 +93,7 @@ def save(figure: Figure | Axes, path: str | Path) -> None:
     figure
         A matplotlib figure, or the axes that a plot returned.
     path
-        Its suffix chooses the format. A failure leaves an older file as it was.
+        The file, whose suffix chooses the format. A failure leaves an older file as it was.
     """
     suffix = check_picture(path)
     if not hasattr(getattr(figure, "figure", None), "savefig"):
@@ -103,7 +103,7 @@ def save(figure: Figure | Axes, path: str | Path) -> None:
 
 
 def render(figure: Any, suffix: str) -> bytes:
-    """The content of a picture file. It holds no date, so one figure gives one file."""
+    """The bytes of a picture file. No date is stored, so equal figures give equal files."""
     import matplotlib
 
     undated = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
@@ -120,7 +120,7 @@ def render(figure: Any, suffix: str) -> bytes:
 
 
 def literal() -> dict[str, Any]:
-    """Text properties under which a name such as ``$x_1$`` is drawn as it is written."""
+    """Text properties that draw a name such as ``$x_1$`` as it is written, in any script."""
     import matplotlib
 
     family = [*matplotlib.rcParams["font.family"], *_installed_wider_fonts()]
@@ -129,6 +129,7 @@ def literal() -> dict[str, Any]:
 
 @functools.cache
 def _installed_wider_fonts() -> list[str]:
+    """The installed fonts that have letters which the default font lacks, such as Chinese."""
     from matplotlib.font_manager import fontManager
 
     return [name for name in _WIDER_FONTS if name in fontManager.get_font_names()]

@@ -18,7 +18,8 @@ COLOURS = (
     "#f3a9c4", "#c4d67c", "#d2ab8c", "#a9b0ee", "#bfe6f5", "#ffd9b8",
 )
 # fmt: on
-# From a bar's top to its bottom, in rows from the middle of its machine's row.
+# The lanes of a machine's row: the top and the bottom of each kind of bar, measured in rows from
+# the middle of the machine's row.
 OPERATION, SETUP, WITHOUT_LEARNING = (-0.36, 0.26), (-0.25, 0.15), (0.31, 0.4)
 
 
@@ -111,7 +112,11 @@ def _name_operations(ax: Axes, timetable: Timetable) -> None:
 
 
 def _fitted(name: str, short: str, width: float, height: float) -> dict[str, Any] | None:
-    """The text and its look for a bar of this many points: across if it fits, else upwards."""
+    """The arguments of `Axes.text` that fit a name into a bar; None if the name cannot fit.
+
+    `width` and `height` are the bar's, in points, and `short` is the name without the prefix that
+    all names share. The text runs across the bar if it fits, and otherwise upwards.
+    """
     from rich.cells import cell_len
 
     letter = 0.62 if name.isascii() and name.islower() else 0.7  # a letter's width, by font size

@@ -52,8 +52,8 @@ def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     schedule
-        What `evaluate`, `solve` or `solve_model` returned. The last is drawn with the model's own
-        timetable and objective.
+        What `evaluate`, `solve` or `solve_model` returned. The result of `solve_model` is drawn
+        with the model's own timetable and objective.
     ax
         The axes to draw on; by default those of a new figure.
 
@@ -71,7 +71,7 @@ def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:
 
 
 def gantt_figure(result: ResultLike) -> Figure:
-    """The chart for a file: a long plan is cut into strips, one below the other."""
+    """The Gantt chart as a figure to save. A long plan is cut into strips, one below the other."""
     timetable = timetable_of(result.schedule)
     windows = strips(timetable)
     sizes = [gantt_size(timetable, window) for window in windows]
@@ -96,7 +96,7 @@ def strips(timetable: Timetable) -> list[Window | None]:
 
 
 def gantt_size(timetable: Timetable, window: Window | None = None) -> tuple[float, float]:
-    """The inches for one strip, or for the whole plan."""
+    """The width and the height in inches of the strip `window`, or of the whole plan."""
     n = len(timetable.jobs)
     rows = timetable.instance.num_machines + sum(band_heights(timetable, window or (0, math.inf)))
     width = 10 if n <= 12 else STRIP_WIDTH if window else min(24, max(STRIP_WIDTH, 4 + 0.2 * n))
@@ -112,7 +112,7 @@ def draw_strip(ax: Axes, source: Schedule | ResultLike, window: Window | None = 
     timetable, times = timetable_of(schedule), TimeFormat(schedule.instance)
     is_last = window is None or window[1] >= timetable.makespan
     plain = timetable_without_learning(schedule) if is_last else None
-    # A plan with dates is for the floor, where a second timetable would mislead.
+    # A plan with dates is for the shop floor, where a second timetable would mislead.
     compared = None if window or times.calendar else plain
     left, right = shown = window or (0.0, _right_edge(timetable, compared))
     ax.set_xlim(left, right)
@@ -151,6 +151,7 @@ def _right_edge(timetable: Timetable, plain: Timetable | None) -> float:
 
 
 def _label_rows(ax: Axes, timetable: Timetable, window: Window) -> None:
+    """Set the y axis: a row per machine, and the bands of releases and due dates."""
     machines, (above, below) = timetable.instance.machines, band_heights(timetable, window)
     rows = {float(k): shortened(name, 24) for k, name in enumerate(machines)}
     if above:
@@ -163,13 +164,14 @@ def _label_rows(ax: Axes, timetable: Timetable, window: Window) -> None:
 
 
 def _draw_without_learning(ax: Axes, plain: Timetable) -> None:
+    """Draw the timetable `plain`, in which nobody learns, as thin bars with a line at its end."""
     label = f"same sequence without learning (thin bars) ends at {figure(plain.makespan)}"
     draw_operations(ax, plain, WITHOUT_LEARNING, linewidths=0, alpha=0.75)
     ax.plot([plain.makespan] * 2, ax.get_ylim(), "-.", color=INK, linewidth=0.7, label=label)
 
 
 def _write_savings(ax: Axes, timetable: Timetable, plain: Timetable, times: TimeFormat) -> None:
-    """In the right margin, the working time that learning saves on each machine."""
+    """Write in the right margin how much working time learning saves on each machine."""
     words = []
     for normal, actual in zip(_working_times(plain), _working_times(timetable), strict=True):
         change = abs(normal - actual)
@@ -206,7 +208,7 @@ def _title(source: Schedule | ResultLike, schedule: Schedule) -> str:
 
 
 def _draw_legend(ax: Axes, timetable: Timetable) -> None:
-    """The families, unless they share colours, and then the marks."""
+    """Draw the legend: the families, if each has a colour of its own, and then the other marks."""
     from matplotlib.patches import Patch
 
     families = family_colours(timetable.instance)

@@ -75,7 +75,7 @@ def _named_late(timetable: Timetable, window: Window) -> list[int]:
 
 
 def _name(ax: Axes, times: TimeFormat, key: Literal["release", "due"], job: int) -> str:
-    """A job's name, with its date if that is off the chart."""
+    """A job's name for its line, with its release or due date if that lies outside the chart."""
     name, (left, right) = shortened(times.instance.jobs[job], 24), ax.get_xlim()
     if left <= getattr(times.instance, key)[job] <= right:
         return name
@@ -94,7 +94,7 @@ def _draw_markers(ax: Axes, x: Floats, y: Floats, colours: Any, marker: str, lab
 def _draw_line(
     ax: Axes, date: float, event: float, y: float, text: str, late: bool = False
 ) -> None:
-    """A line from a date to the event, and `text` on whichever side has room for it."""
+    """Draw a line from a job's `date` to its start or end, `event`, with `text` beside the line."""
     colour, width = (LATE, 1.3) if late else ("#c4c4c4", 0.7)
     ax.plot([date, event], [y, y], color=colour, linewidth=width, zorder=2)
     low, high = ax.get_xlim()

@@ -1,4 +1,4 @@
-"""Times as a person reads them, in a chart or a table: dates, units and rounding."""
+"""Formats times for a chart or a table: dates, units and rounding."""
 
 import math
 from datetime import date, datetime
@@ -23,14 +23,14 @@ def objective_text(instance: Instance, value: float) -> str:
 
 
 class TimeFormat:
-    """An instance's times as a person reads them: dates and units with a calendar, else numbers.
+    """Formats an instance's times: as dates and lengths with a calendar, and else as numbers.
 
     Attributes
     ----------
     step
         The seconds to which dates and lengths are rounded: 60, or 1 if operations are short.
     decimals
-        Those of a number in the calendar's unit that are worth showing.
+        The decimals that a number in the calendar's unit needs, to be exact to one `step`.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -41,14 +41,17 @@ class TimeFormat:
         self.decimals = max(1, math.ceil(math.log10(self._seconds / self.step)))
 
     def period(self, start: float, end: float) -> tuple[Moment, Moment]:
-        """When something starts and ends. Working time is rounded, so neither falls in a break."""
+        """The moments at which work from `start` to `end` begins and ends.
+
+        The working times are rounded before they become dates, so no moment falls into a break.
+        """
         if self.calendar is None:
             return start, end
         first, last = self.calendar.period(self._rounded(start), self._rounded(end))
         return first or start, last or end
 
     def given(self, key: Literal["release", "due"], job: int) -> Moment:
-        """A job's release or due date, as it was written if that was as a date."""
+        """A job's release or due date as a moment. A date in the input is kept as written."""
         written, time = dates_of(self.instance, key), float(getattr(self.instance, key)[job])
         if written and isinstance(written[job], str):
             return as_date(written[job], key)
@@ -56,7 +59,11 @@ class TimeFormat:
         return (self.calendar and self.calendar.moment(self._rounded(time), side)) or time
 
     def text(self, moment: Moment, *, year: bool = False) -> str:
-        """Such as "Mon 11 Jan 06:00". A year other than that of the plan's start is always said."""
+        """A moment as text, such as "Mon 11 Jan 06:00".
+
+        The year is added if `year` is true, or if it differs from the year in which the plan
+        starts.
+        """
         if not isinstance(moment, date):
             return self.amount(moment)
         year = year or not self.calendar or moment.year != self.calendar.start.year
@@ -66,11 +73,11 @@ class TimeFormat:
         return f"{day} {moment:%H:%M}" + (f":{moment:%S}" if self.step == 1 else "")
 
     def end(self, time: float, *, year: bool = False) -> str:
-        """The text of the moment at which something ends."""
+        """The moment at which work ends at the working time `time`, as text."""
         return self.text(self.period(0.0, time)[1], year=year)
 
     def length(self, time: float, *, round_down: bool = False) -> str:
-        """A length of working time, such as "2 h 15 min". Only 0 itself is shown as 0."""
+        """A length of working time as text, such as "2 h 15 min". Only an exact 0 is shown as 0."""
         if self.calendar is None or not 0 < time * self._seconds < 1e10:
             return self.amount(time)
         steps = time * self._seconds / self.step
@@ -80,7 +87,7 @@ class TimeFormat:
         return text or f"under 1 {'s' if self.step == 1 else 'min'}"
 
     def amount(self, time: float) -> str:
-        """A number in the instance's unit, such as "173.9 min"."""
+        """A time as a number with the calendar's unit, such as "173.9 min"."""
         if self.calendar is None:
             return figure(time)
         return f"{figure(round(time, self.decimals) or float(f'{time:.2g}'))} {self.calendar.unit}"

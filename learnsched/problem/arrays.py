@@ -18,7 +18,10 @@ LARGEST = 1e30
 
 
 class Axis(NamedTuple):
-    """One dimension of an array: what its entries stand for, and how a message introduces one."""
+    """One dimension of an array, with the words that name its entries in an error message.
+
+    For example, ``Axis("machine", ["cut"], "on").place(0)`` is ' on machine "cut"'.
+    """
 
     noun: str
     names: Sequence[str]
@@ -55,12 +58,12 @@ class FrozenMapping(Mapping[str, Any]):
 
 
 def immutable(value: Any) -> Any:
-    """Nested lists as nested tuples."""
+    """A copy of `value` in which nested lists are nested tuples."""
     return tuple(map(immutable, value)) if isinstance(value, list) else value
 
 
 def thawed(value: Any) -> Any:
-    """Nested tuples and mappings as the lists and dictionaries of a file."""
+    """A copy of `value` with lists for its tuples and dictionaries for its mappings, as in JSON."""
     if isinstance(value, Mapping):
         return {key: thawed(entry) for key, entry in value.items()}
     return [thawed(entry) for entry in value] if isinstance(value, tuple | list) else value
@@ -118,9 +121,10 @@ def whole_number(value: Any, place: str, least: int) -> int:
 
 
 def number_array(value: Any, key: str, axes: Sequence[Axis], not_negative: str = "") -> Floats:
-    """A read-only array with one dimension per axis.
+    """`value` as a read-only array of finite numbers, with one dimension for each of `axes`.
 
-    `not_negative` names the entries in the plural when they must be 0 or more.
+    `key` names the array in an error. If negative entries are to be refused, `not_negative` names
+    the entries in the plural, as in "processing times".
     """
     array = np.empty([len(axis.names) for axis in axes])
     _fill(array, value, key, axes)
@@ -150,6 +154,7 @@ def entries_along(axis: Axis, value: Any, place: str) -> Any:
 
 
 def _fill(target: Floats, value: Any, place: str, axes: Sequence[Axis]) -> None:
+    """Copy `value` into `target`, and refuse a wrong length or a bad entry with its place."""
     axis = axes[0]
     entries = entries_along(axis, value, place)
     if _holds_plain_numbers(entries, target.shape):
@@ -163,7 +168,7 @@ def _fill(target: Floats, value: Any, place: str, axes: Sequence[Axis]) -> None:
 
 
 def _holds_plain_numbers(entries: Any, shape: tuple[int, ...]) -> bool:
-    """Whether a block can be copied at once, with no message prepared for each entry."""
+    """Whether `entries` are all finite numbers, so that they can be copied without a loop."""
     if isinstance(entries, np.ndarray):
         numeric = entries.dtype.kind in "iuf" and entries.shape == shape
         return numeric and bool((np.abs(entries.astype(float)) <= LARGEST).all())
@@ -178,7 +183,7 @@ def name(value: object, place: str) -> str:
 
 
 def name_list(value: Any, key: str, count: int, prefix: str) -> tuple[str, ...]:
-    """`count` distinct names; without a `value`, the prefix followed by 1, 2, ..."""
+    """`value` as `count` distinct names. If it is None, they are `prefix` and a number from 1."""
     if value is None:
         return tuple(f"{prefix}{i}" for i in range(1, count + 1))
     if not is_list(value):
@@ -196,6 +201,6 @@ def name_list(value: Any, key: str, count: int, prefix: str) -> tuple[str, ...]:
 
 
 def plain(array: Floats) -> Any:
-    """Nested lists for a file, with whole numbers written as integers."""
+    """An array as nested lists for a file. If all its numbers are whole, they become integers."""
     whole = (array == np.round(array)).all() and (np.abs(array) < 2**53).all()
     return (array.astype(np.int64) if whole else array).tolist()

@@ -26,7 +26,7 @@ from learnsched.problem.calendar import Calendar, as_date, is_date, iso
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.parameters import Operations
 
-_MOST_PIECES = 1e15  # in all, so that counting them in floats is exact
+_MOST_PIECES = 1e15  # The limit on the sum of all quantities, so that floats count them exactly.
 
 
 def shape(processing: Any) -> tuple[int, int]:
@@ -43,7 +43,10 @@ def shape(processing: Any) -> tuple[int, int]:
 
 
 def operations(processing: Any, job: Axis, machine: Axis) -> Operations:
-    """The operations of `processing`, in which None is a skip."""
+    """The times of the key ``processing``, and which operations exist.
+
+    An entry that is None or masked means that the job skips the machine.
+    """
     rows, visits = as_list(processing), np.ones((len(job.names), len(machine.names)), dtype=bool)
     if getattr(rows, "dtype", np.dtype(object)).kind == "O":
         rows = list(rows)
@@ -75,7 +78,11 @@ def with_skips(times: Floats, visits: NDArray[np.bool_]) -> Any:
 
 
 def times(value: Any, key: str, axis: Axis, calendar: Calendar | None) -> tuple[Floats, list[Any]]:
-    """`release`, `due` or `available` as working time; and as given if it holds dates, else []."""
+    """The value of ``release``, ``due`` or ``available``, which `key` names, as working times.
+
+    The second item returned holds the entries as they were given if any is a date, and is otherwise
+    empty.
+    """
     entries = entries_along(axis, value, key)
     plural = {"release": "release times", "available": "times"}.get(key, "")
     if not any(issubclass(kind, str | date | np.datetime64) for kind in set(map(type, entries))):
@@ -86,7 +93,7 @@ def times(value: Any, key: str, axis: Axis, calendar: Calendar | None) -> tuple[
 
 
 def _time(entry: Any, key: str, place: str, calendar: Calendar | None) -> tuple[float, Any]:
-    """One entry as working time, and as it stands in a file."""
+    """One number or date as a pair: its working time, and its form in an instance file."""
     if not is_date(entry) and not (calendar and isinstance(entry, str)):
         return (time := number(entry, place)), plain(np.array(time))
     if calendar is None:
@@ -100,7 +107,7 @@ def _time(entry: Any, key: str, place: str, calendar: Calendar | None) -> tuple[
 
 
 def quantities(value: Any, job: Axis) -> Floats:
-    """Each job's number of pieces."""
+    """Each job's number of pieces, checked; 1 for every job if `value` is None."""
     if value is None:
         return frozen(np.ones(len(job.names)))
     quantity = number_array(value, "quantity", [job])
@@ -113,7 +120,7 @@ def quantities(value: Any, job: Axis) -> Floats:
 
 
 def families(value: Any, job: Axis) -> tuple[str, ...] | None:
-    """Each job's family."""
+    """Each job's family name, checked; None if `value` is None."""
     if value is None:
         return None
     entries = enumerate(entries_along(job, value, "family"))
@@ -121,7 +128,10 @@ def families(value: Any, job: Axis) -> tuple[str, ...] | None:
 
 
 def labels(value: Any, job: Axis) -> Mapping[str, tuple[str, ...]] | None:
-    """For each heading, a text per job. None and NaN are no text, and a number becomes one."""
+    """The key ``labels`` as a text per job for each heading.
+
+    None and NaN become empty text, and a number becomes its digits.
+    """
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f'labels is {show(value)}; write them like {{"Customer": ["Ada", "Bo"]}}')
 

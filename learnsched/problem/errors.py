@@ -76,5 +76,5 @@ def check_format(found: object, ours: str, path: object = None) -> None:
 
 
 def reason(error: Exception) -> str:
-    """Why a file could not be opened, to end a message with."""
+    """The cause of a file error in lower case, such as "no such file or directory"."""
     return str(getattr(error, "strerror", None) or error).lower()

@@ -1,4 +1,4 @@
-"""pandas objects among an instance's keys: their labels become names, and decide the order."""
+"""Reads pandas objects among an instance's keys. Their labels become names and set the order."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ def is_frame(value: object) -> bool:
 
 
 def has_labels(index: Any) -> bool:
-    """Whether an index says more than 0, 1, 2, ..."""
+    """Whether a pandas index has a name, or labels other than the row numbers from 0."""
     return index.name is not None or list(index) != list(range(len(index)))
 
 
@@ -31,7 +31,10 @@ def frame_names(frame: Any, jobs: Any, machines: Any) -> tuple[Any, Any]:
 
 
 def in_row_order(values: Any, frame: Any, key: str) -> Any:
-    """A labelled Series in the order of the frame's rows; anything else as it is."""
+    """`values` reordered to match the rows of `frame`, if it has the same pandas labels.
+
+    Labels that conflict with the frame's are refused. Any other value is returned as it is.
+    """
     if not hasattr(values, "iloc") or values.index.equals(frame.index):
         return values
     if values.index.is_unique and set(values.index) == set(frame.index):
@@ -42,7 +45,7 @@ def in_row_order(values: Any, frame: Any, key: str) -> Any:
 
 
 def parameters_in_row_order(value: Any, frame: Any, key: str) -> Any:
-    """The keys of a law or of deterioration, with each entry per job `in_row_order`."""
+    """A curve's or a deterioration's keys, with `in_row_order` applied to lists by job."""
     if not isinstance(value, Mapping):
         return value
     return {
@@ -54,7 +57,10 @@ def parameters_in_row_order(value: Any, frame: Any, key: str) -> Any:
 
 
 def in_label_order(matrix: Any, names: Sequence[str]) -> Any:
-    """A DataFrame with `names` on both edges, in their order; anything else as it is."""
+    """`matrix` in the order of `names`, if it is a DataFrame with these as its rows and columns.
+
+    Any other value is returned as it is.
+    """
     if not is_frame(matrix):
         return matrix
     named = matrix.rename(index=str, columns=str)

@@ -1,4 +1,4 @@
-"""Runs a function in a child process, where no crash, hang or print of it can reach us.
+"""Runs a function in a child process, whose crashes, hangs and prints cannot harm the parent.
 
     with Child(solve_with, fork=True) as child:
         answer = child.call(options, should_stop=run.should_stop, on_message=run.prove)
@@ -31,9 +31,10 @@ from learnsched.runtime import child_guard, child_loop
 from learnsched.runtime.child_loop import GREETING, PAUSED_SECONDS, POLL_SECONDS, STEP, UNTIMED
 from learnsched.runtime.clock import CLOCK
 
-MOST_PRINTED_BYTES = 1_000_000  # Kept of a child's output, so that it cannot fill the disk.
+MOST_PRINTED_BYTES = 1_000_000  # A child's prints are dropped past this, to spare the disk.
 
-# Out of reach of the terminal's Ctrl-C, which is the parent's to handle. Each system reads one key.
+# Arguments of Popen that put a child in its own process group, so that the terminal's Ctrl-C
+# reaches only the parent. POSIX reads the first key, and Windows the second.
 _OWN_GROUP: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -42,14 +43,15 @@ _START_UP = (
     "import os, sys; _, shared, *sys.path = sys.argv; del sys.argv[1:]; "
     f"from {child_loop.__name__} import serve; serve(None, os.dup(0), os.dup(1), shared)"
 )
-# A fork in the middle of another thread's start would inherit a pipe whose end that one waits for.
+# Children start one at a time. A fork during another thread's Popen would inherit the pipe whose
+# closing Popen waits for, and that thread would hang.
 _STARTING = threading.RLock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=lambda: globals().update(_STARTING=threading.RLock()))
 
 
 class ChildDied(Exception):
-    """The child ended during a call. Its `status` is negative where a signal killed it."""
+    """The child process ended during a call. A negative `status` is the signal that killed it."""
 
     def __init__(self, status: int) -> None:
         super().__init__(status)
@@ -71,27 +73,31 @@ def can_fork() -> bool:
 
 
 class Child(AbstractContextManager["Child"]):
-    """A process that calls `function` on request. It starts when needed, and again after it ends.
+    """A child process that calls `function` on request.
 
-    Neither it nor what it starts outlives `close`, or this process. It has no standard input, and
-    never writes to our standard output. Use it from one thread at a time.
+    The process starts at the first call, and again after it has ended.
+
+    Neither the child nor any process that it starts outlives `close`, or the parent process. The
+    child has no standard input, and never writes to the parent's standard output. Use a `Child`
+    from one thread at a time.
 
     Parameters
     ----------
     function
         Any callable. It may use `send_message` and `begin_step` of `child_loop`.
     fork
-        Fork where `can_fork`. That is quick, and the function is inherited with all that it refers
-        to. Otherwise a new interpreter starts, and gets the function through cloudpickle.
+        Whether to fork where `can_fork` allows it. Forking is quick, and the child inherits the
+        function with all that it refers to. Otherwise a new interpreter starts, and gets the
+        function through cloudpickle.
     environment
         More environment variables, for a new interpreter.
     show_output
-        Pass what it prints to our standard error, instead of keeping it for `printed`.
+        Whether the child's prints go to the parent's standard error, instead of to `printed`.
 
     Attributes
     ----------
     step, printed
-        Of the last call that failed: its last `begin_step`, and the end of what it printed.
+        The last `begin_step` of the last call that failed, and the end of what that call printed.
     """
 
     def __init__(
@@ -113,7 +119,7 @@ class Child(AbstractContextManager["Child"]):
 
     @property
     def running(self) -> bool:
-        """Whether the process is there, with whatever earlier calls left in it."""
+        """Whether the child process is alive, and so has the state that earlier calls left."""
         return self._process is not None and self._process.poll() is None
 
     def call(
@@ -124,7 +130,7 @@ class Child(AbstractContextManager["Child"]):
         should_stop: Callable[[], object] = lambda: False,
         on_message: Callable[[Any], object] = lambda message: None,
     ) -> Any:
-        """What ``function(*arguments)`` returns. What it raises is raised here.
+        """Call ``function(*arguments)`` in the child, and return its value or raise its exception.
 
         Whatever ends the wait early, Ctrl-C or an error of a callback too, kills the child.
 
@@ -133,9 +139,11 @@ class Child(AbstractContextManager["Child"]):
         time_limit
             Seconds for the call, or for each of its steps. The child's start does not count.
         paused_weight
-            What a second counts for while the child's `CLOCK` stands still, as it does to compile.
+            The share of a second that counts against the limit while the child's `CLOCK` stands
+            still, as the clock does during compiling.
         should_stop, on_message
-            Called in this thread: every `POLL_SECONDS`, and with each `send_message` of the child.
+            Both are called in the calling thread: `should_stop` every `POLL_SECONDS`, and
+            `on_message` with each `send_message` of the child.
 
         Raises
         ------
@@ -161,13 +169,13 @@ class Child(AbstractContextManager["Child"]):
             raise
         if kind == "raised":
             self._note_failure()
-            if self._shared[STEP] == UNTIMED:  # Perhaps it could not load the function.
+            if self._shared[STEP] == UNTIMED:  # The child may have failed to load the function.
                 self.close()
             raise content
         return content
 
     def close(self) -> None:
-        """Kill the process and those that it started. A later call starts another."""
+        """Kill the child process and all that it started. A later call starts a new child."""
         self._process = None
         self._cleanup.close()
 
@@ -193,7 +201,7 @@ class Child(AbstractContextManager["Child"]):
                 )
             self._process = process
             for action in (process.wait, process.kill, lambda: child_guard.kill_tree(process.pid)):
-                self._cleanup.callback(action)  # They run in reverse.
+                self._cleanup.callback(action)  # The callbacks run in reverse order.
             guard = subprocess.Popen(
                 [sys.executable, "-I", "-S", child_guard.__file__, str(process.pid), folder],
                 stdin=subprocess.PIPE,
@@ -216,6 +224,7 @@ class Child(AbstractContextManager["Child"]):
         should_stop: Callable[[], object],
         on_message: Callable[[Any], object],
     ) -> tuple[str, Any]:
+        """Wait for the child's reply to a call, and return the reply's kind and content."""
         step, waited, paused_before, then = UNTIMED, 0.0, 0.0, CLOCK.now()
         while True:
             try:
@@ -243,6 +252,7 @@ class Child(AbstractContextManager["Child"]):
         self._output.truncate(self._output.seek(0))
 
     def _note_failure(self) -> None:
+        """Record `step` and `printed` for the call that has just failed."""
         self.step = max(0, int(self._shared[STEP]))
         tail = Path(self._output.name).read_bytes()[-600:].decode(errors="replace")
         self.printed = "\n".join(tail.strip().splitlines()[-6:])
@@ -263,7 +273,8 @@ class _Forked:
             child_loop.serve(function, requests, replies, shared_file)
 
         process = multiprocessing.get_context("fork").Process(target=serve, daemon=True)
-        # A pool's worker may have no children, lest they be orphaned. The guard sees to ours.
+        # multiprocessing forbids a pool's worker to have children, which could be orphaned. Our
+        # guard process prevents orphans, so the ban is lifted for this start.
         parent = multiprocessing.current_process()
         was_daemon, parent.daemon = parent.daemon, False
         try:
@@ -288,12 +299,14 @@ def _pickled(value: object) -> bytes:
 
 
 def _module_files() -> dict[str, str | None]:
+    """The file of each loaded module, by name, so that a new interpreter can find the modules."""
     # Not by getattr, which would wake a lazily loaded module.
     modules = {name: x for name, x in sys.modules.copy().items() if type(x) is type(sys)}
     return {name: vars(module).get("__file__") for name, module in modules.items()}
 
 
 def _write(pipe: IO[bytes], requests: queue.SimpleQueue[Any]) -> None:
+    """Send each of `requests` down the pipe, until one is None. It runs in a thread."""
     with suppress(OSError), pipe:  # A child that has died is found by waiting for it.
         while request := requests.get():
             pickle.dump(request, pipe)
@@ -301,6 +314,7 @@ def _write(pipe: IO[bytes], requests: queue.SimpleQueue[Any]) -> None:
 
 
 def _read(pipe: IO[bytes], replies: queue.SimpleQueue[tuple[str, bytes]]) -> None:
+    """Put each reply from the pipe into `replies`, until the pipe closes. It runs in a thread."""
     with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
         any(line.endswith(GREETING) for line in pipe)
         while True:

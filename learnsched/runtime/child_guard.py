@@ -1,7 +1,7 @@
 """A tiny process that kills a child, and all that it started, once the child's parent is gone.
 
-A thread of the child could not do it: compiled code that never returns keeps the interpreter's
-lock. This file runs as a script, so it imports only the standard library.
+A thread inside the child could not do the killing, since compiled code that never returns may keep
+the interpreter's lock. This file runs as a script, so it imports only the standard library.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""The child's side of `child.Child`: it answers one call after another.
+"""The loop that runs inside a `child.Child`, and answers one call after another.
 
 Requests and replies are pickles on two pipes. Two numbers are shared through a mapped file instead,
 since the parent must be able to read them after a crash, or while compiled code hangs.
@@ -33,12 +33,15 @@ _sending: threading.Lock
 
 
 def send_message(message: object) -> None:
-    """In a child, from any thread: hand `message` to the `on_message` of the call under way."""
+    """Send `message` from a child to the `on_message` of the current call. Any thread may send."""
     _reply("message", message)
 
 
 def begin_step(step: float) -> None:
-    """In a child: note the `Child.step`, which starts the time limit afresh or is `UNTIMED`."""
+    """Tell the parent, from a child, that a new step begins; `Child.step` reports the number.
+
+    Each step gets the whole time limit afresh. The step `UNTIMED` has no limit.
+    """
     _shared[STEP] = step
 
 
@@ -74,13 +77,13 @@ def serve(
 
 
 def _leave_terminal() -> None:
-    """Read nothing, and print only to the standard error that the parent chose."""
+    """Close standard input, and send all prints to the standard error that the parent chose."""
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    # Each on its own descriptor: Pyomo deadlocks while it captures two streams that share one.
+    # Each stream has its own descriptor: Pyomo deadlocks if it captures two that share one.
     sys.stdout = open(1, "w", 1, "utf-8", "replace", closefd=False)  # noqa: SIM115
     sys.stderr = open(2, "w", 1, "utf-8", "replace", closefd=False)  # noqa: SIM115
-    faulthandler.disable()  # pytest's would write to the terminal
+    faulthandler.disable()  # The fault handler of pytest would write to the terminal
     with suppress(ImportError):
         import resource
 
@@ -88,7 +91,7 @@ def _leave_terminal() -> None:
 
 
 def _share_pauses() -> None:
-    """Keep the parent told for how long `CLOCK` has stood still."""
+    """Keep writing, for the parent to read, how long the child's `CLOCK` has stood still."""
     before = time.perf_counter() - CLOCK.now()
     while True:
         time.sleep(POLL_SECONDS)
@@ -102,7 +105,10 @@ def _reply(kind: str, content: object) -> None:
 
 
 def _portable(error: BaseException) -> Exception:
-    """`error` with its traceback as a note, or a stand-in if the parent could not raise it."""
+    """A copy of `error` that the parent can unpickle and raise, with the traceback as a note.
+
+    An error that cannot be pickled, or that is no `Exception`, becomes a `RuntimeError`.
+    """
     copy: Exception = RuntimeError(f"{type(error).__name__}: {error}")
     if isinstance(error, Exception):
         with suppress(Exception):
@@ -112,13 +118,13 @@ def _portable(error: BaseException) -> Exception:
 
 
 class _ParentModules:
-    """Finds the modules that the parent has loaded from outside `sys.path`, as pytest does."""
+    """An import hook for modules that the parent loaded from outside `sys.path`, as pytest does."""
 
     def __init__(self, files: dict[str, str | None]) -> None:
         self._files = files
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        """The import system's hook. A module without a file can only be a folder of others."""
+        """Find a module by the parent's file for it. A name without a file may be a package."""
         if file := self._files.get(name):
             return spec_from_file_location(name, file)
         is_folder = any(other.startswith(f"{name}.") for other in self._files)

@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop, so that the best answer so far is kept."""
+"""Turns Ctrl-C into a request to stop, so that the best answer so far is kept."""
 
 import logging
 import signal
@@ -52,9 +52,10 @@ def postponing_ctrl_c() -> Iterator[None]:
 
 
 def give_up_if_interrupted(work: str) -> None:
-    """End the enclosing `stop_on_ctrl_c` block if Ctrl-C was pressed in it.
+    """Raise `KeyboardInterrupt` if Ctrl-C was pressed in the enclosing `stop_on_ctrl_c` block.
 
-    It is for long `work`, such as "compiling", that has no partial answer to keep.
+    Long work that has no partial answer to keep calls this function now and then. `work` names that
+    work for the notice, as in "compiling".
     """
     if _pressed.is_set():
         logging.getLogger("learnsched").info(f"Interrupted while {work}.")

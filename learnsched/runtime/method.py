@@ -23,18 +23,18 @@ Positive = Annotated[float, Gt(0), Le(1e300)]
 class Method:
     """A named algorithm: a function ``f(run, *, option=default, ...)`` of a `Run`.
 
-    The function offers its sequences to the run. If it has just one, it may return it instead.
+    The function offers its sequences to the run. A function with just one may return it instead.
 
     Attributes
     ----------
     name, summary
-        As ``learnsched methods`` lists them.
+        The name and the one-line description that ``learnsched methods`` lists.
     target
         The function, or ``"module:function"`` so that listing methods imports nothing.
     exact
-        Whether it proves bounds.
+        Whether the method proves bounds.
     supports
-        The instances that it is right for. It is never given any other.
+        The features that the method is right for. It is never given an instance with any other.
     """
 
     name: str
@@ -44,15 +44,15 @@ class Method:
     supports: Support = CORE
 
     def refusal(self, instance: Instance) -> str | None:
-        """Why the method does not fit `instance`; None when it does."""
+        """The message that says why the method cannot solve `instance`; None if it can."""
         return self.supports.refusal(instance, f"method {self.name}")
 
     def check(self, instance: Instance) -> None:
-        """Raise the `refusal`, if there is one, as an `InputError`."""
+        """Raise an `InputError` if the method cannot solve `instance`."""
         self.supports.check(instance, f"method {self.name}")
 
     def load(self) -> Callable[..., Sequence[int] | None]:
-        """The function, imported if need be."""
+        """The method's function, whose module is imported if need be."""
         if callable(self.target):
             return self.target
         module, function = self.target.split(":")
@@ -60,12 +60,12 @@ class Method:
             return getattr(importlib.import_module(module), function)
 
     def options(self) -> dict[str, inspect.Parameter]:
-        """The function's keyword-only parameters."""
+        """The method's options by name, which are its function's keyword-only parameters."""
         parameters = inspect.signature(self.load(), eval_str=True).parameters
         return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
 
     def checked_options(self, given: Mapping[str, object] | None) -> dict[str, Any]:
-        """`given`, with text converted and each value checked against its annotation."""
+        """The options `given`, with text converted and values checked against the annotations."""
         if given is not None and not isinstance(given, Mapping):
             raise InputError(
                 f"options is {show(given)}; it must be a dictionary of option names and values"
@@ -88,7 +88,7 @@ class Method:
 
 
 def _scientific(value: object) -> object:
-    """Lets a count be written as 1e8."""
+    """Text such as "1e8" as a float, so that a count may be written so; else `value` itself."""
     try:
         return float(value) if isinstance(value, str) and "e" in value.lower() else value
     except ValueError:

@@ -10,10 +10,10 @@ T = TypeVar("T")
 
 
 class ThreadPool(ThreadPoolExecutor):
-    """A fixed number of threads, `size`, of which the calling thread is number 0.
+    """A pool of `size` threads, in which the calling thread counts as number 0.
 
-    There are no more than there are cores, except that two are always granted: a search with two
-    threads then takes the same course on any machine.
+    `size` is the number asked for, but at most the number of cores. Two threads are granted even on
+    one core, so that a search with two threads takes the same course on any machine.
     """
 
     def __init__(self, threads: int) -> None:
@@ -23,7 +23,7 @@ class ThreadPool(ThreadPoolExecutor):
     def run_each(self, task: Callable[[int], T], parallel: bool = True) -> list[T]:
         """The results of ``task(0)``, ``task(1)``, ..., one per thread.
 
-        Without `parallel` they run in turn, which is quicker for small tasks.
+        Without `parallel` the tasks run in turn, which is quicker for small tasks.
         """
         if self.size == 1:
             return [task(0)]

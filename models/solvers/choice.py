@@ -11,7 +11,7 @@ from learnsched.models.solvers import other
 from learnsched.models.solvers.interface import Outcome, Task
 from learnsched.problem.errors import InputError, unknown
 
-# The solvers with an adapter of their own: whether one is there, and how to install it.
+# For each solver that has an adapter: a test of whether it is installed, and how to install it.
 _ADAPTED: dict[str, tuple[Callable[[], object], str]] = {
     "highs": (lambda: importlib.util.find_spec("highspy"), "pip install highspy"),
     "scip": (lambda: importlib.util.find_spec("pyscipopt"), "pip install pyscipopt"),

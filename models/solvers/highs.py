@@ -1,4 +1,4 @@
-"""HiGHS, which is also the solver of every LP that the other adapters need."""
+"""The adapter for HiGHS, which also solves every LP that the other adapters need."""
 
 import math
 import threading
@@ -78,7 +78,7 @@ def solve(task: Task) -> Outcome:
     code, info = highs.getModelStatus(), highs.getInfo()
     status, nodes = highs.modelStatusToString(code), max(0, info.mip_node_count)
     if code == Status.kSolutionLimit and nodes >= highs.getOptions().mip_max_nodes:
-        status = "Node limit reached"  # HiGHS has one status for both.
+        status = "Node limit reached"  # HiGHS has one status for node and solution limits.
     solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values, bound = np.array(highs.getSolution().col_value) if solved else None, -math.inf
     if task.matrix.integer.any() and code in (Status.kOptimal, *_LIMITS):

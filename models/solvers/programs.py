@@ -1,4 +1,4 @@
-"""Hands a matrix to a solver that reads a file, and runs one that is a program of its own."""
+"""Runs a solver that is a program of its own, and writes the MPS file that it reads."""
 
 import re
 import signal
@@ -17,7 +17,7 @@ from learnsched.runtime.run import Run
 
 @contextmanager
 def problem_file(task: Task) -> Iterator[Path]:
-    """An MPS file in a temporary folder. Its columns are named c0, c1, and so on."""
+    """A block that yields the task's matrix as a temporary MPS file. Column i is named ci."""
     with tempfile.TemporaryDirectory(prefix="learnsched-", ignore_cleanup_errors=True) as folder:
         path, writer = Path(folder, "model.mps"), highs.load(task.matrix)
         SolverThread(task.run).wait_for(lambda: writer.writeModel(str(path)), lambda: None)
@@ -67,5 +67,5 @@ def run_program(run: Run, command: list[object], problem: Path) -> tuple[str, st
 
 
 def last_match(pattern: str, log: str) -> str:
-    """What the last match of `pattern` captured; empty if there is none."""
+    """The text that the last match of `pattern` in `log` captured; empty if nothing matches."""
     return ["", *re.findall(pattern, log, re.MULTILINE)][-1]

@@ -1,4 +1,4 @@
-"""`learnsched assign`."""
+"""The command `learnsched assign`."""
 
 from collections.abc import Container
 from typing import TYPE_CHECKING, Annotated, Any
@@ -80,14 +80,14 @@ def command(
 
 
 def _values(text: str, key: str, instance: Instance) -> Any:
-    """A flag's numbers. With several operators, "0,500" is two of them and no decimal."""
+    """The numbers of the flag `key`. With several operators, "0,500" is two numbers, not 0.5."""
     with located(f"--{key}"):
         is_list = instance.num_machines > 1 and "," in text
         return [numbers(part) for part in text.split(",")] if is_list else numbers(text)
 
 
 def _notes(instance: Instance, given: Container[str], basis: str | None) -> list[str]:
-    """What the file's curve adds to the operators' own, where that may surprise."""
+    """Notes on how the file's curve combines with the operators', where that may surprise."""
     curve = instance.learning.to_dict() if instance.learning else {}
     notes = [
         f"the file's {key} stays with its machine; if it is the operator's, give --{key}s"
@@ -114,7 +114,7 @@ def _describe(answer: "Assignment") -> list[str]:
             "no assignment and sequence are better",
             "the best assignment and sequence found, not proven optimal",
         ),
-        # What these prove about late jobs holds for the one assignment.
+        # The proof about late jobs holds only for this assignment of the operators.
         *(
             (label, f"with the operators placed so, {text}" if label == "Avoidable?" else text)
             for label, text in result_facts(answer)[1:-1]

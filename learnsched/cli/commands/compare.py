@@ -1,4 +1,4 @@
-"""`learnsched compare`."""
+"""The command `learnsched compare`."""
 
 import sys
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""`learnsched convert`."""
+"""The command `learnsched convert`."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`learnsched evaluate`."""
+"""The command `learnsched evaluate`."""
 
 import math
 from pathlib import Path
@@ -84,6 +84,7 @@ def command(
 
 
 def _order(instance: Instance, sequence: Text, plan: Path | None, as_json: bool) -> list[int]:
+    """The job indices that ``--sequence`` or ``--plan`` gives."""
     if plan is None:
         order = job_indices(instance, sequence or "", "--sequence")
         return as_permutation(instance, order, "--sequence")
@@ -97,6 +98,7 @@ def _order(instance: Instance, sequence: Text, plan: Path | None, as_json: bool)
 def _check_timetable(
     instance: Instance, path: Path, tolerance: float | None, data: dict[str, Any]
 ) -> list[str]:
+    """Check the timetable in `path`. The findings go into `data`, and are returned as lines."""
     from learnsched.validation.claims import read_timetable, rounding
     from learnsched.validation.timetable import check_timetable
 
@@ -130,6 +132,7 @@ def _check_timetable(
 def _check_claim(
     instance: Instance, claimed: str, tolerance: float | None, data: dict[str, Any]
 ) -> list[str]:
+    """Check a claimed objective. The verdict goes into `data`, and is returned as lines."""
     from learnsched.validation.claims import read_claim
 
     value, slack = read_claim(instance, claimed, tolerance)

@@ -1,4 +1,4 @@
-"""`learnsched experiment`."""
+"""The command `learnsched experiment`."""
 
 import sys
 import textwrap
@@ -17,8 +17,8 @@ from learnsched.runtime.clock import CLOCK
 if TYPE_CHECKING:
     from learnsched.validation.studies import StudyOutcome, StudyProgress
 
-LOG_EVERY_SECONDS = 10  # where standard error is no terminal
-MOST_PRINTED = 5  # The report lists more.
+LOG_EVERY_SECONDS = 10  # between progress lines, if standard error is not a terminal
+MOST_PRINTED = 5  # failures or disagreements on the terminal; the report lists more
 
 
 def command(

@@ -1,4 +1,4 @@
-"""`learnsched export`."""
+"""The command `learnsched export`."""
 
 from pathlib import Path
 from typing import Annotated

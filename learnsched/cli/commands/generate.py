@@ -1,4 +1,4 @@
-"""`learnsched generate`."""
+"""The command `learnsched generate`."""
 
 from dataclasses import replace
 from functools import partial
@@ -44,7 +44,8 @@ def command(
     for key in parameters:
         check_known(f"{family} parameter", key, family_parameters(family))
     changes = Changes(**vars(flags))
-    # The generator takes a curve, since `nowait` gives it to the setups.
+    # The rate goes to the generator and not to `changes`, since the family `nowait` applies the
+    # rate to the setups.
     if changes.learning_formula is None:
         curve = overrides.curve(flags.learning_rate, flags.learning_index)
         parameters |= curve.to_dict() if curve else {}

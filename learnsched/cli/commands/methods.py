@@ -1,4 +1,4 @@
-"""`learnsched methods`."""
+"""The command `learnsched methods`."""
 
 import inspect
 import textwrap
@@ -47,7 +47,7 @@ def _describe(method: Method) -> dict[str, Any]:
 
 
 def _short_needs(method: Method) -> list[str]:
-    """A method's needs, with those that all the papers' methods share in three words."""
+    """A method's needs for the list. Those that all papers share become "the papers' problem"."""
     if not method.supports.features <= CORE.features:
         return method.supports.needs()
     as_if_general = method.supports.plus(*GENERAL.features - CORE.features)

@@ -1,4 +1,4 @@
-"""`learnsched precompile`."""
+"""The command `learnsched precompile`."""
 
 from learnsched.cli.progress import status_line
 from learnsched.cli.shared import notice

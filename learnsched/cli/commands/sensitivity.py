@@ -1,4 +1,4 @@
-"""`learnsched sensitivity`."""
+"""The command `learnsched sensitivity`."""
 
 from itertools import compress
 from typing import TYPE_CHECKING, Annotated

@@ -1,4 +1,4 @@
-"""`learnsched solve`."""
+"""The command `learnsched solve`."""
 
 import warnings
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`learnsched tradeoff`."""
+"""The command `learnsched tradeoff`."""
 
 from typing import TYPE_CHECKING, Annotated
 

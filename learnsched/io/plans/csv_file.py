@@ -1,4 +1,4 @@
-"""A result as CSV, and how a name may come back from a table that we wrote."""
+"""Writes a result as CSV, and recognises names in the tables that we wrote."""
 
 import csv
 import functools
@@ -13,19 +13,23 @@ from learnsched.problem.timetable import timetable_of
 
 
 def result_csv(result: ResultLike) -> str:
-    """CSV text with a row per operation."""
+    """The text of a CSV file with a row per operation."""
     rows = operation_rows(result.instance, timetable_of(result.schedule).operations)
     buffer = io.StringIO()
     writer, as_text = csv.writer(buffer), functools.cache(_as_text_cell)
     writer.writerow(rows[0])
     writer.writerows([as_text(x) if isinstance(x, str) else x for x in r.values()] for r in rows)
     text = buffer.getvalue()
-    # Without the mark, Excel reads UTF-8 in the local code page.
+    # Without a byte-order mark, Excel reads UTF-8 in the local code page.
     return text if text.isascii() else "\ufeff" + text
 
 
 def spellings(names: Sequence[str]) -> dict[str, str]:
-    """Each name by its forms in a cell, which loses outer spaces and may gain an apostrophe."""
+    """A dictionary from each way in which a name may appear in a saved table to the name itself.
+
+    A saved cell loses its outer spaces, has its control characters spelt out, and may gain a
+    leading apostrophe.
+    """
     forms = [(form(name), name) for form in (_spelt_out, printable) for name in names]
     changed = {clean(mark + text): name for text, name in forms for mark in ("", "'")}
     return changed | {name: name for name in names}
@@ -37,6 +41,6 @@ def _spelt_out(name: str) -> str:
 
 
 def _as_text_cell(name: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    """A name for a CSV cell, with an apostrophe first if a spreadsheet would see a formula."""
     text = printable(name)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,7 +1,7 @@
-"""Which jobs are late, and how much of that is proven unavoidable.
+"""Says which jobs are late, and how much of the lateness is proven unavoidable.
 
-Two proofs are used. The method's lower bound speaks of the objective, and never of a single job.
-`least_completions` speaks of single jobs, and needs no method.
+Two proofs are used. The method's lower bound limits the objective as a whole, and says nothing
+about a single job. `least_completions` limits each job's completion time, and needs no method.
 """
 
 import math
@@ -25,7 +25,7 @@ _MOST_NAMED = 8
 
 
 def lateness_facts(result: ResultLike) -> Facts:
-    """The late jobs, worst first, and whether that could be avoided. Empty without due dates."""
+    """The lines "Late", with the worst jobs first, and "Avoidable?"; none without due dates."""
     instance = result.instance
     if instance.due is None:
         return []
@@ -51,6 +51,11 @@ def lateness_facts(result: ResultLike) -> Facts:
 
 
 def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
+    """The answer to "Avoidable?" for a result that has a late job.
+
+    `least` holds the `least_completions`, and `one_always_late` says whether these prove some job
+    late in every sequence.
+    """
     instance, bound = result.instance, result.lower_bound
     assert instance.due is not None
     terms, slack = instance.objective.to_dict(), comparison_slack(result.schedule)
@@ -90,7 +95,7 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
 
 
 def _measure(instance: Instance, criterion: str) -> str:
-    """A criterion of lateness in words."""
+    """The name of a criterion of lateness in words, such as "weighted tardiness"."""
     weighted = (instance.weight != 1).any()
     if criterion == "tardy_jobs":
         return f"{'weight' if weighted else 'number'} of late jobs"
@@ -100,13 +105,14 @@ def _measure(instance: Instance, criterion: str) -> str:
 
 
 def _at_least(times: TimeFormat, proven: float, actual: float) -> str:
-    # If all of the delay is proven, it is rounded as in the line before.
+    """A job's `proven` delay as "by 2 h or more"; empty if the delay is too short to show."""
+    # If all of the delay is proven, it is rounded as in the line "Late".
     text = times.length(proven, round_down=not math.isclose(proven, actual, rel_tol=1e-6))
     return "" if text.startswith("under") else f"by {text} or more"
 
 
 def _named(instance: Instance, jobs: list[int], remarks: list[str]) -> str:
-    """As many of `jobs` as there are `remarks`, each with its remark, and a count of the others."""
+    """The first of `jobs` by name, each with one of `remarks`, and then a count of the rest."""
     pairs = zip(jobs, remarks, strict=False)
     text = ", ".join(f"{shortened(instance.jobs[job], 40)} {x}".rstrip() for job, x in pairs)
     return text + (f", and {len(jobs) - len(remarks):,} more" if len(jobs) > len(remarks) else "")

@@ -1,7 +1,9 @@
-"""The order of the jobs in a saved plan, which a person may have edited.
+"""Reads the order of the jobs from a saved plan, which a person may have edited.
 
-Moving rows and changing positions look alike: either way the positions no longer rise. The saved
-times tell them apart, since on each machine they still rise in the order that was saved.
+A person may move rows, or may type new positions. Both edits look alike, since either way the
+positions no longer rise from row to row. The saved times tell the two apart: on each machine they
+still rise in the order that was saved. So of the order of the rows and the order of the positions,
+the one that contradicts the times is the edit.
 """
 
 import re
@@ -34,7 +36,11 @@ _NO_TABLE = 'no row has the heading "job"; give a plan that --output saved, or a
 
 
 class _Entry(NamedTuple):
-    """A row of a plan. `times` holds a saved time by a key under which such times rise."""
+    """One row of a saved plan.
+
+    `times` holds the row's saved times, each under a key of its column and its machine. Times with
+    the same key rise in the order that was saved.
+    """
 
     row: int
     job: int
@@ -44,7 +50,11 @@ class _Entry(NamedTuple):
 
 
 def read_order(path: Path, instance: Instance) -> tuple[list[int], str]:
-    """The job indices of a plan in a workbook, CSV or JSON, and in words where they were found."""
+    """Read a plan from a workbook, CSV or JSON file.
+
+    Returns the job indices in order, and words that say which part of the file gave the order, such
+    as "the rows on the sheet Sequence".
+    """
     with located(str(path)):
         file = open_file(path)
         if file.is_workbook:
@@ -80,7 +90,11 @@ def _from_json(text: str, instance: Instance) -> list[int]:
 
 
 def _from_sheets(sheets: dict[str, list[Row]], instance: Instance) -> tuple[list[int], str]:
-    """The order of whichever of Sequence and Operations was edited. No edit is passed over."""
+    """The order in a workbook, and where it was found.
+
+    Of the sheets Sequence and Operations, the edited one counts. Edits that conflict, and an edit
+    on a machine's sheet, are refused rather than ignored.
+    """
     main = [name for name in (SEQUENCE, OPERATIONS) if name in sheets]
     tables = {}
     for name in main or sheets:
@@ -94,7 +108,7 @@ def _from_sheets(sheets: dict[str, list[Row]], instance: Instance) -> tuple[list
         with located(f"sheet {name}"):
             orders[name] = _order(entries, saved, instance)
     edited = [name for name in tables if not _fits_times(orders[name][0], saved)]
-    if not edited:  # Without times, or if the jobs that moved share no machine.
+    if not edited:  # The file has no times, or the jobs that moved share no machine.
         edited = [name for name, entries in tables.items() if not _is_untouched(entries)]
     chosen, *others = edited if main and edited else tables
     order, source = orders[chosen]
@@ -114,14 +128,14 @@ def _was_reordered(rows: list[Row], saved: list[_Entry], instance: Instance) -> 
     """Whether the rows or the positions of a machine's list were changed."""
     try:
         entries = [entry for entry in _entries(rows, instance) if entry.position is not None]
-    except InputError:  # someone's notes, or a job that has since been dropped
+    except InputError:  # The sheet holds someone's notes, or a job that has since been dropped.
         return False
     positions = [entry.position or 0 for entry in entries]
     return positions != sorted(set(positions)) or not _fits_times([x.job for x in entries], saved)
 
 
 def _entries(rows: list[Row], instance: Instance) -> list[_Entry]:
-    """The rows under the first that has the heading "job" or "order"; none without such a row."""
+    """The rows of a table, below the first row with the heading "job" or "order"; else none."""
     for top, row in enumerate(rows[:20]):
         keys = [text.casefold() for text in row.texts]
         if heading := next((x for x in ("job", "order") if x in keys), None):
@@ -158,7 +172,10 @@ def _number(cell: Cell) -> float | None:
 
 
 def _order(entries: list[_Entry], saved: list[_Entry], instance: Instance) -> tuple[list[int], str]:
-    """One table's order, and whether its rows or its positions gave it."""
+    """The order that one table gives, and whether "the rows" or "the positions" gave it.
+
+    `saved` holds the rows of all tables in the file, whose times show the order that was saved.
+    """
     positions = _positions(entries, instance)
     by_row = list(positions)
     numbered = {job: x for job, x in positions.items() if x is not None}
@@ -194,7 +211,7 @@ def _order(entries: list[_Entry], saved: list[_Entry], instance: Instance) -> tu
 
 
 def _positions(entries: list[_Entry], instance: Instance) -> dict[int, float | None]:
-    """Each job's position, in the order of the rows."""
+    """Each job's position, or None, by job index. The keys are in the order of the rows."""
     first: dict[int, _Entry] = {}
     for entry in entries:
         other, name = first.setdefault(entry.job, entry), show(instance.jobs[entry.job])
@@ -209,7 +226,7 @@ def _positions(entries: list[_Entry], instance: Instance) -> dict[int, float | N
 
 
 def _by_position(positions: dict[int, float], instance: Instance) -> list[int]:
-    """The jobs by position. One that was given another's number takes that place."""
+    """The jobs sorted by position. A job that was given another's number takes that job's place."""
     keys = {job: (x, np.sign(x - row)) for row, (job, x) in enumerate(positions.items(), start=1)}
     order = sorted(keys, key=keys.__getitem__)
     for a, b in pairwise(order):
@@ -222,18 +239,19 @@ def _by_position(positions: dict[int, float], instance: Instance) -> list[int]:
 
 
 def _is_untouched(entries: list[_Entry]) -> bool:
+    """Whether a table's positions still run 1, 2, 3, ... from top to bottom."""
     positions = [x for x, _ in groupby(entry.position for entry in entries)]
     return positions == list(range(1, len(positions) + 1))
 
 
 def _agrees(part: Iterable[int], order: list[int]) -> bool:
-    """Whether the jobs that both hold come in the same order."""
+    """Whether the jobs that are in both `part` and `order` come in the same order in each."""
     rank = {job: i for i, job in enumerate(order)}
     return all(a < b for a, b in pairwise(rank[job] for job in part if job in rank))
 
 
 def _fits_times(order: list[int], saved: list[_Entry]) -> bool:
-    """Whether the saved times rise in this order."""
+    """Whether the times of the rows `saved` rise when the jobs are taken in `order`."""
     rank, series = {job: i for i, job in enumerate(order)}, defaultdict(list)
     for entry in saved:
         for key, time in entry.times.items() if entry.job in rank else ():
@@ -242,5 +260,5 @@ def _fits_times(order: list[int], saved: list[_Entry]) -> bool:
 
 
 def _same_plan(one: list[int], other: list[int], instance: Instance) -> bool:
-    """Whether every machine takes its visitors in the same order under both."""
+    """Whether the sequences `one` and `other` give every machine its jobs in the same order."""
     return all(_agrees((job for job in one if visits[job]), other) for visits in instance.visits.T)

@@ -1,4 +1,4 @@
-"""A result in plain words, for the terminal, a page or a workbook."""
+"""Describes a result in plain words, for the terminal, a page or a workbook."""
 
 import math
 from collections.abc import Container
@@ -26,14 +26,18 @@ _STOPS = {
 
 
 def given_result(schedule: Schedule) -> Result:
-    """A schedule as a result that proves nothing, so that it can be shown and saved like one."""
+    """Wrap a schedule in a `Result` without a bound, so that it can be shown and saved."""
     return Result(
         schedule=schedule, lower_bound=None, method=GIVEN, seed=0, seconds=0, stopped_by="finished"
     )
 
 
 def result_facts(result: ResultLike) -> Facts:
-    """Of a result that has a schedule: first its status, last its method, and what it achieves."""
+    """The labelled lines that sum up a result, which must have a schedule.
+
+    The first line is the status and the last is the method, except that a `given_result` has
+    neither. Between them stand the objective, the bound, the late jobs and the other criteria.
+    """
     plan, instance = result.schedule, result.instance
     if isinstance(result, Result):
         noun, shown = "sequence", instance.objective.to_dict()
@@ -60,7 +64,7 @@ def result_facts(result: ResultLike) -> Facts:
 
 
 def date_facts(timetable: Timetable) -> Facts:
-    """When a plan's work begins and ends. Empty without a calendar."""
+    """The line "Runs", with the dates on which work begins and ends; none without a calendar."""
     if timetable.instance.calendar is None:
         return []
     times = TimeFormat(timetable.instance)
@@ -70,7 +74,7 @@ def date_facts(timetable: Timetable) -> Facts:
 
 
 def status_text(answer: Any, meaning: str) -> str:
-    """An answer's status, its `meaning`, and why the work stopped if it was not finished."""
+    """The text of the line "Status": the status, its `meaning`, and what cut the work short."""
     stop = _STOPS.get(answer.stopped_by, f"; stopped at the {answer.stopped_by.replace('_', ' ')}")
     return f"{answer.status}: {meaning}{stop}"
 
@@ -104,14 +108,15 @@ def _bound(result: ResultLike) -> str:
 
 
 def _also(plan: Schedule, shown: Container[str]) -> Facts:
-    """The criteria that the instance has the data for, but for those `shown`."""
+    """The line "Also": the criteria that apply to the instance and are not `shown`."""
     dated = plan.instance.due is not None
     names = [c.name for c in CRITERIA.values() if dated or not c.needs_due_dates]
-    # The line "Late" gives these two.
+    # The line "Late" already gives the worst delay and the number of late jobs.
     names = [x for x in names if x not in shown and x not in ("max_tardiness", "tardy_jobs")]
     return [("Also", ", ".join(_criterion(plan, name) for name in names))] if names else []
 
 
 def _criterion(plan: Schedule, name: str) -> str:
+    """A criterion's name and value, such as "makespan 173.9 min"."""
     text = TimeFormat(plan.instance).amount if CRITERIA[name].slope else figure
     return f"{name} {text(getattr(plan, name))}"

@@ -11,7 +11,8 @@ from learnsched.problem.operations import OperationRecord
 from learnsched.problem.result_like import ResultLike
 from learnsched.problem.timetable import Timetable, timetable_of
 
-# A label with one of these headings is marked, so that no reader takes it for our column.
+# The headings of our own columns. A user's label with such a heading gets " label" appended, so
+# that neither a person nor a program confuses the two columns.
 _HEADINGS = {
     *("position", "job", "order", "machine", "family", "quantity", "weight", "next", "takes"),
     *("release", "start", "end", "completion", "due", "tardiness", "late by"),
@@ -21,20 +22,24 @@ _HEADINGS = {
 
 
 class Column(NamedTuple):
-    """A column of a table. A "moment" holds dates if there is a calendar; None is an empty cell."""
+    """A column of a table. Of its `values`, None is an empty cell.
+
+    The `kind` says how a value is shown. A "length" is a duration. A "moment" is a point in time: a
+    date if there is a calendar, and otherwise a number.
+    """
 
     heading: str
     kind: Literal["text", "number", "length", "moment"]
     values: list[Any]
 
     def texts(self, times: TimeFormat) -> list[str]:
-        """The cells as a person reads them."""
+        """The column's values as text, with times formatted by `times`."""
         forms: Any = {"text": printable, "number": figure, "length": times.length}
         form = forms.get(self.kind, times.text)
         return ["" if value is None else form(value) for value in self.values]
 
     def is_flush_left(self, times: TimeFormat) -> bool:
-        """Whether it holds words or dates, and not numbers."""
+        """Whether the column is aligned left, which words and dates are, and numbers are not."""
         return self.kind == "text" or (self.kind == "moment" and times.calendar is not None)
 
     def only(self, rows: Iterable[int]) -> "Column":

@@ -1,6 +1,7 @@
 """A result as a workbook: Sequence, Operations, Summary, and a sheet to print for each machine.
 
-Programs read the first three, so their numbers keep every digit and only the display is rounded.
+Programs read the first three sheets, so their numbers keep every digit, and only the display is
+rounded.
 """
 
 import math
@@ -25,12 +26,12 @@ from learnsched.problem.timetable import Timetable, timetable_of
 SEQUENCE, OPERATIONS, SUMMARY = "Sequence", "Operations", "Summary"
 # Past this many operations nobody prints the lists, and they would double the time to write.
 MOST_LISTED = 20_000
-_MOST_LATE_ROWS = 50  # More would bury the rest of the summary.
+_MOST_LATE_ROWS = 50  # More rows would bury the rest of the summary.
 _TIMES = ("setup_start", "setup_end", "start", "end")
 
 
 def result_workbook(result: ResultLike) -> bytes:
-    """The content of the xlsx file. A plan with dates opens at its summary."""
+    """The bytes of a result's xlsx file. With a calendar, the file opens at the sheet Summary."""
     timetable, times = timetable_of(result.schedule), TimeFormat(result.instance)
     sheets = [_sequence(timetable, times), _operations(timetable, times), _summary(result, times)]
     if len(timetable.operations) <= MOST_LISTED:
@@ -39,6 +40,7 @@ def result_workbook(result: ResultLike) -> bytes:
 
 
 def _sequence(timetable: Timetable, times: TimeFormat) -> Sheet:
+    """The sheet Sequence, with a row per job."""
     instance, jobs, columns = timetable.instance, timetable.jobs, job_table(timetable)
     late = [job in timetable.late for job in jobs]
     if times.calendar is None:
@@ -56,6 +58,7 @@ def _sequence(timetable: Timetable, times: TimeFormat) -> Sheet:
 
 
 def _operations(timetable: Timetable, times: TimeFormat) -> Sheet:
+    """The sheet Operations, with a row per operation."""
     rows, columns = operation_rows(timetable.instance, timetable.operations), []
     for key in rows[0]:
         values = [row[key] for row in rows]
@@ -69,6 +72,7 @@ def _operations(timetable: Timetable, times: TimeFormat) -> Sheet:
 
 
 def _summary(result: ResultLike, times: TimeFormat) -> Sheet:
+    """The sheet Summary: the late jobs, the result and the instance, as keys and values."""
     instance, facts = result.instance, lateness_facts(result)
     timetable = timetable_of(result.schedule)
     rows = [[Cell(label.lower()), Cell(text)] for label, text in facts]
@@ -104,6 +108,7 @@ def _summary(result: ResultLike, times: TimeFormat) -> Sheet:
 
 
 def _machine_sheets(result: ResultLike, times: TimeFormat) -> Iterator[Sheet]:
+    """A sheet for each machine, with the list that its operator works from."""
     instance, timetable = result.instance, timetable_of(result.schedule)
     about = [instance.name, *(text for _, text in date_facts(timetable))]
     # Excel keeps the name History for itself.
@@ -111,7 +116,7 @@ def _machine_sheets(result: ResultLike, times: TimeFormat) -> Iterator[Sheet]:
     for machine, listed in zip(instance.machines, machine_lists(result), strict=True):
         name, columns = _sheet_name(machine, taken), [_rounded(x, times) for x in listed.columns]
         late = [x.job in timetable.late for x in listed.operations]
-        # The year stands in the subtitle, and on each date would make the print smaller.
+        # The subtitle gives the year. Repeating it in each date would make the print smaller.
         sheet = _table(name, columns, times, late, "ddd dd mmm")
         subtitle = ", ".join(filter(None, [count(listed.num_jobs, "job"), *about]))
         yield sheet._replace(titles=(listed.title, subtitle))
@@ -136,6 +141,7 @@ def _table(
 
 
 def _rounded(column: Column, times: TimeFormat) -> Column:
+    """A column with its times rounded as they are displayed. A time above 0 never becomes 0."""
     if column.kind in ("text", "number"):
         return column
     decimals = _decimals(column.values, times)
@@ -165,7 +171,11 @@ def _cells(column: Column, times: TimeFormat, date_format: str) -> list[Cell]:
 
 
 def _decimals(values: list[Any], times: TimeFormat) -> int:
-    """As the calendar's unit needs; without one, two or more, and none for whole numbers."""
+    """The number of decimals to show for a column of times.
+
+    Whole numbers get none. Other numbers get those of the calendar's unit, or without a calendar
+    two or more.
+    """
     numbers = [x for x in values if isinstance(x, float)]
     if all(x.is_integer() for x in numbers):
         return 0
@@ -181,7 +191,7 @@ def _number_format(values: list[Any], times: TimeFormat, is_time: bool = True) -
 
 
 def _sheet_name(machine: str, taken: set[str]) -> str:
-    """A name that Excel allows and that is not yet `taken`, to which it is added."""
+    """A sheet name for `machine` that Excel allows and `taken` lacks. It is added to `taken`."""
     base = re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", "-", printable(machine))[:31].strip("' ") or "-"
     name, number = base, 1
     while name.casefold() in taken:

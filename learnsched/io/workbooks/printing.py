@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from learnsched.io.limits import check_count
 from learnsched.io.workbooks.xlsx import exact_cell
 
-_WIDEST = 90  # characters; longer text is wrapped
+_WIDEST = 90  # The greatest width of a column, in characters. Longer text is wrapped.
 
 
 class Cell(NamedTuple):
-    """A value, and its number format."""
+    """A cell's value, and its number format in Excel's notation."""
 
     value: Any
     format: str = "General"
@@ -32,7 +32,7 @@ class Sheet(NamedTuple):
     marked
         The indices of the rows that stand out, also in black and white.
     titles
-        Lines above the headings. The first is large.
+        Lines above the headings. The first line is in large type.
     printed_columns
         How many columns are printed; by default all.
     """
@@ -47,7 +47,7 @@ class Sheet(NamedTuple):
 
 
 def printable_workbook(sheets: Sequence[Sheet], active: str) -> bytes:
-    """The content of an xlsx file that opens at the sheet `active`. Text is never a formula."""
+    """The bytes of an xlsx file that opens at the sheet `active`. No text becomes a formula."""
     from openpyxl import Workbook
 
     for sheet in sheets:
@@ -65,6 +65,7 @@ def printable_workbook(sheets: Sequence[Sheet], active: str) -> bytes:
 
 
 def _lay_out(target: Any, sheet: Sheet) -> None:
+    """Set the column widths, the frozen headings and the page setup of the worksheet `target`."""
     from openpyxl.utils import get_column_letter
 
     top = len(sheet.titles) + 1
@@ -87,6 +88,7 @@ def _lay_out(target: Any, sheet: Sheet) -> None:
 
 
 def _width(cell: Cell) -> int:
+    """About how many characters a cell shows."""
     from rich.cells import cell_len
 
     if isinstance(cell.value, str):
@@ -101,6 +103,7 @@ def _width(cell: Cell) -> int:
 
 
 def _fill(target: Any, sheet: Sheet) -> None:
+    """Write the titles, headings and rows of `sheet` to the worksheet `target`."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
