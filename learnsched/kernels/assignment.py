@@ -1,5 +1,10 @@
 """The linear assignment problem, by shortest augmenting paths (Jonker and Volgenant, 1987).
 
+Each row of a square cost matrix must get a column of its own, at the least total cost. The solver
+keeps a dual value for every row and column; an entry less its two duals is the pair's *reduced
+cost*. First each row takes its cheapest column, if that column is still free. Then each row that is
+left follows the path of least reduced cost to a free column, and the rows on the path move over.
+
 SciPy's solver cannot be called from a kernel, and cannot start from the duals of a similar problem.
 """
 
@@ -24,23 +29,24 @@ from learnsched.problem.arrays import Floats, Ints
 
 
 class AssignmentProblem(NamedTuple):
-    """A cost matrix, its solution, and the scratch space for finding it.
+    """A cost matrix, its solution, and the solver's scratch space.
 
-    An infinite cost forbids a pair. The columns that pad the last vector must be forbidden.
+    An infinite cost forbids a pair. The solver reads whole SIMD vectors, so the caller must forbid
+    the extra columns that fill the last vector of each row.
     """
 
     cost: Floats  # [row, column]
-    row_dual: Floats
-    column_dual: Floats  # any values will do as a start
-    column_of: Ints  # [row]: the solution
-    row_of: Ints  # [column]
-    distance: Floats
-    reached_from: Floats
-    settled: Floats  # infinite for a column whose distance is final, else 0
+    row_dual: Floats  # [row]
+    column_dual: Floats  # [column]; the solver starts from these, and any values will do
+    column_of: Ints  # [row]: the column assigned to the row, or NONE
+    row_of: Ints  # [column]: the row assigned to the column, or NONE
+    distance: Floats  # [column]: the length of the shortest path to the column found so far
+    reached_from: Floats  # [column]: the row before the column on its shortest path
+    settled: Floats  # [column]: infinite once the column's distance is final, else 0
 
 
 def make_assignment(size: int) -> AssignmentProblem:
-    """Room for problems of up to `size` rows."""
+    """An `AssignmentProblem` of zeros, with room for matrices of up to `size` rows."""
     width = padded(size)
     return AssignmentProblem(
         cost=np.zeros((size, width)),
@@ -51,10 +57,11 @@ def make_assignment(size: int) -> AssignmentProblem:
 
 @inline
 def solve_assignment(problem: AssignmentProblem, size: int) -> float:
-    """The least total cost, or infinity when no assignment exists.
+    """Assign the first `size` rows; return the least total cost, or infinity if there is none.
 
-    Afterwards ``cost - row_dual - column_dual`` is nowhere negative, and the duals sum to the
-    total. So using a pair adds at least that difference.
+    After a success, the reduced cost ``cost - row_dual - column_dual`` is nowhere negative, and the
+    duals sum to the total. So an assignment that uses a given pair costs at least the total plus
+    that pair's reduced cost.
     """
     for column in range(size):
         problem.row_of[column] = NONE
@@ -83,7 +90,11 @@ def solve_assignment(problem: AssignmentProblem, size: int) -> float:
 
 @inline
 def augment(problem: AssignmentProblem, size: int, source: int) -> bool:
-    """Dijkstra's search from an unassigned row to the nearest unassigned column."""
+    """Assign the unassigned row `source`, along the shortest path to an unassigned column.
+
+    The path is found by Dijkstra's algorithm on the reduced costs, and the duals are updated.
+    Returns False if no unassigned column can be reached.
+    """
     distance, settled = problem.distance, problem.settled
     for at in range(0, size, LANES):
         store(distance, at, broadcast(np.inf))

@@ -1,4 +1,4 @@
-"""The objective in compiled code: of one job, and of a sequence."""
+"""The objective in compiled code: the cost of one job, and the cost of a sequence."""
 
 from typing import Any, NamedTuple
 
@@ -10,22 +10,24 @@ from learnsched.kernels.simd import if_less, load
 from learnsched.kernels.timing import time_forward, unsigned
 from learnsched.problem.arrays import Floats, Ints
 
-# Objectives this close, relatively, are a tie: rounding must not decide between them.
+# Two objectives that differ by less than this share of their size count as equal, so that rounding
+# does not decide between them.
 TIE = 1e-11
 
 
 def improves(value: float, other: float) -> bool:
-    """Whether the objective `value` is below `other` by more than a tie. Both may be negative."""
+    """Whether the objective `value` is below `other` by more than `TIE`. Either may be negative."""
     return value + TIE * abs(value) < other
 
 
-is_better = inline(improves)  # for compiled code
+is_better = inline(improves)  # the version of `improves` that compiled code calls
 
 
 class CostTerms(NamedTuple):
-    """The numbers that settle what one job costs. Each may also be a SIMD vector, a job per lane.
+    """The dates and weights that determine a job's cost.
 
-    All but the last are entries of the arrays of the same names in `ProblemArrays`.
+    Each field but `counts_tardy` is the job's entry in the array of the same name in
+    `ProblemArrays`, or a SIMD vector of such entries with one job in each lane.
     """
 
     due: Any
@@ -33,7 +35,7 @@ class CostTerms(NamedTuple):
     completion_weight: Any
     tardiness_weight: Any
     tardy_weight: Any
-    counts_tardy: bool  # if false, `tardy_weight` is 0, and the test for it is skipped
+    counts_tardy: bool  # if false, `tardy_weight` is 0, and `cost_at` skips the test for tardiness
 
 
 @inline
@@ -64,7 +66,7 @@ def cost_terms(problem: ProblemArrays, job: int, extra_weight: float) -> CostTer
 
 
 def cost_table(problem: ProblemArrays) -> Floats:
-    """The `CostTerms` of all jobs, as ``[term, job]``, for `load_cost_terms`."""
+    """The `CostTerms` of all jobs as one array ``[term, job]``, which `load_cost_terms` reads."""
     tardy_weight = problem.tardy_weight if len(problem.tardy_weight) else 0 * problem.due
     weights = problem.completion_weight, problem.tardiness_weight, tardy_weight
     return np.stack([problem.due, problem.last_on_time, *weights])
@@ -85,28 +87,31 @@ def job_cost(problem: ProblemArrays, job: int, completion: float) -> float:
 
 @inline
 def lateness_cost(problem: ProblemArrays, lateness: float) -> float:
-    """What the greatest `lateness` of any job adds to the objective."""
+    """The cost of maximum lateness and maximum tardiness, given the greatest `lateness`."""
     cost = problem.max_lateness_weight * lateness
     return cost + problem.max_tardiness_weight * max(0.0, lateness)
 
 
 @inline
 def least_slope(problem: ProblemArrays, job: int) -> float:
-    """The least that `job_cost` grows with each unit of delay."""
+    """The least amount by which the `job_cost` of `job` grows with each unit of delay."""
     return problem.completion_weight[job]
 
 
 @inline
 def greatest_slope(problem: ProblemArrays, job: int) -> float:
-    """The most that `job_cost` grows with each unit of delay, but for the jump to being tardy."""
+    """The greatest amount by which the `job_cost` of `job` grows with each unit of delay.
+
+    The jump in cost at the moment when the job becomes tardy is not included.
+    """
     return problem.completion_weight[job] + problem.tardiness_weight[job]
 
 
 @subroutine
 def cost_from(problem: ProblemArrays, order: Ints, start: int, ends: Floats) -> float:
-    """The sum of `job_cost` over ``order[start:]``, on machines that are free at `ends`.
+    """The sum of `job_cost` over ``order[start:]``, on machines that are free at the times `ends`.
 
-    It updates `ends`.
+    On return, `ends` holds the times at which the machines finish the last job.
     """
     cost = 0.0
     for position in range(start, len(order)):
@@ -118,7 +123,10 @@ def cost_from(problem: ProblemArrays, order: Ints, start: int, ends: Floats) -> 
 
 @subroutine
 def sequence_cost(problem: ProblemArrays, order: Ints, ends: Floats) -> float:
-    """The objective of a sequence, which may be partial, within `CORE`. `ends` is scratch space."""
+    """The objective of the full or partial sequence `order`, for an instance within `CORE`.
+
+    `ends` is scratch space, with an entry for each machine.
+    """
     for k in range(len(ends)):
         ends[k] = 0.0
     return cost_from(problem, order, 0, ends) + problem.makespan_weight * ends[-1]

@@ -1,4 +1,4 @@
-"""The duals of a large assignment problem, for uncompiled code that must be able to pause."""
+"""The dual values of a large assignment problem, for Python code that must be able to pause."""
 
 from collections.abc import Iterator
 
@@ -13,12 +13,15 @@ _ENTRIES_PER_SLICE = 40_000_000  # at worst, when each row's search reads the wh
 
 
 class AssignmentDuals:
-    """The duals of a square cost matrix, which must have an assignment of finite cost.
+    """The optimal dual values of a square cost matrix, computed a slice of rows at a time.
+
+    The matrix must have an assignment of finite cost. Iterate over `slices` to solve it.
 
     Attributes
     ----------
     rows, columns
-        Once `slices` has ended, no pair of them adds up to more than its entry.
+        The dual value of each row and of each column. Once `slices` has ended,
+        ``rows[i] + columns[j] <= cost[i, j]`` holds for every i and j.
     """
 
     def __init__(self, cost: Floats) -> None:
@@ -31,12 +34,15 @@ class AssignmentDuals:
 
     @property
     def total(self) -> float:
-        """The least cost of an assignment, less what rounding may have added."""
+        """The least cost of an assignment, less a margin for rounding, once `slices` has ended."""
         duals = np.append(self.rows, self.columns)
         return float(duals.sum() - 1e-14 * np.abs(duals).sum())
 
     def slices(self) -> Iterator[int]:
-        """Solve, pausing every few tens of milliseconds at most. Yields about the steps taken."""
+        """Solve the problem in slices of at most a few tens of milliseconds.
+
+        After each slice, the generator yields an estimate of the steps that the slice took.
+        """
         size = len(self.rows)
         count = max(1, _ENTRIES_PER_SLICE // size**2)
         for first in range(0, size, count):
@@ -47,5 +53,6 @@ class AssignmentDuals:
 
 @kernel
 def _assign_rows(problem: AssignmentProblem, size: int, first: int, last: int) -> None:
+    """Assign the rows from `first` up to, but not including, `last`."""
     for row in range(first, last):
         augment(problem, size, row)

@@ -1,12 +1,14 @@
 """The general timing code, for operations whose times depend on more than their position.
 
-A *history* is what a set of earlier jobs leaves on each machine, as three rows of numbers:
+A *history* sums up a set of earlier jobs. It is an array with a column for each machine, and three
+rows:
 
-    VISITORS    how many of them have visited it
-    EXPERIENCE  the law's S
+    VISITORS    how many of the earlier jobs have visited the machine
+    EXPERIENCE  the experience that the earlier jobs have given the machine: the law's S
     FACTOR      the factor of the job that comes next, once `find_factors` has run
 
-Factors are found for many histories at once, since a formula is fast only on arrays.
+To time a job, build its history with `clear` and `add_job`, call `find_factors`, and then call
+`time_after`. Factors are found for many histories at once, since a formula is fast only on arrays.
 """
 
 import math
@@ -29,22 +31,27 @@ _INDEX, _FLOOR, _PRIOR, _SCALE, _LAST_ABOVE_FLOOR = range(5)
 
 
 class LawArrays(NamedTuple):
-    """What an operation's time depends on, beside `ProblemArrays`. One thread owns it.
+    """The data beyond `ProblemArrays` on which an operation's time depends.
 
-    The law is a formula's `program`, or else a curve over `pieces`, or else `ProblemArrays.factor`.
+    The factors come from `program` if the law is a formula, from `pieces` if it is a curve over
+    pieces, and otherwise from the table `ProblemArrays.factor`. Running the program writes to its
+    registers, so each thread needs its own `LawArrays`.
     """
 
-    visits: NDArray[np.bool_]  # [job, machine], like the next two
-    experience: Floats
-    slope: Floats  # of deterioration
-    program: Program
-    pieces: Floats  # [machine, _INDEX to _LAST_ABOVE_FLOOR]; empty for another law
+    visits: NDArray[np.bool_]  # [job, machine]: whether the job has an operation on the machine
+    experience: Floats  # [job, machine]: what the operation adds to the machine's S
+    slope: Floats  # [job, machine]: the rate of deterioration
+    program: Program  # the law's formula; empty for another law
+    pieces: Floats  # [machine, _INDEX to _LAST_ABOVE_FLOOR]: the curve; empty for another law
     depends_on_job: bool  # if not, a history's factors hold for any job that comes next
     only_factors: bool  # there are no skips, setups, deterioration or no-wait
 
 
 def make_law_arrays(instance: Instance, approximates: bool = False) -> LawArrays:
-    """The arrays of `instance`. With `approximates`, a factor's last digits may be off."""
+    """The `LawArrays` of `instance`.
+
+    With `approximates`, a formula is evaluated faster, and a factor's last digits may be off.
+    """
     law, pieces = law_of(instance), np.zeros((0, 5))
     if isinstance(law, PieceLaw):
         curve = law.index, law.floor, law.prior
@@ -62,14 +69,17 @@ def make_law_arrays(instance: Instance, approximates: bool = False) -> LawArrays
 
 @inline
 def clear(history: Floats) -> None:
-    """Make `history` that of no jobs."""
+    """Reset `history` to the history of an empty set of jobs."""
     for k in range(history.shape[1]):
         history[VISITORS, k] = history[EXPERIENCE, k] = 0.0
 
 
 @inline
 def add_job(law: LawArrays, job: int, source: Floats, target: Floats, sign: float) -> None:
-    """Make `target` the history `source` with `job` added `sign` times: 1, 0 or -1."""
+    """Write to `target` the history `source` with `job` added (`sign` 1) or removed (`sign` -1).
+
+    A `sign` of 0 copies the history. The row FACTOR is left alone.
+    """
     for k in range(source.shape[1]):
         target[VISITORS, k] = source[VISITORS, k] + sign * law.visits[job, k]
         target[EXPERIENCE, k] = source[EXPERIENCE, k] + sign * law.experience[job, k]
@@ -77,7 +87,10 @@ def add_job(law: LawArrays, job: int, source: Floats, target: Floats, sign: floa
 
 @subroutine
 def find_factors(problem: ProblemArrays, law: LawArrays, histories: Floats, jobs: Ints) -> None:
-    """Fill in the factors of ``jobs[i]`` after ``histories[i]``. That of a skip means nothing."""
+    """Fill the row FACTOR of each ``histories[i]`` with the factors of ``jobs[i]`` as next job.
+
+    The entry for a machine that the job skips has no meaning.
+    """
     m, registers = histories.shape[2], law.program.registers
     if len(registers) == 0:
         for i, job in enumerate(jobs):
@@ -110,7 +123,11 @@ def find_factors(problem: ProblemArrays, law: LawArrays, histories: Floats, jobs
 
 @inline
 def _mean_factor(curve: Floats, done: float, quantity: float) -> float:
-    """`problem.pieces.mean_factor`, for one operation."""
+    """The mean factor of the next `quantity` pieces, after `done` pieces on the machine's `curve`.
+
+    This is `problem.pieces.mean_factor` for one operation, times the curve's scale. The first terms
+    of the sum are added one by one, and the rest by the Euler-Maclaurin formula.
+    """
     index, start = curve[_INDEX], done + curve[_PRIOR] + 1
     if index == 0:
         return curve[_SCALE]
@@ -137,9 +154,10 @@ def _mean_factor(curve: Floats, done: float, quantity: float) -> float:
 def time_after(
     problem: ProblemArrays, law: LawArrays, history: Floats, job: int, ends: Floats, last: Floats
 ) -> float:
-    """The completion time of `job` after `history`, on machines that are free at `ends`.
+    """The completion time of `job` after `history`, on machines that are free at the times `ends`.
 
-    `last` holds the row of `problem.setup` for each machine's previous visitor. Both are updated.
+    `last` holds, for each machine, the row of `problem.setup` that stands for its previous visitor.
+    `ends` and `last` are updated to include `job`.
     """
     time, factor, normal = problem.release[job], history[FACTOR], problem.processing[job]
     if law.only_factors:
@@ -153,7 +171,8 @@ def time_after(
                 setup_factor = problem.setup_factor[int(history[VISITORS, k]), k]
                 ends[k] += problem.setup[int(last[k]), family, k] * setup_factor
                 last[k] = family
-            if law.visits[job, k] and problem.no_wait:  # start late enough to find it ready
+            # start late enough to find the machine ready
+            if law.visits[job, k] and problem.no_wait:
                 time, offset = max(time, ends[k] - offset), offset + normal[k] * factor[k]
     for k in range(len(ends)):
         if law.visits[job, k]:
@@ -166,9 +185,12 @@ def time_after(
 def time_before(
     problem: ProblemArrays, history: Floats, job: int, follower: int, delivery: float, tails: Floats
 ) -> float:
-    """`timing.time_backward` for `job` after `history`, in place, with `delivery` after its end.
+    """Time `job` backward: return the longest path from its start to the end of the schedule.
 
-    It holds without skips, deterioration and no-wait.
+    This is `timing.time_backward` with the factors of `history`. `tails` holds the tails of the
+    next job, `follower`, and is overwritten with the tails of `job`. `delivery` is a time that is
+    added to the job's completion. The result is right only without skips, deterioration and
+    no-wait.
     """
     time, position = delivery, int(history[VISITORS, 0])
     for k in range(len(tails) - 1, -1, -1):

@@ -9,7 +9,8 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, due_dates_of, law_of, precedence_of, setups_of
 
-# What these arrays hold, together with those of `histories`, and what `costs` makes of them.
+# The features and criteria that compiled code can express, through `ProblemArrays`,
+# `histories.LawArrays` and the functions of `costs`.
 SUPPORT = GENERAL
 
 
@@ -21,20 +22,21 @@ class ProblemArrays(NamedTuple):
     """
 
     processing: Floats  # [job, machine]: normal times
-    factor: Floats  # [place among the visitors, machine]; empty if the law is no such table
-    # [previous family, family, machine]: normal times, and a last row for a machine's first
-    # visitor. Empty without setups.
+    # [place among the machine's visitors, machine]; empty if the law is not such a table
+    factor: Floats
+    # [previous family, family, machine]: normal setup times, with a last row for a machine's first
+    # visitor. The array is empty without setups.
     setup: Floats
-    setup_factor: Floats  # [place among the visitors, machine]
-    available: Floats  # [machine]
-    family: Ints  # [job], like the rest. Without changeovers, each job is a family of its own.
-    release: Floats
-    due: Floats
-    last_on_time: Floats  # a job that ends later is tardy; see `DueDates`
-    delivery: Floats  # 0, unless a search has restated lateness as a makespan
-    completion_weight: Floats
-    tardiness_weight: Floats
-    tardy_weight: Floats  # empty if the objective does not count tardy jobs
+    setup_factor: Floats  # [place among the machine's visitors, machine]
+    available: Floats  # [machine]: the time from which the machine can work
+    family: Ints  # [job]: its family; without changeovers, each job is a family of its own
+    release: Floats  # [job]: its release time
+    due: Floats  # [job]: its due date; 0 in an instance without due dates
+    last_on_time: Floats  # [job]: the job is tardy if it ends later; see `DueDates`
+    delivery: Floats  # [job]: 0, unless a search has restated lateness as a makespan
+    completion_weight: Floats  # [job]: the cost of each unit of its completion time
+    tardiness_weight: Floats  # [job]: the cost of each unit of its tardiness
+    tardy_weight: Floats  # [job]: the cost of being tardy; empty if tardy jobs are not counted
     makespan_weight: float
     max_lateness_weight: float
     max_tardiness_weight: float
@@ -42,9 +44,10 @@ class ProblemArrays(NamedTuple):
 
 
 def make_problem_arrays(instance: Instance) -> ProblemArrays:
-    """The arrays of `instance`, which is refused if it has a feature that they cannot hold.
+    """The `ProblemArrays` of `instance`. A feature outside `SUPPORT` raises an `InputError`.
 
-    Every array is a fresh, writeable C array, since any other kind compiles another version.
+    Every array is a fresh, writeable array in C order, since numba would compile another version of
+    each kernel for any other kind.
     """
     SUPPORT.check(instance, "the compiled timing code")
     (n, m), objective, table = instance.processing.shape, instance.objective, law_of(instance).table
@@ -60,7 +63,8 @@ def make_problem_arrays(instance: Instance) -> ProblemArrays:
         factor=np.zeros((0, m)) if table is None else table.copy(),
         setup=setup,
         setup_factor=instance.setup_factor.copy(),
-        available=instance.available * instance.visits.any(axis=0),  # an unused one ends nothing
+        # A machine that no job visits must not count for the makespan.
+        available=instance.available * instance.visits.any(axis=0),
         family=family.astype(np.int64),
         release=instance.release.copy(),
         due=np.zeros(n) if instance.due is None else instance.due.copy(),
@@ -79,7 +83,7 @@ def make_problem_arrays(instance: Instance) -> ProblemArrays:
 
 
 def least_setups(problem: ProblemArrays) -> Floats:
-    """``[job, machine]``: the least normal setup before a job that follows another."""
+    """The least normal setup time of each job after any other job, as ``[job, machine]``."""
     if len(problem.setup) == 0 or len(problem.family) == 1:
         return np.zeros(problem.processing.shape)
     members = np.bincount(problem.family, minlength=len(problem.setup) - 1)
@@ -89,13 +93,19 @@ def least_setups(problem: ProblemArrays) -> Floats:
 
 
 def order_rules(instance: Instance) -> NDArray[np.bool_]:
-    """``[i, j]``: whether job i must come before job j. It is empty if there are no such rules."""
+    """The rules on the order as a matrix: ``[i, j]`` says whether job i must come before job j.
+
+    The matrix is transitive, and it is empty if the instance has no such rules.
+    """
     rules = precedence_of(instance)
     return rules.closure() if rules.pairs or rules.first else np.zeros((0, 0), dtype=bool)
 
 
 def ranking(values: Floats) -> Ints:
-    """The indices that sort each row, ties in their given order, as an array fit for kernels."""
+    """The indices that sort each row of `values`, as a C-ordered int64 array that kernels accept.
+
+    The sort is stable: equal values keep their given order.
+    """
     return np.argsort(values, kind="stable").astype(np.int64, order="C")
 
 

@@ -1,7 +1,9 @@
 """A law's formula as a small program, which one compiled interpreter runs on arrays.
 
-So a new formula needs no compiling. Each instruction works on a whole register of numbers, which
-makes the cost of interpreting it small.
+Only the interpreter is compiled, so a new formula costs no compile time. A *register* is a row of
+numbers, one for each operation whose factor is wanted. An instruction, such as "multiply registers
+2 and 3 into register 4", works on whole registers, which makes the cost of interpreting it small.
+In a formula, r is the job's place on the machine, and S is the machine's experience.
 """
 
 import math
@@ -19,33 +21,42 @@ from learnsched.problem.laws import FormulaLaw
 _NAMES = ("+", "-", "*", "/", "min", "max", "**", "exp", "log", "sqrt")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _POWER, _EXP, _LOG, _SQRT = range(10)
 
-# The registers that the caller fills: r, S, and from DATA on one for each array of `Program.data`.
+# The registers that the caller fills: PLACE with r, EXPERIENCE with S, and from DATA on a register
+# for each array of `Program.data`.
 PLACE, EXPERIENCE, DATA = range(3)
 _REGISTER_LENGTH = 256  # short enough to stay in the fastest cache
 
 
 class Program(NamedTuple):
-    """Instructions and their registers. One thread owns it."""
+    """The instructions of a formula, and the registers that they work on.
+
+    Running a program writes to its registers, so each thread needs its own.
+    """
 
     code: Ints  # [instruction, (operation, target register, its two operands' registers)]
     data: Floats  # [array, job, machine]: the parts of the formula that have neither r nor S
-    registers: Floats
+    registers: Floats  # [register, entry]
     result: int  # the register that ends up holding the factors
     approximates: bool  # whether powers may be off in their last digits, which is much faster
 
 
 def empty_program() -> Program:
-    """The program of a law that is no formula."""
+    """A program without instructions or registers, which stands in where the law is no formula."""
     return Program(np.zeros((0, 4), np.int64), np.zeros((0, 0, 0)), np.zeros((0, 0)), 0, False)
 
 
 def make_program(law: FormulaLaw, approximates: bool) -> Program:
-    """The program for the formula of `law`."""
-    # A value is an array until it depends on r or S. Then it is a register, named by its kind and
-    # its number, since the kinds are numbered one after the other only at the end.
+    """Translate the formula of `law` into a `Program`.
+
+    The parts of the formula that depend on neither r nor S are computed here, once.
+    """
+    # A part of the formula is a NumPy value until it depends on r or S. From then on it is a
+    # register, named by a pair (kind, number within the kind), since the registers get their final
+    # numbers only when the size of every kind is known.
     kinds: dict[str, list[Any]] = {"given": ["r", "S"], "data": [], "number": [], "result": []}
 
     def register(value: Any) -> tuple[str, int]:
+        """The register that holds `value`. A NumPy value gets a new register."""
         if isinstance(value, tuple):
             return value
         visited = np.broadcast_to(value, law.visits.shape)[law.visits]
@@ -84,7 +95,10 @@ def make_program(law: FormulaLaw, approximates: bool) -> Program:
 
 
 def _for_all_jobs(law: FormulaLaw, values: Floats) -> Floats:
-    """`values` as ``[job, machine]``, in which a skip has those of the machine's first visitor."""
+    """`values` as ``[job, machine]``, with a valid entry even where a job skips the machine.
+
+    A skipped operation gets the value of the lowest-numbered job that visits the machine.
+    """
     values = np.broadcast_to(values, law.visits.shape)
     first_visitor = law.visits.argmax(axis=0), np.arange(law.visits.shape[1])
     return np.where(law.visits, values, values[first_visitor])
@@ -92,7 +106,7 @@ def _for_all_jobs(law: FormulaLaw, values: Floats) -> Floats:
 
 @subroutine
 def run_program(program: Program, count: int) -> None:
-    """Run the instructions on the first `count` numbers of the registers."""
+    """Run the instructions of `program` on the first `count` entries of every register."""
     for step in range(len(program.code)):
         operation, out = program.code[step, 0], program.registers[program.code[step, 1]]
         xs, ys = program.registers[program.code[step, 2]], program.registers[program.code[step, 3]]
@@ -118,7 +132,10 @@ def run_program(program: Program, count: int) -> None:
 
 @inline
 def _approximate(operation: int, x: Any, y: Any, out: Floats, at: int) -> bool:
-    """A power, an exp or a log in vectors. Returns False if an argument is out of their range."""
+    """Store ``x ** y``, ``exp(x)`` or ``log(x)`` at ``out[at:]``, by the series of `vector_math`.
+
+    Returns False, and stores nothing, for a square root or an argument outside the series' range.
+    """
     if operation != _EXP:
         if operation == _SQRT or not least_lane(min(x, 1e300 - x)) > 1e-300:
             return False
@@ -133,7 +150,11 @@ def _approximate(operation: int, x: Any, y: Any, out: Floats, at: int) -> bool:
 
 @inline
 def _library_value(operation: int, x: float, y: float) -> float:
-    """An argument below 0 is defined only for a whole power; elsewhere it is a rounded 0."""
+    """``x ** y``, ``exp(x)``, ``log(x)`` or ``sqrt(x)``, from the C library.
+
+    A negative x is valid only for exp and for a whole power. In the other cases it is taken for a 0
+    that rounding has made negative.
+    """
     if operation == _EXP:
         return math.exp(x)
     if x < 0 and (operation != _POWER or y != np.floor(y)):

@@ -1,8 +1,12 @@
 """SIMD vectors of eight floats, for loops that are too short for the compiler to vectorise.
 
-A vector supports ``+``, ``-``, ``*``, ``/``, ``min`` and ``max``, with another or with a float.
-LLVM maps it to whatever vector registers the processor has. It exists in compiled code only.
-docs/benchmarks.md has what it gains.
+Each of a vector's floats is called a *lane*. A vector supports ``+``, ``-``, ``*``, ``/``, ``min``
+and ``max``, with another vector or with a float. Vectors exist in compiled code only, where LLVM
+maps them to whatever vector registers the processor has. docs/benchmarks.md shows what they gain.
+
+numba supplies the first parameter, `typing`, of each intrinsic. A kernel leaves it out:
+
+    store(total, at, load(first, at) + load(second, at))
 """
 
 import operator
@@ -22,6 +26,8 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _VectorType(types.Type):
+    """The numba type of a vector of `LANES` floats."""
+
     pass
 
 
@@ -31,12 +37,12 @@ _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 
 def padded(count: int) -> int:
-    """The length of an array that holds `count` numbers in whole vectors."""
+    """`count` rounded up to a multiple of `LANES`: the length of an array of whole vectors."""
     return -(-count // LANES) * LANES
 
 
 def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """The arguments as vectors; a plain number fills every lane."""
+    """Emit code that turns an intrinsic's arguments into vectors. A number fills every lane."""
     vectors = []
     for kind, value in zip(signature.args, values, strict=True):
         if kind != _vector:
@@ -48,6 +54,7 @@ def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[An
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit a pointer to the vector at ``row[start]``, from an intrinsic's first two arguments."""
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])
     start = context.cast(builder, values[1], signature.args[1], types.intp)
@@ -59,6 +66,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _is_row(kind: Any) -> bool:
+    """Whether the numba type `kind` is a contiguous, one-dimensional array of floats."""
     return kind == types.Array(types.float64, 1, "C")
 
 
@@ -71,6 +79,7 @@ def _larger(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _define(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Let the binary `function` take two vectors, or a vector and a float, with code by `emit`."""
     type_callable(function)(lambda context: lambda a, b: _vector if _vector in (a, b) else None)
     for kinds in ((_vector, _vector), (_vector, types.float64), (types.float64, _vector)):
         lower_builtin(function, *kinds)(lambda c, b, s, v: emit(b, *_vectors(c, b, s, v)))
@@ -87,20 +96,20 @@ _define(max, _larger)
 
 @_intrinsic
 def broadcast(typing: Any, number: Any) -> Any:
-    """`number` in every lane."""
+    """A vector with `number` in every lane."""
     return _vector(number), lambda c, b, s, v: _vectors(c, b, s, v)[0]
 
 
 @_intrinsic
 def lane_numbers(typing: Any, start: Any) -> Any:
-    """``start, start + 1, ...``"""
+    """The vector ``start, start + 1, ..., start + LANES - 1``."""
     steps = _VECTOR([float(lane) for lane in range(LANES)])
     return _vector(start), lambda c, b, s, v: b.fadd(_vectors(c, b, s, v)[0], steps)
 
 
 @_intrinsic
 def load(typing: Any, row: Any, start: Any) -> Any:
-    """``row[start : start + LANES]``"""
+    """Read the vector ``row[start : start + LANES]``."""
     if not _is_row(row):
         return None
     return _vector(row, start), lambda c, b, s, v: b.load(_address(c, b, s, v), align=8)
@@ -108,7 +117,7 @@ def load(typing: Any, row: Any, start: Any) -> Any:
 
 @_intrinsic
 def store(typing: Any, row: Any, start: Any, value: Any) -> Any:
-    """``row[start : start + LANES] = value``"""
+    """Write the vector `value` to ``row[start : start + LANES]``."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
@@ -118,6 +127,8 @@ def store(typing: Any, row: Any, start: Any, value: Any) -> Any:
 
 
 def _choice(comparison: str) -> Callable[..., Any]:
+    """The code generator of an intrinsic that chooses each lane's value by `comparison`."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b, then, otherwise = _vectors(context, builder, signature, values)
         return builder.select(builder.fcmp_ordered(comparison, a, b), then, otherwise)
@@ -127,7 +138,7 @@ def _choice(comparison: str) -> Callable[..., Any]:
 
 @_intrinsic
 def if_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """``then if a < b else otherwise``, lane by lane. It takes four plain floats too."""
+    """``then if a < b else otherwise``, lane by lane. Four plain floats give a plain float."""
     if all(kind == types.float64 for kind in (a, b, then, otherwise)):
         return a(a, b, then, otherwise), lambda c, builder, s, v: builder.select(
             builder.fcmp_ordered("<", v[0], v[1]), v[2], v[3]
@@ -143,7 +154,7 @@ def if_equal(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 @_intrinsic
 def least_lane(typing: Any, value: Any) -> Any:
-    """The smallest lane."""
+    """The smallest of the floats in the vector `value`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector, distance = values[0], LANES // 2
@@ -156,8 +167,9 @@ def least_lane(typing: Any, value: Any) -> Any:
     return types.float64(_vector), emit
 
 
-# A float's exponent field holds its binary exponent plus 1023. The same bits, as the last of the
-# fraction of 2**52, add that whole number to it.
+# A float's exponent field holds its binary exponent plus 1023. The float 2**52 + i holds the whole
+# number i in the lowest bits of its fraction. So shifting bits between the two fields converts
+# between an exponent and a float that has the exponent as its value.
 _BIASED = _VECTOR([2.0**52 + 1023] * LANES)
 _FRACTION_BITS = _BITS([52] * LANES)
 

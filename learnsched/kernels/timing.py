@@ -1,6 +1,7 @@
-"""How compiled code times jobs in *product form*: a normal time by the factor of its position.
+"""How compiled code times jobs in *product form*: a normal time times its position's factor.
 
-It is the fast case, and holds for `PRODUCT_FORM`. `histories` times everything else.
+This is the fast case, and is right for the instances that `PRODUCT_FORM` covers. The module
+`histories` times all other instances.
 """
 
 from collections.abc import Callable
@@ -15,26 +16,32 @@ from learnsched.problem.features import GENERAL, LAWS
 
 PRODUCT_FORM = GENERAL.without(*LAWS, "deterioration", "skips")
 NONE = -1  # in place of a job or any other index
-# An unsigned index spares the test for a negative one.
+# numba tests every signed index for being negative. An unsigned index saves that test.
 unsigned: Callable[[int], Any] = np.uint64
 
 
 @inline
 def duration(problem: ProblemArrays, position: int, job: int, k: int) -> float:
-    """The actual time of `job` on machine `k`: its normal time by the factor of its position."""
+    """The actual time of `job` on machine `k`: its normal time times the factor of `position`."""
     return problem.processing[unsigned(job), k] * problem.factor[unsigned(position), k]
 
 
 @inline
 def setup_cell(problem: ProblemArrays, previous: int, job: int) -> tuple[Any, Any]:
-    """The row and the column of `problem.setup` for `job`. A first job is its own `previous`."""
+    """The row and the column of `problem.setup` for the setup from `previous` to `job`.
+
+    For the first job of a sequence, pass the job itself as `previous`.
+    """
     row = len(problem.setup) - 1 if previous == job else problem.family[unsigned(previous)]
     return unsigned(row), unsigned(problem.family[unsigned(job)])
 
 
 @inline
 def setup_duration(problem: ProblemArrays, position: int, cell: tuple[Any, Any], k: int) -> float:
-    """The actual setup on machine `k`, from its `setup_cell`. Ask only if there are setups."""
+    """The actual time on machine `k` of the setup that `cell`, a `setup_cell`, stands for.
+
+    `position` is the position of the job after the setup. The problem must have setups.
+    """
     return problem.setup[cell[0], cell[1], k] * problem.setup_factor[unsigned(position), k]
 
 
@@ -42,10 +49,11 @@ def setup_duration(problem: ProblemArrays, position: int, cell: tuple[Any, Any],
 def time_forward(
     problem: ProblemArrays, position: int, previous: int, job: int, before: Floats, after: Floats
 ) -> float:
-    """The completion time of `job` on machines that are free at the times `before`.
+    """The completion time of `job` in `position`, on machines that are free at the times `before`.
 
-    Its end on each machine goes to `after`, which may be `before`. The first job of a sequence is
-    its own `previous`.
+    The job's end on each machine is written to `after`, which may be the same array as `before`.
+    `previous` is the job in the position before; for the first job of a sequence, pass `job`
+    itself.
     """
     m = len(before)
     time = problem.release[unsigned(job)]
@@ -71,11 +79,12 @@ def time_forward(
 def time_backward(
     problem: ProblemArrays, position: int, job: int, follower: int, later: Floats, tails: Floats
 ) -> float:
-    """The time from the start of `job` to the end of the schedule, if no release is pending.
+    """The time from the start of `job` to the end of the schedule, if no release delays a job.
 
-    A tail is the longest path from the moment at which a machine is ready for a job, its setup
-    done, to the end. `later` holds the tails of `follower`, or zeros if that is NONE. Those of
-    `job` go to `tails`, which may be `later`.
+    A job's *tail* on a machine is the longest path to the end of the schedule from the moment at
+    which the machine is ready for the job, its setup done. `later` holds the tails of the next job,
+    `follower`, or zeros if `follower` is NONE. The tails of `job` are written to `tails`, which may
+    be the same array as `later`.
     """
     m, time = problem.processing.shape[1], problem.delivery[unsigned(job)]
     has_setup = len(problem.setup) > 0 and follower != NONE
@@ -93,10 +102,10 @@ def time_backward(
 
 
 def no_wait_delays(problem: ProblemArrays, position: int) -> Floats:
-    """The time from one completion to the next, as ``[job in position, previous job]``.
+    """The time from one job's completion to the next, as ``[job in position, previous job]``.
 
-    It holds under no-wait or on one machine, and ignores releases, which can only lengthen it.
-    The diagonal is for a job that opens the sequence.
+    The delays are right under no-wait or on one machine. They ignore release times, which can only
+    lengthen a delay. A diagonal entry is the completion time of a job that opens the sequence.
     """
     n, m = problem.processing.shape
     delays = np.empty((n, n))
@@ -108,6 +117,7 @@ def no_wait_delays(problem: ProblemArrays, position: int) -> Floats:
 def _fill_delays(
     problem: ProblemArrays, position: int, delays: Floats, ends: Floats, scratch: Floats
 ) -> None:
+    """Fill `delays` as `no_wait_delays` describes. `ends` and `scratch` are scratch space."""
     for previous in range(len(delays)):
         for k in range(len(ends)):
             scratch[k] = 0.0

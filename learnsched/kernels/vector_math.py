@@ -1,6 +1,7 @@
 """exp and log on SIMD vectors, to about 15 digits, ten times as fast as the C library's.
 
-Neither checks its argument: `log` needs it from 1e-300 to 1e300, and `exp` from -700 to 700.
+Neither function checks its argument. `log` needs a number from 1e-300 to 1e300, and `exp` a number
+from -700 to 700.
 """
 
 import math
@@ -18,7 +19,11 @@ _EXP = tuple(1 / math.factorial(i) for i in range(12, -1, -1))
 
 @inline
 def log(x: Any) -> Any:
-    """With ``x = 2**e * y`` and y near 1, it is ``e * log(2) + 2 * atanh((y - 1) / (y + 1))``."""
+    """The natural logarithm of each lane of `x`.
+
+    With ``x = 2**e * y`` and y near 1, the logarithm is
+    ``e * log(2) + 2 * atanh((y - 1) / (y + 1))``.
+    """
     exponent = binary_exponent(x * _SQRT_2)
     y = x * power_of_two(0.0 - exponent)
     s = (y - 1.0) / (y + 1.0)
@@ -30,7 +35,10 @@ def log(x: Any) -> Any:
 
 @inline
 def exp(x: Any) -> Any:
-    """With ``x = e * log(2) + y`` and y near 0, it is ``2**e * exp(y)``."""
+    """The exponential function of each lane of `x`.
+
+    With ``x = e * log(2) + y``, e whole and y near 0, the result is ``2**e * exp(y)``.
+    """
     exponent = (x * (1 / _LOG_2) + _WHOLE) - _WHOLE
     y, series = x - exponent * _LOG_2, broadcast(0.0)
     for coefficient in _EXP:
