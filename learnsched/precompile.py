@@ -28,7 +28,10 @@ _LAW = {"formula": "(1 + S) ** -0.1"}
 
 
 def precompile(on_progress: Callable[[int, int], object]) -> None:
-    """Fill the cache, on several cores. `on_progress` gets the tasks done, and their number."""
+    """Compile every kernel into the cache, on several cores.
+
+    `on_progress` is called with the number of tasks done and the number of all tasks.
+    """
     with suppress(OSError):
         cache_root().mkdir(parents=True, exist_ok=True)
     if not (cache_root().is_dir() and os.access(cache_root(), os.W_OK)):
@@ -41,7 +44,11 @@ def precompile(on_progress: Callable[[int, int], object]) -> None:
 
 
 def _instances(learning: dict[str, str] | None) -> Iterator[Instance]:
-    """Lines that between them get every bound and every move, under a law or under a rate."""
+    """Yield tiny instances that together use every bound and every move.
+
+    `learning` is the law to give them. With None, most have a generated learning rate, and the last
+    two have no learning.
+    """
     for machines in (1, 3):
         for objective in ("makespan", "total_completion", "total_tardiness", "max_lateness"):
             for switch in (False, True):
@@ -54,11 +61,13 @@ def _instances(learning: dict[str, str] | None) -> Iterator[Instance]:
 
 
 def _searches(learning: dict[str, str] | None) -> None:
+    """Compile the kernels of the enumeration and of `bnb`, with every bound and dominance rule."""
     for instance in _instances(learning):
         solve(instance, "enumerate")
         solve(instance, "bnb")
         cutoff = 2 * abs(evaluate(instance, range(_JOBS)[::-1]).objective) + 1e4
-        for context, pruners in configure(instance, 1, 10**8):  # also those that join late
+        # A tiny search ends before the costlier bounds join it, so each is called directly.
+        for context, pruners in configure(instance, 1, 10**8):
             for_long_lines = [SuccessorBound(context)] if SuccessorBound.is_valid(context) else []
             for pruner in [*pruners, *for_long_lines]:
                 list(pruner.tune(context.space.root(), cutoff))
@@ -66,6 +75,7 @@ def _searches(learning: dict[str, str] | None) -> None:
 
 
 def _heuristics(learning: dict[str, str] | None) -> None:
+    """Compile the kernels of the general heuristics."""
     for instance in _instances(learning):
         for method in ("neh", "beam"):
             solve(instance, method)
@@ -78,10 +88,12 @@ def _heuristics(learning: dict[str, str] | None) -> None:
 
 
 def _papers() -> None:
+    """Compile the kernels of the papers' methods, and of the rules that users call from Python."""
     families = ("release", "makespan", "bicriteria", "tardiness", "nowait")
     examples = [generate(family, _JOBS) for family in families]
     for method in METHODS.values():
-        if not method.name.startswith(("milp", "cpsat")):  # those compile only what `neh` does
+        # The models are left out, since they compile only the kernels that `neh` does.
+        if not method.name.startswith(("milp", "cpsat")):
             solve(next(filter(method.supports.covers, examples)), method)
     release, tardiness = examples[0], examples[3]
     lee2010.lb1(release, [0])
@@ -90,7 +102,7 @@ def _papers() -> None:
     tardiness2012.property1(tardiness, [0, 1], [1, 0])
 
 
-# Neighbours share few kernels, so that two cores seldom compile the same one.
+# Tasks that are adjacent here share few kernels, so that two cores seldom compile the same one.
 TASKS: tuple[Callable[[], None], ...] = (
     partial(_searches, None),
     partial(_heuristics, _LAW),

@@ -1,4 +1,4 @@
-"""The row of the method table for `auto`. It takes whatever `bnb` takes."""
+"""The row of the method table for `auto`, which supports the same instances as `bnb`."""
 
 from learnsched.bnb.methods import BNB
 from learnsched.runtime.method import Method

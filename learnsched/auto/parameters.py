@@ -8,29 +8,39 @@ from typing import NamedTuple
 
 
 class AutoParameters(NamedTuple):
-    """How `auto` divides its time between proving and improving.
+    """How `auto` divides its time between branch-and-bound ("the search") and the heuristics.
 
     Attributes
     ----------
     most_jobs_to_enumerate
-        Up to here enumeration takes milliseconds, and a first run has far less to compile.
+        An instance with at most this many jobs is enumerated. That takes milliseconds, and a first
+        run has far less to compile.
     trial_seconds, trial_share
-        The search runs for the shorter of these, the second a share of the time limit, before its
-        progress is judged.
+        The search runs for `trial_seconds`, or for `trial_share` of the time limit if that is
+        shorter, before `auto` judges whether a proof is likely.
     optimism
-        Multiplies the time left in that judgement, since a bound rises faster near a proof.
-    ratio_near_proof, ratio_small_gap, ratio_large_gap
-        Seconds of heuristics per second of search: while a proof is expected; else while the
-        gap is under `small_gap`, or no time limit is set; else.
+        The factor by which the time left is multiplied when `auto` judges whether a proof is
+        likely, since the lower bound rises faster near a proof.
+    ratio_near_proof
+        The seconds of heuristics per second of search, during the trial and while a proof is
+        expected.
+    ratio_small_gap, small_gap
+        The seconds of heuristics per second of search when no proof is expected, and either the
+        relative gap is under `small_gap` or no time limit is set.
+    ratio_large_gap
+        The seconds of heuristics per second of search when no proof is expected within the time
+        limit, and the gap is `small_gap` or more.
     least_turn_seconds
-        Of one turn of the heuristics, to outweigh the cost of starting it.
+        The shortest turn of the heuristics. A turn must outweigh the cost of starting it.
     leading_share, beam_optimism
-        Of the heuristics' time, for the beam search or else for iterated greedy. The beam leads if
-        it would give the best schedule, were it to gain this multiple of what a widening gained.
+        Of the beam search and iterated greedy, the more promising gets `leading_share` of the
+        heuristics' time. The beam search is the more promising if its next pass would match the
+        best schedule by gaining `beam_optimism` times what a widening has lately gained.
     closing_share
-        Of the time limit, at the end, in which iterated greedy improves on the beam's last pass.
+        The share of the time limit that is kept at the end, for iterated greedy to improve on the
+        beam search's last pass.
     beam_memory_share
-        Of the memory cap. The search has the rest.
+        The beam search's share of the memory cap. Branch-and-bound has the rest.
     """
 
     most_jobs_to_enumerate: int = 8

@@ -1,4 +1,10 @@
-"""The method `auto`: proving and improving, each in the time that it earns."""
+"""The method `auto`: branch-and-bound and the heuristics, taking turns.
+
+A few jobs are simply enumerated. On a larger instance, branch-and-bound raises the lower bound, and
+between its slices the heuristics improve the schedule. While the bound rises fast enough to promise
+a proof in time, the heuristics get little of the time; otherwise they get half of it or more.
+`time_allocation` makes that decision.
+"""
 
 import math
 
@@ -20,12 +26,13 @@ from learnsched.runtime.threads import ThreadPool
 
 
 def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
-    """Branch-and-bound while a proof is in sight, and else mostly beam search and iterated greedy.
+    """Run branch-and-bound while a proof looks likely, and otherwise mostly the heuristics.
 
-    If the objective counts only due dates, a twentieth of the time then goes to finding an equally
-    good schedule that ends sooner.
+    The heuristics are beam search and iterated greedy. If the objective counts only due dates, a
+    twentieth of the time goes to finding an equally good schedule that ends sooner.
 
-    memory_mb: as for bnb; when it is used up, the heuristics get the time that is left.
+    memory_mb: the cap on memory in megabytes, as for bnb. When the memory is used up, the
+    heuristics get the time that is left.
     """
     instance = run.instance
     shortens = counts_only_due_dates(instance.objective)
@@ -39,6 +46,10 @@ def auto(run: Run, *, memory_mb: Megabytes = 2000) -> None:
 
 
 def _prove_and_improve(run: Run, memory_mb: float) -> None:
+    """Alternate branch-and-bound with the heuristics, which go on alone if the search ends early.
+
+    Where even a depth-first search would need too much memory, only the root is bounded.
+    """
     search_mb = (1 - AUTO.beam_memory_share) * memory_mb
     with ThreadPool(run.threads) as threads:
         solver = Solver(run, threads, search_mb, math.inf, may_delay=True)
@@ -64,9 +75,10 @@ def _prove_and_improve(run: Run, memory_mb: float) -> None:
 
 
 class _Heuristics:
-    """Iterated greedy on every thread and, once no proof is near, a beam search on the first.
+    """The heuristics of `auto`: iterated greedy on every thread, and a beam search on the first.
 
-    Each pass of the beam is guided by the best schedule, and iterated greedy adopts what it finds.
+    The beam search starts only once no proof is near. Each of its passes is guided by the run's
+    best schedule, and iterated greedy adopts any better schedule that a pass finds.
     """
 
     def __init__(self, solver: Solver, allocation: TimeAllocation, memory: float) -> None:
@@ -91,13 +103,18 @@ class _Heuristics:
         solver.threads.run_each(work_on)
 
     def _judge(self, objectives: list[float]) -> None:
-        """After each pass but the first, decide which of the two gets most of the time."""
+        """Decide whether the beam search or iterated greedy gets most of the first thread's time.
+
+        `objectives` holds the result of each pass of the beam search. The decision is made anew
+        after every pass but the first.
+        """
         if len(objectives) > max(self._passes, 1):
             leads = is_promising(objectives, self._solver.run.objective)
             self._share = AUTO.leading_share if leads else 1 - AUTO.leading_share
             self._passes = len(objectives)
 
     def _seconds_left_for_beam(self) -> float:
+        """The seconds that the beam search can still expect, if the shares of time stay as is."""
         run = self._solver.run
         if run.remaining == math.inf:
             return math.inf
@@ -106,6 +123,10 @@ class _Heuristics:
 
 
 def is_promising(objectives: list[float], best: float) -> bool:
-    """Whether a wider pass may reach `best`, by what the last two widenings gained."""
+    """Whether a wider pass of the beam search may reach the objective `best`.
+
+    `objectives` holds the results of two or more passes. The forecast rests on the mean gain of the
+    last two widenings.
+    """
     gain = (max(objectives[-3:]) - objectives[-1]) / len(objectives[-3:-1])
     return objectives[-1] - AUTO.beam_optimism * gain <= best

@@ -1,4 +1,8 @@
-"""How `auto` divides its time between proving and improving."""
+"""How `auto` divides its time between branch-and-bound and the heuristics.
+
+Each second of branch-and-bound ("the search") earns the heuristics some time. They earn little
+while the lower bound rises fast enough to promise a proof, and more once it does not.
+"""
 
 import math
 
@@ -8,14 +12,15 @@ from learnsched.runtime.run import Run
 
 
 class TimeAllocation:
-    """The account of the time that the heuristics are owed, by how fast the lower bound rises.
+    """An account of the time that the heuristics have earned and have not yet been given.
 
     Attributes
     ----------
     share_of_heuristics
-        Their share of the time at present.
+        The share of the time that the heuristics get at present.
     has_earned_beam
-        Whether the search has failed to promise a proof, so that a beam is worth compiling.
+        Whether a proof has at some point looked out of reach, so that the beam search is worth
+        compiling.
     """
 
     def __init__(self, run: Run) -> None:
@@ -25,7 +30,10 @@ class TimeAllocation:
         self.share_of_heuristics, self.has_earned_beam = 0.0, False
 
     def seconds_owed_to_heuristics(self) -> float:
-        """The seconds to spend on the heuristics now. Ask between turns of the search."""
+        """The seconds to spend on the heuristics now, which are booked as spent.
+
+        Call this between turns of the search. The result is 0 until enough for a turn is owed.
+        """
         run = self._run
         searched = run.elapsed - self._given
         if not self._history or searched > 1.1 * self._history[-1][0]:  # keeps the list short
@@ -42,10 +50,11 @@ class TimeAllocation:
         return seconds
 
     def end_search(self) -> None:
-        """Leave all the time to the heuristics."""
+        """Record that the search has ended, which leaves all the time to the heuristics."""
         self.share_of_heuristics, self.has_earned_beam = 1.0, True
 
     def _heuristics_per_second(self, searched: float) -> float:
+        """The seconds of heuristics that a second of search earns, after `searched` seconds."""
         run = self._run
         trial = min(AUTO.trial_seconds, AUTO.trial_share * (run.elapsed + run.remaining))
         if searched < trial or self._expects_proof(searched):
@@ -57,7 +66,11 @@ class TimeAllocation:
         )
 
     def _expects_proof(self, searched: float) -> bool:
-        """Whether the gap closes in time, if each quadrupling of the time gains as much."""
+        """Whether the lower bound is expected to reach the best objective in the time left.
+
+        The forecast assumes that each quadrupling of the search time raises the bound as much as
+        the last quadrupling did. At most an hour counts as left.
+        """
         run, bound = self._run, self._run.lower_bound or 0.0
         earlier = [old for seconds, old in self._history if seconds <= searched / 4]
         if not earlier or bound <= earlier[-1]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from learnsched.enumeration.methods import ENUMERATE
 from learnsched.problem.instance import Instance
 
-MOST_JOBS = 9  # 362,880 sequences. Each job more multiplies the time and the memory.
+MOST_JOBS = 9  # 362,880 sequences. Each further job multiplies the time and the memory.
 
 
 class Completions:
@@ -27,7 +27,7 @@ class Completions:
         return float(self._values[self._block(prefix)].min())
 
     def best_sequence(self, prefix: Sequence[int] = ()) -> list[int]:
-        """A sequence that starts with `prefix` and reaches `best`."""
+        """A sequence that starts with `prefix` and has the lowest objective of all that do."""
         rank = int(self._values[self._block(prefix)].argmin())
         sequence, left = list(prefix), [job for job in range(self._n) if job not in prefix]
         while left:
@@ -36,7 +36,7 @@ class Completions:
         return sequence
 
     def _block(self, prefix: Sequence[int]) -> slice:
-        """Where the sequences that start with `prefix` stand in lexicographic order."""
+        """The slice of the lexicographic order that holds the sequences starting with `prefix`."""
         rank, left = 0, list(range(self._n))
         for job in prefix:
             rank = rank * len(left) + left.index(job)

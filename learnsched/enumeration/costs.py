@@ -11,9 +11,10 @@ MAKESPAN = list(CRITERIA).index("makespan")
 
 
 def _compile(criteria: list[Criterion]) -> Callable[[float, Any], Any]:
-    """A compiled function of a completion time and `DueDates`, which returns a cost per criterion.
+    """Compile one function that returns a job's cost under each of `criteria`, as a tuple.
 
-    numba cannot loop over functions. So each criterion's function calls the one for the rest.
+    The function takes a completion time and the job's `DueDates`. numba cannot loop over functions,
+    so it is built by recursion: the first criterion's cost, then the costs of the other criteria.
     """
     own: Callable[[Any, Any], Any] = inline(criteria[0].job_cost)
     if len(criteria) == 1:

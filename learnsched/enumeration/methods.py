@@ -4,7 +4,7 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.features import GENERAL
 from learnsched.runtime.method import Method
 
-# Its costs are compiled from the table of criteria, so it takes a new criterion at once.
+# The enumeration compiles its costs from the table of criteria, so it supports every criterion.
 ENUMERATE = Method(
     "enumerate",
     "every sequence, no pruning",

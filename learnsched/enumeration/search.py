@@ -1,8 +1,12 @@
 """Every sequence, with no pruning: the reference that all other methods are tested against.
 
-The enumeration times its sequences with code of its own, which no other method shares. A *head* is
-the start of a sequence: all but its last few jobs. Python runs through the heads. For each head it
-tabulates the factors after every set of the other jobs, and a kernel runs through their orders.
+The enumeration times its sequences with code of its own, which no other method shares. It visits
+them in lexicographic order, and times each from the first position in which it differs from the
+sequence before.
+
+A sequence is split into its last ten jobs, at most, and the *head* that comes before them. Python
+runs through the heads. For each head it tabulates the times of a job after every subset of the jobs
+outside the head, and a kernel then runs through all orders of those jobs.
 """
 
 import math
@@ -27,49 +31,56 @@ from learnsched.problem.instance import (
 from learnsched.problem.optimality import least_tolerance
 from learnsched.runtime.run import Run
 
-_TAIL_JOBS = 10  # their orders take a tenth of a second, against a millisecond for the tables
+# The jobs after the head. Their orders take a tenth of a second, and their tables a millisecond.
+_TAIL_JOBS = 10
 
 
 class _Data(NamedTuple):
     """The arrays of an instance that the kernel reads."""
 
-    visits: NDArray[np.bool_]
+    visits: NDArray[np.bool_]  # [job, machine]: whether the job has an operation on the machine
     family: Ints
-    setup: Floats  # [previous family, family, machine], then a row for a first visitor; or empty
+    # [previous family, family, machine], with a last row for a machine's first visitor; empty
+    # without setups
+    setup: Floats
     release: Floats
     due: Floats
     last_on_time: Floats
     weight: Floats
-    coefficients: tuple[float, ...]  # in the order of `CRITERIA`
+    coefficients: tuple[float, ...]  # the objective's coefficients, in the order of `CRITERIA`
     no_wait: bool
     is_plain: bool  # there are no skips and no deterioration
-    prefers_shorter: bool
+    prefers_shorter: bool  # whether a tie in the objective goes to the lower makespan
     widest_tie: float  # objectives that differ by more are never a tie, however large they are
 
 
 class _Tables(NamedTuple):
-    """A row for each job of a head, and then one for each (set of the other jobs, next job)."""
+    """The actual times of the operations, for all sequences that start with one head.
+
+    The first rows belong to the jobs of the head. Then comes a row for each pair of a set of placed
+    jobs from outside the head and the job that follows that set.
+    """
 
     head_length: int
-    number: Ints  # [job]: among the other jobs, from 0
+    number: Ints  # [job]: its number among the jobs outside the head, from 0
     time: Floats  # [row, machine]: an operation that starts at t takes time + growth * t
-    growth: Floats
-    setup_factor: Floats
-    allowed: NDArray[np.bool_]  # [row]: whether all that must come before the job has
+    growth: Floats  # [row, machine]: the rate of deterioration, times the operation's factor
+    setup_factor: Floats  # [row, machine]: the factor of the setup before the operation
+    allowed: NDArray[np.bool_]  # [row]: whether every job that must precede the row's job is placed
 
 
 class _Cursor(NamedTuple):
     """The sequence at which the enumeration stands, timed job by job, and the best one so far."""
 
-    order: Ints
-    placed: Ints  # [jobs placed]: the set of those that are not of the head, a bit each
-    end: Floats  # [jobs placed, machine]
-    last_family: Ints  # [jobs placed, machine]
-    cost: Floats  # [jobs placed, criterion]
+    order: Ints  # the current sequence
+    placed: Ints  # [jobs placed]: the set of the placed jobs outside the head, a bit for each
+    end: Floats  # [jobs placed, machine]: when the machine is free
+    last_family: Ints  # [jobs placed, machine]: the row of `_Data.setup` for the last visitor
+    cost: Floats  # [jobs placed, criterion]: the criterion's value so far
     best_order: Ints
     best: Floats  # the least objective, and the makespan of `best_order`
     first_changed: Ints  # the first position that must be timed again; -1 after the last sequence
-    objectives: Floats  # of every sequence, in lexicographic order; empty unless they are wanted
+    objectives: Floats  # every sequence's objective, in lexicographic order; empty if not wanted
     passed: Ints  # how many entries of `objectives` lie behind the cursor
 
 
@@ -119,9 +130,14 @@ def all_objectives(instance: Instance) -> Floats:
 
 
 def _heads(before: NDArray[np.bool_], length: int) -> Iterator[list[int]]:
-    """Every way to open a sequence with `length` jobs, in lexicographic order."""
+    """Yield every allowed start of a sequence that has `length` jobs, in lexicographic order.
+
+    ``before[i, j]`` says whether job i must come before job j. The same list is yielded each time,
+    and changed in place.
+    """
     head: list[int] = []
-    waiting, least = before.sum(axis=0), 0  # a job in the head waits for -1 jobs
+    # `waiting` counts each job's unplaced predecessors, and is -1 for a job in the head.
+    waiting, least = before.sum(axis=0), 0
     while True:
         if len(head) == length:
             yield head
@@ -177,6 +193,7 @@ def _make_cursor(instance: Instance, data: _Data) -> _Cursor:
 def _make_tables(
     instance: Instance, before: NDArray[np.bool_], head: list[int], others: Ints
 ) -> _Tables:
+    """The `_Tables` for the sequences that start with `head` and go on with the jobs `others`."""
     (n, m), count, law = instance.processing.shape, len(others), law_of(instance)
     placed = np.ones((1 << count, n), dtype=bool)
     placed[:, others] = np.arange(1 << count)[:, None] >> np.arange(count) & 1
@@ -203,13 +220,17 @@ def _make_tables(
 
 @kernel
 def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
-    """Take up to `steps` steps through the orders after the head. Returns the sequences scored."""
+    """Advance the cursor through up to `steps` orders of the jobs after the head.
+
+    Returns the number of sequences scored. An order that breaks a rule takes a step, but is not
+    scored.
+    """
     order, n, scored = cursor.order, len(cursor.order), 0
     for _step in range(steps):
         r = cursor.first_changed[0]
         while r < n and _place(data, tables, cursor, r):
             r += 1
-        if r < n:  # a job is too early: go to the last order that begins so
+        if r < n:  # job r breaks a rule: skip all orders with the same first r + 1 jobs
             _reverse(order, r + 1)
             skipped = 1
             for count in range(2, n - r if len(cursor.objectives) else 0):
@@ -237,7 +258,10 @@ def _visit(data: _Data, tables: _Tables, cursor: _Cursor, steps: int) -> int:
 
 @inline
 def _place(data: _Data, tables: _Tables, cursor: _Cursor, position: int) -> bool:
-    """Time the job in `position`. Returns False if it may not stand there."""
+    """Time the job in `position` of the cursor's sequence, and add its cost.
+
+    Returns False if a rule on the order forbids the job in that position.
+    """
     (n, m), head = data.visits.shape, tables.head_length
     r, next_r = np.uint64(position), np.uint64(position + 1)  # unsigned indices are quicker
     job, row = np.uint64(cursor.order[r]), r
@@ -280,9 +304,10 @@ def _place(data: _Data, tables: _Tables, cursor: _Cursor, position: int) -> bool
 
 @inline
 def _next_permutation(order: Ints, fixed: int) -> int:
-    """Step to the next order of the jobs from `fixed` on.
+    """Rearrange ``order[fixed:]`` into its next permutation in lexicographic order.
 
-    Returns the first position changed, or -1 after the last order. The jobs past it are ascending.
+    Returns the first position that changed, after which the jobs are in ascending order. Returns -1
+    if there is no next permutation.
     """
     pivot = len(order) - 2
     while pivot >= fixed and order[pivot] > order[pivot + 1]:
@@ -299,6 +324,7 @@ def _next_permutation(order: Ints, fixed: int) -> int:
 
 @inline
 def _reverse(order: Ints, low: int) -> None:
+    """Reverse ``order[low:]`` in place."""
     high = len(order) - 1
     while low < high:
         order[low], order[high] = order[high], order[low]
