@@ -1,4 +1,12 @@
-"""Simulated annealing that finds its own temperature, by steering how often it accepts a loss."""
+"""Simulated annealing that sets its own temperature.
+
+A move puts a job, or a block of jobs, into its best other slot, or swaps two jobs. A move that
+worsens the objective (a *loss*) is accepted with probability ``exp(-loss / temperature)``.
+
+No temperature suits every instance. So the search aims at a share of losses to accept, and after
+each loss nudges the temperature towards that share. The share falls during a *round* of cooling.
+Then the temperature is raised, and a longer round begins.
+"""
 
 import math
 from typing import Annotated, NamedTuple
@@ -28,18 +36,21 @@ from learnsched.runtime.run import Run
 
 Acceptance = Annotated[float, Ge(1e-6), Le(0.9)]
 
+# Entries of `_Cooling.values`. The round's start and length are counted in steps.
 _TEMPERATURE, _ROUND_START, _ROUND_LENGTH = range(3)
 
 
 class _Cooling(NamedTuple):
-    values: Floats
+    """The state of the cooling schedule, and the options of `solve` that the kernel reads."""
+
+    values: Floats  # _TEMPERATURE (0 until the first loss), _ROUND_START and _ROUND_LENGTH
     first_acceptance: float
     last_acceptance: float
     swap_share: float
 
 
 class _Annealing(Metaheuristic):
-    """Annealing as a search that can pause. The run must have a sequence to start from."""
+    """Simulated annealing as a search that can pause. The run must have a sequence already."""
 
     def __init__(self, run: Run, stream: int, first: float, last: float, swaps: float) -> None:
         super().__init__(run, stream)
@@ -71,12 +82,12 @@ def solve(
     last_acceptance: Acceptance | None = None,
     swap_share: Fraction = 0.3,
 ) -> None:
-    """Move a job to its best other slot, or swap two; cool in rounds that grow longer.
+    """Move a job to its best other slot, or swap two jobs; cool in rounds that grow longer.
 
     iterations: stop after this many moves, in place of the default budget.
-    first_acceptance, last_acceptance: the share of worsening moves to accept as a round begins
-    and ends; the temperature follows. The defaults are 10 / jobs, within 0.05 to 0.6, and an
-    eighth of the first.
+    first_acceptance, last_acceptance: the share of worsening moves to accept as a round begins, and
+    as it ends; the temperature adapts to reach that share. By default the first is 10 / jobs, kept
+    within 0.05 to 0.6, and the last is an eighth of the first.
     swap_share: the share of moves that are swaps.
     """
     first = first_acceptance or min(max(10 / run.instance.num_jobs, 0.05), 0.6)
@@ -93,7 +104,10 @@ def _anneal(
     most_iterations: int,
     end_step: float,
 ) -> None:
-    """Make moves until `last_step`. The whole search is expected to stop at `end_step`."""
+    """Make moves until the step count reaches `last_step`, or the iterations are used up.
+
+    `end_step` is the step count at which the whole search is expected to stop.
+    """
     order, n = state.order, len(state.order)
     while workspace.steps[0] < last_step and state.counts[ITERATIONS] < most_iterations:
         state.counts[ITERATIONS] += 1
@@ -120,7 +134,11 @@ def _anneal(
 
 @inline
 def _progress(values: Floats, step: int, end_step: float) -> float:
-    """How far the round has come, from 0 to 1. The last one is stretched to `end_step`."""
+    """How far the round of cooling has come at `step`, from 0 to 1.
+
+    When a round is over, this function raises the temperature and starts a longer round. A round
+    that starts within three of its lengths of `end_step` is the last, and ends at `end_step`.
+    """
     length, left = values[_ROUND_LENGTH], max(1.0, end_step - values[_ROUND_START])
     progress = (step - values[_ROUND_START]) / (left if left < 3 * length else length)
     if progress >= 1 and left >= 3 * length:
@@ -131,7 +149,11 @@ def _progress(values: Floats, step: int, end_step: float) -> float:
 
 @inline
 def _accepts(cooling: _Cooling, loss: float, progress: float, draw: float) -> bool:
-    """The Metropolis test. Each answer nudges the temperature towards the share wanted."""
+    """Whether a move that worsens the objective by `loss` passes the Metropolis test.
+
+    `draw` is a uniform random number. The test also nudges the temperature, so that the share of
+    accepted losses approaches the share that is wanted at this `progress` of the round.
+    """
     first, last = cooling.first_acceptance, cooling.last_acceptance
     wanted = first * (last / first) ** progress
     temperature = cooling.values[_TEMPERATURE] or ANNEALING.first_temperature * loss

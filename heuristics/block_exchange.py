@@ -1,11 +1,13 @@
 """Annealing by block exchanges, for lines on which no job waits.
 
-There, the time between two completions depends on the two jobs alone, but for learning. So a
-sequence is a tour through the jobs and a dummy job, and exchanging two neighbouring blocks of any
-length changes three arcs and keeps the direction of all others.
+On a no-wait line, or on one machine, the *delay* from one completion to the next depends on the two
+jobs alone, learning aside. So a sequence is a travelling salesman's tour through the jobs and a
+dummy job, with the delays as the lengths of the arcs. A move exchanges two adjacent blocks of any
+length: A B C D becomes A C B D. That changes three arcs, and keeps the direction of all others.
 
-A move passes three tests, each dearer than the last: its three arcs, in O(1); the objective from
-delays that are scaled by position, in O(n); and the true objective. So it holds under any law.
+A move must pass three tests, each costlier than the one before: the change in its three arcs, in
+O(1); an estimate of the objective from delays that are scaled by position, in O(n); and the true
+objective. The last test makes the results right under any law.
 """
 
 import math
@@ -30,28 +32,29 @@ from learnsched.problem.instance import Instance, law_of
 from learnsched.runtime.run import Run
 
 _SUPPORT = GENERAL.requiring(NO_WAIT)
-_VALUE, _ESTIMATE = range(2)
+_VALUE, _ESTIMATE = range(2)  # entries of `_Tour.values`
 
 
 class _Tour(NamedTuple):
-    """A sequence under annealing, and its arcs. Job n is the dummy, at position n."""
+    """The sequence under annealing, and the delays between jobs. Job n is the dummy job."""
 
-    order: Ints
-    position: Ints  # [job]
-    trial: Ints  # scratch space, like `order`
-    values: Floats  # the true objective of `order`, and its estimate
-    delay: Floats  # [job, next job], in mid-sequence; from the dummy, a job's whole length
-    reduced: Floats  # the same, less the duals of the best assignment of successors
-    successors: Ints  # [job, rank]: those with the least reduced delay
-    scale: Floats  # [position]: the delays there, relative to `delay`
+    order: Ints  # [position]: the job there; the dummy stays in position n
+    position: Ints  # [job]: its position in `order`
+    trial: Ints  # scratch space for the sequence after a move
+    values: Floats  # the true objective of `order`, and its estimate from the delays
+    delay: Floats  # [job, next job], in mid-sequence; from the dummy, the next job's whole length
+    reduced: Floats  # [job, next job]: `delay` less the duals of the best assignment of successors
+    successors: Ints  # [job, rank]: the next jobs with the least reduced delay, least first
+    scale: Floats  # [position]: the size of the delays in that position, relative to `delay`
     delay_cost: Floats  # [position]: about what a unit of `delay` there adds to the objective
-    typical_loss: float  # a reduced delay, in which temperatures are measured
+    typical_loss: float  # the mean reduced delay of `successors`: the unit of temperature
 
 
 def table_steps(instance: Instance) -> float:
-    """The work of making a `BlockExchange`; infinite where it does not pay.
+    """The steps that making a `BlockExchange` takes; infinite where block exchanges do not pay.
 
-    It pays where the arcs decide much of the objective, and their table is quick to make.
+    Block exchanges pay where the delays decide much of the objective, and the table of delays is
+    quick to make.
     """
     (n, m), objective = instance.processing.shape, instance.objective
     steps = n * n * (2 * m + n // 30)
@@ -66,12 +69,15 @@ def table_steps(instance: Instance) -> float:
 
 
 class BlockExchange:
-    """Ever longer rounds of annealing, each from the best sequence of a search, which it improves.
+    """Rounds of annealing by block exchanges, which improve the best sequence of another search.
+
+    Each round starts from the best sequence in that search's `SearchState`, writes any better
+    sequence back, and is longer than the round before.
 
     Attributes
     ----------
     round_steps
-        The length of the last round that was started.
+        The length, in steps, of the last round that was started.
     """
 
     def __init__(self, run: Run, workspace: Workspace, state: SearchState) -> None:
@@ -81,7 +87,7 @@ class BlockExchange:
         self.round_steps = BLOCK_EXCHANGE.first_round * len(state.order) ** 2
 
     def start_round(self) -> int:
-        """Heat the best sequence. Returns the step count at which the round ends."""
+        """Start a round from the best sequence. Returns the step count at which the round ends."""
         tour, now = self._tour, int(self._workspace.steps[0])
         tour.order[:-1] = self._state.best_order
         tour.position[tour.order] = np.arange(len(tour.order))
@@ -96,7 +102,7 @@ class BlockExchange:
 
 
 def _make_tour(run: Run, problem: ProblemArrays, order: Ints) -> _Tour:
-    """The arcs of the run's instance, under the factors that the sequence `order` meets."""
+    """A `_Tour` of the run's instance, with delays from the factors along the sequence `order`."""
     instance, n = run.instance, len(order)
     visits, factors = instance.visits[order], law_of(instance).factors_along(order.tolist())
     scale = factors.sum(axis=1) / visits.sum(axis=1)
@@ -108,7 +114,7 @@ def _make_tour(run: Run, problem: ProblemArrays, order: Ints) -> _Tour:
     duals = AssignmentDuals(delay)
     for _ in duals.slices():
         if run.should_stop():
-            break  # any duals will do
+            break  # duals that are not optimal only make the choice of moves less apt
     reduced = delay - duals.rows[:, None]
     reduced -= duals.columns
     successors = np.stack([ranking(row)[: BLOCK_EXCHANGE.successors].copy() for row in reduced])
@@ -132,7 +138,11 @@ def _make_tour(run: Run, problem: ProblemArrays, order: Ints) -> _Tour:
 def _anneal(
     workspace: Workspace, state: SearchState, tour: _Tour, cooling: tuple[int, int], last_step: int
 ) -> None:
-    """Try moves until `last_step`. The temperature falls to 0 between the steps of `cooling`."""
+    """Try block exchanges until the step count reaches `last_step`.
+
+    `cooling` holds the step counts at which the round starts and ends. Between them the temperature
+    falls linearly to 0.
+    """
     n, steps, trial = len(state.order), workspace.steps, tour.trial
     while steps[0] < last_step:
         progress = (steps[0] - cooling[0]) / (cooling[1] - cooling[0])
@@ -163,9 +173,11 @@ def _anneal(
 
 @inline
 def _find_cuts(tour: _Tour, start: int, slack: float) -> tuple[int, int, int, int]:
-    """Three cuts, one of them before position `start`, whose new arcs lose less than `slack`.
+    """Find a block exchange that lengthens the tour by less than `slack`.
 
-    They come in ascending order, and are all 0 if none are found. Then come the arcs tried.
+    An exchange cuts the tour before three positions, and one of them must be `start`. Returns the
+    three positions in ascending order, or three zeros if no exchange is found, and then the number
+    of arcs tried.
     """
     order, reduced = tour.order, tour.reduced
     a, after_a, tried = order[start - 1], order[start], 0
@@ -193,6 +205,7 @@ def _find_cuts(tour: _Tour, start: int, slack: float) -> tuple[int, int, int, in
 
 @inline
 def _breaks_a_rule(state: SearchState, order: Ints, first: int, middle: int, end: int) -> bool:
+    """Whether a rule on the order forbids ``order[middle:end]`` before ``order[first:middle]``."""
     if len(state.before):
         for earlier in order[first:middle]:
             for later in order[middle:end]:
@@ -203,7 +216,10 @@ def _breaks_a_rule(state: SearchState, order: Ints, first: int, middle: int, end
 
 @inline
 def _estimate(problem: ProblemArrays, tour: _Tour, order: Ints) -> float:
-    """The objective from the scaled delays, but for a maximum lateness."""
+    """Estimate the objective of `order` from the scaled delays.
+
+    The estimate leaves out maximum lateness and maximum tardiness.
+    """
     n = len(order) - 1
     previous, time, cost = unsigned(n), 0.0, 0.0
     for r in range(n):

@@ -1,4 +1,10 @@
-"""A steady-state genetic algorithm in which every child is improved by local search."""
+"""A steady-state genetic algorithm in which every child is improved by local search.
+
+Children are bred one at a time: two random members are crossed, the child is perturbed, and local
+search takes it to a local optimum. The child then replaces the worst member, if it is better and no
+member has the same objective. After many rejected children in a row, the population is drawn
+afresh, by default at twice the size.
+"""
 
 from typing import Annotated, NamedTuple
 
@@ -27,19 +33,24 @@ from learnsched.runtime.run import Run
 
 PopulationSize = Annotated[int, Ge(2), Le(10_000)]
 
-# Entries of `counts`: the full size, the members, and children rejected since one was kept.
+# Entries of `_Population.counts`: the size of a full population, the number of members at present,
+# and the number of children rejected since the last one that was kept.
 _SIZE, _ALIVE, _REJECTED = range(3)
 
 
 class _Population(NamedTuple):
+    """The sequences that the genetic algorithm breeds from."""
+
     members: Ints  # [member, position]
-    values: Floats
-    counts: Ints
+    values: Floats  # [member]: its objective
+    counts: Ints  # _SIZE, _ALIVE and _REJECTED
     marks: Ints  # scratch space for the crossover
-    mutation: int
+    mutation: int  # how many of a child's jobs are taken out and inserted again
 
 
 class _Genetic(Metaheuristic):
+    """The genetic algorithm as a search that can pause."""
+
     def __init__(self, run: Run, stream: int, size: int | None, mutation: int) -> None:
         super().__init__(run, stream)
         n, largest = run.instance.num_jobs, size or GENETIC.largest_size
@@ -65,8 +76,8 @@ def solve(
     """Cross two members, mutate the child, improve it by insertion, and replace the worst member.
 
     iterations: stop after this many children, in place of the default budget.
-    population: a fixed size. By default it starts at 4, and doubles up to 64 each time that the
-    population stops improving and is drawn afresh.
+    population: a fixed number of members. By default the population starts at 4, and doubles, up to
+    64, each time that it stops improving and is drawn afresh.
     mutation: how many of a child's jobs are taken out and inserted again.
     """
     run_metaheuristic(run, lambda stream: _Genetic(run, stream, population, mutation), iterations)
@@ -80,6 +91,7 @@ def _evolve(
     last_step: int,
     most_iterations: int,
 ) -> None:
+    """Breed and improve children until step `last_step`, or until the iterations are used up."""
     while workspace.steps[0] < last_step and state.counts[ITERATIONS] < most_iterations:
         local_search_move(workspace, state)
         if is_local_optimum(state):
@@ -90,7 +102,12 @@ def _evolve(
 
 @subroutine
 def _admit(population: _Population, child: Ints, value: float) -> None:
-    """Keep a child that is better than the worst member. For variety, equal values stay out."""
+    """Offer `child`, whose objective is `value`, to the population.
+
+    While there is room, the child is added. Otherwise it replaces the worst member, unless it is
+    worse, or has the same objective as some member, which would reduce variety. Too many rejections
+    in a row empty the population, and double its size as far as the arrays allow.
+    """
     counts, values = population.counts, population.values
     member, duplicate = 0, False
     for i in range(counts[_ALIVE]):
@@ -113,7 +130,11 @@ def _admit(population: _Population, child: Ints, value: float) -> None:
 
 @subroutine
 def _breed(population: _Population, state: SearchState) -> None:
-    """Start the next child; or, while there is room, a new member: NEH from a random order."""
+    """Put the next sequence to improve into `state`: the perturbed child of two random members.
+
+    While the population has room, all jobs are taken out in random order instead, so that the local
+    search builds a new member as NEH would.
+    """
     alive, members = population.counts[_ALIVE], population.members
     if alive < population.counts[_SIZE]:
         remove_at_random(state, len(state.order))

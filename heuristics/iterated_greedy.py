@@ -1,6 +1,11 @@
-"""Iterated greedy (Ruiz and Stützle, 2007): remove a few jobs, insert them again, descend.
+"""Iterated greedy (Ruiz and Stützle, 2007).
 
-Where no job waits, it takes turns with the annealing of `block_exchange`.
+An iteration removes a few jobs from the sequence, inserts each again in its best slot, and improves
+the result by local search. A better sequence is always accepted. A worse one (a *loss*) is accepted
+with a probability that falls with the size of the loss; otherwise the search goes back to the last
+sequence that it accepted.
+
+On lines where no job waits, iterated greedy takes turns with the annealing of `block_exchange`.
 """
 
 import math
@@ -31,22 +36,22 @@ from learnsched.runtime.run import Run
 
 REMOVALS = 8
 
-_ACCEPTED, _TYPICAL_LOSS = range(2)
+_ACCEPTED, _TYPICAL_LOSS = range(2)  # entries of `_Acceptance.values`
 
 
 class _Acceptance(NamedTuple):
     """The last sequence accepted, with what the acceptance rule and the perturbation need."""
 
     accepted: Ints
-    values: Floats
-    removals: int
-    temperature: float
+    values: Floats  # the objective of `accepted`, and the running mean of the losses
+    removals: int  # the most jobs that a perturbation removes
+    temperature: float  # as a share of the mean loss
 
 
 class IteratedGreedy(Metaheuristic):
     """Iterated greedy as a search that can pause.
 
-    With no sequence to adopt from the run, it builds its first one as NEH does.
+    If the run has no sequence to start from, the search builds its first sequence as NEH does.
     """
 
     def __init__(
@@ -61,8 +66,9 @@ class IteratedGreedy(Metaheuristic):
         self._exchange: BlockExchange | None = None
         self._exchanging = False
         self._turn_end = BLOCK_EXCHANGE.first_turn_steps + table_steps(run.instance)
-        self._turn_start = (0, math.inf)  # the steps done, and the best objective
-        self._gains = {False: 0.0, True: 0.0}  # per step of late, by `_exchanging`
+        self._turn_start = (0, math.inf)  # the step count and best objective as the turn began
+        # The recent gain per step of insertion (False) and of block exchanges (True).
+        self._gains = {False: 0.0, True: 0.0}
 
     def _search_until(self, last_step: int) -> None:
         if self.workspace.steps[0] >= self._turn_end:
@@ -74,14 +80,17 @@ class IteratedGreedy(Metaheuristic):
             _iterate(self.workspace, self.state, self._acceptance, last_step, self.most_iterations)
 
     def _next_turn(self) -> None:
-        """Change between insertion and block exchanges. The one that gains more gets longer."""
+        """Switch from insertion to block exchanges, or back.
+
+        Whichever of the two has lately gained more per step gets the longer turns.
+        """
         now, best, gains = int(self.workspace.steps[0]), self.state.values[BEST], self._gains
         if self._exchange:
             gain = (self._turn_start[1] - best) / (now - self._turn_start[0])
             gains[self._exchanging] = gains[self._exchanging] / 2 + gain
         elif best < math.inf:
             self._exchange = BlockExchange(self.run, self.workspace, self.state)
-        else:  # it has not yet built its first sequence
+        else:  # the search has not yet built its first sequence
             self._turn_end = now + BLOCK_EXCHANGE.first_turn_steps
             return
         if self._exchanging:
@@ -103,10 +112,10 @@ def solve(
 ) -> None:
     """Remove a few jobs, put each back in its best slot, and improve the result by insertion.
 
-    iterations: stop after this many, in place of the default budget.
+    iterations: stop after this many iterations, in place of the default budget.
     removals: the most jobs removed at once.
-    temperature: for accepting a worse sequence, as a share of the typical loss. The default is
-    6 / jobs, within 0.1 to 0.3.
+    temperature: how readily a worse sequence is accepted, as a share of the typical worsening. The
+    default is 6 / jobs, kept within 0.1 to 0.3.
     """
     run_metaheuristic(
         run, lambda stream: IteratedGreedy(run, stream, removals, temperature), iterations
@@ -121,6 +130,7 @@ def _iterate(
     last_step: int,
     most_iterations: int,
 ) -> None:
+    """Run iterated greedy until step `last_step`, or until the iterations are used up."""
     while workspace.steps[0] < last_step and state.counts[ITERATIONS] < most_iterations:
         local_search_move(workspace, state)
         if is_local_optimum(state):
@@ -131,7 +141,10 @@ def _iterate(
 
 @inline
 def _accept_or_go_back(state: SearchState, rule: _Acceptance) -> None:
-    """The Metropolis test, at a temperature that follows the running mean of the losses."""
+    """Accept the current sequence if it passes the Metropolis test, or restore the last accepted.
+
+    The temperature is proportional to the running mean of the losses.
+    """
     values = rule.values
     value, allowed = state.values[VALUE], values[_ACCEPTED]
     if is_better(allowed, value):

@@ -1,6 +1,9 @@
-"""Local search by insertion, one move at a time so that it can pause anywhere.
+"""Local search by insertion, one move at a time so that the search can pause anywhere.
 
-A move takes a block of jobs out of the sequence, and puts it back in its best slot.
+A move takes a block of jobs out of the sequence, and puts it back in its best slot. The jobs take
+turns at starting the block, in random order. After as many moves without a gain as there are jobs,
+the sequence counts as a local optimum. To leave a local optimum, `perturb` takes some jobs out; the
+next moves insert these waiting jobs one by one.
 """
 
 from typing import NamedTuple
@@ -17,10 +20,10 @@ from learnsched.kernels.costs import is_better
 from learnsched.kernels.random_numbers import RandomStream, make_stream, random_index, uniform
 from learnsched.problem.arrays import Floats, Ints
 
-# Entries of `SearchState.counts`: the jobs in the sequence, the moves left until it counts as a
-# local optimum, the index into `turns`, and the iterations done.
+# Entries of `SearchState.counts`: the number of jobs in the sequence, the moves left until the
+# sequence counts as a local optimum, the index into `turns`, and the iterations done.
 PLACED, UNTRIED, TURN, ITERATIONS = range(4)
-# Entries of `SearchState.values`: the objectives of the two sequences.
+# Entries of `SearchState.values`: the objectives of `order` and of `best_order`.
 VALUE, BEST = range(2)
 
 
@@ -29,12 +32,12 @@ class SearchState(NamedTuple):
 
     order: Ints  # the first counts[PLACED] jobs are sequenced; the others wait to be inserted
     best_order: Ints
-    turns: Ints  # the order in which jobs are tried
-    counts: Ints
-    values: Floats
+    turns: Ints  # the order in which the jobs take their turns at being moved
+    counts: Ints  # PLACED, UNTRIED, TURN and ITERATIONS
+    values: Floats  # VALUE and BEST
     stream: RandomStream
-    longest_block: int
-    before: NDArray[np.bool_]  # [job, job]: the rules on the order; empty if there are none
+    longest_block: int  # the most consecutive jobs that one move takes
+    before: NDArray[np.bool_]  # [i, j]: whether job i must precede job j; empty without rules
 
 
 def make_state(
@@ -55,7 +58,7 @@ def make_state(
 
 @macro
 def local_search_move(workspace: Workspace, state: SearchState) -> None:
-    """Insert the next waiting job, or else move the next block in turn to its best slot."""
+    """Insert the next waiting job or, if none waits, move the next block to its best slot."""
     origin, size, end = remove_block(state)
     favoured = random_index(state.stream, size + 1)
     slot, value = best_slot(workspace, state.order, size, end, favoured, end)
@@ -64,15 +67,16 @@ def local_search_move(workspace: Workspace, state: SearchState) -> None:
 
 @inline
 def is_local_optimum(state: SearchState) -> bool:
-    """Whether all jobs are placed, and each has since had a turn without a gain."""
+    """Whether all jobs are placed, and the last n moves, for n jobs, have gained nothing."""
     return state.counts[PLACED] == len(state.order) and state.counts[UNTRIED] <= 0
 
 
 @subroutine
 def remove_block(state: SearchState) -> tuple[int, int, int]:
-    """Make the next waiting job, or else the next in turn, the block ``order[size:end]``.
+    """Choose the next block to insert, and put it at ``order[size:end]``, behind the sequence.
 
-    Returns the slot that it came from, `size` and `end`.
+    The block is the next waiting job. If no job waits, the block starts with the job whose turn it
+    is, and has a random length. Returns the slot that the block came from, `size` and `end`.
     """
     order, counts, n = state.order, state.counts, len(state.order)
     if counts[PLACED] < n:
@@ -81,7 +85,7 @@ def remove_block(state: SearchState) -> tuple[int, int, int]:
     origin = 0
     while order[origin] != state.turns[turn]:
         origin += 1
-    other = random_index(state.stream, turn + 1)  # shuffles the next round
+    other = random_index(state.stream, turn + 1)  # shuffles the turns for the next round
     state.turns[turn], state.turns[other] = state.turns[other], state.turns[turn]
     length = min(1 + int(uniform(state.stream) ** 2 * state.longest_block), n - origin)
     move(order, origin, n - length, length)
@@ -92,7 +96,11 @@ def remove_block(state: SearchState) -> tuple[int, int, int]:
 def _insert_block(
     state: SearchState, origin: int, size: int, end: int, slot: int, value: float
 ) -> None:
-    """Put the block in `slot`, which gives `value`, or back at `origin` if that is a loss."""
+    """Put the block ``order[size:end]`` into `slot`, where it gives the objective `value`.
+
+    A block that was taken from a full sequence goes back to its slot `origin` if `value` is worse
+    than the objective before the move.
+    """
     counts, n = state.counts, len(state.order)
     counts[UNTRIED] -= 1
     if counts[PLACED] < n or is_better(value, state.values[VALUE]):
@@ -115,9 +123,10 @@ def keep_if_best(state: SearchState) -> None:
 
 @inline
 def perturb(state: SearchState, removals: int) -> None:
-    """Take out `removals` jobs or, now and then, swap a few blindly and take out one.
+    """Take out `removals` random jobs or, now and then, swap random pairs and take out one job.
 
-    Greedy insertion alone cannot reach a sequence whose parts all look bad.
+    The swaps are needed because greedy insertion alone cannot reach a sequence whose partial
+    sequences all look bad.
     """
     while uniform(state.stream) < LOCAL_SEARCH.swap_probability:
         swap_at_random(state)
@@ -127,7 +136,11 @@ def perturb(state: SearchState, removals: int) -> None:
 
 @subroutine
 def swap_at_random(state: SearchState) -> tuple[int, int]:
-    """Swap two jobs, unless that breaks a rule on the order. Returns the positions swapped."""
+    """Swap two random jobs, and return their positions.
+
+    If the swap would break a rule on the order, nothing changes, and the two positions returned are
+    equal.
+    """
     order = state.order
     a, b = two_positions(state.stream, len(order))
     if len(state.before):

@@ -1,4 +1,7 @@
-"""What the general metaheuristics share: working in slices, offering, budgets and threads."""
+"""What `ig`, `sa` and `ga` share: working in slices, offering sequences, budgets and threads.
+
+Work is counted in steps. A step is about one job timed on one machine.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -19,32 +22,39 @@ from learnsched.runtime.run import SLICE_SECONDS, UNLIMITED, Run
 
 
 class ThrottledOffers:
-    """Passes improvements to the run, whose evaluator is slow on a large instance."""
+    """Offers better sequences to a run, at a rate that leaves most of the time for searching.
+
+    The run scores each offer with the plain evaluator, which is slow on a large instance.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._next_offer = -math.inf
 
     def now(self, order: Ints, value: float) -> None:
-        """Offer `order` if its objective, `value`, improves on the run's."""
+        """Offer `order` at once if its objective, `value`, is better than the run's best."""
         if improves(value, self._run.objective):
             started = CLOCK.now()
             self._run.offer(order)
             self._next_offer = started + 10 * (CLOCK.now() - started)
 
     def throttled(self, order: Ints, value: float) -> None:
-        """Offer, unless offering would take more than a tenth of the time."""
+        """Offer `order` if `value` is a new best, unless offers would take over 10% of the time."""
         if CLOCK.now() >= self._next_offer:
             self.now(order, value)
 
 
 class Metaheuristic(ABC):
-    """A search that can pause. How its work is divided into calls never changes its course."""
+    """The base class of a search that can pause and resume.
+
+    How the work is divided into calls never changes the course of the search. A subclass implements
+    `_search_until`. `stream` is the number of the search's random stream.
+    """
 
     def __init__(self, run: Run, stream: int = 0) -> None:
         self.run = run
         self.workspace = make_workspace(run.instance, long_search=True)
-        # Where a job's cost hangs on its predecessor, good neighbours are worth moving together.
+        # Where a job's cost depends on its predecessor, good neighbours are worth moving together.
         linked = self.workspace.problem.no_wait or len(self.workspace.problem.setup)
         longest_block = LOCAL_SEARCH.longest_block if linked else 1
         order, before = promising_order(run.instance), order_rules(run.instance)
@@ -68,23 +78,28 @@ class Metaheuristic(ABC):
         )
 
     def work(self, seconds: float) -> None:
-        """Search for about `seconds`, from the run's best sequence if that is better than ours."""
+        """Search for about `seconds`, after adopting the run's best sequence if that is better."""
         self.adopt()
         self.search(seconds, UNLIMITED)
 
     def work_steps(self, steps: int) -> None:
-        """Like `work`, for a repeatable amount: a step is about one job timed on one machine."""
+        """Search for about `steps` steps, after adopting the run's best sequence if it is better.
+
+        A step is about one job timed on one machine. Unlike seconds, steps give a repeatable
+        result.
+        """
         self.adopt()
         self.search(math.inf, steps)
 
     def adopt(self) -> None:
-        """Go on from the run's best sequence, if it is better than ours."""
+        """Go on from the run's best sequence, if that is better than this search's own best."""
         best, state = self.run.best, self.state
         if best is not None and improves(self.run.objective, state.values[BEST]):
             state.best_order[:], state.values[BEST] = best.sequence, best.objective
             self._resume_from_best()
 
     def _resume_from_best(self) -> None:
+        """Make the search's best sequence the current one, and start a local search from it."""
         state = self.state
         state.order[:], state.values[VALUE] = state.best_order, state.values[BEST]
         state.counts[PLACED] = state.counts[UNTRIED] = len(state.order)
@@ -112,7 +127,7 @@ class Metaheuristic(ABC):
 
 
 def default_steps(run: Run) -> int:
-    """The budget of a search that has no time limit."""
+    """The number of steps that a search takes when the run has no time limit."""
     n, m = run.instance.processing.shape
     return min(LOCAL_SEARCH.budget_factor * n**3 * (m + 2), LOCAL_SEARCH.most_budget)
 
@@ -120,7 +135,12 @@ def default_steps(run: Run) -> int:
 def run_metaheuristic(
     run: Run, make_search: Callable[[int], Metaheuristic], iterations: int | None
 ) -> None:
-    """Run a whole method: one search a thread until the time limit, or one for a budget."""
+    """Run a metaheuristic as a whole method, from a first sequence like NEH's.
+
+    `make_search` makes a search from the number of its random stream. With a time limit, each
+    thread runs a search of its own; without one, a single search takes `default_steps`. If
+    `iterations` is given, it limits each search, and replaces the default number of steps.
+    """
     timed = run.remaining < math.inf
     run.offer(quick_sequence(run, LOCAL_SEARCH.start_share))
     run.stats.update(initial_objective=run.objective, iterations=0)
@@ -144,5 +164,5 @@ def run_metaheuristic(
             searches = as_completed(pool.submit(search_stream, i) for i in range(threads))
             run.stats["iterations"] = sum(search.result() for search in searches)
         except BaseException:
-            run.stop("interrupt")  # or the pool would wait for the time limit
+            run.stop("interrupt")  # otherwise the pool would wait for the time limit
             raise

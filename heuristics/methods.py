@@ -1,4 +1,4 @@
-"""The general heuristics' rows of the method table."""
+"""The rows of the method table for the general heuristics."""
 
 from learnsched.problem.features import GENERAL, Support
 from learnsched.runtime.method import Method

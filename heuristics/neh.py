@@ -1,6 +1,8 @@
 """The insertion heuristic of Nawaz, Enscore and Ham (1983), and a first sequence for any method.
 
-A partial sequence takes the first positions, and is scored by the instance's objective.
+NEH sorts the jobs by a priority, and inserts them one by one, each into the slot of the partial
+sequence where the objective is least. A partial sequence takes the first positions, with their
+learning factors, and is scored by the instance's objective.
 """
 
 from collections.abc import Callable, Iterable
@@ -22,10 +24,11 @@ Order = Literal["longest", "shortest", "due", "release"]
 
 
 def neh(run: Run, *, order: Order | None = None) -> list[int]:
-    """Nawaz, Enscore and Ham: insert the jobs one by one, each in its first best slot.
+    """Nawaz, Enscore and Ham: insert the jobs one by one, each in the first of its best slots.
 
-    order: longest or shortest total time first, or earliest due or release date first. By default
-    it is due where the objective uses due dates, and longest elsewhere.
+    order: which jobs are inserted first: those with the longest or shortest total time, or with the
+    earliest due or release date. The default is due if the objective uses due dates, and longest
+    otherwise.
     """
     instance = run.instance
     total = instance.processing.sum(axis=1)
@@ -36,24 +39,25 @@ def neh(run: Run, *, order: Order | None = None) -> list[int]:
 
 
 def neh_by(run: Run, priority: Floats) -> list[int]:
-    """NEH with the jobs in ascending order of `priority`."""
+    """The sequence that NEH builds when it inserts the jobs in ascending order of `priority`."""
     workspace = make_workspace(run.instance, exact=True)
     return insert_all(workspace, _allowed(run.instance, priority), run.should_stop).tolist()
 
 
 def due_dates(instance: Instance) -> Floats:
-    """The due dates, for a heuristic that cannot do without them."""
+    """The instance's due dates, for a heuristic that needs them; an `InputError` if it has none."""
     if instance.due is None:
         raise InputError("due is missing; ordering the jobs by due date needs due dates")
     return instance.due
 
 
 def promising_order(instance: Instance) -> Ints:
-    """The order in which to insert jobs, for the instance's objective."""
+    """An order of insertion that suits the objective, and keeps the rules on the order."""
     return _allowed(instance, _promising_priority(instance))
 
 
 def _promising_priority(instance: Instance) -> Floats:
+    """A priority for each job, lowest first, by the criterion that weighs most in the objective."""
     objective, law = instance.objective, law_of(instance)
     factors = law.factors_along(range(instance.num_jobs)) if law.table is None else law.table
     work = instance.processing @ factors.mean(axis=0)
@@ -80,14 +84,20 @@ def _allowed(instance: Instance, priority: Floats) -> Ints:
 
 
 def insert(workspace: Workspace, order: Ints, size: int) -> float:
-    """Move ``order[size]`` to its first best slot among the jobs before it; their objective."""
+    """Move the job ``order[size]`` to the first of its best slots in ``order[:size]``.
+
+    Returns the objective of the resulting `size` + 1 jobs.
+    """
     slot, value = best_slot(workspace, order, size, size + 1, 0, -1)
     order[slot], order[slot + 1 : size + 1] = order[size], order[slot:size].copy()
     return value
 
 
 def insert_all(workspace: Workspace, order: Ints, should_stop: Callable[[], bool]) -> Ints:
-    """NEH, in place. When it is stopped, the jobs not yet inserted stay at the end."""
+    """Run NEH on `order` in place, inserting the jobs as they are listed, and return `order`.
+
+    If `should_stop` ends the work early, the jobs not yet inserted stay at the end.
+    """
     for size in range(1, len(order)):
         if should_stop():
             break
@@ -96,13 +106,16 @@ def insert_all(workspace: Workspace, order: Ints, should_stop: Callable[[], bool
 
 
 def objective_of(workspace: Workspace, sequence: Iterable[int]) -> float:
-    """The objective of a sequence, from the kernel that inserting has already compiled."""
+    """The objective of `sequence`, from the insertion kernel, so that nothing more is compiled."""
     order = np.array(sequence, dtype=np.int64)
     return best_slot(workspace, order, 0, len(order), 0, -1)[1]
 
 
 def quick_sequence(run: Run, share: float = 0.25) -> list[int]:
-    """A sequence like NEH's and no worse than `run.initial`, in a `share` of the time left."""
+    """A first sequence, by a faster and inexact NEH, in at most a `share` of the time left.
+
+    The result is never worse than `run.initial`, if that is given.
+    """
     workspace = make_workspace(run.instance)
     reserve = (1 - share) * run.remaining
 

@@ -9,7 +9,7 @@ from learnsched.problem.arrays import Ints
 
 @inline
 def two_positions(stream: RandomStream, n: int) -> tuple[int, int]:
-    """Two positions in random order; they differ unless n is 1."""
+    """Two random positions below `n`, in random order. They differ unless `n` is 1."""
     first = random_index(stream, n)
     return first, (first + 1 + random_index(stream, n - 1)) % n
 
@@ -18,7 +18,10 @@ def two_positions(stream: RandomStream, n: int) -> tuple[int, int]:
 def cross_two_point(
     mother: Ints, father: Ints, child: Ints, marks: Ints, stream: RandomStream
 ) -> None:
-    """The mother's sequence, with the jobs between two random cuts in the father's order."""
+    """Fill `child` with `mother`, but with the jobs between two random cuts in `father`'s order.
+
+    `marks` is scratch space, with an entry for each job.
+    """
     a, b = two_positions(stream, len(child))
     position, last = min(a, b), max(a, b)
     for i in range(len(child)):
@@ -32,14 +35,17 @@ def cross_two_point(
 
 @inline
 def copy(source: Ints, target: Ints) -> None:
-    """``target[:] = source``, which numba would do with a temporary array."""
+    """Copy `source` to the start of `target`. numba's slice assignment would allocate an array."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @subroutine
 def move(order: Ints, source: int, target: int, length: int) -> None:
-    """Move `length` jobs so that they start at `target`; the jobs in between close up."""
+    """Move the `length` jobs that start at position `source`, so that they start at `target`.
+
+    The jobs in between shift to close the gap.
+    """
     step = 1 if target > source else -1
     for i in range(length):
         offset = length - 1 - i if step > 0 else i

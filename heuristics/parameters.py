@@ -13,14 +13,17 @@ class InsertionParameters(NamedTuple):
     Attributes
     ----------
     most_candidates
-        Slots carried at once under a sum objective. More find the best slot more often, slower.
+        The most candidate slots that are timed side by side under a sum objective. A higher limit
+        finds the best slot more often, and is slower.
     most_exact_steps
-        For constructive heuristics, which carry all slots: the work of one insertion, which cannot
-        be interrupted. It lets 1,500 jobs x 20 machines be exact.
+        The most steps for one insertion of a constructive heuristic, which keeps every candidate
+        slot if it can. An insertion cannot be interrupted. The default keeps 1,500 jobs x 20
+        machines exact.
     most_delay_terms
-        The work of filling the table of no-wait delays, beyond which the table is not used.
+        The most work for filling the table of no-wait delays. A larger table is not made.
     most_start_steps
-        A few seconds' work. It ends a first sequence that no time limit would end.
+        The most steps for building a first sequence: a few seconds' work. This ends the building
+        even when no time limit would.
     """
 
     most_candidates: int = 48
@@ -35,19 +38,21 @@ class LocalSearchParameters(NamedTuple):
     Attributes
     ----------
     longest_block
-        Consecutive jobs moved together, where a job's time depends on its predecessor. Longer
-        blocks keep good neighbours, and cost more to score.
+        The most consecutive jobs that are moved together, where a job's time depends on its
+        predecessor. Longer blocks keep good neighbours together, and cost more to score.
     swap_probability
-        Of a random swap, and of each further one, in a perturbation. Swaps reach sequences that
-        greedy insertion cannot, and mostly make the sequence worse.
+        The probability that a perturbation makes a random swap, and that it makes each further
+        swap. Swaps reach sequences that greedy insertion cannot, but mostly make the sequence
+        worse.
     loss_memory
-        The iterations over which `ig` averages its losses. Fewer adapt faster, with more noise.
+        The number of iterations over which `ig` averages its losses. With fewer, the temperature
+        adapts faster, with more noise.
     budget_factor, most_budget
-        Without a time limit, a search takes ``budget_factor * n**3 * (m + 2)`` steps, up to a few
-        seconds' work.
+        Without a time limit, a search takes ``budget_factor * n**3 * (m + 2)`` steps, but at most
+        `most_budget`, which is a few seconds' work.
     start_share
-        Of the time limit, for the first sequence. On a large instance, finishing it gains more
-        than any search would.
+        The greatest share of the time limit that goes to building the first sequence. On a large
+        instance, finishing that sequence gains more than any search would.
     """
 
     longest_block: int = 8
@@ -64,15 +69,18 @@ class AnnealingParameters(NamedTuple):
     Attributes
     ----------
     first_round, round_growth
-        The first round of cooling takes ``first_round * n**2 * m`` steps, and each is longer than
-        the last by a factor. Short rounds give good schedules early, long ones better schedules.
+        The first round of cooling takes ``first_round * n**2 * m`` steps, and each later round is
+        `round_growth` times as long as the one before. Short rounds give good schedules early, and
+        long rounds give better schedules.
     reheating
-        Multiplies the temperature between rounds, so that the search leaves its local optimum.
+        The factor by which the temperature rises between rounds, so that the search leaves its
+        local optimum.
     first_temperature
-        As a share of the first loss. It matters little, since the temperature adapts.
+        The starting temperature, as a share of the first loss. The value matters little, since the
+        temperature adapts.
     adaptation
-        The relative change of the temperature after a test. More follows the wanted acceptance
-        sooner, and less steadily.
+        The relative change of the temperature after a Metropolis test. A higher value reaches the
+        wanted share of accepted losses sooner, and holds it less steadily.
     """
 
     first_round: float = 100.0
@@ -83,9 +91,10 @@ class AnnealingParameters(NamedTuple):
 
 
 class GeneticParameters(NamedTuple):
-    """The population of `ga`, which doubles from `first_size` to `largest_size` as it stalls.
+    """The size of the population of `ga`, which doubles whenever the search stops improving.
 
-    A small one converges within a short time limit, and a large one to better schedules.
+    The size grows from `first_size` to `largest_size`. A small population converges within a short
+    time limit, and a large population converges to better schedules.
     """
 
     first_size: int = 4
@@ -93,26 +102,33 @@ class GeneticParameters(NamedTuple):
 
 
 class BeamParameters(NamedTuple):
-    """The passes of `beam`.
+    """The passes of `beam`. A pass's width is the most nodes that it keeps at each level.
 
     Attributes
     ----------
     start_share
-        Of the time limit, at most, for the first sequence, which guides the first pass.
+        The greatest share of the time limit that goes to building the first sequence, which guides
+        the first pass.
     first_width, widening
-        Of the first pass, and the factor for each next one. Narrow passes give schedules early and
-        a better guide, but only the widest decides.
-    time_share, width_margin
-        The last pass aims to take this share of the time left. It has room for this multiple of the
-        width that seems to fit, since wide passes go faster for each node.
+        The width of the first pass, and the factor by which each further pass is wider. Narrow
+        passes give schedules early and improve the guide, but the widest pass decides the result.
+    time_share
+        The share of the time left that the last pass aims to take.
+    width_margin
+        The last pass gets room for this multiple of the width that seems to fit in the time, since
+        a wide pass takes less time for each node.
     trial_levels
-        After these the pace is known, and a pass that cannot end in time at any width is given up.
+        The number of levels after which the speed of a pass is known. From then on, a pass that
+        cannot end in time at any width is given up.
     candidates_per_node
-        The children kept for each node of the width, before the duplicates among them are dropped.
+        The number of children kept for each unit of the width, before the duplicates among them are
+        dropped.
     steps_per_slice
-        The work between two looks at the time limit.
-    steps_per_level, steps_per_kept_node
-        Estimates of what a level costs in Python, and a node on each machine beside its children.
+        The steps between two looks at the time limit.
+    steps_per_level
+        An estimate of what the Python code of one level costs, in steps.
+    steps_per_kept_node
+        An estimate of the steps that a node costs on each machine, apart from scoring its children.
     """
 
     start_share: float = 0.4
@@ -128,41 +144,52 @@ class BeamParameters(NamedTuple):
 
 
 class GuideParameters(NamedTuple):
-    """The guides of `beam`. Times are in units of the mean operation.
+    """The weights in the scores of `beam`, whose terms `beam/guide.py` explains.
 
-    The weights were tuned at widths of 100 to 300, on random lines of 60 to 300 jobs.
+    Times are in units of the mean operation. The weights were tuned at widths of 100 to 300, on
+    random lines of 60 to 300 jobs. The last four apply only to `BothEndsGuide`.
 
     Attributes
     ----------
     most_positions, most_entries
-        Limits on the table of prices, which cannot be interrupted. Past them, levels share a row.
+        The most rows and entries of the table of prices, whose making cannot be interrupted. Past
+        these limits, several levels share a row.
     lasting_share
-        The share of a delay that is taken to reach the later jobs.
+        The share of a delay that is assumed to reach the later jobs.
     idle
-        What idle time counts, on top of the delay that it is.
+        The weight of a machine's idle time, on top of the delay that the idle time causes.
     idle_per_time, idle_per_spread
-        The idle time that a job is expected to cause, from its times' mean and standard deviation.
+        A job is expected to cause idle time of `idle_per_time` times the mean of its operations'
+        times, plus `idle_per_spread` times their standard deviation.
     jobs_at_full_idle, idle_decay
-        Past so many jobs, that falls with this power of their number. Tuned at 350 to 900 jobs.
+        With n jobs and n above `jobs_at_full_idle`, the expected idle time is multiplied by
+        ``(jobs_at_full_idle / n) ** idle_decay``. These two were tuned at 350 to 900 jobs.
     load_spread
-        A machine with this much more work to come, times the root of the jobs, counts e times more.
-    first_tilt, last_tilt, last_machine
-        The logarithm of how much more the end of the line counts than its beginning, in the first
-        position and in the last; and what the last machine adds to it.
-    last_machine_for_makespan
-        Adds to `last_machine`, times the makespan's share in the cost of a delay.
+        A machine weighs e times as much as another if it has more work to come by `load_spread`
+        times the square root of the number of jobs left.
+    first_tilt, last_tilt
+        The logarithm of how much more the last machine weighs than the first machine, in the first
+        position and in the last position. The machines between are interpolated.
     learning_tilt
-        Adds to `first_tilt`, times the share by which the factors fall up to mid-sequence.
+        `first_tilt` grows by this value times the relative fall of the factors by mid-sequence.
+    last_machine
+        A term added to the logarithm of the last machine's weight, in every position.
+    last_machine_for_makespan
+        `last_machine` grows by this value times the makespan's share in the cost of a delay.
     slope_blur, cost_blur
-        How far a completion may be from the reference's: for the cost of a delay, and for a price.
+        How far a completion time is assumed to stray from the reference schedule's: `slope_blur` in
+        computing the cost of a delay, and `cost_blur` in computing a price.
     lateness_charge
-        In a price, per unit of time by which a job passes the reference's greatest lateness.
+        What a price charges for each unit of time by which a job's lateness exceeds the greatest
+        lateness of the reference schedule.
     softness, last_softness
-        From both ends: how smooth the maximum is, for each root of the free jobs, and with none.
+        The maximum over the machines is smoothed over a time of `last_softness`, plus `softness`
+        times the square root of the number of free jobs.
     idle_at_ends
-        From both ends: what idle time counts at first, beside that maximum. It falls to 0.
+        The weight of idle time at the first level, beside the maximum over the machines. The weight
+        falls to 0 as the levels are filled.
     idle_in_the_middle
-        From both ends: multiplies the idle time that a job is expected to cause.
+        A factor on the idle time that a job is expected to cause where prefix and suffix meet.
     """
 
     most_positions: int = 500
@@ -193,19 +220,25 @@ class BlockExchangeParameters(NamedTuple):
 
     Attributes
     ----------
-    least_jobs, first_turn_steps
-        Insertion alone does as well on fewer jobs. It takes so many steps first, so that a short
-        search compiles nothing more.
+    least_jobs
+        The fewest jobs for which block exchanges are used. On fewer, insertion alone does as well.
+    first_turn_steps
+        The steps that insertion takes before the first block exchange, so that a short search
+        compiles nothing more.
     most_table_steps
-        The work of making the table of delays, about a second. It admits 1,500 x 20.
+        The most steps for making the table of delays: about a second, which admits 1,500 jobs x 20
+        machines.
     successors
-        Tried for each job; fewer than `least_jobs`. More find more moves, slower.
+        The number of successors tried for each job, which must be below `least_jobs`. More
+        successors find more moves, and are slower.
     first_temperature
-        Relative to the mean reduced delay of those successors.
+        The temperature at the start of a round, relative to the mean reduced delay from a job to
+        the successors that are tried.
     first_round, round_growth
-        Rounds of cooling grow by a factor, from ``first_round * n**2`` steps.
+        Round k of cooling, counted from 1, takes ``first_round * n**2 * round_growth**k`` steps.
     insertion_ratio
-        Insertion takes a round's steps times this, or divided by it if it has lately gained less.
+        A turn of insertion takes the steps of the last round times this ratio, or divided by this
+        ratio if insertion has lately gained less than the block exchanges.
     """
 
     least_jobs: int = 20
@@ -219,18 +252,22 @@ class BlockExchangeParameters(NamedTuple):
 
 
 class ShorteningParameters(NamedTuple):
-    """The search for an earlier end among equally punctual schedules.
+    """The search for a lower makespan among equally punctual schedules.
 
     Attributes
     ----------
     share
-        Of the time limit, or of the time that a proof took. It is taken from the search itself.
+        The share of the time limit, or of the time that a proof took, that goes to shortening. The
+        main search gets that much less of the time limit.
     steps_factor, most_steps
-        After a quick proof it still takes ``steps_factor * n**3 * (m + 2)`` steps, capped.
+        Even after a quick proof, shortening takes ``steps_factor * n**3 * (m + 2)`` steps, but at
+        most `most_steps`.
     most_jobs_reinserting, reinsertions_per_job
-        Up to so many jobs, a simpler search takes the place of iterated greedy, for so many rounds.
-    trace
-        The makespan's share of the blended objective: far above a tie, and far below any gain.
+        Up to `most_jobs_reinserting` jobs, a simpler search takes the place of iterated greedy.
+        That search makes `reinsertions_per_job` rounds for each job.
+    makespan_share
+        The makespan's share of the blended objective: far above a tie, and far below any real gain
+        in the original objective.
     """
 
     share: float = 0.05
@@ -238,7 +275,7 @@ class ShorteningParameters(NamedTuple):
     most_steps: int = 30_000_000
     most_jobs_reinserting: int = 14
     reinsertions_per_job: int = 40
-    trace: float = 1e-7
+    makespan_share: float = 1e-7
 
 
 INSERTION = InsertionParameters()

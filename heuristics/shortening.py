@@ -1,7 +1,9 @@
 """Shortening the makespan among the schedules that are equally punctual.
 
-An objective of due dates alone does not care when the jobs that are on time end, so its optimum
-can waste hours. A local search then runs on the objective plus a trace of the makespan.
+An objective of due dates alone does not care when the jobs that are on time end, so its optimum can
+waste hours. A local search therefore runs on a *blended* objective: the original objective plus the
+makespan with a tiny weight. The blended objective has an inner `Run` of its own, which passes each
+improvement on to the outer run.
 """
 
 import numpy as np
@@ -16,9 +18,9 @@ from learnsched.runtime.run import SLICE_SECONDS, Run
 
 
 def shorten(run: Run) -> None:
-    """Look for a schedule with the objective of the run's best, or less, and an earlier end.
+    """Look for a schedule that ends sooner than the run's best, and has no worse an objective.
 
-    It takes a fixed amount of work, or a share of the time so far if that is more.
+    The search takes a fixed amount of work, or a share of the run's time so far if that is more.
     """
     assert run.best is not None
     instance, makespan = run.instance, run.best.makespan
@@ -26,12 +28,12 @@ def shorten(run: Run) -> None:
     if makespan == 0:
         return
     size = abs(run.objective) or min(coefficients.values()) * min(makespan, 1.0)
-    trace = min(SHORTENING.trace * size / makespan, 1e30)
+    weight = min(SHORTENING.makespan_share * size / makespan, 1e30)
 
     def hand_over(progress: Progress) -> None:
         run.offer_if_shorter(progress.sequence)
 
-    blended = instance.replace(objective=coefficients | {"makespan": trace})
+    blended = instance.replace(objective=coefficients | {"makespan": weight})
     inner = Run(blended, time_limit=run.remaining, seed=run.seed, on_improvement=hand_over)
     inner.offer(run.best.sequence)
     if instance.num_jobs <= SHORTENING.most_jobs_reinserting:
@@ -41,6 +43,7 @@ def shorten(run: Run) -> None:
 
 
 def _iterate_greedily(run: Run, inner: Run) -> None:
+    """Run iterated greedy on `inner`, the run of the blended objective, for the work allowed."""
     greedy, seconds = IteratedGreedy(inner), SHORTENING.share * run.elapsed
     n, m = run.instance.processing.shape
     steps = min(SHORTENING.steps_factor * n**3 * (m + 2), SHORTENING.most_steps)
@@ -55,9 +58,10 @@ def _iterate_greedily(run: Run, inner: Run) -> None:
 
 
 def _reinsert(run: Run, inner: Run) -> None:
-    """Take out a few random jobs and insert them again, over and over, unless that is a loss.
+    """Repeatedly take out a few random jobs and insert them again, keeping any result no worse.
 
-    It is enough for a few jobs, and compiles only the insertion.
+    `inner` is the run of the blended objective. This simple search is enough for a few jobs, and
+    compiles only the insertion kernel.
     """
     assert inner.best is not None
     workspace, random = make_workspace(inner.instance), np.random.default_rng(run.seed)

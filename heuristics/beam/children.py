@@ -1,6 +1,7 @@
 """The compiled step of the beam search: timing and scoring the children of a level's nodes.
 
-A child is a node with one more job. Each SIMD lane takes one job, under any mix of features.
+A child is a node's partial sequence with one more job. The children of a node are timed eight at a
+time, one job in each SIMD lane, under any mix of features.
 """
 
 from typing import Any, NamedTuple
@@ -14,51 +15,60 @@ from learnsched.kernels.simd import LANES, broadcast, if_less, least_lane, load,
 from learnsched.kernels.timing import unsigned
 from learnsched.problem.arrays import Floats, Ints
 
-# The rows of `NextJobs.data`. Those from COSTS on are a `cost_table`.
+# The rows of `NextJobs.data`. The rows from COSTS on are a `cost_table`.
 RELEASE, OFFSET, COSTS = range(3)
-# The groups of `NextJobs.operations`.
+# The first axis of `NextJobs.operations`. VISITS is 1 or 0, and SLOPE is the rate of deterioration.
 NORMAL_TIME, VISITS, SLOPE = range(3)
-# The columns of `Children.values`. The machines' ends follow, and then their idle times.
+# The columns of `Children.values`: the score, the jobs' cost so far and their greatest lateness.
+# From ENDS on come the ends of the m machines, and then their m idle times so far.
 SCORE, COST, LATENESS, ENDS = range(4)
 
 
 class NextJobs(NamedTuple):
-    """The jobs that some node may take next. The last axis of the floats fills whole vectors."""
+    """The jobs that some node of a level may take next, one job in each column.
 
-    jobs: Ints  # [column]
-    family: Ints  # [column]
+    In the arrays of floats, the columns are padded to whole SIMD vectors.
+    """
+
+    jobs: Ints  # [column]: the job's index
+    family: Ints  # [column]: the job's family
     data: Floats  # [row, column]; OFFSET is the job's own part of a child's score
     operations: Floats  # [NORMAL_TIME to SLOPE, machine, column]
-    setup: Floats  # as in `ProblemArrays`
+    setup: Floats  # [previous family, family, machine]: `ProblemArrays.setup`
     setup_times: Floats  # [machine, column]: scratch space; zeros without setups
-    backward: (
-        bool  # the job goes before a suffix; all but setups have the machines in reverse order
-    )
+    # Whether the job goes in front of a suffix. If so, the machines are in reverse order, except in
+    # the arrays that concern normal setups and their factors.
+    backward: bool
     no_wait: bool
     only_factors: bool  # there are no skips, setups, deterioration, no-wait or factors by job
-    lateness_weight: float  # what the greatest lateness adds to a score, past `least_lateness`
-    least_lateness: float
+    lateness_weight: float  # what a unit of the greatest lateness adds to a score
+    least_lateness: float  # a greatest lateness below this value counts as this value
 
 
 class Parents(NamedTuple):
-    """Some nodes of a level. The first axis is the node; one of length 1 holds for all."""
+    """Some nodes of a level, whose children are to be scored.
 
-    allowed: NDArray[np.bool_]  # [node, job]
-    values: Floats  # as in `Children`; but SCORE is only what all the node's children share
+    The first axis of each array is the node. In the factors and in `previous`, a first axis of
+    length 1 holds for all nodes.
+    """
+
+    allowed: NDArray[np.bool_]  # [node, job]: whether the node may take the job next
+    # [node, column], as in `Children`; SCORE is the part that all its children share
+    values: Floats
     idle_weight: Floats  # [node, machine]: what idle time, and setups, add to a child's score
-    factor: Floats  # [node, machine]
-    job_factor: Floats  # [node, machine, column]; if it is not empty, in place of `factor`
+    factor: Floats  # [node, machine]: the learning factor of the next job
+    job_factor: Floats  # [node, machine, column]: replaces `factor` unless it is empty
     setup_factor: Floats  # [node, machine]
-    previous: Ints  # [node, machine]: the row of `NextJobs.setup` for its last visitor
+    previous: Ints  # [node, machine]: the row of `NextJobs.setup` for the machine's last visitor
     first: int  # the first node's index in its level
 
 
 class Children(NamedTuple):
     """The children that scored below a threshold. Only the first ``size[0]`` rows are in use."""
 
-    values: Floats  # [child, column]
-    parent: Ints
-    job: Ints
+    values: Floats  # [child, column]: SCORE, COST, LATENESS, the machines' ends and idle times
+    parent: Ints  # [child]: the index of its parent in the level
+    job: Ints  # [child]: the job that it adds
     size: Ints
     lanes: Floats  # [column of `values`, lane]: scratch space
 
@@ -67,9 +77,10 @@ class Children(NamedTuple):
 def score_children(
     jobs: NextJobs, parents: Parents, start: int, found: Children, threshold: float
 ) -> int:
-    """Add the children that score below `threshold` to `found`, while there is room for all.
+    """Add to `found` the children of `parents` that score below `threshold`.
 
-    It begins with the parent `start`, and returns the first that it has not done.
+    The kernel begins with parent number `start`, and stops early when `found` might not hold all
+    children of the next parent. Returns the number of the first parent that is not done.
     """
     m, data, lanes = len(jobs.setup_times), jobs.data, found.lanes
     for node in range(start, len(parents.values)):
@@ -116,6 +127,7 @@ def score_children(
 
 @inline
 def _fill_setup_times(jobs: NextJobs, parents: Parents, node: int) -> None:
+    """Fill `jobs.setup_times` with the actual setups between `node` and each of the next jobs."""
     factor = parents.setup_factor[min(node, len(parents.setup_factor) - 1)]
     m, previous = len(factor), parents.previous[min(node, len(parents.previous) - 1)]
     for column in range(len(jobs.family)):
@@ -134,9 +146,11 @@ def _fill_setup_times(jobs: NextJobs, parents: Parents, node: int) -> None:
 def _time_generally(
     jobs: NextJobs, parents: Parents, node: int, at: int, time: Any, score: Any, lanes: Floats
 ) -> tuple[Any, Any]:
-    """`histories.time_after` for a vector of jobs. Returns their completions and their scores.
+    """Time the vector of jobs from column `at` on after `node`, under any mix of features.
 
-    `lanes` gets each machine's end, and in place of its idle time that end less the job's work.
+    This is `histories.time_after` for a vector. `time` holds the jobs' release times, and `score`
+    their scores so far; the completion times and the new scores are returned. `lanes` gets each
+    machine's end and, in the rows of the idle times, that end less the job's work.
     """
     m, operations, ends = len(jobs.setup_times), jobs.operations, parents.values[node, ENDS:]
     offset = broadcast(0.0)

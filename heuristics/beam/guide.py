@@ -1,14 +1,17 @@
 """The guides of the beam search: estimates of the objective that a partial sequence leads to.
 
-A guide is linear around a reference schedule, and so suits any mix of criteria. A node scores
+A guide approximates the objective linearly around a *reference* schedule, the best found so far,
+and so suits any mix of criteria. The *free* jobs of a node are the jobs that it has not yet placed.
+The score of a node is
 
     its cost so far + (the cost of a delay) * (a mean of its machines' ends and idle times)
                     + the prices of its free jobs.
 
-A job in position r costs what it would at the reference's r-th completion, plus the delay that its
-work puts on the later jobs. The best assignment of jobs to positions has a dual for each position,
-and a job's *price* is its least cost, less that dual, in any position still open. So a node gains
-nothing by taking the short jobs first, and pays for each job that it has put off for too long.
+Prices come from an assignment of jobs to positions. The cost of a job in position r is its cost at
+the reference's r-th completion time, plus the cost of the delay that its work puts on the later
+jobs. The best assignment has a dual value for each position. A job's *price* is the least, over the
+positions still open, of its cost there less the position's dual. So a node gains nothing by taking
+the short jobs first, and pays for each job that it has put off for too long.
 """
 
 from functools import cached_property
@@ -26,40 +29,46 @@ from learnsched.problem.evaluator import Schedule, job_costs
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, law_of
 
-# A suffix can be timed backward, as a prefix is on the line with its machines in reverse order.
+# On these instances a suffix can be timed backward, like a prefix on the line with its machines in
+# reverse order.
 _BOTH_ENDS_SUPPORT = GENERAL.only_criteria("makespan").without(
     "releases", "no_wait", "skips", "deterioration", "precedence"
 )
 
 
 def guides_for(instance: Instance) -> list[type["Guide"]]:
-    """The kinds of guide that hold for `instance`. Under learning, either may be the better."""
+    """The classes of guide that are right for `instance`.
+
+    Where there are two, either may give the better schedule under learning.
+    """
     both_ends = _BOTH_ENDS_SUPPORT.covers(instance) and instance.num_machines > 1
     return [BothEndsGuide, Guide] if both_ends else [Guide]
 
 
 def guide_bytes(instance: Instance) -> int:
-    """The memory that making a guide takes."""
+    """The memory, in bytes, that making a guide for `instance` takes."""
     return 24 * instance.num_jobs * (_priced_positions(instance) + 6 * instance.num_machines)
 
 
 def _priced_positions(instance: Instance) -> int:
+    """The number of positions for which prices are computed: all, unless the table is too large."""
     n, m = instance.processing.shape
     entries_per_row = n * m if law_of(instance).depends_on_job else n
     return min(n, GUIDE.most_positions, max(2, GUIDE.most_entries // entries_per_row))
 
 
 class Guide:
-    """The guide of a search that fills the positions from the first to the last.
+    """The guide of a pass that fills the positions from the first to the last.
 
     Attributes
     ----------
     positions
-        The position that each level fills.
+        For each level, the position that the level fills.
     is_backward
-        Whether it thereby lengthens a suffix.
+        For each level, whether the level puts its job in front of a suffix.
     lateness_weight, least_lateness
-        A score counts the greatest lateness so far, once that passes the reference's.
+        `least_lateness` is the greatest lateness of the reference schedule. Each unit by which a
+        node's greatest lateness exceeds that value adds `lateness_weight` to the node's score.
     """
 
     def __init__(self, problem: ProblemArrays, reference: Schedule) -> None:
@@ -70,9 +79,10 @@ class Guide:
         self._places = (law.visits[order].cumsum(axis=0) - law.visits[order]) + 1
         self._experience = law.experience[order].cumsum(axis=0) - law.experience[order]
         self._work = problem.processing[order] * law.factors_along(reference.sequence)
-        self._unit = float(self._work.mean()) or 1.0  # of time: a typical operation
+        self._unit = float(self._work.mean()) or 1.0  # the unit of time: a mean operation
         first, middle = self._times_at(0).sum(), self._times_at(len(order) // 2).sum()
-        self._middle_factor = float(middle / first) if first else 1.0  # relative to the first
+        # The factor at mid-sequence, relative to the factor of the first position.
+        self._middle_factor = float(middle / first) if first else 1.0
         completion = reference.completion[order]
         self.lateness_weight = problem.max_lateness_weight + problem.max_tardiness_weight
         self.least_lateness = float((completion - problem.due[order]).max())
@@ -84,16 +94,21 @@ class Guide:
         self._prices = self._find_prices(order, np.sort(completion), size)
 
     def job_offsets(self, depth: int) -> Floats:
-        """What each job adds to the score of a node that takes it, cost and idle time aside."""
+        """By job, what taking the job at level `depth` adds to a node's score.
+
+        The job's own cost and the idle time that it causes are left to the kernel.
+        """
         work = self._times_at(self.positions[depth]) @ self._weight_after(depth)
         return work - self._price(depth)
 
     def score_nodes(
         self, depth: int, free: NDArray[np.bool_], values: list[Floats]
     ) -> tuple[Floats, Floats]:
-        """The part of a score that a node's children share, and what their idle time adds to it.
+        """Score the nodes of level `depth`, whose free jobs are ``free[node, job]``.
 
-        `values` are those of the end that grows next, then those of any other.
+        `values` holds an array like `Children.values` for each end of the sequence, starting with
+        the end that grows next. Returns the part of the score that all children of a node share, by
+        node, and the weight of a child's new idle time, as ``[node, machine]``.
         """
         weight = self._weight_after(depth)
         score = values[0][:, COST] + _sum_over(free, self._price(depth))
@@ -101,14 +116,16 @@ class Guide:
         return score, np.tile((1 + GUIDE.idle) * weight, (len(score), 1))
 
     def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
+        """The attributes `positions` and `is_backward`, for n jobs of which `fixed` come first."""
         return np.arange(n), np.zeros(n, bool)
 
     def _machine_shares(self, busy: Floats) -> Floats:
-        """``[position, machine]``: how likely a delay there is to last, up to a factor.
+        """How likely a delay is to last, as relative weights ``[position, machine]``.
 
-        Machines with much work to come count most. A critical path runs through the early machines
-        at first, and through the late ones in the end; under learning it crosses the line sooner,
-        while the jobs are still slow.
+        `busy` holds the reference's work and setups, by position and machine. Machines with much
+        work to come count most. A critical path runs through the early machines at first, and
+        through the late machines in the end. Under learning the path crosses the line sooner, while
+        the jobs are still slow.
         """
         n, m = busy.shape
         left = busy[::-1].cumsum(axis=0)[::-1] / np.sqrt(np.arange(n, 0, -1))[:, None]
@@ -120,7 +137,7 @@ class Guide:
         return np.exp(exponent - exponent.max(axis=1, keepdims=True))
 
     def _find_delay_costs(self, order: Ints, completion: Floats) -> Floats:
-        """By position, what it costs to delay that job and all later ones by a unit of time."""
+        """By position, the cost of delaying the job there and all later jobs by a unit of time."""
         blur = GUIDE.slope_blur * self._unit
         later, sooner = (
             job_costs(self._instance, order, completion + shift) for shift in (blur, -blur)
@@ -133,7 +150,11 @@ class Guide:
         return GUIDE.lasting_share * slope[::-1].cumsum()[::-1]
 
     def _find_prices(self, order: Ints, completion: Floats, size: int) -> Floats:
-        """``[row, job]``, for `size` evenly spaced levels, from an assignment of as many jobs."""
+        """The prices of the jobs, as ``[row, job]``, with a row for `size` evenly spaced levels.
+
+        The duals come from assigning to those levels' positions the jobs that the reference
+        sequence, `order`, has there. `completion` holds the reference's completion times, sorted.
+        """
         problem, jobs = self._problem, np.arange(len(order))
         positions = self.positions[np.linspace(0, len(order) - 1, size).round().astype(np.int64)]
         cost = np.empty((size, len(order)))
@@ -152,7 +173,7 @@ class Guide:
         return np.minimum.accumulate(cost[::-1], axis=0)[::-1]
 
     def _expected_idle(self, times: Floats) -> Floats:
-        """By job, the idle time that it will cause.
+        """By job, the idle time that a job with the actual `times` is expected to cause.
 
         Long and uneven jobs are hard to fit, but less so with hundreds of others to choose from.
         """
@@ -165,10 +186,11 @@ class Guide:
         return self._prices[min(round((depth + 1) * (rows - 1) / max(levels - 1, 1)), rows - 1)]
 
     def _weight_after(self, depth: int) -> Floats:
+        """By machine, the cost of a unit of delay for the job of the level after `depth`."""
         return self._weight[self.positions[min(depth + 1, len(self.positions) - 1)]]
 
     def _times_at(self, position: int) -> Floats:
-        """``[job, machine]``: the actual times after the reference's jobs up to `position`."""
+        """The actual times ``[job, machine]`` in `position`, after the reference's earlier jobs."""
         law, processing = self._law, self._problem.processing
         job, machine = np.ogrid[: len(processing), : processing.shape[1]]
         with np.errstate(all="ignore"):
@@ -179,10 +201,12 @@ class Guide:
 
 
 class BothEndsGuide(Guide):
-    """The guide for a makespan, by which a prefix and a suffix grow in turn.
+    """The guide of a pass for the makespan, in which a prefix and a suffix grow in turn.
 
-    A machine ends after its work and its idle time at both ends, so the score has a smooth maximum
-    of that. Idle time also counts in itself, most on the machines at which an end begins.
+    A machine's load is all its work, plus its idle time in the prefix and in the suffix. The
+    makespan is at least the greatest load, so the score holds a smooth maximum of the loads. Idle
+    time also counts by itself, most on the first machines for the prefix, and on the last machines
+    for the suffix.
     """
 
     def _plan(self, n: int, fixed: int) -> tuple[Ints, NDArray[np.bool_]]:
@@ -211,7 +235,7 @@ class BothEndsGuide(Guide):
         profile = 1 / np.arange(1, m + 1)
         profile *= GUIDE.idle_at_ends * (1 - depth / n) / profile.sum()
         score = delay_cost * (softness * (greatest + np.log(total)) + idle @ profile)
-        # The prices count the work that is left, and more exactly.
+        # The prices count the remaining work too, and more exactly, so take it out of the loads.
         score += _sum_over(free, self._price(depth)) - work_left @ self._weight[0]
         return score, delay_cost * (share / total[:, None] + profile)
 
@@ -220,9 +244,10 @@ class BothEndsGuide(Guide):
 
     @cached_property
     def _idle_in_the_middle(self) -> Floats:
-        """The idle time that a job will cause if it is left to where the two ends meet.
+        """By job, the idle time expected if the job is left to where prefix and suffix meet.
 
-        It counts less the more the factors differ, since then a job's length decides its place.
+        The more the factors differ along the sequence, the less this idle time counts, since a
+        job's length then decides its place.
         """
         likeness = self._middle_factor if self._middle_factor < 1 else 1 / self._middle_factor
         idle = super()._expected_idle(self._times_at(self.positions[-1]))
@@ -230,18 +255,21 @@ class BothEndsGuide(Guide):
 
     @cached_property
     def _open_factors(self) -> Floats:
-        """``[depth, machine]``: the reference's mean factor in the positions still open."""
+        """The reference's mean factor over the positions still open, as ``[depth, machine]``."""
         normal = self._problem.processing[self._order]
         work, normal = (x[self.positions[::-1]].cumsum(axis=0)[::-1] for x in (self._work, normal))
         return np.divide(work, normal, out=np.zeros_like(work), where=normal > 0)
 
 
 def _sum_over(free: NDArray[np.bool_], values: Floats) -> Any:
-    """``free @ values``. The nodes of a level differ in few jobs, so the others are added once."""
+    """For each node, the sum of `values` over the node's free jobs: ``free @ values``.
+
+    The nodes of a level differ in few jobs, so the jobs that are free in all nodes are added once.
+    """
     always = free.all(axis=0)
     total = np.tile(always @ values, (len(free), 1)[: values.ndim])
     differing = np.flatnonzero(free.any(axis=0) != always)
-    for first in range(0, len(differing), 64):  # NumPy makes floats of all that it is given
+    for first in range(0, len(differing), 64):  # in pieces, since `@` copies `free` to floats
         jobs = differing[first : first + 64]
         total += free[:, jobs] @ values[jobs]
     return total

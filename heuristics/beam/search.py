@@ -1,6 +1,9 @@
 """Iterative beam search, after Libralesso and others (2022): passes of ever greater width.
 
-Each pass is guided by the best schedule so far. `beam_pass` has a pass, and `beam_guide` its guide.
+A pass builds sequences job by job, and keeps at each level only the most promising partial
+sequences, as many as its width. Each pass is guided by the best schedule so far, and the last is as
+wide as the time and the memory allow. The module `single_pass` runs one pass, and `guide` scores
+the partial sequences.
 """
 
 import math
@@ -30,10 +33,11 @@ from learnsched.runtime.run import UNLIMITED, Run
 
 
 def solve(run: Run, *, width: Count | None = None, memory_mb: Megabytes = 2000) -> None:
-    """Build sequences job by job, keeping the most promising; then again, keeping more.
+    """Build sequences job by job, keeping the most promising; then start again, keeping more.
 
-    width: end with a pass that keeps this many at each level, in place of the default budget.
-    memory_mb: the cap on memory, which limits the width.
+    width: the number of partial sequences that the last pass keeps at each level, in place of the
+    default budget.
+    memory_mb: the cap on memory in megabytes, which limits the width.
     """
     run.offer(quick_sequence(run, BEAM.start_share))
     run.stats["initial_objective"] = run.objective
@@ -50,24 +54,28 @@ def solve(run: Run, *, width: Count | None = None, memory_mb: Megabytes = 2000) 
 class _Outcome(NamedTuple):
     """What a pass found, and how wide it was."""
 
-    objective: float  # infinite if it was given up
-    width: int
-    narrowed: bool
-    is_exhaustive: bool
+    objective: float  # infinite if the pass was given up
+    width: int  # the most nodes that a level kept
+    narrowed: bool  # whether the pass lowered its width to end in time
+    is_exhaustive: bool  # whether the pass dropped no node
 
 
 class BeamSearch:
     """Passes of growing width, as a search that can pause. The run must have a schedule.
 
-    The last pass is as wide as `most_width`, `memory` in bytes and `seconds_left` allow. The latter
-    tells for how long, in all, `work` will still be called.
+    The last pass is as wide as `most_width`, `memory` (in bytes) and the time allow. The function
+    `seconds_left` returns the total time that calls of `work` will still get.
 
     Attributes
     ----------
-    objectives, width
-        What each width found, and the most nodes that a level of the last one kept.
-    finished, stopped_by
-        Whether no pass is left, and the limit that prevented a wider one.
+    objectives
+        The objective that was found at each width so far.
+    width
+        The most nodes that a level kept in the last finished pass.
+    finished
+        Whether no pass is left to run.
+    stopped_by
+        The limit that prevented a wider pass, or None.
     """
 
     def __init__(
@@ -100,6 +108,7 @@ class BeamSearch:
                 self._seconds, self._steps = self._seconds + now - before, self._steps + steps
 
     def _passes(self) -> Iterator[int]:
+        """Run all the passes, and yield the steps taken after each slice of work."""
         run, instance = self._run, self._run.instance
         if self._widest < 1:
             self.stopped_by = "memory_limit"
@@ -128,13 +137,17 @@ class BeamSearch:
             width = last if last < width * BEAM.widening**2 else width * BEAM.widening
 
     def _pass(self, guide: Guide, width: int) -> Generator[int, None, _Outcome]:
-        """A pass that narrows if it falls behind, and is given up if even that is too slow."""
+        """Run one pass, yield its steps slice by slice, and return its outcome.
+
+        The pass lowers its width if it falls behind the clock, and is given up if no width would
+        let it end in time.
+        """
         run, instance, narrowed = self._run, self._run.instance, False
         keys = np.random.default_rng(run.seed).integers(
             2**64, size=(2, instance.num_jobs), dtype=np.uint64
         )
         beam = BeamPass(instance, self._problem, guide, width, keys)
-        yield 0  # making the guide does not count for the pace
+        yield 0  # the time for making the guide does not count for the measured speed
         for steps in beam.slices():
             yield steps
             beam.width = int(min(max(self._width_in(self._seconds_left(), beam.depth), 1), width))
@@ -150,7 +163,10 @@ class BeamSearch:
         )
 
     def _width_in(self, seconds: float, depth: int) -> float:
-        """The width at which a pass at `depth` would end in `seconds`, at the pace so far."""
+        """The width at which a pass at level `depth` would end in `seconds`, at the speed so far.
+
+        The result is negative if the levels' fixed costs alone take longer.
+        """
         instance, pace = self._run.instance, self._steps / max(self._seconds, 1e-9)
         steps = BEAM.time_share * seconds * pace
         steps -= (instance.num_jobs - depth - 1) * steps_per_level(instance)

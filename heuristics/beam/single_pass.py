@@ -1,6 +1,8 @@
 """One pass of the beam search: from the empty sequence to full ones, a job at each level.
 
-A level keeps the nodes with the lowest scores. `beam_guide` says what a score is.
+A node is a partial sequence: a prefix and, under `BothEndsGuide`, also a suffix. Each level extends
+every node by every job that may come next, and keeps the children with the lowest scores. The
+module `guide` defines the score.
 """
 
 from collections.abc import Iterator
@@ -24,18 +26,19 @@ _NO_FACTORS = np.zeros((0, 0, 0))
 
 
 class _End(NamedTuple):
-    """The prefixes of a level's nodes, or their suffixes. An array of one row holds for all.
+    """One end of the sequence in all nodes of a level: their prefixes, or their suffixes.
 
-    A suffix is timed backward, so its `values` have the machines in reverse order.
+    An array with a single row holds for all nodes. A suffix is timed backward, so its `values` have
+    the machines in reverse order.
     """
 
     values: Floats  # [node, column], as in `Children`
-    visitors: Ints  # [node, machine], like the next two
-    experience: Floats
-    previous: Ints  # the row of `ProblemArrays.setup` for the last visitor
+    visitors: Ints  # [node, machine]: how many jobs of this end visit the machine
+    experience: Floats  # [node, machine]: the experience that the jobs of this end give
+    previous: Ints  # [node, machine]: the row of `ProblemArrays.setup` for the last visitor
 
     def take(self, nodes: Ints | slice) -> "_End":
-        """The rows `nodes`."""
+        """The same end of the sequence, for only the given `nodes`."""
         others: list[Any] = [x if len(x) == 1 else x[nodes] for x in self[1:]]
         return _End(self.values[nodes], *others)
 
@@ -43,8 +46,8 @@ class _End(NamedTuple):
 class _Level(NamedTuple):
     """Nodes with equally many jobs, best first."""
 
-    free: NDArray[np.bool_]  # [node, job]
-    key: NDArray[np.uint64]  # a hash of the set of its jobs
+    free: NDArray[np.bool_]  # [node, job]: whether the job is not yet placed
+    key: NDArray[np.uint64]  # [node]: a hash of the set of the node's placed jobs
     ends: list[_End]  # the prefixes, and the suffixes if there are any
 
 
@@ -55,17 +58,18 @@ def bytes_per_node(instance: Instance) -> int:
 
 
 def steps_per_level(instance: Instance) -> int:
-    """The work of a level, whatever its width."""
+    """The steps that a level takes whatever its width."""
     return BEAM.steps_per_level + 5 * instance.processing.size
 
 
 def steps_per_width(instance: Instance) -> Floats:
-    """By depth, the work that is left of a pass, for each unit of its width."""
+    """By depth, the steps that the rest of a pass takes for each unit of its width."""
     last, first = (_steps_per_node(instance, free) for free in (1, instance.num_jobs))
     return np.linspace(last, first, instance.num_jobs).cumsum()[::-1]
 
 
 def _steps_per_node(instance: Instance, free: int) -> int:
+    """An estimate of the steps that expanding a node with `free` unplaced jobs takes."""
     law, features = law_of(instance), instance.features
     per_vector = 1 if _has_only_factors(instance) else 10 if "setups" in features else 3
     if law.depends_on_job and (law.depends_on_experience or "skips" in features):
@@ -74,21 +78,28 @@ def _steps_per_node(instance: Instance, free: int) -> int:
 
 
 def _has_only_factors(instance: Instance) -> bool:
+    """Whether the kernel's fast loop applies: each time is a normal time times a node's factor."""
     others = instance.features & {"skips", "setups", "deterioration", "no_wait"}
     return not (others or law_of(instance).depends_on_job)
 
 
 class BeamPass:
-    """A beam search of one width. `keys` holds two random numbers for each job, for hashing.
+    """One pass of the beam search, at a given width.
+
+    `keys` holds two rows of random numbers, with a column for each job. Row 0 hashes the set of a
+    node's jobs, and row 1 the job that was placed last.
 
     Attributes
     ----------
     width
-        The most nodes that a level keeps. It may be lowered on the way, and raised again.
-    depth, widest_level
-        The level that is being filled, and the most nodes that one has kept.
+        The most nodes that a level keeps. The caller may lower it during the pass, and raise it
+        again up to its first value.
+    depth
+        The level that is being filled.
+    widest_level
+        The most nodes that any level has kept.
     sequence
-        The best of the last level, once `slices` has ended.
+        The best sequence of the last level, once `slices` has ended.
     is_exhaustive
         Whether no node has been dropped.
     """
@@ -121,7 +132,7 @@ class BeamPass:
         self.sequence, self.is_exhaustive = np.zeros(n, np.int64), True
 
     def slices(self) -> Iterator[int]:
-        """Search, pausing every few milliseconds. Yields the steps taken."""
+        """Run the pass, and yield the steps taken every few milliseconds."""
         level, choices = self._root(), []
         for depth in range(len(self.sequence)):
             self.depth = depth
@@ -143,6 +154,7 @@ class BeamPass:
         return bool(self._guide.is_backward[self.depth])
 
     def _root(self) -> _Level:
+        """The level that holds only the empty sequence."""
         problem, (n, m) = self._problem, self._problem.processing.shape
 
         def empty_end(free_at: Floats, previous: int) -> _End:
@@ -158,9 +170,11 @@ class BeamPass:
         return _Level(free=np.ones((1, n), bool), key=np.zeros(1, np.uint64), ends=ends)
 
     def _find_children(self, level: _Level) -> Iterator[int]:
-        """Fill `_found` with the level's best children, and perhaps some more."""
+        """Fill `_found` with the best children of `level`, and perhaps more; yield the steps."""
         allowed, ends = self._allowed(level.free), level.ends[:: -1 if self._backward else 1]
-        # Before a suffix, S lacks the job's own share. A wide pass saves time with the mean share.
+        # The experience S of a job in front of a suffix is the total, less the suffix's share and
+        # the job's own. Once nodes have been dropped, the mean share stands in for the job's own,
+        # which saves time.
         exact_suffix = self._backward and self._law.depends_on_experience and self.is_exhaustive
         by_job = self._law.depends_on_job or exact_suffix
         jobs, values = self._next_jobs(np.flatnonzero(allowed.any(axis=0)), by_job), ends[0].values
@@ -190,7 +204,7 @@ class BeamPass:
             yield done * steps
 
     def _allowed(self, free: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """The free jobs that wait for no other."""
+        """``[node, job]``: whether the job is free, and the rules on the order let it come next."""
         if self.depth < len(self._rules.first):
             return free & (np.arange(free.shape[1]) == self._rules.first[self.depth])
         if not len(self._pairs):
@@ -201,6 +215,7 @@ class BeamPass:
         return allowed
 
     def _next_jobs(self, jobs: Ints, by_job: bool) -> children.NextJobs:
+        """The kernel's arrays for `jobs`. `by_job` says whether the factors differ by job."""
         problem, guide, columns = self._problem, self._guide, np.resize(jobs, padded(len(jobs)))
         only_factors = self._only_factors and not by_job
         operations = self._operations[: 1 if only_factors else None].take(columns, axis=2)
@@ -220,7 +235,10 @@ class BeamPass:
         )
 
     def _factors(self, jobs: children.NextJobs, end: _End, by_job: bool) -> tuple[Floats, Floats]:
-        """`Parents.factor` and, if they differ `by_job`, `Parents.job_factor`."""
+        """The arrays `Parents.factor` and `Parents.job_factor` for the nodes of `end`.
+
+        The second array is empty unless `by_job` says that the factors differ by job.
+        """
         law, (m, columns) = self._law, jobs.setup_times.shape
         machine, place = np.arange(m)[:, None], end.visitors[..., None] + 1
         experience, job = end.experience[..., None], law.visits.argmax(axis=0)[:, None]
@@ -244,14 +262,17 @@ class BeamPass:
         return float(self._law.limits.high[self._law.visits].max())
 
     def _setup_factors(self, end: _End) -> Floats:
-        """Those of the setup between the next job and `end`. An empty suffix needs none."""
+        """The factors of the setup between the next job and `end`, as ``[node, machine]``.
+
+        An empty suffix needs no setup, so its factors are 0.
+        """
         factors, places = self._problem.setup_factor, end.visitors
         if self._backward:
             return factors[-places[:, 0]] * (places > 0)
         return factors[places, np.arange(places.shape[1])]
 
     def _drop_worst(self) -> float:
-        """Make room in `_found`. Returns the score that a further child must beat."""
+        """Drop the worst children from `_found`. Returns the score that a new child must beat."""
         found = self._found
         kept = min(BEAM.candidates_per_node * self.width, found.size[0] - 1)
         scores = found.values[: found.size[0], SCORE]
@@ -264,9 +285,10 @@ class BeamPass:
         return threshold
 
     def _choose(self, level: _Level) -> Ints:
-        """The rows of `_found` that go on, best first.
+        """The rows of `_found` that form the next level, best first.
 
-        If there are too many, only one is kept of those with the same jobs and the same last job.
+        If the children exceed the width, then among children with the same set of jobs and the same
+        last job only the best is kept.
         """
         found = self._found
         rows = np.argsort(found.values[: found.size[0], SCORE], kind="stable")
@@ -277,6 +299,7 @@ class BeamPass:
         return rows[np.sort(np.unique(keys, return_index=True)[1])[: self.width]]
 
     def _next_level(self, level: _Level, parent: Ints, job: Ints, values: Floats) -> _Level:
+        """The level whose node i is the node ``parent[i]`` of `level`, extended by ``job[i]``."""
         law, free = self._law, level.free[parent]
         free[np.arange(len(job)), job] = False
         ends = [end.take(parent) for end in level.ends]
@@ -290,6 +313,7 @@ class BeamPass:
         return _Level(free=free, key=level.key[parent] + self._keys[0, job], ends=ends)
 
     def _objectives(self, prefix: _End, suffix: _End | None = None) -> Floats:
+        """The objective of each node of the last level, from its prefix and any suffix."""
         problem, m = self._problem, self._problem.processing.shape[1]
         ends, lateness = prefix.values[:, ENDS : ENDS + m], prefix.values[:, LATENESS]
         if suffix is not None:

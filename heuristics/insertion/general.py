@@ -1,8 +1,11 @@
-"""`insertion` for any feature: laws, skips, deterioration, rules on the order, all criteria.
+"""The best slot for a block of jobs, under any law, feature and criterion.
 
-A law depends only on the set of earlier jobs. Whichever slot the block takes, a job before it
-follows the jobs that it follows now, and a job after it follows those and the block. So each job
-has two rows of factors, and all slots share them.
+This is the general counterpart of `product_form`: it also handles skips, deterioration and rules on
+the order. The partial sequence is ``order[:size]`` and the block is ``order[size:end]``.
+
+A law depends only on the set of earlier jobs. Whichever slot the block takes, a job before the
+block keeps its present set of earlier jobs, and a job after the block has that set plus the block.
+So each job of the sequence needs only two rows of factors, and all slots share them.
 """
 
 import numpy as np
@@ -28,9 +31,10 @@ from learnsched.problem.arrays import Floats, Ints
 def best_slot(
     workspace: GeneralWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
-    """As `insertion.best_slot`, among the slots that keep the rules on the order.
+    """The best slot for the block among the slots that keep the rules on the order.
 
-    `banned` is taken if it is the only one.
+    The arguments and the result are as for `product_form.best_slot`, except that the slot `banned`
+    is taken if the rules allow no other.
     """
     first, last = _allowed_slots(workspace.before, order, size, end)
     _find_histories(workspace, order, size, end - size)
@@ -43,7 +47,10 @@ def best_slot(
 
 @inline
 def _allowed_slots(before: np.ndarray, order: Ints, size: int, end: int) -> tuple[int, int]:
-    """The first and the last slot for the block. `before` is transitive, so there is one."""
+    """The first and the last slot in which the block keeps the rules on the order.
+
+    The matrix of rules, `before`, is transitive, so at least one slot is allowed.
+    """
     first, last = 0, size
     if len(before):
         for job in order[size:end]:
@@ -55,22 +62,27 @@ def _allowed_slots(before: np.ndarray, order: Ints, size: int, end: int) -> tupl
 
 @inline
 def _row(size: int, slot: int, group: int) -> int:
-    """Where a history is kept. There are groups of `size` + 1, with one history for each slot.
+    """The index in `workspace.histories` of the history for `slot` in `group`.
 
-    Group 0 is for the job ``order[slot]`` with no block before it, and group 1 for it behind the
-    block. The others are for the block's jobs in that slot, from its last to its first.
+    Each group has `size` + 1 histories, one for each slot. Group 0 is for the job ``order[slot]``
+    with no block before it, and group 1 for the same job behind the block. The further groups are
+    for the block's jobs when the block is in that slot, from the block's last job to its first.
     """
     return group * (size + 1) + slot
 
 
 @inline
 def _block_row(workspace: GeneralWorkspace, size: int, length: int, slot: int, i: int) -> int:
-    """The history of the block's job number `i`. The first can often share that of group 0."""
+    """The index of the history before job number `i` of the block, when the block is in `slot`.
+
+    Unless the factors depend on the job, the block's first job shares the history of group 0.
+    """
     return _row(size, slot, 1 + length - i if i or workspace.law.depends_on_job else 0)
 
 
 @inline
 def _find_histories(workspace: GeneralWorkspace, order: Ints, size: int, length: int) -> None:
+    """Build the histories that `_row` lists, and their factors, for a block of `length` jobs."""
     law, histories, jobs = workspace.law, workspace.histories, workspace.next_jobs
     clear(histories[0])
     for slot in range(size + 1):
@@ -91,7 +103,12 @@ def _find_histories(workspace: GeneralWorkspace, order: Ints, size: int, length:
 
 @inline
 def _fill_tails(workspace: GeneralWorkspace, order: Ints, size: int) -> None:
-    """As in `insertion`. For lateness, a path ends at any job's completion, less its due date."""
+    """Time the partial sequence backward, with the factors that its jobs have behind the block.
+
+    ``tails[r, k]`` is the tail of the job ``order[r]`` on machine k, and ``tails[r, m]`` is the
+    longest path from the release of that job or a later one. For a lateness objective, a path may
+    end at the completion of any job, and that job's due date is subtracted.
+    """
     problem, tails = workspace.problem, workspace.tails
     m = tails.shape[1] - 1
     for column in range(m + 1):
@@ -117,9 +134,12 @@ def _sweep(
     first: int,
     last: int,
 ) -> tuple[int, float]:
-    """Sweep the sequence once, with a row for each slot that can still win.
+    """Find the best of the slots `first` to `last`, in one pass over the sequence.
 
-    Row 0 is the sequence without the block. With tails, a slot's row is finished at once.
+    Row 0 of `workspace.heads` times the sequence without the block. At each slot, a copy of row 0
+    takes the block and becomes a candidate. With tails, the candidate's objective is known at once.
+    Without tails, every candidate takes each later job in turn, until `prune_slots` drops it.
+    Returns the best slot and its objective.
     """
     problem, rows = workspace.problem, workspace.heads
     m, length = problem.processing.shape[1], end - size
@@ -164,7 +184,7 @@ def _sweep(
 
 @inline
 def _append(workspace: GeneralWorkspace, rows: Floats, history: int, job: int) -> None:
-    """Time `job` at the end of each of `rows`."""
+    """Time `job` at the end of each of `rows`, with the factors of history number `history`."""
     problem, m = workspace.problem, workspace.histories.shape[2]
     for i in range(len(rows)):
         ends, last = rows[i, :m], rows[i, m + SLOT + 1 :]
@@ -178,7 +198,10 @@ def _append(workspace: GeneralWorkspace, rows: Floats, history: int, job: int) -
 
 @inline
 def _with_tails(workspace: GeneralWorkspace, order: Ints, size: int, slot: int) -> float:
-    """The objective of row 1, whose block is in `slot`, with the jobs from there on after it."""
+    """The objective with the block in `slot`, from the tails of the jobs that follow the block.
+
+    Row 1 of `workspace.heads` must hold the sequence timed up to the end of the block.
+    """
     problem, row, tails = workspace.problem, workspace.heads[1], workspace.tails[slot]
     m = len(tails) - 1
     longest, position = tails[m], int(workspace.histories[_row(size, slot, 1), 0, 0])
@@ -195,7 +218,11 @@ def _with_tails(workspace: GeneralWorkspace, order: Ints, size: int, slot: int) 
 
 @subroutine
 def _fill_future(workspace: GeneralWorkspace, order: Ints, size: int) -> None:
-    """As in `insertion`; but lateness can cost too, and deterioration lets a delay grow."""
+    """Fill `workspace.future`: for each position, what a delay can cost the jobs from there on.
+
+    `slots` describes the columns. The greatest slope includes the lateness criteria, and allows for
+    deterioration, which lets a delay grow from job to job.
+    """
     problem, future = workspace.problem, workspace.future
     greatest = problem.makespan_weight + problem.max_lateness_weight + problem.max_tardiness_weight
     future[size, GREATEST], future[size, LEAST] = greatest, problem.makespan_weight
@@ -203,7 +230,7 @@ def _fill_future(workspace: GeneralWorkspace, order: Ints, size: int) -> None:
     for r in range(size - 1, -1, -1):
         job = order[r]
         greatest += greatest_slope(problem, job)
-        if len(problem.tardy_weight):  # no limit, but a guess for choosing the leader
+        if len(problem.tardy_weight):  # a jump has no slope; this guess only picks the leader
             greatest += problem.tardy_weight[job] / workspace.typical_time
         future[r, GREATEST] = greatest * workspace.delay_growth[size - r]
         future[r, LEAST] = future[r + 1, LEAST] + least_slope(problem, job)

@@ -1,10 +1,12 @@
 """The best slot for a block of jobs in a partial sequence: the step that most heuristics repeat.
 
 The partial sequence is ``order[:size]`` and the block is ``order[size:end]``. Whichever slot the
-block takes, the jobs before it keep their positions and those after it all move by its length.
-So learning does not stop the slots from sharing their work.
+block takes, the jobs before the block keep their positions, and the jobs after it all move by its
+length. So each job has only two possible positions, and even under learning the slots can share the
+work of timing.
 
-The kernels here are the fast case, for `CORE`. `general_insertion` has the one for all features.
+The kernels here are the fast case, for instances within `CORE`. `best_slot` hands all other
+instances to the module `general`.
 """
 
 import numpy as np
@@ -25,9 +27,14 @@ from learnsched.problem.arrays import Floats, Ints
 def best_slot(
     workspace: Workspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
-    """The best slot other than `banned`, and the objective of the `end` jobs with the block there.
+    """The best slot for the block ``order[size:end]`` in ``order[:size]``, and its objective.
 
-    A tie goes to the first slot from `favoured` on, wrapping round, unless the workspace weighs it.
+    The objective covers the `end` jobs, with the block in that slot; `order` is not changed. The
+    slot `banned` is left out; pass a number outside 0 to `size` to allow every slot.
+
+    A tie goes to the first slot from `favoured` on, wrapping round, with two exceptions: a
+    workspace with `weighs_ties` first compares the paths through all machines, and one with a table
+    of `delays` takes the first slot.
     """
     if isinstance(workspace, GeneralWorkspace):
         return _best_general_slot(workspace, order, size, end, favoured, banned)
@@ -43,6 +50,7 @@ def _best_general_slot(
 def _best_core_slot(
     workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
+    """`best_slot` for an instance within `CORE`, by the fastest kernel that the workspace has."""
     if len(workspace.delays):
         workspace.steps[0] += (size + 1) * (end - size + 3) + 20
         return _by_delays(workspace.delays, order, size, end, banned)
@@ -58,10 +66,15 @@ macro_by_class(
 
 @kernel
 def _by_delays(delays: Floats, order: Ints, size: int, end: int, banned: int) -> tuple[int, float]:
-    """No-wait makespan in O(n): it is a sum of the delays between completions."""
+    """The best slot for a no-wait makespan, in O(n).
+
+    The makespan is the sum of the delays from each completion to the next, which `delays` holds.
+    """
     last, length = len(delays) - 1, end - size
     best, least = 0, np.inf
-    before = shifted = 0.0  # the delays up to the slot, as they are and as they would be after it
+    # The sum of the delays up to the slot: with the jobs in their present positions (`before`), and
+    # with the jobs moved behind the block (`shifted`).
+    before = shifted = 0.0
     for slot in range(size + 1):
         value = before
         previous = order[slot - 1] if slot else order[size]
@@ -83,10 +96,12 @@ def _by_delays(delays: Floats, order: Ints, size: int, end: int, banned: int) ->
 def _by_tails(
     workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
-    """Makespan in O(nm), after Taillard (1990): the longest path is a head plus a tail.
+    """The best slot for a makespan, in O(nm), after Taillard (1990).
 
-    Many slots tie. With `weighs_ties`, the one with the least sum of such paths over the machines
-    wins: it leaves the most room for the next job.
+    With the block in a slot, the longest path through a machine is the block's end on that machine
+    (the head) plus the tail of the next job. Many slots tie in the makespan. With `weighs_ties`,
+    the slot with the least sum of these paths over the machines wins, since it leaves the most room
+    for the next insertion.
     """
     problem, tails = workspace.problem, workspace.tails
     m, length = problem.processing.shape[1], end - size
@@ -140,9 +155,11 @@ def _fill_tails(workspace: InsertionWorkspace, order: Ints, size: int, shift: in
 def _by_candidates(
     workspace: InsertionWorkspace, order: Ints, size: int, end: int, favoured: int, banned: int
 ) -> tuple[int, float]:
-    """Any objective: sweep the sequence once, with a row for each slot that can still win.
+    """The best slot for any objective within `CORE`, in one pass over the sequence.
 
-    A row holds machine ends, the cost so far and the slot. Row 0 is the sequence without the block.
+    A row of `workspace.heads` holds the machines' ends, the cost so far and a slot. Row 0 times the
+    sequence without the block. At each slot, a copy of row 0 takes the block and becomes a
+    candidate. Every candidate then takes each later job in turn, until `prune_slots` drops it.
     """
     problem, rows, future = workspace.problem, workspace.heads, workspace.future
     m, length = problem.processing.shape[1], end - size

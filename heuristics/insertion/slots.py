@@ -1,7 +1,8 @@
 """Comparing the slots that a block could take, while the sequence behind them is still being timed.
 
-A candidate slot is a row: the m machines' ends, then COST and SLOT. In the general sweep there
-follow each machine's previous visitor, and last the cost of the greatest lateness so far.
+Each candidate slot has a row of numbers: the ends of the m machines, the cost so far, and the slot.
+In the kernel of the module `general`, the row goes on with the setup row of each machine's previous
+visitor, and ends with the cost of the greatest lateness so far.
 """
 
 from typing import NamedTuple
@@ -12,19 +13,19 @@ from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.costs import TIE
 from learnsched.problem.arrays import Floats
 
-COST, SLOT = range(2)  # past the machines' columns
-# What is known of the jobs from one on: the greatest and the least slope of their cost, and their
-# last release.
+COST, SLOT = range(2)  # in a candidate's row, these are the columns m + COST and m + SLOT
+# The columns of a workspace's `future`, whose row r describes the jobs from position r on: the most
+# and the least that a unit of delay adds to their cost, and their latest release time.
 GREATEST, LEAST, RELEASE = range(3)
-_ANY_AMOUNT = 1e300  # finite, since a tie is a share of it
+_ANY_AMOUNT = 1e300  # stands for infinity, but is finite since `wins` takes a share of it
 
 
 class Allowances(NamedTuple):
-    """What the general sweep's rows can differ in, beside their ends and their cost."""
+    """The ways in which one candidate slot may gain on another, beyond its ends and its cost."""
 
     carries_maximum: bool  # the objective counts the greatest lateness
-    cost_jumps: bool  # it counts tardy jobs, so the least lead may save any amount
-    setups_differ: bool  # with skips, the same last job does not mean the same next setups
+    cost_jumps: bool  # tardy jobs count, so being slightly earlier may save any amount
+    setups_differ: bool  # with skips, rows with the same last job may face different setups
 
 
 @subroutine
@@ -36,13 +37,15 @@ def prune_slots(
     most: int,
     allowances: Allowances | None,
 ) -> int:
-    """Drop the rows from 1 on that cannot beat the leader, the most promising one.
+    """Drop the candidate slots that cannot beat the *leader*, the most promising candidate.
 
-    Past `most` rows, the least promising goes too. Returns how many are left.
+    The candidates are ``rows[1:count]``. If `count` exceeds `most`, the least promising candidate
+    is dropped too. The remaining rows are moved together, and the new `count` is returned.
 
-    All rows have the same jobs behind them and the same last job. If one is at least d later than
-    the leader on every machine, each job to come is too, unless a release hides the delay; if it
-    is at most d earlier, none gains more than d. That bounds the difference of the final costs.
+    All candidates have timed the same jobs and end in the same job. If a candidate is at least d
+    later than the leader on every machine, so is each job to come, unless a release time hides the
+    delay. If a candidate is at most d earlier, no job to come gains more than d. With the slopes in
+    `future`, that bounds the difference between the final costs.
     """
     m = rows.shape[1] - 2 if allowances is None else (rows.shape[1] - 3) // 2
     leader = worst = 1
@@ -94,7 +97,10 @@ def _other_gains(
 
 @inline
 def wins(value: float, slot: int, rival_value: float, rival: int, favoured: int) -> bool:
-    """Whether `slot` is better than `rival`, or ties and comes first from `favoured` on."""
+    """Whether `slot`, with the objective `value`, beats the slot `rival`, with `rival_value`.
+
+    A tie goes to the slot that comes first, counting from `favoured` on and wrapping round.
+    """
     tie = TIE * abs(value)
     if value - tie > rival_value:
         return False

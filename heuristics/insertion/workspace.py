@@ -1,4 +1,4 @@
-"""The tables and the scratch space with which a job's slots are scored."""
+"""The tables and the scratch space that `best_slot` needs to score the slots of a block."""
 
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from learnsched.problem.features import CORE, GENERAL, LATENESS
 from learnsched.problem.horizon import greatest_growth
 from learnsched.problem.instance import Instance
 
-# The fast paths. Without any of them, every slot is timed to the end.
+# The instances that each shortcut is right for. With no shortcut, every slot is timed to the end.
 _CORE_TAILS_SUPPORT = CORE.only_criteria("makespan")
 _DELAYS_SUPPORT = CORE.only_criteria("makespan").without("releases")
 _TAILS_SUPPORTS = [
@@ -26,37 +26,43 @@ _PRUNING_SUPPORT = GENERAL
 
 
 class InsertionWorkspace(NamedTuple):
-    """A problem within `CORE`, with all that `insertion` needs. One search owns and writes it."""
+    """An instance within `CORE`, with the arrays that the kernels of `product_form` need.
+
+    The kernels write to the arrays, so each search needs its own workspace.
+    """
 
     problem: ProblemArrays
     delays: Floats  # [position, job, previous job]: weighted no-wait delays; empty if unused
-    heads: Floats  # [row, column], as `slots` describes
-    tails: Floats  # [row, machine], then a column for the paths from releases
-    future: Floats  # [row, 3]: what is known of the jobs from that row on
+    heads: Floats  # [candidate slot, column]: the rows that the module `slots` describes
+    tails: Floats  # [position, machine], then a column for the longest path from a release
+    future: Floats  # [position, column]: the jobs from that position on; see `slots`
     steps: Ints  # the work done so far; a step is about one job timed on one machine
-    most_candidates: int
-    uses_tails: bool
-    weighs_ties: bool  # whether a tie in the makespan goes by all machines' paths
+    most_candidates: int  # the most candidate slots that are timed side by side
+    uses_tails: bool  # whether a slot is scored at once, from heads and tails
+    weighs_ties: bool  # whether the sum of all machines' paths breaks a tie in the makespan
 
 
 class GeneralWorkspace(NamedTuple):
-    """Any problem, with all that `general_insertion` needs. The first fields are as above."""
+    """Any instance, with the arrays that the kernel of the module `general` needs.
+
+    The kernel writes to the arrays, so each search needs its own workspace.
+    """
 
     problem: ProblemArrays
-    heads: Floats
-    tails: Floats
-    future: Floats
-    steps: Ints
-    most_candidates: int
-    uses_tails: bool
-    prunes_slots: bool
+    heads: Floats  # [candidate slot, column]: the rows that the module `slots` describes
+    tails: Floats  # [position, machine], then a column for the longest path from a release
+    future: Floats  # [position, column]: the jobs from that position on; see `slots`
+    steps: Ints  # the work done so far; a step is about one job timed on one machine
+    most_candidates: int  # the most candidate slots that are timed side by side
+    uses_tails: bool  # whether a slot is scored at once, from heads and tails
+    prunes_slots: bool  # whether `prune_slots` is right for the instance
     allowances: Allowances
     law: LawArrays
-    histories: Floats
-    next_jobs: Ints  # [history]: the job that follows it
-    steps_per_factor: int
-    before: NDArray[np.bool_]  # [job, job]: whether the first must come earlier; empty if none must
-    delay_growth: Floats  # [jobs to come]
+    histories: Floats  # [history, row, machine]; see `kernels.histories`
+    next_jobs: Ints  # [history]: the job that comes after the history
+    steps_per_factor: int  # the steps that computing one factor counts for
+    before: NDArray[np.bool_]  # [i, j]: whether job i must precede job j; empty without rules
+    delay_growth: Floats  # [jobs to come]: the most that deterioration multiplies a delay by
     typical_time: float  # about the length of a schedule
 
 
@@ -66,10 +72,11 @@ Workspace = InsertionWorkspace | GeneralWorkspace
 def make_workspace(
     instance: Instance, *, exact: bool = False, long_search: bool = False
 ) -> Workspace:
-    """A workspace for `instance`, with the fast paths that support it.
+    """A workspace for `instance`, with every shortcut that is right for the instance.
 
-    With `exact`, insertion gives up no slot that could win, unless one insertion would then take
-    too long to wait for. A `long_search` is worth a table of no-wait delays, and weighs ties.
+    With `exact`, no slot that could be best is dropped, unless one insertion would then take too
+    long to wait for, and a formula's factors are not approximated. Set `long_search` for a search
+    of many insertions: it gets a table of no-wait delays where that applies, and `weighs_ties`.
     """
     if CORE.covers(instance):
         return _core_workspace(instance, exact, long_search)
@@ -117,6 +124,7 @@ def _core_workspace(instance: Instance, exact: bool, long_search: bool) -> Inser
 
 
 def _shared_fields(n: int, m: int, exact: bool) -> dict[str, Any]:
+    """The fields that both kinds of workspace have, for n jobs and m machines."""
     exact_candidates = INSERTION.most_exact_steps // (n * m) if exact else 0
     return {
         "tails": np.zeros((n + 2, m + 1)),

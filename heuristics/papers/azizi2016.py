@@ -1,4 +1,10 @@
-"""The genetic algorithm and the population annealing of azizi2016."""
+"""The genetic algorithm and the population annealing of azizi2016.
+
+The genetic algorithm starts from greedy and random sequences, and breeds by two-point crossover and
+by moving one job. The annealing keeps a population too. In each iteration it makes several
+neighbours of every member; the i-th best of all neighbours then replaces the i-th member if it
+passes the Metropolis test.
+"""
 
 from typing import TypeVar
 
@@ -32,14 +38,14 @@ def genetic(
     mutation: Fraction | None = None,
     kept: Fraction = 0.7,
 ) -> None:
-    """Greedy and random first members, two-point crossover and shift mutation.
+    """Start from greedy and random sequences; breed by two-point crossover and shift mutation.
 
-    The defaults are the paper's, for up to 12 jobs, up to 25, and more.
-    population: 150, 250, 250 sequences.
-    generations: 80, 180, 300.
-    crossover: the probability that a child is a cross; 0.7, 0.6, 0.6.
+    Three defaults in a row are the paper's values for up to 12 jobs, up to 25 jobs, and more.
+    population: the number of sequences; 150, 250, 250.
+    generations: the number of generations; 80, 180, 300.
+    crossover: the probability that a child is a cross of its parents; 0.7, 0.6, 0.6.
     mutation: the probability that one of a child's jobs is moved; 0.15, 0.2, 0.2.
-    kept: the share of the parents, best first, that lives on.
+    kept: the share of the parents, best first, that stays in the next generation.
     """
     population = _tuned(run, population, 150, 250, 250)
     generations = _tuned(run, generations, 80, 180, 300)
@@ -68,12 +74,12 @@ def annealing(
     iterations: Count | None = None,
     cooling: Fraction | None = None,
 ) -> None:
-    """Anneal a population by swaps and reversals; the best neighbours challenge its members.
+    """Anneal a population by swaps and reversals; the best neighbours may replace its members.
 
-    The defaults are the paper's, for up to 12 jobs, up to 25, and more.
-    population: 30, 30, 60 sequences.
-    moves: neighbours of each member in an iteration; 15, 25, 25.
-    iterations: 25, 40, 45.
+    Three defaults in a row are the paper's values for up to 12 jobs, up to 25 jobs, and more.
+    population: the number of sequences; 30, 30, 60.
+    moves: the number of neighbours of each member in an iteration; 15, 25, 25.
+    iterations: the number of iterations; 25, 40, 45.
     cooling: what each iteration multiplies the temperature by; 0.97, 0.95, 0.99.
     """
     population = _tuned(run, population, 30, 30, 60)
@@ -93,7 +99,7 @@ def annealing(
         _swap_or_reverse(neighbours, stream)
         found = score_population(run, problem, neighbours)
         best = np.argsort(found, kind="stable")[:population]
-        # The same as exp(-loss / temperature) > a uniform number, and safe at temperature 0.
+        # This is the test exp(-loss / temperature) > a uniform number, but safe at temperature 0.
         accepted = found[best] - values <= temperature * rng.exponential(size=population)
         members[accepted], values[accepted] = neighbours[best[accepted]], found[best[accepted]]
         temperature *= cooling
@@ -101,9 +107,10 @@ def annealing(
 
 
 def greedy_sequences(run: Run, count: int) -> Ints:
-    """The greedy members of the first population, a row each.
+    """The `count` greedy members of the first population, one in each row.
 
-    Row j starts with job j. The next job is always the one of least processing plus setup.
+    Row j starts with job j. Each next job is the one with the least actual processing and setup
+    time, summed over the machines.
     """
     problem, n, rows = make_problem_arrays(run.instance), run.instance.num_jobs, np.arange(count)
     position_of = np.full((count, n), n)
@@ -121,7 +128,10 @@ def greedy_sequences(run: Run, count: int) -> Ints:
 
 
 def _tuned(run: Run, given: T | None, small: T, medium: T, large: T) -> T:
-    """`given`, or else the value that Tables 4 and 5 hold for the size class of Table 3."""
+    """The option's value `given` or, if that is None, the paper's default for the number of jobs.
+
+    The defaults come from the paper's Tables 4 and 5, and the three size classes from its Table 3.
+    """
     if given is not None:
         return given
     n = run.instance.num_jobs
@@ -129,6 +139,7 @@ def _tuned(run: Run, given: T | None, small: T, medium: T, large: T) -> T:
 
 
 def _random_sequences(run: Run, rng: RandomState, count: int) -> Ints:
+    """`count` random sequences, one in each row. `run.initial`, if given, replaces the first."""
     orders = [rng.permutation(run.instance.num_jobs) for _ in range(count)]
     return np.array([run.initial or orders[0], *orders[1:]], dtype=np.int64)
 
@@ -142,7 +153,11 @@ def _breed(
     crossover: float,
     mutation: float,
 ) -> None:
-    """`children` starts as a copy of `parents`, whose two halves are each other's mates."""
+    """Apply crossover and mutation to `children`, which must start as a copy of `parents`.
+
+    The i-th parent of the first half mates with the i-th of the second half. `crossover` and
+    `mutation` are probabilities, and `marks` is scratch space.
+    """
     count, n = parents.shape
     for i in range(count):
         if uniform(stream) < crossover:
@@ -155,6 +170,7 @@ def _breed(
 
 @kernel
 def _swap_or_reverse(orders: Ints, stream: RandomStream) -> None:
+    """In each row of `orders`, swap two random jobs or, as often, reverse a random stretch."""
     for i in range(len(orders)):
         order = orders[i]
         a, b = two_positions(stream, len(order))

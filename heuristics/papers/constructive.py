@@ -1,7 +1,10 @@
 """The constructive heuristics of the papers.
 
-Each returns a sequence, and offers nothing. A partial sequence takes the first positions and is
-scored by the instance's objective. When the run stops, the jobs left follow in priority order.
+Most of them sort the jobs by a priority, and insert them one by one into the best slot of a partial
+sequence. A partial sequence takes the first positions, and is scored by the instance's objective.
+
+Each heuristic returns its sequence, and offers nothing to the run. If the run stops early, the jobs
+that are not yet inserted follow in the order of their priority.
 """
 
 from typing import Annotated
@@ -22,32 +25,36 @@ from learnsched.runtime.run import Run
 
 
 def neh_weighted(run: Run) -> list[int]:
-    """NEH_W of thesis2011: longest first, where a machine that learns less weighs more."""
+    """NEH_W of thesis2011: NEH, longest job first, where a machine that learns less weighs more."""
     return neh_by(run, -_weighted_times(run.instance))
 
 
 def neh_best(run: Run) -> list[int]:
-    """The better of NEH and NEH_W, as in thesis2011."""
+    """Run NEH and NEH_W, and take the better sequence, as thesis2011 does."""
     return _better(run, neh(run), neh_weighted(run))
 
 
 def fl(run: Run) -> list[int]:
-    """Framinan and Leisten: insert shortest first, and after each job make the best swap."""
+    """Framinan and Leisten: insert the jobs shortest first, and after each make the best swap."""
     return _fl(run, ranking(run.instance.processing.sum(axis=1)))
 
 
 def fl_weighted(run: Run) -> list[int]:
-    """FL_W of thesis2011: shortest first, where a machine that learns less weighs more."""
+    """FL_W of thesis2011: FL, shortest job first, where a machine that learns less weighs more."""
     return _fl(run, ranking(_weighted_times(run.instance)))
 
 
 def fl_best(run: Run) -> list[int]:
-    """The better of FL and FL_W, as in thesis2011."""
+    """Run FL and FL_W, and take the better sequence, as thesis2011 does."""
     return _better(run, fl(run), fl_weighted(run))
 
 
 def rz(run: Run) -> list[int]:
-    """Rajendran and Ziegler: the best of m priority orders, then each job to its best slot."""
+    """Rajendran and Ziegler: take the best of m priority orders, then reinsert each job once.
+
+    There is one priority order for each of the m machines. A job moves to its best slot only if
+    that lowers the objective.
+    """
     instance, workspace = run.instance, make_workspace(run.instance, exact=True)
     n, m = instance.processing.shape
     only_makespan = set(instance.objective.to_dict()) == {"makespan"}
@@ -72,7 +79,7 @@ def rz(run: Run) -> list[int]:
 
 
 def wy(run: Run) -> list[int]:
-    """Woo and Yim: try every job left in every slot, and keep the best partial sequence."""
+    """Woo and Yim: try every unplaced job in every slot, and keep the best partial sequence."""
     workspace, n = make_workspace(run.instance, exact=True), run.instance.num_jobs
     order = np.arange(n, dtype=np.int64)
     for size in range(n):
@@ -92,7 +99,7 @@ def wy(run: Run) -> list[int]:
 def lee2010(run: Run, *, stages: Annotated[int, Ge(1), Le(3)] = 3) -> list[int]:
     """The three stages of lee2010: a greedy order, NEH's insertion, one pass of interchanges.
 
-    stages: stop after this many.
+    stages: stop after this many stages.
     """
     instance, workspace = run.instance, make_workspace(run.instance, exact=True)
     order = ranking(instance.release)
@@ -113,7 +120,7 @@ def lee2010(run: Run, *, stages: Annotated[int, Ge(1), Le(3)] = 3) -> list[int]:
 def ens2(run: Run, *, passes: Count = 1) -> list[int]:
     """ENS2 of Kim, Lim and Park: NEH from the earliest due date, then pairwise interchange.
 
-    passes: the most passes of interchanges. They end sooner when one gains nothing.
+    passes: the most passes of interchanges. The search ends sooner if a pass gains nothing.
     """
     workspace = make_workspace(run.instance, exact=True)
     order = insert_all(workspace, ranking(due_dates(run.instance)), run.should_stop)
@@ -126,13 +133,14 @@ def ens2(run: Run, *, passes: Count = 1) -> list[int]:
 def wsneh(run: Run, *, weights: Annotated[int, Ge(2), Le(10**9)] = 21) -> list[int]:
     """WSNEH+PI of tardiness2012: the best NEH over several orders, then one pass of interchanges.
 
-    weights: the number of orders. Each sorts by w x total time + (1 - w) x due, for w from 0 to 1.
+    weights: the number of orders. Each order sorts the jobs by w x total time + (1 - w) x due date,
+    with w evenly spaced from 0 to 1.
     """
     workspace = make_workspace(run.instance, exact=True)
     total, due = run.instance.processing.sum(axis=1), due_dates(run.instance)
     best, least = ranking(due), np.inf
     for step in range(weights):
-        # Whole multiples keep ties between whole numbers exact.
+        # Whole multiples in place of the fractions w and 1 - w keep ties between integers exact.
         order = ranking(step * total + (weights - 1 - step) * due)
         value = objective_of(workspace, insert_all(workspace, order, run.should_stop))
         if value < least * (1 - TIE):
@@ -144,17 +152,22 @@ def wsneh(run: Run, *, weights: Annotated[int, Ge(2), Le(10**9)] = 21) -> list[i
 
 
 def machine_weights(instance: Instance) -> Floats:
-    """1 for the machine that learns most, up to m. Machines that tie share their mean rank."""
+    """Each machine's weight in NEH_W and FL_W: 1 for the machine that learns most, up to m.
+
+    Machines that learn equally share their mean rank.
+    """
     left = instance.processing_factor.sum(axis=0)
     ranked = np.sort(left)
     return (np.searchsorted(ranked, left, "left") + np.searchsorted(ranked, left, "right") + 1) / 2
 
 
 def _weighted_times(instance: Instance) -> Floats:
+    """Each job's total normal time, with the machines weighted by `machine_weights`."""
     return instance.processing @ machine_weights(instance)
 
 
 def _fl(run: Run, order: Ints) -> list[int]:
+    """Run FL on `order`: insert each job in its best slot, then make the best improving swap."""
     workspace = make_workspace(run.instance, exact=True)
     for size in range(1, len(order)):
         if run.should_stop():
@@ -166,6 +179,7 @@ def _fl(run: Run, order: Ints) -> list[int]:
 
 
 def _better(run: Run, first: list[int], second: list[int]) -> list[int]:
+    """The sequence with the lower objective; `first` if the two tie."""
     workspace = make_workspace(run.instance)
     return (
         second

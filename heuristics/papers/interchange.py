@@ -1,4 +1,8 @@
-"""Pairwise interchange, in the two forms that the papers use."""
+"""Pairwise interchange: swapping two jobs of a sequence wherever that lowers the objective.
+
+The papers use two forms. `interchange_pass` keeps every swap that gains as soon as it is found, and
+`best_interchange` tries all swaps and makes only the best.
+"""
 
 from collections.abc import Iterator
 
@@ -12,11 +16,14 @@ from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.runtime.run import Run
 
-_STEPS_PER_CALL = 5_000_000  # a few milliseconds, so that a limit is heard soon
+_STEPS_PER_CALL = 5_000_000  # a few milliseconds, so that a time limit is noticed soon
 
 
 def interchange_pass(run: Run, workspace: Workspace, order: Ints) -> bool:
-    """Try each pair of positions once, keeping every gain at once. Returns whether any gained."""
+    """Try swapping each pair of positions of `order` once, and keep every swap that gains.
+
+    Returns whether the objective fell.
+    """
     value = before = objective_of(workspace, order)
     ends = np.zeros((2, run.instance.num_machines))
     for first, others in _pairs(run, len(order)):
@@ -25,7 +32,7 @@ def interchange_pass(run: Run, workspace: Workspace, order: Ints) -> bool:
 
 
 def best_interchange(run: Run, workspace: Workspace, order: Ints, value: float) -> None:
-    """Make the one swap that gains most on `value`, the objective of `order`, if any gains."""
+    """Make the one swap in `order` that lowers its objective, `value`, the most, if any does."""
     a = b = 0
     ends = np.zeros((2, run.instance.num_machines))
     for first, others in _pairs(run, len(order)):
@@ -36,7 +43,10 @@ def best_interchange(run: Run, workspace: Workspace, order: Ints, value: float) 
 
 
 def _pairs(run: Run, size: int) -> Iterator[tuple[int, tuple[int, int]]]:
-    """A position and a range of later ones, in pieces short enough to stop between."""
+    """Yield all pairs of positions below `size`, as a position and a range of later positions.
+
+    The ranges are short enough for the run to be stopped between them.
+    """
     piece = max(1, _STEPS_PER_CALL // (size * run.instance.num_machines))
     for first in range(size - 1):
         for start in range(first + 1, size, piece):
@@ -55,7 +65,12 @@ def _try_swaps(
     keep: bool,
     scratch: Floats,
 ) -> tuple[int, float]:
-    """The last partner of `first` that lowered `value`, and the value then."""
+    """Try swapping the position `first` with each position in the range `others`.
+
+    `value` is the objective to beat, and falls with each swap that beats it. With `keep`, such a
+    swap stays in `order`; otherwise every swap is undone. Returns the last position whose swap
+    lowered `value` (`first` if none did), and the final `value`.
+    """
     head, ends = scratch[0], scratch[1]
     for k in range(len(head)):
         head[k] = 0.0

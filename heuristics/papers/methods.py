@@ -1,11 +1,15 @@
-"""The papers' heuristics' rows of the method table."""
+"""The rows of the method table for the papers' heuristics."""
 
 from learnsched.problem.features import CORE, DUE_DATES, Requirement
 from learnsched.runtime.method import Method
 
 
 def _row(name: str, summary: str, target: str, *requirements: Requirement) -> Method:
-    """They share one `Support`, since each only compares the objectives of permutations."""
+    """The row of a paper's heuristic, which supports `CORE` with the given `requirements`.
+
+    All these heuristics can share that `Support`, since each only compares the objectives of
+    permutations.
+    """
     supports = CORE.requiring(*requirements)
     return Method(name, summary, f"learnsched.heuristics.papers.{target}", supports=supports)
 

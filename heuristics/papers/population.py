@@ -19,16 +19,16 @@ PopulationSize = Annotated[int, Ge(2), Le(100_000)]
 Rows = NDArray[Any]
 
 _MOST_GENES = 50_000_000  # 400 MB for a population, of which a generation makes a few copies
-_STEPS_PER_CALL = 2_000_000  # a few milliseconds, so that a limit is heard soon
+_STEPS_PER_CALL = 2_000_000  # a few milliseconds, so that a time limit is noticed soon
 
 
 def random_state(run: Run) -> RandomState:
-    """NumPy's generator for the run's seed, in a form whose draws never change."""
+    """A NumPy generator for the run's seed, of the legacy kind whose draws no release changes."""
     return RandomState(np.random.MT19937(run.seed))
 
 
 def check_fits(run: Run, sequences: int) -> None:
-    """Refuse a population that memory cannot hold."""
+    """Raise an `InputError` if a population of this many `sequences` would take too much memory."""
     if sequences * run.instance.num_jobs > _MOST_GENES:
         raise InputError(
             f"{sequences:,} sequences of {run.instance.num_jobs:,} jobs are too many to hold; "
@@ -39,7 +39,11 @@ def check_fits(run: Run, sequences: int) -> None:
 def score_population(
     run: Run, problem: ProblemArrays, rows: Rows, decode: Callable[[Rows], Ints] = np.asarray
 ) -> Floats:
-    """Each row's objective; the best row is offered. After a stop, the rest count as infinite."""
+    """The objective of each of `rows`, which `decode` turns into sequences.
+
+    The best sequence is offered to the run. If the run stops, the rows not yet scored get an
+    infinite objective.
+    """
     values, ends = np.full(len(rows), np.inf), np.zeros(run.instance.num_machines)
     piece = max(1, _STEPS_PER_CALL // problem.processing.size)
     for start in range(0, len(rows), piece):
@@ -65,10 +69,10 @@ def evolve(
 ) -> None:
     """Run a generational genetic algorithm from the population `members`.
 
-    Each generation is the best share `kept` of the one before, and the best of its children.
-
-    `breed` makes two children of each mother and father. They are drawn by roulette wheel, with
-    the reciprocal of the objective as the fitness.
+    Each generation consists of the best share `kept` of the generation before, filled up with the
+    best children. Parents are drawn by roulette wheel, with the reciprocal of the objective as the
+    fitness. `breed` makes two children of each mother and father, and `decode` turns members into
+    sequences.
     """
     problem, size = make_problem_arrays(run.instance), len(members)
     values = score_population(run, problem, members, decode)

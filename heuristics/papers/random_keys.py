@@ -1,4 +1,9 @@
-"""The genetic algorithm of thesis2011. A chromosome is a key per job, by which to sort."""
+"""The genetic algorithm of thesis2011, on random keys.
+
+A chromosome holds a number from 0 to 1, the *key*, for each job. Sorting the jobs by their keys
+gives the sequence: the keys 0.7, 0.1, 0.4 stand for the jobs 1, 2, 0. So any crossover or mutation
+gives a valid sequence.
+"""
 
 import numpy as np
 
@@ -18,12 +23,12 @@ def thesis2011(
     mutation: Fraction = 0.3,
     kept: Fraction = 0.5,
 ) -> None:
-    """Random keys, roulette wheel, one-point crossover, and mutation of one key.
+    """Evolve random keys by roulette wheel, one-point crossover, and mutation of one key.
 
     population, generations: the number of chromosomes, and of generations.
     crossover: the probability that a pair of parents is crossed.
     mutation: the probability that a child gets one new key.
-    kept: the share of the parents, best first, that lives on.
+    kept: the share of the parents, best first, that stays in the next generation.
     """
     check_fits(run, population)
     rng, n = random_state(run), run.instance.num_jobs
@@ -43,6 +48,6 @@ def thesis2011(
 
 
 def cross_one_point(mothers: Floats, fathers: Floats, cuts: Ints) -> Floats:
-    """Each pair exchanges its keys from its cut on."""
+    """Two children of each mother and father, who exchange their keys from the pair's cut on."""
     own = np.arange(mothers.shape[1]) < cuts[:, None]
     return np.concatenate([np.where(own, mothers, fathers), np.where(own, fathers, mothers)])

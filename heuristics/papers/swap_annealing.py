@@ -1,4 +1,9 @@
-"""The simulated annealing of thesis2011 and tardiness2012: random swaps, temperature beta / k."""
+"""The simulated annealing of thesis2011 and tardiness2012.
+
+Iteration k swaps two random jobs. A swap that worsens the objective (a *loss*) is accepted by the
+Metropolis test at the temperature beta / k. The two papers differ only in their starting sequence
+and their constants.
+"""
 
 import math
 from typing import NamedTuple
@@ -25,8 +30,8 @@ class _Chain(NamedTuple):
 
     order: Ints
     best_order: Ints
-    values: Floats
-    ends: Floats
+    values: Floats  # the objectives of `order` and of `best_order`, at _VALUE and _BEST
+    ends: Floats  # [machine]: scratch space
     stream: RandomStream
 
 
@@ -34,22 +39,23 @@ def thesis2011(run: Run, *, beta: Positive = 65_000, iterations_per_job: Count =
     """From a random sequence, swap two random jobs, and accept a loss with falling probability.
 
     beta: iteration k accepts a loss with probability exp(-loss x k / beta).
-    iterations_per_job: it ends after this many iterations for each job.
+    iterations_per_job: the search ends after this many iterations for each job.
     """
     start = run.initial or random_state(run).permutation(run.instance.num_jobs).tolist()
-    _cool(run, start, beta, iterations_per_job)
+    _run_annealing(run, start, beta, iterations_per_job)
 
 
 def tardiness2012(run: Run, *, beta: Positive = 85_000, iterations_per_job: Count = 800) -> None:
     """From ENS2's sequence, swap two random jobs, and accept a loss with falling probability.
 
     beta: iteration k accepts a loss with probability exp(-loss x k / beta).
-    iterations_per_job: it ends after this many iterations for each job.
+    iterations_per_job: the search ends after this many iterations for each job.
     """
-    _cool(run, run.initial or ens2(run), beta, iterations_per_job)
+    _run_annealing(run, run.initial or ens2(run), beta, iterations_per_job)
 
 
-def _cool(run: Run, start: list[int], beta: float, iterations_per_job: int) -> None:
+def _run_annealing(run: Run, start: list[int], beta: float, iterations_per_job: int) -> None:
+    """Anneal from the sequence `start`, and offer the best sequences to the run."""
     instance, order = run.instance, np.array(start, dtype=np.int64)
     run.offer(start)
     value = run.objective
@@ -71,6 +77,7 @@ def _cool(run: Run, start: list[int], beta: float, iterations_per_job: int) -> N
 
 @kernel
 def _anneal(problem: ProblemArrays, chain: _Chain, beta: float, done: int, count: int) -> None:
+    """Make the `count` iterations that follow the first `done`."""
     order, values = chain.order, chain.values
     for k in range(done + 1, done + count + 1):
         a, b = two_positions(chain.stream, len(order))

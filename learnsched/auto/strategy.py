@@ -97,12 +97,12 @@ class _Heuristics:
             started = CLOCK.now()
             if thread == 0 and self._beam and not self._beam.finished:
                 self._beam.work(self._share * seconds)
-                self._judge(self._beam.objectives)
+                self._update_beam_share(self._beam.objectives)
             solver.greedy[thread].work(seconds - (CLOCK.now() - started))
 
         solver.threads.run_each(work_on)
 
-    def _judge(self, objectives: list[float]) -> None:
+    def _update_beam_share(self, objectives: list[float]) -> None:
         """Decide whether the beam search or iterated greedy gets most of the first thread's time.
 
         `objectives` holds the result of each pass of the beam search. The decision is made anew
