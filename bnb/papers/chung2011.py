@@ -1,6 +1,10 @@
-"""Chung and Tong (2011): flow shop, makespan.
+"""The branch-and-bound of Chung and Tong (2011): flow shop, makespan.
 
-Jobs are indices from 0. `kept` and `dropped` are two orders of the same jobs.
+The depth-first search drops a prefix if interchanging its last two jobs frees every machine sooner,
+or if a machine-based lower bound reaches the best makespan found.
+
+In the functions here, jobs are indices from 0, and `kept` and `dropped` are two prefixes that hold
+the same jobs.
 """
 
 from collections.abc import Sequence
@@ -31,25 +35,28 @@ def solve(
 ) -> None:
     """The published depth-first search, from the best of NEH, RZ, WY and FL.
 
-    only, without  Rules and bounds, with commas: corollary, bound; or the groups rules,
-                   bounds, all, none.
+    only, without  The rules and bounds to use, or to leave out, with commas:
+                   corollary, bound; or the groups rules, bounds, all, none.
     node_limit     Stop after this many nodes.
-    trace          Tell what becomes of each node.
+    trace          Log what becomes of each node.
     """
     on = PAPER.switched_on(only, without)
     branch_and_bound(run, PAPER, on, [neh, rz, wy, fl], node_limit, trace)
 
 
 def theorem(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`kept` frees every machine sooner."""
+    """Whether the prefix `kept` dominates `dropped`, by freeing every machine strictly sooner."""
     return probe.dominates(CHUNG2011, CHUNG_RULE, instance, kept, dropped)
 
 
 def corollary(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`theorem` for orders that differ only in their last two jobs, as the search uses it."""
+    """Whether `kept` is `dropped` with its last two jobs swapped, and frees every machine sooner.
+
+    This is the case of `theorem` that the search uses.
+    """
     return probe.dominates_by_interchange(CHUNG2011, CHUNG_RULE, instance, kept, dropped)
 
 
 def bound(instance: Instance, prefix: Sequence[int]) -> float:
-    """The eight-step bound on the makespan of any sequence that starts with `prefix`."""
+    """The paper's eight-step lower bound on the makespan of any sequence starting with `prefix`."""
     return probe.bound_of(CHUNG2011, CHUNG_BOUND, instance, prefix)

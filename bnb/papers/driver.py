@@ -29,8 +29,8 @@ from learnsched.runtime.run import UNLIMITED, Run
 
 Heuristic = Callable[[Run], list[int]]
 
-WORK_PER_SLICE = 20_000_000  # some tens of milliseconds, so that a limit is heard soon
-# Sorting more would hold up a time limit.
+WORK_PER_SLICE = 20_000_000  # some tens of milliseconds, so that a time limit is noticed soon
+# The most entries in the table of spans of chung2011. Sorting more would overrun a time limit.
 MOST_SPANS = 5_000_000
 
 
@@ -42,7 +42,11 @@ def branch_and_bound(
     node_limit: int | None,
     trace: bool,
 ) -> None:
-    """Search with the rules and bounds `on`, from `run.initial` or the best of `heuristics`."""
+    """Run the search of `paper`, with the rules and bounds whose bits are set in `on`.
+
+    The first incumbent is `run.initial` or, without one, the best sequence of `heuristics`. With
+    `trace`, every node is logged.
+    """
     n, m = run.instance.processing.shape
     names = {code: name for name, code in paper.codes.items()} | {PREFIX_COST: "prefix_cost"}
     names = {code: name for code, name in names.items() if on & bits([code])}
@@ -57,7 +61,7 @@ def branch_and_bound(
     if tracer:
         tracer.log(start.sequence, f"start: objective {rounded(start.objective)}")
 
-    fixed = _reduce(run, start, on, tracer)
+    fixed = _fix_first_jobs(run, start, on, tracer)
     search = make_search(start.sequence, start.objective, fixed, trace)
     if fixed == n or _search(run, data, search, node_limit or UNLIMITED, tracer):
         run.prove_optimum(search.values[INCUMBENT])
@@ -71,13 +75,18 @@ def branch_and_bound(
 
 
 def fixed_by_property1(schedule: Schedule) -> int:
-    """The most jobs, fewer than all, that end before any of the others is released."""
+    """How many first jobs of `schedule` Property 1 of lee2010 fixes in their positions.
+
+    The result is the length of the longest prefix, short of the whole sequence, that has ended by
+    the time that any other job is released.
+    """
     release = schedule.instance.release[schedule.sequence]
     first_release = np.minimum.accumulate(release[::-1])[::-1]
     return int(np.flatnonzero(np.r_[True, schedule.end[:-1, 0] <= first_release[1:]])[-1])
 
 
 def _start(run: Run, heuristics: Sequence[Heuristic]) -> Schedule:
+    """The starting schedule: `run.initial`, or else the best that `heuristics` find in the time."""
     if run.initial:
         run.offer(run.initial)
     else:
@@ -89,8 +98,8 @@ def _start(run: Run, heuristics: Sequence[Heuristic]) -> Schedule:
     return run.best
 
 
-def _reduce(run: Run, start: Schedule, on: int, tracer: Trace | None) -> int:
-    """Step 2 of lee2010: how many jobs of the starting sequence keep their positions."""
+def _fix_first_jobs(run: Run, start: Schedule, on: int, tracer: Trace | None) -> int:
+    """Apply step 2 of lee2010, and return how many first jobs of `start` keep their positions."""
     n, fixed = run.instance.num_jobs, fixed_by_property1(start)
     if on & bits([COROLLARY1]) and fixed == n - 1:
         name, fixed = "corollary1", n
@@ -108,7 +117,7 @@ def _reduce(run: Run, start: Schedule, on: int, tracer: Trace | None) -> int:
 def _search(
     run: Run, data: SearchData, search: DepthFirstSearch, node_limit: int, tracer: Trace | None
 ) -> bool:
-    """Whether the whole tree was searched."""
+    """Run the search until it ends or meets a limit. Returns whether it covered the whole tree."""
     node = node_at(data.problem, search.best_order[: search.fixed].tolist())
     work = 1 + WORK_PER_SLICE // run.instance.num_machines
     while search.cursor[DEPTH] >= search.fixed:

@@ -1,4 +1,4 @@
-"""This package's rows of the method table."""
+"""The rows of the method table for the papers' branch-and-bounds."""
 
 from learnsched.problem.features import CORE, Support
 from learnsched.runtime.method import Method

@@ -18,10 +18,14 @@ class Paper(NamedTuple):
     codes: Mapping[str, int]
 
     def switched_on(self, only: Names, without: Names) -> int:
-        """The bits of all that `only` names (by default, everything) and `without` does not."""
+        """The rules and bounds to use, as an integer with a bit set for the code of each.
+
+        They are the ones that `only` names (by default, all), less the ones that `without` names.
+        """
         return self._bits("all" if only is None else only) & ~self._bits(without or [])
 
     def _bits(self, names: str | list[str]) -> int:
+        """The bits of the rules, bounds and groups in `names`. An unknown name is refused."""
         everything = bits(self.codes.values())
         known = {name: bits([code]) for name, code in self.codes.items()}
         known |= {"rules": everything & ~BOUNDS, "bounds": everything & BOUNDS}

@@ -1,4 +1,8 @@
-"""Asks the compiled rules and bounds about one node, from Python."""
+"""Applies one compiled rule or bound to one node, for the papers' Python functions.
+
+Here `method` is a paper's row of the method table, which refuses an instance that the paper does
+not cover. `code` is the number of a rule or bound in `compiled.codes`.
+"""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -28,7 +32,7 @@ from learnsched.runtime.method import Method
 
 
 def node_at(problem: ProblemArrays, prefix: Sequence[int]) -> Node:
-    """The node whose prefix is `prefix`."""
+    """A new `Node` in which the jobs of `prefix` are placed and timed."""
     node = make_root(problem)
     if len(prefix):
         _place_all(problem, node, np.array(prefix, dtype=np.int64))
@@ -36,7 +40,7 @@ def node_at(problem: ProblemArrays, prefix: Sequence[int]) -> Node:
 
 
 def bound_of(method: Method, code: int, instance: Instance, prefix: Iterable[int]) -> float:
-    """The bound `code` of the paper of `method`, for `prefix`."""
+    """The value of the lower bound `code` for `prefix`, on an instance that `method` supports."""
     data, jobs = _data(method, code, instance), _jobs(instance, prefix, "prefix")
     return bound_at(data, node_at(data.problem, jobs), len(jobs))
 
@@ -44,7 +48,7 @@ def bound_of(method: Method, code: int, instance: Instance, prefix: Iterable[int
 def dominates(
     method: Method, code: int, instance: Instance, kept: Iterable[int], dropped: Iterable[int]
 ) -> bool:
-    """Whether a flow shop rule holds for any two orders of the same jobs."""
+    """Whether the flow shop rule `code` prefers `kept` to `dropped`, two orders of some jobs."""
     data = _data(method, code, instance)
     kept, dropped = two_orders(instance, kept, dropped)
     rival, node, placed = node_at(data.problem, kept), node_at(data.problem, dropped), len(kept)
@@ -55,7 +59,7 @@ def dominates(
 def dominates_by_interchange(
     method: Method, code: int, instance: Instance, kept: Iterable[int], dropped: Iterable[int]
 ) -> bool:
-    """Whether the orders differ only in their last two jobs, and a rule removes `dropped`."""
+    """Whether `kept` is `dropped` with the last two jobs swapped, and wins by the rule `code`."""
     data = _data(method, code, instance)
     kept, dropped = two_orders(instance, kept, dropped)
     if kept == dropped or kept[:-2] != dropped[:-2]:
@@ -68,7 +72,7 @@ def dominates_by_interchange(
 def completion_by(
     method: Method, code: int, instance: Instance, prefix: Iterable[int]
 ) -> list[int] | None:
-    """The sequence with which Property 3 or 4 of lee2010 completes `prefix`, if it applies."""
+    """The sequence with which Property 3 or 4 of lee2010 completes `prefix`, or else None."""
     data, jobs = _data(method, code, instance), _jobs(instance, prefix, "prefix")
     if len(jobs) == instance.num_jobs:
         return jobs
@@ -81,7 +85,7 @@ def completion_by(
 def two_orders(
     instance: Instance, kept: Iterable[int], dropped: Iterable[int]
 ) -> tuple[list[int], list[int]]:
-    """The two orders as lists, after checking that they hold the same jobs."""
+    """`kept` and `dropped` as lists of job indices; an `InputError` unless their jobs match."""
     kept, dropped = _jobs(instance, kept, "kept"), _jobs(instance, dropped, "dropped")
     if set(kept) != set(dropped):
         raise InputError(
@@ -92,12 +96,16 @@ def two_orders(
 
 @functools.lru_cache(maxsize=16)
 def _data(method: Method, code: int, instance: Instance) -> SearchData:
-    """Remembered, since a check asks about every node of one instance in turn."""
+    """The `SearchData` with only `code` switched on, after checking that `method` fits `instance`.
+
+    The result is cached, since a check asks about every node of one instance in turn.
+    """
     method.check(instance)
     return make_data(instance, bits([code]))
 
 
 def _jobs(instance: Instance, given: Iterable[int], name: str) -> list[int]:
+    """`given` as a checked list of distinct job indices. Error messages call it `name`."""
     jobs, n = list(given), instance.num_jobs
     if not all(isinstance(j, Integral) and 0 <= j < n for j in jobs) or len(set(jobs)) < len(jobs):
         raise InputError(f"{name} is {show(jobs)}; it must hold distinct job indices, 0 to {n - 1}")
@@ -106,6 +114,7 @@ def _jobs(instance: Instance, given: Iterable[int], name: str) -> list[int]:
 
 @kernel
 def _place_all(problem: ProblemArrays, node: Node, prefix: Ints) -> None:
+    """Place the jobs of `prefix` in `node`, which must be a root."""
     for position in range(len(prefix)):
         place(problem, node, position, prefix[position])
         close_job(node, prefix[position])
@@ -113,7 +122,7 @@ def _place_all(problem: ProblemArrays, node: Node, prefix: Ints) -> None:
 
 @kernel
 def bound_at(data: SearchData, node: Node, placed: int) -> float:
-    """The strongest bound in use for a node with `placed` jobs."""
+    """The strongest bound in use for a node of `placed` jobs, or its objective if none is open."""
     if placed == len(node.order):
         return prefix_cost(data.problem, node, placed)
     return best_bound(data, node, placed, np.inf)[1]
@@ -121,16 +130,19 @@ def bound_at(data: SearchData, node: Node, placed: int) -> float:
 
 @kernel
 def _rival_wins(data: SearchData, node: Node, placed: int, rival_cost: float, first: bool) -> bool:
+    """Whether a rule in use removes the prefix for the order that ends at `node.rival_end`."""
     return rival_rule(data, node, placed, rival_cost, first) != BRANCHED
 
 
 @kernel
 def _pair_rule_holds(data: SearchData, node: Node, placed: int) -> bool:
+    """Whether the one-machine rule in use removes the node's prefix."""
     return one_machine_rule(data, node, placed, placed - 2) != BRANCHED
 
 
 @kernel
 def _completes(problem: ProblemArrays, node: Node, placed: int, code: int) -> bool:
+    """Whether Property 3 or Property 4 of lee2010, as `code` says, applies to the node."""
     return (
         property3(problem, node, placed) if code == PROPERTY3 else property4(problem, node, placed)
     )

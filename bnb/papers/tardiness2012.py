@@ -1,6 +1,10 @@
-"""The tardiness paper of 2012: flow shop, total tardiness.
+"""The branch-and-bound of the tardiness paper of 2012: flow shop, total tardiness.
 
-Jobs are indices from 0. `kept` and `dropped` are two orders of the same jobs.
+The depth-first search drops a prefix if interchanging its last two jobs saves as much tardiness as
+the interchange can cost the later jobs, or if a lower bound reaches the best tardiness found.
+
+In the functions here, jobs are indices from 0, and `kept` and `dropped` are two prefixes that hold
+the same jobs.
 """
 
 from collections.abc import Sequence
@@ -30,25 +34,36 @@ def solve(
 ) -> None:
     """The published depth-first search, from WSNEH+PI.
 
-    only, without  Rules and bounds, with commas: corollary1, bound; or the groups rules,
-                   bounds, all, none.
+    only, without  The rules and bounds to use, or to leave out, with commas:
+                   corollary1, bound; or the groups rules, bounds, all, none.
     node_limit     Stop after this many nodes.
-    trace          Tell what becomes of each node.
+    trace          Log what becomes of each node.
     """
     on = PAPER.switched_on(only, without)
     branch_and_bound(run, PAPER, on, [wsneh], node_limit, trace)
 
 
 def property1(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`kept` has saved as much tardiness as its delay can cost. Of two tied orders, one wins."""
+    """Whether the prefix `kept` dominates `dropped`, by the paper's Property 1.
+
+    `kept` must have saved at least as much tardiness as its delay on any machine can cost the
+    remaining jobs. Of two tied prefixes, at most one dominates the other.
+    """
     return probe.dominates(TARDINESS2012, TARDINESS_RULE, instance, kept, dropped)
 
 
 def corollary1(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`property1` for orders that differ only in their last two jobs, as the search uses it."""
+    """Whether `kept` is `dropped` with its last two jobs swapped, and dominates by `property1`.
+
+    This is the case of Property 1 that the search uses.
+    """
     return probe.dominates_by_interchange(TARDINESS2012, TARDINESS_RULE, instance, kept, dropped)
 
 
 def bound(instance: Instance, prefix: Sequence[int]) -> float:
-    """The bound that pairs earliest completions with sorted due dates."""
+    """The paper's lower bound on the total tardiness of any sequence that starts with `prefix`.
+
+    The bound pairs the earliest completion times of the open positions with the sorted due dates of
+    the remaining jobs.
+    """
     return probe.bound_of(TARDINESS2012, TARDINESS_BOUND, instance, prefix)

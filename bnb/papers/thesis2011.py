@@ -1,6 +1,11 @@
-"""Chung's thesis (2011), chapter 4: flow shop, total completion time and makespan.
+"""The branch-and-bound of Chung's thesis (2011), chapter 4.
 
-Jobs are indices from 0. `kept` and `dropped` are two orders of the same jobs.
+The problem is a flow shop, with a weighted sum of total completion time and makespan. The
+depth-first search drops a prefix if interchanging its last two jobs saves more than the interchange
+can cost the later jobs, or if a lower bound reaches the best objective found.
+
+In the functions here, jobs are indices from 0, and `kept` and `dropped` are two prefixes that hold
+the same jobs.
 """
 
 from collections.abc import Sequence
@@ -30,25 +35,36 @@ def solve(
 ) -> None:
     """The published depth-first search, from the best of NEH, FL, NEH_W and FL_W.
 
-    only, without  Rules and bounds, with commas: property4_1, bound; or the groups rules,
-                   bounds, all, none.
+    only, without  The rules and bounds to use, or to leave out, with commas:
+                   property4_1, bound; or the groups rules, bounds, all, none.
     node_limit     Stop after this many nodes.
-    trace          Tell what becomes of each node.
+    trace          Log what becomes of each node.
     """
     on = PAPER.switched_on(only, without)
     branch_and_bound(run, PAPER, on, [neh_best, fl_best], node_limit, trace)
 
 
 def theorem4_1(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`kept` has saved more completion time than its delay on any machine can cost."""
+    """Whether the prefix `kept` dominates `dropped`, by Theorem 4.1 of the thesis.
+
+    `kept` must have saved more in completion times than its delay on any machine can cost the
+    remaining jobs and the makespan.
+    """
     return probe.dominates(THESIS2011, THESIS_RULE, instance, kept, dropped)
 
 
 def property4_1(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
-    """`theorem4_1` for orders that differ only in their last two jobs, as the search uses it."""
+    """Whether `kept` is `dropped` with its last two jobs swapped, and dominates by `theorem4_1`.
+
+    This is the case of Theorem 4.1 that the search uses.
+    """
     return probe.dominates_by_interchange(THESIS2011, THESIS_RULE, instance, kept, dropped)
 
 
 def bound(instance: Instance, prefix: Sequence[int]) -> float:
-    """The bound with one assignment problem per machine."""
+    """The thesis's lower bound on the objective of any sequence that starts with `prefix`.
+
+    For each machine, the bound runs the remaining jobs shortest first, and solves an assignment
+    problem for their times on the later machines.
+    """
     return probe.bound_of(THESIS2011, THESIS_BOUND, instance, prefix)

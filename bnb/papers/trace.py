@@ -1,4 +1,4 @@
-"""A search told node by node, in the style of Table 2 of chung2011."""
+"""The log of a search, node by node, in the style of Table 2 of chung2011."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,11 @@ LINES_KEPT = 10_000
 
 
 class Trace:
-    """The trace of one search. It logs every line, and keeps the first in ``stats["trace"]``."""
+    """The trace of one search, with `names` giving the name of each rule and bound by its code.
+
+    Every line goes to the logger ``learnsched.trace``. The first `LINES_KEPT` lines are also kept
+    in the run's ``stats["trace"]``.
+    """
 
     def __init__(self, run: Run, names: Mapping[int, str]) -> None:
         self.jobs = run.instance.jobs
@@ -29,7 +33,7 @@ class Trace:
         self.lines: list[str] = run.stats.setdefault("trace", [])
 
     def log(self, prefix: Sequence[int], text: str) -> None:
-        """Add a line about `prefix`."""
+        """Add a line that shows the jobs of `prefix`, followed by `text`."""
         line = f"{self._show(prefix)}  {text}"
         logging.getLogger("learnsched.trace").info(line)
         if len(self.lines) < LINES_KEPT:
@@ -57,15 +61,17 @@ class Trace:
             self.log(prefix, f"cut by {name}: lower bound {against}")
 
     def _show(self, prefix: Sequence[int]) -> str:
+        """The job names of `prefix` with a dash for each open position, such as ``(J2,J1,-,-)``."""
         names = [self.jobs[job] for job in prefix] + ["-"] * (len(self.jobs) - len(prefix))
         return f"({','.join(names)})"
 
 
 def rounded(value: float) -> str:
-    """A value with as many digits as the papers print."""
+    """`value` as text, with as many digits as the papers print."""
     return f"{value:.2f}" if value >= 1 else f"{value:.3g}"
 
 
 def _compare(value: float, incumbent: float) -> str:
+    """`value` and `incumbent` as text, with <, = or > between them."""
     sign = "=" if abs(value - incumbent) <= 1e-13 * incumbent else "<" if value < incumbent else ">"
     return f"{rounded(value)} {sign} {rounded(incumbent)}"

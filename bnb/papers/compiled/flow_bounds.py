@@ -1,7 +1,10 @@
-"""The compiled bounds of the three flow shop papers.
+"""The compiled lower bounds of the three flow shop papers.
 
-Each lets one machine at a time work through the open jobs shortest first, which is quickest while
-factors never rise. Each needs at least one open job.
+Each bound looks at one machine at a time, and lets that machine work through the open jobs shortest
+first. No order is quicker, as long as the factors never rise. The bound then adds a least time for
+the later machines (a *tail*), and takes the worst case over the machines.
+
+Every function here needs a node with at least one open job.
 """
 
 import numpy as np
@@ -15,7 +18,11 @@ from learnsched.kernels.timing import duration
 
 @inline
 def shortest_span(data: SearchData, node: Node, first: int, left_out: int) -> float:
-    """The least normal time of an open job from machine `first` on, the last `left_out` aside."""
+    """The least total normal time that any open job has on a range of machines.
+
+    The range runs from machine `first` to the end of the line, without the last `left_out`
+    machines.
+    """
     rank = 0
     while not node.is_open[data.span_job[first, left_out, rank]]:
         rank += 1
@@ -24,9 +31,11 @@ def shortest_span(data: SearchData, node: Node, first: int, left_out: int) -> fl
 
 @inline
 def chung_bound(data: SearchData, node: Node, placed: int) -> float:
-    """The eight steps: per machine, the earliest start of the last position plus the shortest tail.
+    """The eight-step lower bound of chung2011 on the makespan.
 
-    A machine begins once some job can have reached it. Assumes one curve for all machines.
+    For each machine, the bound takes the earliest start of the last position, and adds the shortest
+    time of an open job from that machine to the end of the line. A machine begins its open jobs
+    only once some job can have reached it. The bound assumes one learning curve for all machines.
     """
     problem, begin = data.problem, node.scratch
     n, m = problem.processing.shape
@@ -51,9 +60,11 @@ def chung_bound(data: SearchData, node: Node, placed: int) -> float:
 
 @inline
 def tardiness_bound(data: SearchData, node: Node, placed: int) -> float:
-    """The earliest completion of each open position, paired with the due dates in rising order.
+    """The lower bound of tardiness2012 on the total tardiness.
 
-    No other pairing is less tardy, since tardiness is convex. Assumes one curve for all machines.
+    The bound finds an earliest completion time for each open position, and pairs these times with
+    the open jobs' due dates in ascending order. No other pairing is less tardy, since tardiness is
+    convex. The bound assumes one learning curve for all machines.
     """
     problem, completion = data.problem, node.scratch
     n, m = problem.processing.shape
@@ -75,10 +86,14 @@ def tardiness_bound(data: SearchData, node: Node, placed: int) -> float:
 
 @inline
 def thesis_bound(data: SearchData, node: Node, placed: int, cutoff: float) -> float:
-    """Per machine: its own work shortest first, plus the cheapest assignment of the jobs' tails.
+    """The lower bound of thesis2011 on a weighted sum of total completion time and makespan.
 
-    A finite `cutoff` asks only whether the bound reaches it. That saves most of the assignment
-    problems, and cuts the same nodes.
+    For each machine, the bound takes the cost of the machine's own work, shortest first, and adds
+    the cheapest assignment of the open jobs' tails to the open positions. With more than
+    `LARGEST_ASSIGNMENT` open jobs, the tails are left out.
+
+    With a finite `cutoff`, the result tells only whether the full bound reaches `cutoff`. That
+    saves most of the assignment problems, and cuts the same nodes.
     """
     problem = data.problem
     n, m = problem.processing.shape
@@ -102,10 +117,12 @@ def thesis_bound(data: SearchData, node: Node, placed: int, cutoff: float) -> fl
 
 @inline
 def _add_tails(data: SearchData, node: Node, placed: int, k: int) -> float:
-    """Add machine k to the cost of each open job in each open position, from the last machine down.
+    """Add the times on machine k to the assignment's cost of each open job in each open position.
 
-    Returns the cost of one assignment, which the cheapest cannot exceed: short tails first, but the
-    shortest in the last position, where it counts for the makespan too.
+    Call this for the machines from the last one down; the call for the last machine resets the
+    costs. Returns the cost of one particular assignment, which the cheapest cannot exceed. That
+    assignment puts short tails first, but the shortest in the last position, where a tail counts
+    for the makespan too.
     """
     problem, cost, row_of = data.problem, node.assignment.cost, node.scratch
     n, m = problem.processing.shape
@@ -129,7 +146,10 @@ def _add_tails(data: SearchData, node: Node, placed: int, k: int) -> float:
 
 @subroutine
 def _cheapest_assignment(tails: AssignmentProblem, size: int) -> float:
-    """The least cost of the first `size` rows and columns. Each dual starts at its least entry."""
+    """The least cost of an assignment within the first `size` rows and columns of `tails`.
+
+    Each column's dual starts at the column's least entry.
+    """
     for column in range(size):
         tails.column_dual[column] = np.inf
     for row in range(size):

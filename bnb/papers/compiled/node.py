@@ -23,42 +23,44 @@ LARGEST_ASSIGNMENT = 100
 
 
 class SearchData(NamedTuple):
-    """What stays the same from node to node.
+    """The data of a search that stays the same from node to node.
 
-    A span is a job's total normal time on a range of machines. The two margins exceed any rounding
-    error, so that a strict inequality which holds by a margin holds in exact arithmetic too.
+    A *span* is a job's total normal time on a range of consecutive machines. The two margins exceed
+    any rounding error, so that a strict inequality which holds by a margin holds in exact
+    arithmetic too.
     """
 
     problem: ProblemArrays
-    on: int  # a bit per rule and bound in use
-    span_job: Jobs  # [first machine, machines left out at the end, rank], shortest first
-    span_time: Floats
-    time_margin: float
-    cost_margin: float
-    widest_tie: float  # a bound that is further below the incumbent never cuts
+    on: int  # the rules and bounds in use: a bit for each code
+    # [first machine, machines left out at the end, rank]: the jobs, shortest span first
+    span_job: Jobs
+    span_time: Floats  # [first machine, machines left out at the end, rank]: the spans, ascending
+    time_margin: float  # for comparing times
+    cost_margin: float  # for comparing costs
+    widest_tie: float  # a bound that is more than this below the incumbent never cuts
 
 
 class Node(NamedTuple):
     """A timed prefix with its open jobs, which the search changes in place.
 
-    The open jobs form circular linked lists, each with its head at index n.
-    List k < m is sorted by the time on machine k, list m by release or due date, and list m + 1 by
-    job number.
+    The open jobs are kept in m + 2 circular, doubly linked lists, each with its head at index n.
+    List k < m is sorted by the normal time on machine k. List m is sorted by due date if tardiness
+    counts, and otherwise by release time. List m + 1 is sorted by job number.
     """
 
-    order: Ints
-    end: Floats  # [jobs placed, machine]
-    cost: Floats  # [jobs placed]; without the makespan
-    is_open: Ints  # [job]
-    after: Jobs  # [list, job]
-    before: Jobs
-    rival_end: Floats  # [machine]; of another order of the same jobs
+    order: Ints  # [position]: the jobs of the prefix
+    end: Floats  # [jobs placed, machine]: when the machine is free
+    cost: Floats  # [jobs placed]: the cost of those jobs, without the makespan's term
+    is_open: Ints  # [job]: 1 if the job is not in the prefix, else 0
+    after: Jobs  # [list, job]: the next open job in the list
+    before: Jobs  # [list, job]: the previous open job in the list
+    rival_end: Floats  # [machine]: when the machine is free after another order of the same jobs
     scratch: Floats
-    assignment: AssignmentProblem
+    assignment: AssignmentProblem  # the assignment problem of `thesis_bound`
 
 
 def make_data(instance: Instance, on: int) -> SearchData:
-    """The tables for the rules and bounds whose bits are set in `on`."""
+    """The `SearchData` of `instance`, for the rules and bounds whose bits are set in `on`."""
     n, m = instance.processing.shape
     problem = make_problem_arrays(instance)
     ends = m if on & bits([CHUNG_BOUND]) else 1 if on & bits([THESIS_BOUND, TARDINESS_BOUND]) else 0
@@ -139,7 +141,10 @@ def close_job(node: Node, job: int) -> None:
 
 @inline
 def reopen_job(node: Node, job: int) -> None:
-    """Undo the latest `close_job`: a closed job still knows its neighbours."""
+    """Put `job`, which must be the job closed last, back into the lists of open jobs.
+
+    The links of a closed job still point to its former neighbours.
+    """
     node.is_open[job] = 1
     for k in range(len(node.after)):
         node.after[k, node.before[k, job]] = job

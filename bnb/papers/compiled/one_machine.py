@@ -1,8 +1,12 @@
 """The compiled rules and bounds of lee2010. All assume one machine and factors that never rise.
 
-No two rules remove each other's survivor: each replaces a sequence by one whose completion times,
-compared from the last position backwards, are strictly smaller. The least sequence in that order
-is optimal, and no rule removes it.
+Properties 2 and 5 to 10 remove a prefix that another order dominates. Properties 3 and 4 recognise
+a prefix whose best completion is known. A job is *waiting* if it is released before the machine is
+free.
+
+The rules can be used together without losing every optimum. Each rule replaces a sequence by one
+whose completion times, compared from the last position backwards, are strictly smaller. The least
+sequence in that order is optimal, and no rule removes it.
 """
 
 from typing import NamedTuple
@@ -24,58 +28,68 @@ from learnsched.kernels.timing import duration
 
 
 class Pair(NamedTuple):
-    """Jobs i and j in adjacent positions, in the paper's symbols. A rule keeps i before j."""
+    """Two jobs i and j for two adjacent positions, in the paper's symbols.
 
-    A: float  # when the machine is free
-    ri: float
-    pi: float
-    rj: float
-    pj: float
-    factor: float  # of the earlier position
+    Each of Properties 5 to 10 is a condition under which i before j dominates j before i.
+    """
+
+    A: float  # when the machine is free for the earlier position
+    ri: float  # the release time of i
+    pi: float  # the normal time of i
+    rj: float  # the release time of j
+    pj: float  # the normal time of j
+    factor: float  # the learning factor of the earlier position
     saving: float  # by how much i before j shortens the two jobs' actual times
-    margin: float
+    margin: float  # a time that exceeds any rounding error
 
 
 @inline
 def property5(s: Pair) -> bool:
-    """i can end before j is released, so it delays nothing and moves j to a faster position."""
+    """Whether job i can end before job j is released.
+
+    Putting i first then delays nothing, and moves j to a faster position.
+    """
     return s.rj > max(s.A, s.ri) + s.pi * s.factor + s.margin
 
 
 @inline
 def property6(s: Pair) -> bool:
-    """Both are waiting, so the shorter one takes the slower position."""
+    """Whether both jobs are waiting and job i is the shorter, which suits the slower position."""
     return max(s.ri, s.rj) + s.margin < s.A and s.pi < s.pj
 
 
 @inline
 def property7(s: Pair) -> bool:
-    """The shorter job i is waiting, and j arrives while it runs."""
+    """Whether job i is waiting and is the shorter, and job j is released while i runs."""
     return s.rj > s.A > max(s.ri, s.rj - s.pi * s.factor) and s.pi < s.pj
 
 
 @inline
 def property8(s: Pair) -> bool:
-    """Waiting for i costs less than its place in the slower position saves."""
+    """Whether waiting for the release of job i costs less than putting i before job j saves."""
     return s.ri > s.A > min(s.rj, s.ri - s.pj * s.factor) and s.ri - s.A + s.margin < s.saving
 
 
 @inline
 def property9(s: Pair) -> bool:
-    """Neither has arrived; the shorter job i comes first, and j arrives while it runs."""
+    """Whether neither job is waiting, the shorter job i is released first, and j while i runs."""
     return s.rj > s.ri > s.A and s.ri + s.pi * s.factor > s.rj and s.pi < s.pj
 
 
 @inline
 def property10(s: Pair) -> bool:
-    """Neither has arrived, and waiting longer for i costs less than it saves."""
+    """Whether neither job is waiting, and job i, though released after job j, should go first.
+
+    That is so if i would be released while j runs, and the longer wait for i costs less than
+    putting i first saves.
+    """
     arrives_during_j = s.ri > s.rj > s.A and s.rj + s.pj * s.factor > s.ri
     return arrives_during_j and s.ri - s.rj + s.margin < s.saving
 
 
 @inline
 def property2(data: SearchData, node: Node, placed: int) -> bool:
-    """An open job fits into the idle time before the last job placed, and delays nothing there."""
+    """Whether some open job fits into the idle time before the last job of the prefix."""
     problem, n = data.problem, len(node.order)
     free = node.end[placed - 1, 0]
     deadline = problem.release[node.order[placed - 1]] - data.time_margin
@@ -89,7 +103,10 @@ def property2(data: SearchData, node: Node, placed: int) -> bool:
 
 @inline
 def one_machine_rule(data: SearchData, node: Node, placed: int, fixed: int) -> int:
-    """The first rule that removes the prefix, or BRANCHED. Its first `fixed` jobs may not move."""
+    """The code of the first rule in use that removes the prefix, or BRANCHED if none does.
+
+    No interchange may move the first `fixed` jobs of the prefix.
+    """
     if is_on(data, PROPERTY2) and property2(data, node, placed):
         return PROPERTY2
     if placed - 2 < fixed:
@@ -119,13 +136,16 @@ def one_machine_rule(data: SearchData, node: Node, placed: int, fixed: int) -> i
 
 @inline
 def property3(problem: ProblemArrays, node: Node, placed: int) -> bool:
-    """Every open job is waiting, so shortest first is the best way to finish."""
+    """Whether every open job is waiting, so that shortest first is the best way to finish."""
     return node.end[placed, 0] > problem.release[node.before[1, len(node.order)]]
 
 
 @inline
 def property4(problem: ProblemArrays, node: Node, placed: int) -> bool:
-    """In order of release the last job starts on arrival, and it can end no sooner than that."""
+    """Whether, with the open jobs in order of release, the machine must wait for the last job.
+
+    That order is then the best way to finish, since no order lets the last job end sooner.
+    """
     n = len(node.order)
     time, job = node.end[placed, 0], node.after[1, n]
     for position in range(placed, n - 1):
@@ -136,7 +156,7 @@ def property4(problem: ProblemArrays, node: Node, placed: int) -> bool:
 
 @inline
 def lb1(problem: ProblemArrays, node: Node, placed: int) -> float:
-    """Equation (9): without release times, shortest first is optimal."""
+    """The lower bound of equation (9): the open jobs shortest first, release times ignored."""
     time, job = node.end[placed, 0], len(node.order)
     for position in range(placed, len(node.order)):
         job = node.after[0, job]
@@ -146,9 +166,11 @@ def lb1(problem: ProblemArrays, node: Node, placed: int) -> float:
 
 @inline
 def lb2(problem: ProblemArrays, node: Node, placed: int) -> float:
-    """Equation (13): the j-th open position starts no sooner than the j-th release.
+    """The lower bound of equation (13), from the release times of the open jobs.
 
-    From there on the machine has at least the shortest open jobs to do, shortest first.
+    The j-th open position starts no sooner than the j-th release time of the open jobs. From then
+    on the machine needs at least the time of the shortest open jobs, shortest first, in the
+    positions that remain.
     """
     n = len(node.order)
     shortest, job = node.scratch, n

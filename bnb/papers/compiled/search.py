@@ -1,4 +1,10 @@
-"""The plain depth-first search that the four papers share: forward, children by job number."""
+"""The plain depth-first search that the four papers share.
+
+The search builds sequences from the first position on, and tries a node's children in the order of
+their job numbers. Each child is tested first by the dominance rules, and then by the lower bounds
+against the *incumbent*, the best sequence so far. The child's *verdict* is the code of the rule or
+bound that settled it, or else BRANCHED or COMPLETE.
+"""
 
 from typing import NamedTuple
 
@@ -41,23 +47,26 @@ from learnsched.bnb.papers.compiled.one_machine import (
 from learnsched.kernels.compiled import inline, kernel
 from learnsched.problem.arrays import Floats, Ints
 
-# Entries of `cursor`. LENGTH and VERDICT describe the latest node.
+# Entries of `DepthFirstSearch.cursor`: the length of the prefix that is being branched on, the last
+# job tried after that prefix (n if none), and the length and the verdict of the latest node.
 DEPTH, TRIED, LENGTH, VERDICT = range(4)
-# Entries of `values`.
+# Entries of `DepthFirstSearch.values`: the best objective so far, and the latest lower bound or
+# objective that was computed.
 INCUMBENT, LATEST = range(2)
-# A bound that falls short of the incumbent by at most this share of it cuts too.
+# A bound also cuts a node if it falls short of the incumbent by at most this share of the
+# incumbent.
 TIE = 1e-13
 
 
 class DepthFirstSearch(NamedTuple):
-    """Where the search stands, so that it can pause, and what it has found."""
+    """The state of a search: its place in the tree, so that it can resume, and what it found."""
 
-    fixed: int  # jobs placed at the root
-    exact_bounds: bool  # finish a bound even when its verdict is already clear
-    cursor: Ints  # the search has ended once its depth is below `fixed`
-    values: Floats
+    fixed: int  # the number of jobs that are already placed at the root
+    exact_bounds: bool  # whether to finish a bound even when the verdict is already clear
+    cursor: Ints  # DEPTH to VERDICT; the search has ended once DEPTH is below `fixed`
+    values: Floats  # INCUMBENT and LATEST
     best_order: Ints
-    verdicts: Ints  # nodes, by code
+    verdicts: Ints  # [code]: the number of nodes that got this verdict
 
 
 def make_search(
@@ -76,7 +85,7 @@ def make_search(
 
 @kernel
 def explore(data: SearchData, node: Node, search: DepthFirstSearch, nodes: int, work: int) -> None:
-    """Go on for at most `nodes` nodes, and about `work` operations per machine."""
+    """Continue the search for at most `nodes` nodes, and about `work` operations per machine."""
     n, m = data.problem.processing.shape
     depth, job = search.cursor[DEPTH], search.cursor[TRIED]
     while depth >= search.fixed:
@@ -101,7 +110,10 @@ def explore(data: SearchData, node: Node, search: DepthFirstSearch, nodes: int, 
 
 @inline
 def _visit(data: SearchData, node: Node, search: DepthFirstSearch, placed: int, job: int) -> int:
-    """Judge the child that ends in `job`. That job stays closed only if the child is branched."""
+    """Place `job` as job number `placed` of the prefix, and return the verdict on that child.
+
+    `job` stays out of the lists of open jobs only if the verdict is BRANCHED.
+    """
     problem = data.problem
     n, m = problem.processing.shape
     place(problem, node, placed - 1, job)
@@ -132,7 +144,7 @@ def _visit(data: SearchData, node: Node, search: DepthFirstSearch, placed: int, 
 def _finish(
     data: SearchData, node: Node, search: DepthFirstSearch, placed: int, in_order_of: int
 ) -> None:
-    """Append the open jobs in the order of one list, and keep the sequence if it is the best."""
+    """Append the open jobs in the order of list `in_order_of`; keep the sequence if it is best."""
     n = job = len(node.order)
     for position in range(placed, n):
         job = node.after[in_order_of, job]
@@ -156,7 +168,10 @@ def dominating_rule(data: SearchData, node: Node, placed: int, fixed: int) -> in
 
 @inline
 def best_bound(data: SearchData, node: Node, placed: int, cutoff: float) -> tuple[int, float]:
-    """The strongest bound in use, or the first to reach `cutoff`, with its code; else BRANCHED."""
+    """The code and the value of the strongest bound in use, or of the first to reach `cutoff`.
+
+    With no bound in use, the result is BRANCHED and 0.
+    """
     if is_on(data, CHUNG_BOUND):
         return CHUNG_BOUND, chung_bound(data, node, placed)
     if is_on(data, THESIS_BOUND):
@@ -177,7 +192,7 @@ def best_bound(data: SearchData, node: Node, placed: int, cutoff: float) -> tupl
 
 @inline
 def _work(data: SearchData, left: int) -> int:
-    """Roughly the most that a node can cost, per machine."""
+    """Roughly the most operations per machine that a node with `left` open jobs can take."""
     if is_on(data, THESIS_BOUND) and left <= LARGEST_ASSIGNMENT + 1:
         return 20 + len(data.problem.release) + left**3
     if is_on(data, LB2):
