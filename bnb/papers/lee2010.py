@@ -21,7 +21,7 @@ from learnsched.bnb.papers.methods import LEE2010
 from learnsched.bnb.papers.paper import Names, Paper
 from learnsched.heuristics.papers.constructive import lee2010 as three_stages
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, check_instance
 from learnsched.runtime.method import Count
 from learnsched.runtime.run import Run
 
@@ -78,6 +78,7 @@ def property1(instance: Instance, sequence: Sequence[int]) -> int:
     Those jobs have ended by the time that any other job is released, so some optimal sequence
     starts with them.
     """
+    check_instance(instance)
     LEE2010.check(instance)
     return fixed_by_property1(evaluate(instance, sequence))
 
@@ -89,6 +90,7 @@ def corollary1(instance: Instance, sequence: Sequence[int]) -> bool:
 
 def property2(instance: Instance, kept: Sequence[int], dropped: Sequence[int]) -> bool:
     """Whether `kept` moves one job of `dropped` forward, into idle time in which that job fits."""
+    check_instance(instance)
     LEE2010.check(instance)
     kept, dropped = probe.two_orders(instance, kept, dropped)
     if kept == dropped:

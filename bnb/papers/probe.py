@@ -27,7 +27,7 @@ from learnsched.kernels.compiled import kernel
 from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.problem.arrays import Ints
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.instance import Instance
+from learnsched.problem.instance import Instance, check_instance
 from learnsched.runtime.method import Method
 
 
@@ -94,18 +94,23 @@ def two_orders(
     return kept, dropped
 
 
-@functools.lru_cache(maxsize=16)
 def _data(method: Method, code: int, instance: Instance) -> SearchData:
-    """The `SearchData` with only `code` switched on, after checking that `method` fits `instance`.
+    """The `SearchData` with only `code` switched on, if `method` supports `instance`."""
+    check_instance(instance)  # before the cache, which cannot hash a list or a dictionary
+    return _cached_data(method, code, instance)
 
-    The result is cached, since a check asks about every node of one instance in turn.
-    """
+
+@functools.lru_cache(maxsize=16)
+def _cached_data(method: Method, code: int, instance: Instance) -> SearchData:
+    """The result of `_data`, cached because a check asks about many nodes of one instance."""
     method.check(instance)
     return make_data(instance, bits([code]))
 
 
 def _jobs(instance: Instance, given: Iterable[int], name: str) -> list[int]:
     """`given` as a checked list of distinct job indices. Error messages call it `name`."""
+    if not np.iterable(given):
+        raise InputError(f"{name} is {show(given)}; it must be a list of job indices")
     jobs, n = list(given), instance.num_jobs
     if not all(isinstance(j, Integral) and 0 <= j < n for j in jobs) or len(set(jobs)) < len(jobs):
         raise InputError(f"{name} is {show(jobs)}; it must hold distinct job indices, 0 to {n - 1}")
