@@ -23,21 +23,26 @@ class Bound(Pruner):
 
     @abstractmethod
     def compute(self, batch: Batch, cutoff: float, thread: int) -> int:
-        """Raise the bounds of the nodes and of their children. Returns the steps taken.
+        """Raise the bounds of the batch's nodes and of their children. Returns the steps taken.
 
-        A bound may lie above a best completion only if that completion is at `cutoff` or more,
-        or, for a child, if the node keeps another child that is at least as good.
-        Nodes that are already at the cutoff are skipped. Threads call this method side by side.
+        The bounds are ``batch.nodes.bound`` and ``batch.child_bound``. A bound may exceed the value
+        of the best sequence below its node in two cases only: that value is at `cutoff` or above;
+        or the node is a child, and its parent keeps another child that is at least as good.
+
+        Nodes that are already at the cutoff are skipped. Threads call this method side by side, and
+        `thread` is the caller's number, by which to pick scratch space.
         """
 
     def prune(self, batch: Batch, cutoff: float, thread: int) -> int:
         return self.compute(batch, cutoff, thread)
 
     def _with_deadlines(self, cutoff: float) -> ProblemArrays:
-        """The problem, with a charge on any job whose delivery alone would reach `cutoff`.
+        """The problem's arrays, with a tardiness charge that stands for a deadline on each job.
 
-        No schedule below the cutoff pays the charge. It lets a bound that only adds up job costs
-        notice a greatest lateness in the middle of the sequence.
+        In a forward search with deliveries, a job's deadline is the completion time at which its
+        delivery alone would take the objective to `cutoff`. No schedule below the cutoff pays the
+        charge, so bounds stay valid. The charge lets a bound that only adds up job costs notice a
+        great lateness in the middle of the sequence. Any other search gets the arrays unchanged.
         """
         problem = self._problem
         if not self._layout.has_deliveries or self._layout.bidirectional:

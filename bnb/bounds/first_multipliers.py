@@ -1,4 +1,8 @@
-"""Where the tuning of the multipliers for "each job once" starts."""
+"""Starting values for the Lagrange multipliers of the time-indexed and the time-lag bound.
+
+Both bounds drop the rule that each job is processed once, and pay a path a multiplier for each job
+that it takes. A good multiplier is about what the job adds to the cost of a good sequence.
+"""
 
 import numpy as np
 
@@ -14,9 +18,11 @@ def first_multipliers(
     duration: Floats | float,
     makespan_weight: float = 0.0,
 ) -> Floats:
-    """By job: what it costs in the sequence `order`, and what it costs the jobs after it.
+    """For each job, its own cost in the sequence `order`, plus the cost of delaying later jobs.
 
-    `completion` and `duration`, by which a job delays the later ones, are by position.
+    `completion` and `duration` are indexed by position. They give the completion time of the job
+    there, and the time by which it delays the jobs after it. Each unit of that delay also costs
+    `makespan_weight`. The result is indexed by job.
     """
     tardiness = np.maximum(0.0, completion - problem.due[order])
     weight, tardiness_weight = problem.completion_weight[order], problem.tardiness_weight[order]

@@ -1,9 +1,20 @@
-"""Any law, relaxed: the least factor that a job can have in a turn, for a range of experience.
+"""Any learning law, relaxed to a table of the least factors that it can give.
 
-A job's *turn* on a machine is the law's r, here from 0; its *place* is among the free jobs.
-At a node, the S before the i-th free visitor of a machine lies between the prefix's S plus the i
-least experiences of the other free jobs, and plus the i greatest. Interval arithmetic on the law
-gives the least factor on each of many short stretches of S, once. A node then only looks up.
+The least-work, assignment, time-indexed and time-lag bounds read this table in place of the law. A
+law gives the *factor* by which a job's normal time on a machine is multiplied. The factor may
+depend on the job, and on:
+
+    the turn  how many jobs the machine has processed before, which is the law's r less 1. It is
+              the job's position in the sequence, unless some jobs skip the machine.
+    S         the experience that those earlier jobs have added up to
+
+A node of the search has fixed a prefix of the sequence. The jobs that it has not fixed are *free*,
+and those that do not skip a machine are that machine's free *visitors*. S is not known for a free
+visitor, but it has limits. After i other free visitors, S is at least the prefix's S plus the i
+smallest of their experiences, and at most the prefix's S plus the i largest.
+
+The range of S is cut into many short intervals, called *stretches*. Interval arithmetic on the law
+gives the least factor on each stretch, once for the instance. A node then only looks factors up.
 """
 
 from typing import NamedTuple
@@ -28,39 +39,44 @@ UP_TO, FROM = range(2)
 class LeastFactors(NamedTuple):
     """The table of least factors, with the data that a look-up needs. Threads share it."""
 
-    # [machine, group of turns, job, stretch of S, UP_TO or FROM]: the least for any S up to the
-    # stretch's end, or from its start on. An axis that the law does not depend on has one entry.
+    # [machine, group of turns, job, stretch of S, UP_TO or FROM]: the least factor for any S up to
+    # the stretch's end, or for any S from the stretch's start on. An axis that the law does not
+    # depend on has one entry.
     table: Floats
-    # [machine, group of turns, stretch of S]: the least work that gains S up to the stretch's end
+    # [machine, group of turns, stretch of S]: the least processing time in which the machine can
+    # raise S from 0 to the stretch's end
     work_to_gain: Floats
-    turns_per_group: int
-    stretches_per_unit: Floats  # [machine]
-    visits: NDArray[np.bool_]  # [job, machine], like the next three
-    processing: Floats
-    experience: Floats
-    slope: Floats
-    by_experience: Ints  # [machine, rank]: jobs, the least first
+    turns_per_group: int  # how many consecutive turns share an entry of the table
+    stretches_per_unit: Floats  # [machine]: the number of stretches in one unit of S
+    visits: NDArray[np.bool_]  # [job, machine]: whether the job visits the machine
+    processing: Floats  # [job, machine]: the normal time
+    experience: Floats  # [job, machine]: what the operation adds to S
+    slope: Floats  # [job, machine]: deterioration, the normal time added per unit of the start time
+    by_experience: Ints  # [machine, rank]: all jobs, the least experience first
 
 
 class MachineRelaxation(NamedTuple):
-    """One machine at one node, in product form: a free job takes at least
+    """The law on one machine at one node, relaxed to a factor per job times a factor per turn.
 
-        (processing + slope * start) * job_factor[its place] * turn_factor[i]
+    As the machine's i-th free visitor, counted from 0, a job takes at least
 
-    as the machine's i-th free visitor. The turn factors never rise. One thread owns it.
+        (processing + slope * its start time) * job_factor[its place] * turn_factor[i].
+
+    A job's *place* is its index in the node's list of free jobs. The turn factors never rise.
+    `relax_machine` fills the arrays, and each thread has its own.
     """
 
     job_factor: Floats  # [place]
     turn_factor: Floats  # [i]
-    times: Floats  # [rank]: processing * job_factor of the visitors, the shortest first
-    places: Ints  # [rank]: whose they are
-    place_of: Ints  # [job]; NONE when it is not free
+    times: Floats  # [rank]: processing * job_factor of the free visitors, the shortest first
+    places: Ints  # [rank]: the place of the job that each entry of `times` belongs to
+    place_of: Ints  # [job]: the job's place, or NONE if it is not free
     least_sum: Floats  # [i]: the least S after i free visitors
-    most_sum: Floats
+    most_sum: Floats  # [i]: the greatest S after i free visitors
 
 
 def make_least_factors(instance: Instance) -> LeastFactors:
-    """The table for `instance`, as fine as its size allows."""
+    """The `LeastFactors` of `instance`, as fine as the limit on the table's size allows."""
     (n, m), law, tuning = instance.processing.shape, law_of(instance), LEAST_FACTORS
     jobs = n if law.depends_on_job else 1
     per_group = -(-n * jobs * m // tuning.most_entries) if isinstance(law, FormulaLaw) else 1
@@ -101,7 +117,12 @@ def make_least_factors(instance: Instance) -> LeastFactors:
 
 
 def _work_to_gain(instance: Instance, up_to: Floats) -> Floats:
-    """The job that adds a unit of S started with no more than that, which limits its factor."""
+    """Compute `LeastFactors.work_to_gain` from `up_to`, the UP_TO half of the table.
+
+    The job that carries S through a stretch started with an S no greater than the stretch's end, so
+    its factor is at least the stretch's entry in `up_to`. The least time per unit of S follows for
+    each stretch, and these times are added up.
+    """
     experience = law_of(instance).experience
     never = np.full(experience.shape, 1e100)
     per_unit = np.divide(instance.processing, experience, out=never, where=experience > 1e-200).T
@@ -113,7 +134,7 @@ def _work_to_gain(instance: Instance, up_to: Floats) -> Floats:
 
 
 def make_relaxation(n: int) -> MachineRelaxation:
-    """Room for a machine with up to n free jobs."""
+    """An unfilled `MachineRelaxation` with room for n free jobs."""
     return MachineRelaxation(
         **zeros(padded(n + 2), "job_factor turn_factor times least_sum most_sum"),
         **zeros(n + 1, "places place_of", np.int64),
@@ -122,7 +143,11 @@ def make_relaxation(n: int) -> MachineRelaxation:
 
 @inline
 def _look_up(table: Floats, per_unit: float, low: float, high: float) -> float:
-    """The least factor for an S from `low` to `high`. It is exact where the law is monotone."""
+    """A lower limit on the factor for any S from `low` to `high`.
+
+    `table` is the part of `LeastFactors.table` for one machine, group of turns and job. Where the
+    law is monotone in S, the limit is exact but for the width of a stretch.
+    """
     last = len(table) - 1
     up_to = table[np.uint64(min(int(high * per_unit), last)), UP_TO]
     return max(up_to, table[np.uint64(min(int(low * per_unit), last)), FROM])
@@ -137,9 +162,10 @@ def least_factor_by(
     S: tuple[float, float],
     time: float,
 ) -> float:
-    """The least factor of `job` within ranges of its turn and of S.
+    """The least factor of `job` on machine k, if the job must start within a limited time.
 
-    To get from the least S to more, the machine has only `time`.
+    `turns` and `S` each hold the least and the greatest value that is possible. The machine has
+    only `time` in which to raise S above its least value, which may lower the greatest S.
     """
     per_unit, last_group = law.stretches_per_unit[k], turns[1] // law.turns_per_group
     work, most = law.work_to_gain[k, last_group], S[1]
@@ -168,9 +194,11 @@ def relax_machine(
     free: int,
     factors: Floats,
 ) -> int:
-    """Fill `machine` for machine k at the node with this `order`. Returns the free visitors.
+    """Fill `machine` for machine k at one node. Returns the number of the machine's free visitors.
 
-    If `factors` has rows, they get each job's own least factors, as ``[i, place]``.
+    The node's free jobs are the `free` entries of `order` from `prefix_len` on. If `factors` has
+    any rows, ``factors[i, place]`` gets the least factor of the job in `place` as the i-th free
+    visitor. That is tighter than the product of a job factor and a turn factor.
     """
     jobs, earlier, done = order[prefix_len : prefix_len + free], 0, 0.0
     for job in range(len(order)):
@@ -205,7 +233,7 @@ def relax_machine(
             factor = _look_up(group[job if by_job else 0], per_unit, low, high)
             if len(factors):
                 factors[i, place] = factor
-            if by_job and i == count - 1:  # a job's own factor is that of the last turn
+            if by_job and i == count - 1:  # a job factor is the job's factor in the last turn
                 machine.job_factor[place] = factor
             if by_job and machine.job_factor[place] and factor < ratio * machine.job_factor[place]:
                 ratio = factor / machine.job_factor[place]
@@ -224,7 +252,10 @@ def relax_machine(
 
 @subroutine
 def sort_together(keys: Floats, items: Ints, count: int) -> None:
-    """Sort the first `count` of both by `keys`, by insertion: they are few, or nearly in order."""
+    """Sort the first `count` entries of `keys` in place, and move `items` along with them.
+
+    This is an insertion sort, since the entries are few or nearly in order.
+    """
     for i in range(1, count):
         key, item, at = keys[i], items[i], i
         while at and keys[at - 1] > key:

@@ -1,36 +1,48 @@
-"""The tuning of the bounds. What `bnb.parameters` says of its values holds for these too."""
+"""The tuning constants of the bounds.
+
+No value here can make a bound wrong: each trades the strength of a bound against its time or
+memory. Work is counted in *steps* of a few nanoseconds, and n and m are the numbers of jobs and of
+machines. The *cutoff* is the value that a schedule must beat.
+"""
 
 from typing import NamedTuple
 
 
 class BoundChoiceParameters(NamedTuple):
-    """Where each bound is worth its cost.
+    """The limits by which `bnb.configuration` decides where each bound is worth its cost.
 
     Attributes
     ----------
     most_jobs_release, most_jobs_assignment, most_jobs_paths
-        Past these sizes one node would take too long to keep a time limit. The last is for the
-        shortest-path and the time-indexed bound.
+        The most jobs for the release-threshold bound, for the assignment bound, and for the
+        shortest-path and time-indexed bounds. With more, one node would take too long to keep a
+        time limit.
     least_jobs_sorted_times
-        From here the stronger bounds are slow or absent, and a quick one is worth having.
+        The fewest jobs for the sorted-times and successor bounds. From this size on the stronger
+        bounds are slow or absent, and a quick one is worth having.
     most_idle_skipping_steps
-        Skipping idle time costs ``n * n * m`` steps a node, and is left out beyond this.
+        The limit on ``n * n * m`` for `branching.skip_idle`, which costs that many steps a node.
     assignment_delay
-        The steps of a bidirectional search before the assignment bound joins. Easy instances end
-        sooner, and need not compile or tune it.
+        The steps that a bidirectional search runs before it uses the assignment bound. Easy
+        instances end sooner, and need not compile or tune that bound.
     time_indexed_delay_factor
-        Likewise for the time-indexed bound on a flow shop, times ``m * n**4``, as its tuning grows.
+        A search of a flow shop runs this factor times ``m * n**4`` steps before it uses the
+        time-indexed bound, since the work of tuning that bound grows at this rate.
     least_time_lag_delay
-        Likewise for the time-lag bound, which waits at least as long as its tuning takes.
+        The fewest steps that a search runs before it adds the time-lag bound to others. The search
+        also waits for at least as many steps as tuning that bound takes.
     most_steps_time_lag_alone
-        With setups or no-wait it is the only bound, and starts at once, if its tuning is no longer.
+        With setups or no-wait, the time-lag bound can be the only Lagrangian bound and start at
+        once, if tuning it takes no more steps than this.
     long_setup_share
-        From this share of the mean time, setups make a forward search quicker for a maximum.
+        The mean setup, as a share of the mean processing time, from which a forward search is run
+        beside the bidirectional one. Such setups make the forward search the quicker one.
     most_quadratic_steps
         The limit on ``n * n * m`` for the least-work and the shortest-first bound.
     deadline_charge
-        Per unit of time by which a delivery passes the cutoff, relative to the objective. More
-        comes closer to a deadline, and makes the multipliers harder to tune.
+        The charge of `Bound._with_deadlines` for each unit of time by which a delivery passes the
+        cutoff, as a multiple of the objective's coefficient. A higher charge acts more like a hard
+        deadline, and makes the multipliers harder to tune.
     """
 
     most_jobs_release: int = 15_000
@@ -48,27 +60,28 @@ class BoundChoiceParameters(NamedTuple):
 
 
 class FirstBoundParameters(NamedTuple):
-    """The bound that a run starts with.
+    """The tuning of the bound that a run starts with.
 
     Attributes
     ----------
     most_weight_levels
-        Weighted tardiness is bounded for the jobs of at least each of so many weights. Each level
-        sorts them again.
+        The most levels into which the weights are split to bound the weighted tardiness. More
+        levels give a higher bound, and each sorts the jobs again.
     """
 
     most_weight_levels: int = 11
 
 
 class LeastFactorParameters(NamedTuple):
-    """The table that relaxes a law. A finer one gives higher bounds, and takes longer to make.
+    """The size of the table of least factors. A finer table gives higher bounds, and takes longer.
 
     Attributes
     ----------
     stretches_per_job
-        Into which the range of experience is divided.
+        The range of experience is cut into this many intervals for each job of the instance.
     most_entries
-        Past this, the stretches get longer, and then several turns share an entry.
+        The limit on the table's size. To stay within it, the intervals get longer, and then several
+        consecutive positions share an entry.
     """
 
     stretches_per_job: int = 50
@@ -76,16 +89,19 @@ class LeastFactorParameters(NamedTuple):
 
 
 class CarlierParameters(NamedTuple):
-    """Carlier's algorithm at the root.
+    """The limits on Carlier's algorithm, which runs a small search of its own at the root.
 
     Attributes
     ----------
     most_jobs
-        A node takes the square of this, and cannot be interrupted.
+        The most jobs for which the algorithm is used. One of its nodes takes O(n^2) time, and
+        cannot be interrupted.
     most_nodes
-        After these it gives up, and the search by position goes on alone.
+        The number of its own nodes after which the algorithm gives up, and leaves the proof to the
+        main search.
     blocks
-        The tightest ones, against which a node tests each job. More spare nodes, and slow each.
+        The number of blocks, those with the highest bounds, against which a node tests each job.
+        More blocks save nodes, and make each node slower.
     """
 
     most_jobs: int = 2000
@@ -99,13 +115,15 @@ class SubgradientParameters(NamedTuple):
     Attributes
     ----------
     iterations
-        The most relaxations solved.
+        The most times that the relaxation is solved.
     step_factor
-        A step aims at this share of the way from the bound to the cutoff (Polyak's rule).
+        A move of the multipliers aims to close this share of the gap between the bound and the
+        cutoff (Polyak's rule).
     step_decay
-        Multiplies the step factor after an iteration that did not raise the bound.
+        The number by which the step factor is multiplied after an iteration that did not raise the
+        bound.
     smoothing
-        The direction is a running mean of subgradients, in which the newest has this weight.
+        The weight of the newest subgradient in the running mean that gives the direction.
     """
 
     iterations: int
@@ -115,18 +133,23 @@ class SubgradientParameters(NamedTuple):
 
 
 class AssignmentParameters(NamedTuple):
-    """The multipliers of the assignment bound.
+    """The tuning of the assignment bound's multipliers, which `assignment.path_flow` describes.
 
     Attributes
     ----------
     at_node
-        One iteration is fastest, since the multipliers go on improving from node to node.
-    at_root, root_iterations_per_job, most_root_iterations, last_root_step_factor
-        The root gets rounds of `at_root`, with a step factor that falls to the last one.
+        The subgradient method at an ordinary node. One iteration gives the fastest search, since
+        the multipliers go on improving from node to node.
+    at_root
+        The subgradient method for one round of tuning at the root.
+    root_iterations_per_job, most_root_iterations
+        The iterations of all rounds at the root: so many per job, up to this limit.
+    last_root_step_factor
+        The value towards which the step factor falls, from 1, over the rounds at the root.
     first_share
         The share of a cell's flow that comes from the previous position, before any tuning.
     exit_step, weight_step
-        How far these multipliers move, relative to the shares.
+        How far the exits and the positions' weights move in an iteration, relative to the shares.
     """
 
     at_node: SubgradientParameters = SubgradientParameters(
@@ -142,15 +165,17 @@ class AssignmentParameters(NamedTuple):
 
 
 class ShortestPathParameters(NamedTuple):
-    """The multipliers of the shortest-path bound.
+    """The tuning of the shortest-path bound's multipliers.
 
     Attributes
     ----------
     at_node
-        Starts from the parent's multipliers.
-    first_step, least_progress
-        For the r-algorithm at the root: its step, as a share of the cutoff per job; and the share
-        of the gap that n iterations must close for it to go on.
+        The subgradient method at an ordinary node, which starts from its parent's multipliers.
+    first_step
+        The length of the r-algorithm's first move at the root, as a share of the cutoff per job.
+    least_progress
+        The share of the gap to the cutoff that n iterations must close for the r-algorithm to go
+        on.
     """
 
     at_node: SubgradientParameters = SubgradientParameters(
@@ -166,24 +191,33 @@ class TimeIndexedParameters(NamedTuple):
     Attributes
     ----------
     most_machines
-        How many of the busiest machines are tried as the one that is timed.
+        How many of the busiest machines are tried as the one machine that the bound follows.
     first_tables, most_tables
-        The tables made at the root, and the most that are kept.
+        The number of tables made at the root, and the most that are kept.
     coarse_points_per_job, fine_points_per_job
-        Of the grid of times on which multipliers are tuned, and of that on which they are used.
+        The points per job of two grids of times: the coarse grid on which multipliers are tuned,
+        and the fine grid on which nodes are bounded.
     most_fill_steps
-        Caps the fine grid, since filling a table cannot be interrupted.
+        The limit on the work of filling one table, which cannot be interrupted. It caps the number
+        of points in the fine grid.
     most_durations
-        Where a job's time depends on its start, grid points share one so that there are no more.
+        The limit on the durations that a table stores when a job's time depends on its start.
+        Neighbouring grid points share a duration to stay within it.
     work_margin
-        Under a law, the grid spans this multiple of the least work. More covers it, more coarsely.
+        When only least times are known, the grid spans this multiple of the least total work. A
+        larger margin covers more of the real schedules, with a coarser spacing.
     credit_decay
-        Multiplies each table's count of pruned children when a new table comes.
-    first_step, least_progress
-        For the r-algorithm, as in `ShortestPathParameters`.
+        The number by which each table's count of pruned children is multiplied when a new table is
+        added, so that old successes count for less.
+    first_step
+        The length of the r-algorithm's first move, as a share of the cutoff per job or of the mean
+        multiplier, whichever is greater.
+    least_progress
+        The share of the gap to the cutoff that n iterations must close for the r-algorithm to go
+        on.
     first_report_steps, report_growth
-        Tuning first bounds the root after so many steps, and again whenever its steps have grown by
-        this factor. Each time costs a fine table.
+        During its tuning, the root is first bounded after `first_report_steps` steps, and again
+        whenever the steps have grown by the factor `report_growth`. Each time costs a fine table.
     """
 
     most_machines: int = 3
@@ -202,29 +236,38 @@ class TimeIndexedParameters(NamedTuple):
 
 
 class AdjacentPairsParameters(NamedTuple):
-    """The network of the adjacent-pairs bound, and its multipliers.
+    """The size of the adjacent-pairs bound's network, and the tuning of its multipliers.
 
     Attributes
     ----------
     most_states, most_arcs
-        Past these, a pass through the network would take too long to keep a time limit.
+        The limits on the network's size. A pass through a larger one would take too long to keep a
+        time limit.
     memory_share
-        Of the bounds' memory. The rest is for those of the other search.
+        This bound's share of the memory for all bounds. The rest goes to the bounds of the other
+        search, which runs alternately with this bound's.
     advance_steps_per_state
-        Charged before the network is built, so that the other search has its turn first. With few
-        jobs and a fine unit of time, that one is done sooner.
+        The steps per state that are booked before the network is built, so that the other search
+        runs first. With few jobs and a fine unit of time, the other search finishes sooner.
     most_units_in_shortest
-        A common unit of the times is looked for down to this fraction of the shortest.
+        A common unit of the times is looked for by dividing the shortest time into up to this many
+        parts.
     first_step, later_step
-        For the r-algorithm: as a share of the mean multiplier at first, and later of the gap.
+        The length of the r-algorithm's first move. Before the arcs are listed, it is `first_step`
+        times the mean multiplier or the cutoff per job, whichever is greater. Afterwards it is
+        `later_step` times the gap between the root's bound and the cutoff.
     least_progress_without_arcs, least_progress
-        The share of the gap that n iterations must close for it to go on.
+        The share of the gap that n iterations must close for the r-algorithm to go on, before and
+        after the arcs are listed.
     calls_per_deletion
-        Deleting costs about three iterations, and speeds up all later ones.
+        The iterations between two passes that delete states. A pass costs about three iterations,
+        and speeds up all later ones.
     most_calls_without_arcs_per_job
-        The last digits of that bound come slowly, and the arcs give them at once.
+        The limit on the iterations per job before the arcs are listed. Without arcs the bound's
+        last digits come slowly, and listing the arcs gains as much at once.
     descent_share
-        The work spent on making schedules of paths, relative to that on the paths.
+        The work spent on turning shortest paths into schedules, relative to the work of finding the
+        paths.
     """
 
     most_states: int = 5_000_000
@@ -242,7 +285,7 @@ class AdjacentPairsParameters(NamedTuple):
 
 
 class StepSchedule(NamedTuple):
-    """So many subgradient steps, whose lengths fall from one factor to another."""
+    """A number of subgradient iterations, with a step factor that falls from `first` to `last`."""
 
     iterations: int
     first: float
@@ -250,28 +293,37 @@ class StepSchedule(NamedTuple):
 
 
 class TimeLagParameters(NamedTuple):
-    """The multipliers and the tables of the time-lag bound.
+    """The tuning of the time-lag bound's multipliers, and the size of its tables.
 
     Attributes
     ----------
     at_root, at_sample
-        The root gets several rounds, and a bound after each. Restarts cost more than they gain.
+        The rounds of tuning at the root, which is bounded after each, and the one round for a
+        sample of later nodes. Restarts cost more than they gain.
     job_step, share_step
-        The lengths of a step at the factor 1. The first is a share of what a mean job's time costs.
+        How far the jobs' multipliers and the machines' shares move at a step factor of 1.
+        `job_step` is a share of the cost of a delay by one mean job's time.
     smoothing
-        As in `SubgradientParameters`.
-    grid_margin, least_span_share
-        The grid spans this multiple of the best schedule, and past it the bound is weaker. It is
-        made anew when a better schedule takes less than this share of that one's time.
+        The weight of the newest subgradient in the running mean that gives the direction.
+    grid_margin
+        The grid of times spans this multiple of the best schedule's length. Past the grid the bound
+        is weaker.
+    least_span_share
+        The grid is made anew when a better schedule is shorter than this share of the schedule that
+        the grid was made for.
     coarse_points_per_job, kept_points_per_job, fine_points_per_kept
-        Multipliers are tuned on the coarse grid. Paths are then found on the fine one, since each
-        position loses up to a spacing, and a part of its points is kept.
+        The sizes of three grids. Multipliers are tuned on the coarse grid. Paths are then found on
+        the fine grid, since each position loses up to one spacing. A table keeps only one in every
+        `fine_points_per_kept` of the fine points.
     least_tables, most_tables
-        Of a position. More prune more, and slow each look-up. Short of memory, points go first.
+        The number of tables for each position. More tables prune more, and slow each look-up. When
+        memory is short, their number falls to `least_tables`, and then the grid loses points.
     near_positions
-        A new table is tried early in so many positions from its sample on.
+        A new table is among the first to be tried in this many positions, counted from the first
+        open position of the nodes that it was tuned for.
     credit_decay
-        As in `TimeIndexedParameters`.
+        The number by which each table's count of pruned children is multiplied when a new table is
+        added in those positions, so that old successes count for less.
     """
 
     at_root: tuple[StepSchedule, ...] = (
@@ -295,16 +347,19 @@ class TimeLagParameters(NamedTuple):
 
 
 class RAlgorithmParameters(NamedTuple):
-    """Shor's r-algorithm.
+    """The tuning of Shor's r-algorithm.
 
     Attributes
     ----------
     dilation
-        How much space is stretched after a line search. More crosses ridges sooner, less steadily.
+        The factor by which space is dilated after a line search. A larger one gets along narrow
+        ridges sooner, but less steadily.
     step_growth, step_shrinkage
-        Multiply the step when a line search needs three moves or more, and when one is enough.
+        The step length is multiplied by `step_growth` at each move of a line search from the third
+        on, and by `step_shrinkage` after a line search that needed only one move.
     most_calls_per_variable
-        It ends here even while it gains.
+        The algorithm ends after this many calls of the function per variable, even if it is still
+        making progress.
     """
 
     dilation: float = 3.0

@@ -1,7 +1,9 @@
-"""Maximising a concave function from subgradients, by Shor's r-algorithm.
+"""Shor's r-algorithm, which maximises a concave function from its subgradients.
 
-It stretches space along the difference of successive subgradients, and so crosses the narrow
-ridges on which plain subgradient steps zigzag. A step costs n x n, so it suits the root alone.
+The shortest-path, time-indexed and adjacent-pairs bounds tune their Lagrange multipliers with it.
+The algorithm dilates space along the difference of successive subgradients, and so makes progress
+along the narrow ridges on which plain subgradient steps zigzag. With n variables an iteration costs
+O(n^2), so it is used at the root and for samples of nodes, but not at every node.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,9 +21,12 @@ def maximise(
     target: float,
     least_progress: float,
 ) -> Iterator[Floats]:
-    """Yield the best point after each call of `function`, which gives a value and a subgradient.
+    """Maximise `function`, starting at `point`. Yields the best point so far after each call.
 
-    It ends at `target`, or when n calls close less than the share `least_progress` of the gap.
+    `function` returns its value and a subgradient, and `step` is the length of the first move. With
+    n variables, the iteration ends when the value reaches `target`; when the last n calls have
+    gained less than the share `least_progress` of the gap that remains to `target`; when the
+    subgradient vanishes; or at the limit on calls in `R_ALGORITHM`.
     """
     size = len(point)
     values: list[float] = []
@@ -44,6 +49,11 @@ def maximise(
 def _trials(
     function: Callable[[Floats], tuple[float, Floats]], point: Floats, step: float
 ) -> Iterator[tuple[float, Floats]]:
+    """Yield the value and the point of every call that the r-algorithm makes of `function`.
+
+    Each round moves along one direction until the function stops rising, and then updates `metric`,
+    the matrix that holds all dilations of space so far.
+    """
     value, gradient = function(point)
     yield value, point
     metric = np.eye(len(point))

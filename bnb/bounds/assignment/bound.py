@@ -1,34 +1,54 @@
 """The assignment bound: a Lagrangian relaxation that leaves an assignment of jobs to positions.
 
-Relaxation. Draw the open positions r and the machines k as a grid. The completion time C[r] of a
-position is the longest path to its last cell, so it is at least the mean length of any paths there.
-Give each position a weight t[r], and split the cost of the job j in it:
+Idea. A completion time in a flow shop is the length of the longest path through the grid of
+positions and machines, and this bound replaces it by a weighted mean of paths that are chosen in
+advance. A mean is never above the maximum, and it is a sum of terms that each depend on one job and
+its position, so the cheapest assignment of jobs to positions is a bound.
+
+Formula. A node has fixed a prefix of the sequence, and perhaps a suffix. The other jobs are *free*,
+and fill the *open positions*. Let
+
+    p[j, k]     be job j's normal time on machine k;
+    f[r, k]     the learning factor of position r on machine k;
+    C[r]        the completion time of the job in position r;
+    cost[j](C)  what job j adds to the objective if it is completed at time C;
+    e[j, r]     a time before which job j cannot be completed in position r.
+
+The grid has a cell (r, k) for each open position and machine, whose length is that operation's
+time. A path starts at the prefix's end on some machine or at a job's release, and goes from a cell
+to the next position or the next machine. C[r] is the longest path to position r's last cell.
+
+Give each position a *weight* t[r], and split the cost of the job j that stands in it:
 
     cost[j](C[r]) = t[r] * C[r] + (cost[j](C[r]) - t[r] * C[r]).
 
-Send t[r] units of flow along paths to C[r], and the makespan's coefficient to the last position.
-With flow[r, k] the flow through a cell, the first parts sum to at least
+For the first parts, send t[r] units of flow along any paths to position r's last cell, and as many
+units as the makespan's coefficient to the end of the schedule. Let flow[r, k] be the total flow
+through a cell. No path is longer than the longest, so the first parts and the makespan's cost add
+up to at least the sum over all cells of flow times length. The second part is at least its minimum
+over all possible C. So job j in position r is charged
 
-    sum over r and k of  flow[r, k] * f[r, k] * p[job in r, k],
+    a[j, r] = sum over k of  flow[r, k] * f[r, k] * p[j, k]
+              + j's release * the flow that starts there
+              + sum over k of  j's least setup on k * the flow from (r - 1, k) to (r, k)
+              + min over C >= e[j, r] of  cost[j](C) - t[r] * C,
 
-plus what the paths collect from the front, releases and least setups. The second part is at least
-its minimum over all C from j's earliest completion in r. Both depend on (j, r) alone, so the
-cheapest assignment is a bound, and its reduced costs bound the children. The first open position,
-and the one before a suffix, are charged their exact times.
+    objective >= the prefix's cost + the least sum of a[j, r] over all assignments.
 
-The flow and the weights are the multipliers. Any flow gives a valid bound. A weight must be from 0
-to the least, over the free jobs, of a cost's greatest slope: above that, the second part of some
-job would fall without end. Subgradient steps improve both, from the previous node's values.
+The first open position, and the one before a suffix, are charged their exact times instead. A child
+of the node fixes one pair (j, r), and its bound adds that pair's reduced cost.
 
-Assumes that every job visits every machine, and a cost that is linear but for a bend or a step at
-the due date. Under a law or deterioration, f[r, k] * p[j, k] stands for j's least time in r.
-No-wait is relaxed, since it only delays jobs.
+The flow and the weights are the Lagrange multipliers. Any flow gives a valid bound. A weight must
+lie between 0 and the greatest slope of every free job's cost: above that, the second part of some
+job would fall without end. Subgradient steps improve both, starting from the values that the
+previous node left.
 
-Source. Ours. For a linear objective the best flow attains the LP bound of the positional MILP, of
-which it is the dual.
+Assumptions. Every job visits every machine, and its cost is linear except for a bend or a jump at
+its due date. Under deterioration, or a law that is not a table by position, j's least time in
+position r takes the place of f[r, k] * p[j, k]. No-wait is dropped, since it only delays jobs.
 
-Parts. `path_flow` holds the multipliers, `assignment_costs` fills the matrix, `earliest` finds the
-earliest completions, `least_times` does so under a law, and `free_jobs` lays out the node's data.
+Source. Ours. For a linear objective, the problem of finding the best flow is the dual of the
+positional MILP's linear relaxation, so the best flow attains that LP bound.
 """
 
 from collections.abc import Iterator
@@ -89,6 +109,7 @@ class AssignmentBound(Bound):
         return self._compute(batch, cutoff, thread, ASSIGNMENT.at_node)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
+        """Tune the multipliers at the root in ever shorter steps, and give them to all threads."""
         # Rounds are short enough for the time limit: an iteration takes about free**3 steps.
         count = max(2, min(ASSIGNMENT.at_root.iterations, 50_000_000 // root.free**3))
         total = min(ASSIGNMENT.most_root_iterations, ASSIGNMENT.root_iterations_per_job * root.free)
@@ -123,6 +144,12 @@ def _compute(
     subgradient: SubgradientParameters,
     cutoff: float,
 ) -> int:
+    """Raise the bounds of the batch's nodes and children. Returns the steps taken.
+
+    Each iteration at a node fills the cost matrix, solves the assignment problem, and moves the
+    multipliers along a subgradient. `least` is None if each duration is a normal time multiplied by
+    the factor of its position.
+    """
     nodes, free, solved = batch.nodes, batch.free, 0
     jobs, flow, place_at = state.jobs, state.flow, state.assignment.column_of
     rows = free - 1 if layout.bidirectional else free  # the open positions that the flow covers
@@ -143,7 +170,8 @@ def _compute(
         elif not state.linear:
             find_earliest(problem, jobs, state.earliest, prefix_len, free)
         start_node(state, free_jobs, batch.child_bound[node])
-        # Both limits are minima over the jobs. The bound is valid only within the upper one.
+        # The weights are kept between two limits, each a minimum over the free jobs. Only the upper
+        # limit is needed for the bound to be valid.
         least_weight = most_weight = np.inf
         for job in free_jobs:
             least_weight = min(least_weight, least_slope(problem, job))

@@ -1,6 +1,8 @@
 """The cost matrix of the assignment bound, and the children's bounds from its reduced costs.
 
-A row is an open position, counted from the first. A column is a free job, by its place.
+The matrix is a[j, r] of `assignment.bound`. A row is an open position, counted from the node's
+first. A column is a free job, by its *place*: its index in the node's list of free jobs. A *pair*
+is one job in one position.
 """
 
 from typing import NamedTuple
@@ -26,14 +28,14 @@ class AssignmentState(NamedTuple):
     earliest: EarliestCompletions
     flow: PathFlow
     assignment: AssignmentProblem
-    bound: Floats  # [open position, place]: for the node with that job there
-    job_dual: Floats  # [job]: the assignment's duals at earlier nodes, as a start
-    horizon: float
-    linear: bool  # every job's cost is the same multiple of its completion time
+    bound: Floats  # [open position, place]: a bound on the node's sequences that contain this pair
+    job_dual: Floats  # [job]: the job's dual value at earlier nodes, to start the next assignment
+    horizon: float  # a time by which every sequence has ended
+    linear: bool  # whether every job's cost is the same multiple of its completion time
 
 
 def make_assignment_state(problem: ProblemArrays, horizon: float) -> AssignmentState:
-    """A state whose multipliers are not tuned yet."""
+    """An `AssignmentState` for `problem`, with multipliers that are not tuned yet."""
     n, m = problem.processing.shape
     uses_due_dates = problem.tardiness_weight.any() or len(problem.tardy_weight)
     return AssignmentState(
@@ -58,15 +60,19 @@ def fill_costs(
     rows: int,
     cutoff: float,
 ) -> None:
-    """Fill in the cost of every free job in every open position, from the last position back.
+    """Fill in the cost of every free job in every open position, for the current multipliers.
 
-    `rows` leaves out the position before a suffix. A pair whose bound is at `cutoff` is forbidden.
+    The flow is routed at the same time, from the last position back. `rows` is the number of open
+    positions that the flow passes through: `free`, or one less in a bidirectional search, where the
+    position before the suffix is timed exactly. A pair whose bound has reached `cutoff` is
+    forbidden by an infinite cost.
     """
     jobs, flow, m = state.jobs, state.flow, len(state.flow.carried)
     exits, total = flow.exit[prefix_len + free - 1], 0.0
     for k in range(m):
         total += exits[k]
-    for k in range(m):  # the makespan's flow enters at the exits, or else at the last machine
+    # The makespan's flow ends at the exits to the suffix, or without one on the last machine.
+    for k in range(m):
         exits[k] = exits[k] / total if total > 1e-9 else 1.0 / m
         flow.carried[k] = problem.makespan_weight * (exits[k] if rows < free else k == m - 1)
 
@@ -74,7 +80,7 @@ def fill_costs(
         position, weight = prefix_len + row, flow.weight[prefix_len + row]
         from_release = route_row(flow, position) if 0 < row < rows else 0.0
         for at in range(0, free, LANES):
-            if 0 < row < rows:  # the mean length of the paths through this position
+            if 0 < row < rows:  # the job's release and times, each weighted by its flow
                 cost = load(jobs.release, at) * from_release
                 for k in range(m):
                     if least is None:
@@ -116,10 +122,14 @@ def find_weight_directions(
     least_weight: float,
     most_weight: float,
 ) -> float:
-    """Like `find_share_directions`, for the weights, which stay within the two limits.
+    """Blend the subgradient of the positions' weights into `flow.weight_direction`.
 
-    A weight's subgradient is its paths' mean length, less the completion time that `fill_costs`
-    took for the job there.
+    A weight's subgradient is the mean length of the paths to its position, less the completion time
+    that `fill_costs` assumed for the job assigned there. The subgradient gets the share `smoothing`
+    of the new direction.
+
+    Returns how fast the bound rises along the direction. A weight that `least_weight` or
+    `most_weight` keeps from moving adds nothing to that.
     """
     flow, jobs, rise = state.flow, state.jobs, 0.0
     for row in range(1, free):
@@ -148,7 +158,11 @@ def raise_pair_bounds(state: AssignmentState, value: float, free: int) -> None:
 
 @inline
 def start_node(state: AssignmentState, jobs: Orders, children: Floats) -> None:
-    """Take the jobs' last duals, and rule out the children that earlier bounds ruled out."""
+    """Prepare `state` for a node with the free `jobs` and the children's bounds `children`.
+
+    The assignment starts from the jobs' last dual values. Each pair that is a child starts with
+    that child's bound, so that children which are already pruned stay forbidden.
+    """
     free = len(jobs)
     for row in range(free):
         state.assignment.column_dual[row] = state.job_dual[jobs[row]]
@@ -161,7 +175,11 @@ def start_node(state: AssignmentState, jobs: Orders, children: Floats) -> None:
 
 @inline
 def finish_node(state: AssignmentState, jobs: Orders, children: Floats) -> None:
-    """Bound the children, and keep the duals. Their mean is held, since it would drift."""
+    """Write the children's bounds to `children`, and keep the jobs' duals for the next node.
+
+    Adding a constant to all duals changes nothing, so they would drift. They are shifted to keep
+    the mean that they had before.
+    """
     free, mean = len(jobs), 0.0
     for place in range(free):
         mean += (state.assignment.column_dual[place] - state.job_dual[jobs[place]]) / free

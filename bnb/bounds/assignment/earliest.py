@@ -1,4 +1,9 @@
-"""The earliest time at which each free job can be completed in each open position."""
+"""A part of the assignment bound: each free job's earliest completion in each open position.
+
+These times are e[j, r] of `assignment.bound`, which needs them unless every job's cost is the same
+multiple of its completion time. This file serves durations that are a normal time multiplied by the
+factor of a position, and `least_times` serves all others.
+"""
 
 from typing import NamedTuple
 
@@ -15,14 +20,14 @@ from learnsched.problem.arrays import Floats, Ints
 class EarliestCompletions(NamedTuple):
     """The table of earliest completions, and the scratch space for filling it."""
 
-    completion: Floats  # [open position, place]
-    shortest_first: Ints  # [machine, rank]: all jobs
-    sorted_times: Floats
-    others_end: Floats
+    completion: Floats  # [open position, the job's index among the free jobs]
+    shortest_first: Ints  # [machine, rank]: all jobs, the shortest normal time first
+    sorted_times: Floats  # [rank]: the free jobs' normal times on one machine, the shortest first
+    others_end: Floats  # [free job]: the earliest end of the other jobs in the positions before it
 
 
 def make_earliest(problem: ProblemArrays) -> EarliestCompletions:
-    """An empty table for `problem`."""
+    """An unfilled table of earliest completions for `problem`."""
     n = len(problem.release)
     return EarliestCompletions(
         completion=np.zeros((n, padded(n))),
@@ -40,12 +45,14 @@ def find_earliest(
     prefix_len: int,
     free: int,
 ) -> None:
-    """Fill `earliest.completion` from its second row on, machine by machine.
+    """Fill `earliest.completion` for one node, from the second open position on.
 
-    A job starts once it has arrived and the previous position has ended. That end is no earlier
-    than any job can end there, nor than the machine's first start plus the shortest other jobs.
-    Shortest-first is the best order when factors fall, so each factor is lowered to the least so
-    far. No-wait only delays jobs, so these times hold for it too.
+    The machines are taken in order. A job starts on a machine once it has arrived there and the
+    previous position has ended. That position ends no sooner than the earliest end of any job in
+    it, and no sooner than the machine's first start plus the work of the shortest other jobs.
+
+    Shortest-first gives the least work only if the factors never rise, so each factor in that sum
+    is lowered to the least so far. No-wait only delays jobs, so the times hold under no-wait too.
     """
     end, times, others_end = earliest.completion, earliest.sorted_times, earliest.others_end
     for row in range(1, free):

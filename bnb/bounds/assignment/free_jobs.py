@@ -1,4 +1,8 @@
-"""The data of a node's free jobs, side by side so that a bound can work on them in vectors."""
+"""A part of the assignment bound: the data of one node's free jobs, laid out for SIMD.
+
+The free jobs are those that the node has not fixed, and a job's *place* is its index in the node's
+list of them. Their data are copied side by side, so that one instruction can work on several jobs.
+"""
 
 from typing import NamedTuple
 
@@ -14,13 +18,18 @@ from learnsched.problem.arrays import Floats, Ints
 
 
 class FreeJobs(NamedTuple):
-    """The free jobs of one node, a column each. Columns past the last hold stale, finite values."""
+    """The free jobs of one node, a column each. Columns past the last hold stale, finite values.
 
-    processing: Floats  # [machine, place]
-    least_setup: Floats  # [machine, place]: after another free job
-    first_end: Floats  # [machine, place]: exact, if the job comes next
-    last_tail: Floats  # [machine, place]: exact, if it comes just before a suffix
-    first_cost: Floats  # [place], like the next eight: exact, if the job comes next
+    The fields without a comment are the arrays of the same names in `ProblemArrays`, by place.
+    """
+
+    processing: Floats  # [machine, place]: the normal time
+    least_setup: Floats  # [machine, place]: the least normal setup after another free job
+    first_end: Floats  # [machine, place]: the job's exact end, if it comes right after the prefix
+    # [machine, place]: the exact time from the job's start to the end of the schedule, if it comes
+    # right before the suffix
+    last_tail: Floats
+    first_cost: Floats  # [place]: the job's exact cost, if it comes right after the prefix
     release: Floats
     due: Floats
     last_on_time: Floats
@@ -28,13 +37,13 @@ class FreeJobs(NamedTuple):
     tardiness_weight: Floats
     tardy_weight: Floats
     delivery: Floats
-    padding: Floats  # 0 for a job, infinite past the last
-    place_of: Ints  # [job]; NONE when it is not free
-    ends: Floats
+    padding: Floats  # [place]: 0 for a job and infinite past the last, to mask stale columns
+    place_of: Ints  # [job]: the job's place, or NONE if it is not free
+    ends: Floats  # [machine]: scratch space for timing one job
 
 
 def make_free_jobs(n: int, m: int) -> FreeJobs:
-    """Room for up to n jobs on m machines."""
+    """An unfilled `FreeJobs` with room for n jobs on m machines."""
     return FreeJobs(
         **zeros((m, padded(n)), "processing least_setup first_end last_tail"),
         **zeros(padded(n), "first_cost release due completion_weight tardiness_weight padding"),
@@ -48,7 +57,7 @@ def make_free_jobs(n: int, m: int) -> FreeJobs:
 def gather_jobs(
     problem: ProblemArrays, jobs: FreeJobs, batch: Batch, node: int, front: Floats, prefix_len: int
 ) -> None:
-    """Fill `jobs`, but for `last_tail`, from a node with this `front`."""
+    """Fill all of `jobs` but `last_tail`, for a node whose prefix ends at the times `front`."""
     order, free = batch.nodes.order[node], batch.free
     for job in range(len(order)):
         jobs.place_of[job] = NONE
@@ -82,7 +91,7 @@ def gather_jobs(
 def gather_tails(
     problem: ProblemArrays, jobs: FreeJobs, batch: Batch, node: int, back: Floats, prefix_len: int
 ) -> None:
-    """Fill `jobs.last_tail` from the node's `back`."""
+    """Fill `jobs.last_tail`, for a node whose suffix takes the times `back` from each machine."""
     for place in range(batch.free):
         child_back(problem, batch, node, prefix_len, place, back, jobs.ends)
         for k in range(len(back)):

@@ -1,6 +1,8 @@
-"""The least time of each free job in each open position, under a law or deterioration.
+"""A part of the assignment bound: each free job's least time in each open position.
 
-It stands in for ``processing * factor`` in the assignment bound.
+Under deterioration, or a learning law that depends on the job or on experience, a job's time in a
+position is not known in advance. The bound then uses these least times in place of a normal time
+multiplied by a factor. A job's *place* is its index in the node's list of free jobs.
 """
 
 from typing import NamedTuple
@@ -22,17 +24,17 @@ from learnsched.problem.arrays import Floats
 
 
 class LeastTimes(NamedTuple):
-    """The table of one node, and the scratch space for filling it. One thread owns it."""
+    """The least times at one node, and the scratch space for finding them. One per thread."""
 
     time: Floats  # [machine, open position, place]
     law: LeastFactors
     machine: MachineRelaxation
-    slope: Floats  # [place], like the next
-    others_end: Floats
+    slope: Floats  # [place]: the job's rate of deterioration on the machine at hand
+    others_end: Floats  # [place]: the earliest end of the other jobs in the positions before it
 
 
 def make_least_times(law: LeastFactors) -> LeastTimes:
-    """An empty table for the instance of `law`."""
+    """An unfilled `LeastTimes` for the instance that `law` was made for."""
     n, m = law.processing.shape
     return LeastTimes(
         time=np.zeros((m, n, padded(n))),
@@ -53,9 +55,11 @@ def find_least_times(
     prefix_len: int,
     free: int,
 ) -> None:
-    """Fill `least.time`, and `end` with the earliest completions, as `find_earliest` does.
+    """Fill `least.time` for one node, and `end` with the jobs' earliest completions.
 
-    Deterioration is charged for the earliest start.
+    `end` is indexed ``[open position, place]``, and is found by the reasoning of
+    `earliest.find_earliest`. Deterioration is charged as if each job started as early as it can.
+    The first open position gets no least times, since its times are known exactly.
     """
     machine, others_end = least.machine, least.others_end
     for row in range(free):

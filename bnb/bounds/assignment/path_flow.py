@@ -1,11 +1,16 @@
-"""The multipliers of the assignment bound: a flow along paths through positions and machines.
+"""The Lagrange multipliers of the assignment bound: a flow through positions and machines.
 
-The flow is held as shares. Of what passes through a cell, its share comes from the previous
-position; the rest comes from the previous machine, or on the first machine from the release. Any
-shares from 0 to 1 make a flow, so a subgradient step needs no projection but clipping. The first
-open position needs no shares: its ends are exact.
+`assignment.bound` describes the grid, which has a cell for each position and machine. Three kinds
+of multiplier determine the flow through it:
 
-With a suffix, the makespan's paths leave the grid for it on some machine. `exit` divides them.
+    weight  the flow that ends at a position's completion
+    share   the part of a cell's flow that comes from the previous position. The rest comes from
+            the previous machine, or on the first machine from the job's release.
+    exit    in a bidirectional search, the part of the makespan's flow that leaves the grid for the
+            suffix on each machine
+
+Any shares from 0 to 1 make a valid flow, so after a subgradient step they only need clipping. The
+first open position needs no shares, because its ends are known exactly.
 """
 
 from typing import NamedTuple
@@ -19,18 +24,23 @@ from learnsched.problem.arrays import Floats, Ints
 
 
 class PathFlow(NamedTuple):
-    """The three kinds of multiplier, their directions of ascent, and what follows from them."""
+    """The assignment bound's multipliers, their directions of ascent, and the flow they give.
 
-    share: Floats  # [position, machine]
-    exit: Floats  # [last open position, machine]: the makespan's share that leaves there
-    weight: Floats  # [position]: the flow that ends at its completion
-    direction: Floats  # [open position, machine]: of the shares, per unit of flow
-    exit_direction: Floats  # [machine]
-    weight_direction: Floats  # [open position]
+    An axis named "position" counts from the start of the sequence, and one named "open position"
+    from the end of the node's prefix.
+    """
+
+    share: Floats  # [position, machine]: the part of the cell's flow from the previous position
+    # [position before the suffix, machine]: the part of the makespan's flow leaving there
+    exit: Floats
+    weight: Floats  # [position]: the flow that ends at the position's completion
+    direction: Floats  # [open position, machine]: the shares' direction, per unit of flow
+    exit_direction: Floats  # [machine]: the exits' direction
+    weight_direction: Floats  # [open position]: the weights' direction
     through: Floats  # [position, machine]: the flow through the cell
     carried: Floats  # [machine]: the flow from one position to the next
     mean_completion: Floats  # [open position]: the mean length of the paths to its completion
-    mean_end: Floats  # [machine]: likewise, to the cells of the position at hand
+    mean_end: Floats  # [machine]: the mean length of the paths to each cell of the position at hand
 
 
 def make_path_flow(n: int, m: int) -> PathFlow:
@@ -46,9 +56,11 @@ def make_path_flow(n: int, m: int) -> PathFlow:
 
 @inline
 def route_row(flow: PathFlow, position: int) -> float:
-    """Route a position's flow back towards the start. Returns what comes from its job's release.
+    """Route the flow backward through the cells of one position, and fill in `flow.through`.
 
-    `carried` holds the flow from this position to the next, and then that from the previous one.
+    On entry, `flow.carried` holds the flow from this position to the next. On return it holds the
+    flow from the previous position to this one. Returns the flow that starts at the release of the
+    position's job.
     """
     from_upstream = flow.weight[position]
     for k in range(len(flow.carried) - 1, -1, -1):
@@ -69,11 +81,14 @@ def find_share_directions(
     rows: int,
     smoothing: float,
 ) -> float:
-    """Blend the shares' subgradient into `direction`, with the weight `smoothing`.
+    """Blend the subgradient of the shares into `flow.direction`, with the weight `smoothing`.
 
-    `place_at` is the cheapest assignment. A share's subgradient is the mean length of the paths
-    from the previous position, less that of the paths from the previous machine. Returns how fast
-    the bound rises along the direction.
+    `place_at` is the cheapest assignment: for each open position, its job's index among the free
+    jobs. A share's subgradient is the mean length of the paths that reach its cell from the
+    previous position, less that of the paths from the previous machine.
+
+    Also fills `flow.mean_completion` and `flow.mean_end`. Returns how fast the bound rises along
+    the direction.
     """
     mean_end, rise = flow.mean_end, 0.0
     for k in range(len(mean_end)):
@@ -101,7 +116,14 @@ def find_share_directions(
 def find_exit_directions(
     jobs: FreeJobs, flow: PathFlow, exits: Floats, last_place: int, smoothing: float
 ) -> float:
-    """The same for the exits. `find_share_directions` has left the ends before the last job."""
+    """Blend the subgradient of the exits into `flow.exit_direction`, with the weight `smoothing`.
+
+    An exit's subgradient is the mean length of the paths that leave on its machine, less the mean
+    over all exits. `last_place` is the job assigned to the position before the suffix. Call
+    `find_share_directions` first, which leaves the mean ends before that job in `flow.mean_end`.
+
+    Returns how fast the bound rises along the direction, per unit of the makespan's flow.
+    """
     mean = rise = 0.0
     for k in range(len(exits)):
         mean += exits[k] * (flow.mean_end[k] + jobs.last_tail[k, last_place])

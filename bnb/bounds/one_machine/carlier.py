@@ -1,15 +1,30 @@
-"""Carlier's algorithm at the root: one machine with releases and deliveries, solved exactly.
+"""Carlier's algorithm, which bounds the maximum lateness on one machine at the root.
 
-Relaxation. Every job takes its least time, and setups and the rules on the order are dropped.
-Without learning that loses nothing, and the bound is the optimum. A search by position is slow to
-prove it, since the jobs outside the critical block can stand in very many orders.
+Idea. Give every job its least possible time, and drop the setups and the rules on the order of the
+jobs. No schedule gets worse by that, and what remains is the classical problem of one machine with
+releases and delivery times, which Carlier's algorithm solves by a separate search.
 
-Method. A *block* is the jobs past a threshold on the release and one on the delivery. The two
-thresholds plus its work are a bound. A job that would take that to the best value, if it ran inside
-the block, comes before or after all of it, which raises its delivery or its release. Where no such
-job is left to branch on, Schrage's schedule is optimal, or its critical path has one.
+Without learning, deterioration, setups or such rules, that problem's optimum is the instance's. The
+main search is slow to prove that value, because it fixes jobs by position, and the jobs that do not
+decide the lateness can stand in very many orders.
 
-Assumes one machine, and a maximum as the objective.
+Formula. Job j has a release r[j], a least time p[j], and a *delivery* q[j]: the latest due date
+less its own. Minimising the maximum lateness is then minimising the greatest end plus delivery. For
+thresholds R and Q, a *block* is the set of jobs with r[j] >= R and q[j] >= Q. If it is not empty,
+and P is the sum of its times,
+
+    the greatest end plus delivery >= R + P + Q.
+
+Let U be the best value known, and j a job outside the block with R + P + p[j] + Q >= U. A better
+schedule cannot run j between jobs of the block. So either j comes after the whole block, which
+raises r[j] to R + P, or before it, which raises q[j] to P + Q. If one side cannot beat U, the other
+is applied at once. Otherwise the search branches on the two sides.
+
+Each node of that search also builds Schrage's schedule, which always starts the released job with
+the longest delivery. Either that schedule is optimal for the node, or its critical path supplies a
+job and a block to branch on when the test above finds none.
+
+Assumptions. One machine, and a maximum lateness or maximum tardiness as the only criterion.
 
 Source. Carlier (1982), with the immediate selections of Carlier and Pinson (1989).
 """
@@ -31,13 +46,15 @@ from learnsched.problem.instance import law_of
 
 
 class _Jobs(NamedTuple):
+    """One node of Carlier's search: each job's release, time and delivery, as raised so far."""
+
     release: Floats
     time: Floats
     delivery: Floats
 
 
 class _Choice(NamedTuple):
-    """A job that either starts after `release`, or has at least `delivery` still to go."""
+    """A branching: one child raises the job's `release`, and the other raises its `delivery`."""
 
     job: int
     release: float
@@ -45,7 +62,11 @@ class _Choice(NamedTuple):
 
 
 class CarlierBound(Bound):
-    """The optimum of the relaxation, as far as a short search gets. It bounds the root only."""
+    """The bound from Carlier's algorithm, which runs once, at the root, up to a node limit.
+
+    If the algorithm does not finish, the bound is the least of its open nodes. Every later node of
+    the main search gets the root's value.
+    """
 
     supports = LATENESS_AS_MAKESPAN.without("several_machines")
     branching = "either"
@@ -62,6 +83,7 @@ class CarlierBound(Bound):
         return 0
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
+        """Run Carlier's search best-first, raising the root's bound after each of its nodes."""
         weight, n = self._problem.makespan_weight, len(self._jobs.time)
         open_nodes, newest_first = [(0.0, 0, self._jobs)], itertools.count(-1, -1)
         best = cutoff / weight
@@ -81,6 +103,7 @@ class CarlierBound(Bound):
 
 
 def _children(jobs: _Jobs, choice: _Choice) -> tuple[_Jobs, _Jobs]:
+    """The two nodes of `choice`: with its job after the block, and with its job before it."""
     release, delivery = jobs.release.copy(), jobs.delivery.copy()
     release[choice.job] = max(release[choice.job], choice.release)
     delivery[choice.job] = max(delivery[choice.job], choice.delivery)
@@ -88,7 +111,12 @@ def _children(jobs: _Jobs, choice: _Choice) -> tuple[_Jobs, _Jobs]:
 
 
 def _select(jobs: _Jobs, best: float) -> tuple[float, _Jobs, _Choice | None]:
-    """The best bound of a block; the jobs, moved as beating `best` demands; and an open choice."""
+    """Bound a node by its blocks, and apply the immediate selections.
+
+    Returns three things: the highest bound of any block; the jobs, with the releases and deliveries
+    that a schedule better than `best` must respect; and the undecided choice whose weaker side has
+    the highest bound, or None if no choice is undecided.
+    """
     release, time, delivery = jobs
     starts, row = np.unique(release, return_inverse=True)
     tails, column = np.unique(delivery, return_inverse=True)
@@ -100,7 +128,8 @@ def _select(jobs: _Jobs, best: float) -> tuple[float, _Jobs, _Choice | None]:
 
     count = min(CARLIER.blocks, bounds.size)
     a, b = np.unravel_index(np.argpartition(-bounds, count - 1, axis=None)[:count], bounds.shape)
-    start, tail, work = starts[a, None], tails[b, None], work[a, b, None]  # [block, job] from here
+    # The arrays below are [block, job].
+    start, tail, work = starts[a, None], tails[b, None], work[a, b, None]
     is_outside = (release < start) | (delivery < tail)
     must_choose = is_outside & (bounds[a, b, None] + time >= best)
     if_before, if_after = release + time + work + tail, start + work + time + delivery
@@ -122,7 +151,12 @@ def _select(jobs: _Jobs, best: float) -> tuple[float, _Jobs, _Choice | None]:
 
 
 def _schrage(jobs: _Jobs) -> tuple[float, _Choice | None]:
-    """The value of always starting the longest delivery; and a choice, unless that is optimal."""
+    """Build Schrage's schedule, which always starts the released job with the longest delivery.
+
+    Returns its greatest end plus delivery, and a choice to branch on, or None if the schedule is
+    optimal. The choice is about the last job on the critical path that has a shorter delivery than
+    the path's final job.
+    """
     release, time, delivery = (x.tolist() for x in jobs)
     waiting = sorted(range(len(time)), key=lambda job: -release[job])
     released: list[tuple[float, int]] = []

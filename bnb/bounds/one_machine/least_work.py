@@ -1,26 +1,64 @@
-"""The least-work bound, for any mix: every machine alone, with each free job at its least time.
+"""The least-work bound, which holds for every criterion and every mix of features.
 
-Relaxation. `least_factors` relaxes the law to times t[j] and factors g[1] >= g[2] >= ... of the
-machine's turns. A visitor has a *head*, its earliest start there, and a *tail*, its least time
-from there on. With h the least head, the i-th visitor ends no sooner than
+Idea. Look at one machine at a time, give each job the least time that learning could allow it, and
+let no job queue on the other machines. Every real schedule is at least as slow as this one-machine
+problem, for which classical sorting rules give a bound on each criterion.
 
-    E[i] = h + the i shortest times, by their factors.
+Terms. A node has fixed a prefix of the sequence, and perhaps a suffix. The other jobs are *free*,
+and the free jobs that do not skip a machine are its *visitors*. `least_factors` relaxes the
+learning law so that visitor j, as the i-th visitor, takes at least t[j] * g[i]. For one machine:
 
-Each criterion takes its best bound over the machines:
+    t[j]      job j's normal time, multiplied by the part of the factor that depends on the job
+    g[i]      the part of the factor that depends on i, with g[1] >= g[2] >= ...
+    T[i]      the i-th smallest t
+    least[j]  the least time of j wherever it stands: t[j] * (the last g), plus deterioration
+    head[j]   the earliest start of j, after the prefix, its release and its earlier operations
+    tail[j]   the sum of j's least times on the later machines
+    c[j]      the earliest completion of j on the whole line, if no other free job is in its way
+    h         the least head
+    E[i]      h + T[1] * g[1] + ... + T[i] * g[i], before which the i-th visitor cannot end
+    w[j], w   job j's weight, and the least weight of any visitor
 
-    a maximum     Of any set of jobs, the last ends no sooner than its least head plus its work. The
-                  sets tried are those past a threshold on the tail, and on the head too. To beat
-                  the cutoff a job must start early, which limits what it gains from learning.
-    completion    The least weight pays for each E[i], and the rest for Smith's order.
-    tardiness     The least weight pays for E[i] past the i-th earliest due date.
-    tardy jobs    Moore's rule counts those that must be late, and each pays the least weight.
+Formula for a maximum. Let key[j] be what is added to j's end on this machine: for the makespan the
+least time from there to the end of the schedule, and for lateness tail[j] - due[j]. Some job of any
+set A of visitors ends last, so
 
-A job also pays for its own earliest completion. Each family in a set needs one setup.
+    the greatest end plus key >= (the start of A) + (the work up to A's end) + the least key in A.
 
-Assumes nothing but a regular objective. No-wait and the rules on the order are relaxed.
+Two kinds of set are tried.
 
-Source. The rules for one machine are Jackson's, Smith's and Moore's; the thresholds on heads and
-tails are Carlier's (1982). The least work of a set under learning is ours.
+- A holds the a visitors with the greatest keys, for each a. It starts at h, and each of its
+  families needs one setup, of which the first may be done before h. If A's last job is the q-th
+  visitor, then q - a other jobs come before it. So the work is at least the minimum over q >= a of
+
+      g[q] * (the sum of t over A + T[1] + ... + T[q - a]) + sum over i < q of T[i] * (g[i] - g[q]).
+
+  The first term charges all q jobs the factor g[q]. The second is the least surcharge for the
+  higher factors before it. Putting other jobs first can pay, because A then gains from learning.
+- A holds the visitors past a threshold on the key and a threshold on the head. It starts at the
+  second threshold, and its work is the sum of least[j].
+
+When a maximum lateness is the only criterion, least[j] is raised first. To beat the cutoff, the
+value of the best schedule so far, an urgent job must start early, and so gains little from
+learning.
+
+Formula for the sums. Each free job pays its own cost at c[j]. Each criterion then adds the most by
+which one machine's bound exceeds what that machine's visitors have paid. Those bounds are:
+
+    total completion  w * the sum of E[i]; plus the cost of the remaining weights w[j] - w, with the
+                      times least[j] from h on in Smith's order; plus the sum of w[j] * tail[j]
+    total tardiness   w * the sum of max(0, E[i] - D[i]), where D[i] is the i-th smallest of
+                      due[j] - tail[j]; or w * the bound on the maximum lateness, if that is more
+    tardy jobs        among the jobs that are on time at c[j], the number that Moore's rule must
+                      make tardy, with the times least[j] from h on; times their least weight
+
+The node's bound adds up the prefix's cost, these sums, and each maximum on its best machine.
+
+Assumptions. Only that no job's cost falls when the job ends later. No-wait and the rules on the
+order of the jobs are dropped.
+
+Source. The rules for one machine are Jackson's, Smith's and Moore's, and the thresholds on heads
+and tails are Carlier's (1982). The least work of a set under learning is ours.
 """
 
 from typing import NamedTuple
@@ -45,30 +83,34 @@ from learnsched.kernels.problem_arrays import ProblemArrays, zeros
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL
 
-# Rows of `_Visitors.data`. TIME is t[j]; LEAST, the least that the job can take in any turn.
+# The rows of `_Visitors.data`: head[j], t[j], least[j] and tail[j] of the module's docstring; the
+# least setup that the job's family still needs; and the key by which the jobs are being sorted.
 _HEAD, _TIME, _LEAST, _TAIL, _SETUP, _KEY = range(6)
 
 
 class _Visitors(NamedTuple):
-    """The free visitors of every machine. One thread owns it."""
+    """The relaxed data of one node's free jobs on every machine. Each thread has its own.
+
+    A free job's *place* is its index in the node's list of free jobs.
+    """
 
     data: Floats  # [machine, _HEAD to _KEY, place]
-    places: Ints  # [machine, rank]: the shortest first
-    factors: Floats  # [machine, i]: g
-    number: Ints  # [machine]
-    family: Ints  # [place]
-    completion: Floats  # [place]: the earliest
-    onward: Floats  # [place]: the longest path from the machine at hand to the end
-    entry_setup: Floats  # [machine, family]: the least after another family, or as the first
-    ranked: Ints  # this and the rest are scratch space
-    keys: Floats
-    work: Floats
-    surcharge: Floats
-    seen: Ints
+    places: Ints  # [machine, rank]: the places of the machine's visitors, the smallest t first
+    factors: Floats  # [machine, i]: g, the factor of the i-th visitor
+    number: Ints  # [machine]: the number of visitors
+    family: Ints  # [place]: the job's setup family
+    completion: Floats  # [place]: c, the job's earliest completion
+    onward: Floats  # [place]: the job's least time from the machine at hand to the schedule's end
+    entry_setup: Floats  # [machine, family]: the least setup after another family, or as the first
+    ranked: Ints  # [rank]: the places of one machine's visitors, the greatest key first
+    keys: Floats  # [rank]: scratch space for sorting `ranked`
+    work: Floats  # scratch space for processing times, or their running sums
+    surcharge: Floats  # [q]: the least extra work from the higher factors before the q-th visitor
+    seen: Ints  # [family]: whether the family's setup has been counted for the set at hand
 
 
 class LeastWorkBound(Bound):
-    """The least-work bound, for nodes only, in O(n^2 m)."""
+    """The least-work bound. It bounds nodes but not their children, in O(n^2 m) each."""
 
     supports = GENERAL
     branching = "either"
@@ -111,6 +153,7 @@ def _compute(
     batch: Batch,
     cutoff: float,
 ) -> int:
+    """Raise the bounds of the batch's nodes. Returns the steps taken."""
     nodes, free, m, steps = batch.nodes, batch.free, len(problem.available), 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
@@ -143,16 +186,16 @@ def _compute(
             for place in places:
                 visitors.onward[place] += data[_LEAST, place]
             if problem.makespan_weight:
-                makespan = max(makespan, _latest(visitors, k, values[FRONT + k]))
+                makespan = max(makespan, _greatest_end_plus_key(visitors, k, values[FRONT + k]))
             if layout.carries_lateness:
                 for place in places:
                     data[_KEY, place] = data[_TAIL, place] - problem.due[jobs[place]]
-                lateness = max(lateness, _latest(visitors, k, values[FRONT + k]))
+                lateness = max(lateness, _greatest_end_plus_key(visitors, k, values[FRONT + k]))
             if not layout.maximum_only:
-                completion = max(completion, _more_completion(problem, visitors, k, jobs))
-                tardiness = max(tardiness, _more_tardiness(problem, visitors, k, jobs))
+                completion = max(completion, _extra_completion(problem, visitors, k, jobs))
+                tardiness = max(tardiness, _extra_tardiness(problem, visitors, k, jobs))
             if len(problem.tardy_weight):
-                tardy = max(tardy, _more_tardy(problem, visitors, k, jobs))
+                tardy = max(tardy, _extra_tardy_weight(problem, visitors, k, jobs))
         if not layout.maximum_only:
             sums = values[COST] + completion + tardiness + tardy
             for place in range(free):
@@ -174,7 +217,10 @@ def _find_heads(
     prefix_len: int,
     free: int,
 ) -> None:
-    """Fill `visitors`, but for its scratch space and the keys."""
+    """Fill `visitors` for one node: heads, times, setups, tails and earliest completions.
+
+    `front` holds the time at which the prefix ends on each machine. The keys are left unset.
+    """
     jobs, m = order[prefix_len : prefix_len + free], len(visitors.number)
     for place in range(free):
         visitors.completion[place] = problem.release[jobs[place]]
@@ -208,9 +254,10 @@ def _find_heads(
 def _meet_deadlines(
     law: LeastFactors, visitors: _Visitors, k: int, order: Orders, prefix_len: int, latest: float
 ) -> None:
-    """Raise the least times on machine k, given that no end plus key may reach `latest`.
+    """Raise the least times on machine k, given that each end plus key must be below `latest`.
 
-    A job that must start early follows only a few jobs, and so gains little from learning.
+    That deadline gives each job a latest start. Only so many other jobs, with only so much
+    experience, fit before that start, which limits how small the job's learning factor can be.
     """
     data, places, head = (
         visitors.data[k],
@@ -236,7 +283,7 @@ def _meet_deadlines(
 
 @subroutine
 def _rank_by_key(visitors: _Visitors, k: int) -> int:
-    """Put the visitors' places in `ranked`, the greatest key first. Returns their number."""
+    """Sort machine k's visitors into `ranked`, the greatest key first. Returns their number."""
     count = visitors.number[k]
     for rank in range(count):
         visitors.ranked[rank] = place = visitors.places[k, rank]
@@ -247,6 +294,7 @@ def _rank_by_key(visitors: _Visitors, k: int) -> int:
 
 @inline
 def _least_head(visitors: _Visitors, k: int) -> float:
+    """The earliest time at which any visitor can start on machine k."""
     head = np.inf
     for place in visitors.places[k, : visitors.number[k]]:
         head = min(head, visitors.data[k, _HEAD, place])
@@ -254,12 +302,12 @@ def _least_head(visitors: _Visitors, k: int) -> float:
 
 
 @subroutine
-def _latest(visitors: _Visitors, k: int, front: float) -> float:
-    """A bound on the greatest end plus key of any visitor of machine k.
+def _greatest_end_plus_key(visitors: _Visitors, k: int, front: float) -> float:
+    """A lower bound on the greatest end plus key of any visitor of machine k.
 
-    If the last job of a set comes in turn q, all up to there have at least the factor g[q]. So
-    they take g[q] times the set's times and enough short others, plus a surcharge for the higher
-    factors of the first turns, which is least if the shortest jobs take them.
+    The caller has set the keys, and the machine is busy until `front`. The two kinds of set in the
+    module's docstring are tried one after the other. The visitors are left sorted by key in
+    `visitors.ranked`.
     """
     data, factors, ranked = (
         visitors.data[k],
@@ -298,8 +346,11 @@ def _latest(visitors: _Visitors, k: int, front: float) -> float:
 
 
 @inline
-def _more_completion(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
-    """What the visitors' weighted completions add to those of their own earliest, on machine k."""
+def _extra_completion(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
+    """Machine k's bound on its visitors' weighted completions, less that of their earliest ones.
+
+    The difference is what sharing the machine adds. It may be negative.
+    """
     data, places, lightest = visitors.data[k], visitors.places[k, : visitors.number[k]], np.inf
     for place in places:
         lightest = min(lightest, problem.completion_weight[jobs[place]])
@@ -319,8 +370,13 @@ def _more_completion(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: 
 
 
 @inline
-def _more_tardiness(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
-    """Likewise for the weighted tardiness. It is also at least the greatest tardiness."""
+def _extra_tardiness(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
+    """The weighted tardiness that sharing machine k adds to that of the earliest completions.
+
+    The total tardiness is bounded by pairing the earliest ends with the sorted due dates, and also
+    by the greatest tardiness of one job. Only the least weight is charged. The result may be
+    negative.
+    """
     data, places, lightest, own = (
         visitors.data[k],
         visitors.places[k, : visitors.number[k]],
@@ -333,7 +389,7 @@ def _more_tardiness(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: O
         data[_KEY, place] = data[_TAIL, place] - problem.due[jobs[place]]
     if lightest == 0:
         return 0.0
-    greatest, end, total = _latest(visitors, k, 0.0), _least_head(visitors, k), 0.0
+    greatest, end, total = _greatest_end_plus_key(visitors, k, 0.0), _least_head(visitors, k), 0.0
     for rank, place in enumerate(places):
         end += data[_TIME, place] * visitors.factors[k, rank]
         total += max(0.0, end + data[_KEY, visitors.ranked[rank]])
@@ -341,8 +397,11 @@ def _more_tardiness(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: O
 
 
 @inline
-def _more_tardy(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
-    """Likewise for the weight of the tardy jobs, among those that could be on time."""
+def _extra_tardy_weight(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Orders) -> float:
+    """The least weight of the jobs that could be on time alone, but not when sharing machine k.
+
+    Moore's rule counts those jobs, and each is charged the least weight of any candidate.
+    """
     data, lightest = visitors.data[k], np.inf
     for place in visitors.places[k, : visitors.number[k]]:
         limit = problem.last_on_time[jobs[place]]
@@ -352,7 +411,7 @@ def _more_tardy(problem: ProblemArrays, visitors: _Visitors, k: int, jobs: Order
     end, kept, late = _least_head(visitors, k), visitors.work, 0
     for rank, place in enumerate(visitors.ranked[: _rank_by_key(visitors, k)]):
         kept[rank], end = data[_LEAST, place], end + data[_LEAST, place]
-        if end + data[_KEY, place] > 0:  # the longest job so far makes way
+        if end + data[_KEY, place] > 0:  # Moore's rule makes the longest job so far tardy
             longest = 0
             for other in range(rank + 1):
                 longest = other if kept[other] > kept[longest] else longest

@@ -1,18 +1,34 @@
 """The one-machine bound for the makespan.
 
-Relaxation. Only machine k is a bottleneck for the jobs in the middle. With a the first free job
-and b the last,
+Idea. Time the first and the last of the unscheduled jobs exactly, and let the jobs between them
+compete for only one machine. That machine must process all of them after the first job and before
+the last, so its least work plus those two exact times is a bound.
 
-    makespan >= min over a != b of  end[a, k] + work[k](the other free jobs) + tail[b, k].
+Formula. A node has fixed a prefix and a suffix of the sequence, and the jobs between them are
+*free*. For a machine k, a first free job a and a last free job b, let
 
-`end` and `tail` are exact, from the node's front and back. The work in between is least when the
-shortest job takes the largest factor, for a curve of any shape, and each job its least setup. The
-bound is the largest over the machines. A child fixes a or b, and the other is chosen exactly.
+    end[a, k]      be the time at which a ends on k, if it directly follows the prefix;
+    tail[b, k]     the time from b's start on k to the end of the schedule, if b directly precedes
+                   the suffix;
+    work[a, b, k]  the least time that k needs for the other free jobs, and for the setups of all
+                   free jobs but a.
 
-Assumes the makespan, jobs that may wait, and durations p[j, k] * f[r, k].
+Then
 
-Source. The machine bound of Ignall and Schrage (1965). Sorting against the factors is from
-chung2011; the exact choice of both end jobs is ours.
+    makespan >= max over k of  min over a != b of  end[a, k] + work[a, b, k] + tail[b, k].
+
+The work is least when the shortest job gets the largest learning factor of the positions between a
+and b, the second shortest the second largest, and so on. That holds for a learning curve of any
+shape. Each job is charged its least setup.
+
+A child of the node fixes a or b, and its bound takes the minimum over the other job alone. The
+node's bound is the least bound of its children at the front, or at the back if that is greater.
+
+Assumptions. The objective is the makespan, or a maximum lateness restated as one. Jobs may wait
+between machines. A duration is a normal time multiplied by the factor of its position.
+
+Source. The machine bound of Ignall and Schrage (1965). Sorting against the factors is from the
+paper chung2011 (see docs/papers.md). The exact choice of both end jobs is ours.
 """
 
 from typing import NamedTuple
@@ -31,20 +47,26 @@ from learnsched.problem.features import LAWS
 
 
 class _MachineScratch(NamedTuple):
-    """Three tables of the instance, and one thread's working arrays."""
+    """Three tables of the instance, followed by one thread's working arrays.
 
-    shortest_first: Ints  # [machine, rank]: jobs
-    largest_first: Ints  # [machine, rank]: positions, by their factor
-    least_setup: Floats  # [machine, job]: after another job, at the least factor
-    place_of: Ints  # [job]; NONE when it is not free
-    places: Ints  # [rank]: the free jobs, shortest first
-    first_end: Floats  # [place, machine]
-    last_tail: Floats  # [place, machine]
-    partner: Floats  # [end, rank]: the best that a shorter job at the other end gives
-    times: Floats  # [rank], like the next three
-    factors: Floats
-    as_shorter: Floats
-    as_longer: Floats
+    A free job's *place* is its index in the node's list of free jobs. Its *rank* is its index among
+    them when they are sorted by their time on the machine at hand, the shortest first.
+    """
+
+    shortest_first: Ints  # [machine, i]: all jobs, the shortest normal time first
+    largest_first: Ints  # [machine, i]: all positions, the largest factor first
+    least_setup: Floats  # [machine, job]: the least setup after another job, at the least factor
+    place_of: Ints  # [job]: the job's place, or NONE if it is not free
+    places: Ints  # [rank]: the job's place
+    first_end: Floats  # [place, machine]: the job's end as the first free job
+    last_tail: Floats  # [place, machine]: the job's tail as the last free job
+    # [AT_FRONT or AT_BACK, rank]: with this job at that end, the least that a shorter job at the
+    # other end adds to the bound
+    partner: Floats
+    times: Floats  # [rank]: the job's normal time
+    factors: Floats  # the factors between the two end jobs, largest first, with two zeros each side
+    as_shorter: Floats  # [rank]: the change in the work if the job is the shorter of the end jobs
+    as_longer: Floats  # [rank]: the change in the work if the job is the longer of the end jobs
 
 
 class OneMachineBound(Bound):
@@ -80,6 +102,7 @@ class OneMachineBound(Bound):
 def _compute(
     problem: ProblemArrays, layout: Layout, scratch: _MachineScratch, batch: Batch, cutoff: float
 ) -> int:
+    """Raise the bounds of the batch's nodes and children. Returns the steps taken."""
     nodes, free, steps = batch.nodes, batch.free, 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
@@ -110,7 +133,7 @@ def _time_end_jobs(
     prefix_len: int,
     free: int,
 ) -> None:
-    """For each free job and machine, its end as the first free job and its tail as the last."""
+    """Fill `first_end` and `last_tail`: time each free job as the first and as the last one."""
     last = prefix_len + free - 1
     for job in range(len(order)):
         scratch.place_of[job] = NONE
@@ -132,9 +155,13 @@ def _time_end_jobs(
 def _split_work(
     problem: ProblemArrays, scratch: _MachineScratch, k: int, prefix_len: int, free: int
 ) -> float:
-    """Write the work between end jobs of ranks x < y as ``total + as_shorter[x] + as_longer[y]``.
+    """Split machine k's work between the two end jobs into a total and one term for each job.
 
-    Without those two, a job moves up 0, 1 or 2 factors as it ranks below x, between, or above y.
+    For end jobs of the ranks x < y, the work is ``total + as_shorter[x] + as_longer[y]``. This
+    function fills the two arrays and returns the total, so that the best pair takes linear time.
+
+    The split exists because the other jobs meet the factors in sorted order. A job of rank r gets
+    the r-th largest factor if r < x, the one before that if x < r < y, and two before if r > y.
     """
     times, factors, count, total = scratch.times, scratch.factors, 0, 0.0
     for job in scratch.shortest_first[k]:
@@ -143,7 +170,8 @@ def _split_work(
         count += place != NONE
         if len(problem.setup) and place != NONE:
             total += scratch.least_setup[k, job]
-            scratch.first_end[place, k] -= scratch.least_setup[k, job]  # it has had its true setup
+            # The first job's end includes its true setup, so its least setup must not count too.
+            scratch.first_end[place, k] -= scratch.least_setup[k, job]
     count = 2
     for position in scratch.largest_first[k]:
         factors[count] = problem.factor[position, k]
@@ -163,7 +191,11 @@ def _split_work(
 def _pair_end_jobs(
     scratch: _MachineScratch, k: int, free: int, total: float, weight: float, children: Floats
 ) -> None:
-    """Give each job its best partner at the other end: among shorter jobs, then among longer."""
+    """Raise each child's bound by machine k, with the best choice of the job at the other end.
+
+    The first pass finds each job's best partner among the shorter jobs, and the second among the
+    longer ones. `total` comes from `_split_work`, and `weight` is the makespan's coefficient.
+    """
     best_first = best_last = np.inf
     for rank in range(free):
         place = scratch.places[rank]

@@ -1,16 +1,31 @@
-"""The release-threshold bound for the makespan, on the first machine.
+"""The release-threshold bound for the makespan.
 
-Relaxation. The free jobs released at a time t or later all start after t. With b the last free job,
+Idea. Keep only the first machine, and only the jobs that are released at some time t or later. None
+of them can start before t, so t plus their least work plus the time that the last job needs to
+leave the line is a bound, for every t.
 
-    makespan >= min over b of  max over t of  t + work(those jobs but b) + tail[b].
+Formula. A node has fixed a prefix of the sequence, and perhaps a suffix. The other jobs are *free*,
+and fill the *open positions*. For a last free job b and a threshold t, let
 
-The work is least when the longest job takes the smallest open factor, for a curve of any shape.
-The tail is exact. Setups between free jobs and the other machines are dropped.
+    work[t, b]  be the least time that the first machine needs for the free jobs, other than b,
+                that are released at t or later;
+    tail[b]     the exact time from b's start on the first machine to the end of the schedule.
 
-Assumes the makespan, and durations p[j, k] * f[r, k].
+Then
 
-Source. The classical bound for heads and tails of Carlier (1982); compare lb2 of lee2010. The
-pairing with factors and the exact last job are ours.
+    makespan >= min over b of  max over t of  t + work[t, b] + tail[b].
+
+The thresholds are the releases that lie after the prefix's end on the first machine, and b also
+starts no sooner than that end. The work is least when the longest job gets the smallest learning
+factor of the open positions before the last, the second longest the second smallest, and so on.
+That holds for a learning curve of any shape. Setups between free jobs are dropped. A child that
+puts b before the suffix gets the term for b as its bound.
+
+Assumptions. The objective is the makespan, or a maximum lateness restated as one. A duration is a
+normal time multiplied by the factor of its position.
+
+Source. The classical bound for heads and tails of Carlier (1982); compare lb2 of the paper lee2010
+(see docs/papers.md). The pairing with factors and the exact last job are ours.
 """
 
 from typing import NamedTuple
@@ -29,15 +44,20 @@ from learnsched.problem.features import LAWS
 
 
 class _ReleaseScratch(NamedTuple):
-    latest_first: Ints  # jobs, by their release
-    smallest_first: Ints  # positions, by their factor
-    place_of: Ints
-    places: Ints  # [rank]: the jobs past the threshold, longest first
-    times: Floats  # [rank]
-    factors: Floats  # [rank]
-    start: Floats  # [place]: the earliest start as the last free job
-    no_suffix: Floats
-    tails: Floats
+    """Two tables of the instance, followed by one thread's working arrays.
+
+    A free job's *place* is its index in the node's list of free jobs.
+    """
+
+    latest_first: Ints  # all jobs, the latest release first
+    smallest_first: Ints  # all positions, the smallest factor on the first machine first
+    place_of: Ints  # [job]: the job's place, or NONE if it is not free
+    places: Ints  # [rank]: the places of the jobs released from the threshold on, the longest first
+    times: Floats  # [rank]: the normal time of that job on the first machine
+    factors: Floats  # [rank]: the factors of the open positions but the last, the smallest first
+    start: Floats  # [place]: the job's earliest start as the last free job
+    no_suffix: Floats  # [machine]: zeros, which stand for the suffix's tails in a forward search
+    tails: Floats  # [machine]: the tails of the job that is being tried as the last
 
 
 class ReleaseBound(Bound):
@@ -68,6 +88,7 @@ class ReleaseBound(Bound):
 def _compute(
     problem: ProblemArrays, layout: Layout, scratch: _ReleaseScratch, batch: Batch, cutoff: float
 ) -> int:
+    """Raise the bounds of the nodes and of their children at the back. Returns the steps taken."""
     nodes, free, steps = batch.nodes, batch.free, 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
@@ -102,7 +123,11 @@ def _compute(
 
 @inline
 def _find_starts(problem: ProblemArrays, scratch: _ReleaseScratch, now: float) -> int:
-    """Lower the threshold one job at a time, down to `now`. Returns how many jobs were passed."""
+    """Fill `scratch.start` with each free job's earliest start as the last free job.
+
+    The threshold moves down through the releases, one job at a time, to `now`, the time at which
+    the prefix ends on the first machine. Returns the number of free jobs released after `now`.
+    """
     times, places, factors = scratch.times, scratch.places, scratch.factors
     count, after_all = 0, 0.0
     for job in scratch.latest_first:
@@ -121,7 +146,7 @@ def _find_starts(problem: ProblemArrays, scratch: _ReleaseScratch, now: float) -
         times[count], end = 0.0, problem.release[job]
         for rank in range(1, count):
             end += times[rank] * factors[rank - 1]
-        for rank in range(count):  # `end` is that of all the jobs but this one
+        for rank in range(count):  # `end` is the end of these jobs without the one at `rank`
             scratch.start[places[rank]] = max(scratch.start[places[rank]], end)
             end += (times[rank] - times[rank + 1]) * factors[rank]
         after_all = max(after_all, end)

@@ -1,19 +1,44 @@
-"""The shortest-first bound, for a law of the work done.
+"""The shortest-first bound, for a learning law that depends on the work done so far.
 
-Relaxation. Replace the law by g(r, S), the greatest function below it that is convex in S and does
-not rise with r. The usual laws are that already. Let a shorter job i and a longer j be neighbours.
-With i first, the pair's work is no greater, since ``(g(r, S) - g(r + 1, S + p)) / p`` falls as p
-grows; and the jobs after them meet the same r and S. So on each machine k, shortest-first has the
-least work and the least total completion time, and
+Idea. Look at one machine at a time, and replace the law by a convex one that is nowhere above it.
+Under such a law, processing the shortest job first takes the least time, so the time of that order
+is a bound for every order under the true law.
 
-    makespan >= end[a, k] + work[k](the other free jobs) + the least tail after k, if a is next;
-    makespan >= the least start on k + work[k](the free jobs but b) + tail[b, k], if b is last.
+Formula. The law gives the factor on a job's normal time from its position r and from S, the sum of
+the normal times that the machine has already processed. Let g(r, S) be the greatest function below
+the law that is convex in S and does not rise with r. The usual laws are their own g.
 
-Assumes one factor for all jobs, normal times as the experience, and no skips. Setups between free
-jobs, deterioration and no-wait are dropped, since they only delay jobs.
+Let two neighbouring jobs start in position r with the experience S. With the shorter one first
+their work is no greater, because ``(g(r, S) - g(r + 1, S + p)) / p`` falls as the normal time p
+grows. The jobs after the pair meet the same r and S either way. So on each machine, shortest-first
+has both the least work and the least total completion time.
 
-Source. Kuo and Yang (2006) showed shortest-first optimal under ``(1 + S) ** a``. Its use on the
-convex envelope of any law is ours.
+A node has fixed a prefix of the sequence, and perhaps a suffix, and the other jobs are *free*. For
+a machine k and a free job j, let
+
+    end[j]     be the exact time at which j ends on k as the first free job;
+    tail[j]    the exact time from j's start on k to the end of the schedule, as the last free job;
+    work[j]    the time that k needs for the other free jobs under g, shortest first, after j in
+               the first line below and before j in the second;
+    start[j]   the earliest time at which another free job can start on k;
+    after[j]   the least time that another free job, as the last, needs after it ends on k.
+
+The children of the node then have these bounds, each for its best machine:
+
+    makespan >= end[j] + work[j] + after[j]     if j is the first free job,
+    makespan >= start[j] + work[j] + tail[j]    if j is the last free job.
+
+For total completion time, the first kind of child adds the prefix's cost, and the least weight
+times the sum of the free jobs' ends on k in that same order. A node's bound is the least of its
+children's at one end.
+
+Assumptions. The law is the same for all jobs, the experience is the sum of the normal times, and no
+job skips a machine. Setups between free jobs, deterioration and no-wait are dropped, since they
+only delay jobs. Costs that depend on a free job's due date are dropped too, unless a maximum
+lateness is restated as a makespan.
+
+Source. Kuo and Yang (2006) showed that shortest-first is optimal under ``(1 + S) ** a``. Its use on
+the convex envelope of any law is ours.
 """
 
 from typing import NamedTuple
@@ -43,16 +68,25 @@ WORK_DONE = Requirement(
 
 
 class _Envelope(NamedTuple):
-    """The relaxed law and the instance's other tables, and one thread's working arrays."""
+    """The relaxed law g and other tables of the instance, followed by one thread's arrays.
 
-    factor: Floats  # [machine, position or 0, point of S]: g, linear between the points
-    points_per_unit: Floats  # [machine]
-    shortest_first: Ints  # [machine, rank]: jobs
-    final_tail: Floats  # [job, machine]: from its end there to its delivery, as the last job of all
-    place_of: Ints  # [job]; NONE when it is not free
-    places: Ints  # [rank]: the free jobs, shortest first
-    times: Floats  # [rank], like the rest
-    start: Floats
+    A free job's *place* is its index in the node's list of free jobs. Its *rank* is its index among
+    them when they are sorted by their time on the machine at hand, the shortest first.
+    """
+
+    # [machine, position, point of S]: g, which is linear between the points. The axis of positions
+    # has one entry if the law does not depend on the position.
+    factor: Floats
+    points_per_unit: Floats  # [machine]: the number of points in one unit of S
+    shortest_first: Ints  # [machine, i]: all jobs, the shortest normal time first
+    # [job, machine]: the time from the job's end on the machine to the end of its delivery, if it
+    # is the last job of the sequence
+    final_tail: Floats
+    place_of: Ints  # [job]: the job's place, or NONE if it is not free
+    places: Ints  # [rank]: the job's place
+    times: Floats  # [rank]: the job's normal time
+    start: Floats  # [rank]: the job's earliest start, as the first free job
+    # [rank]: the least time from the job's end to the schedule's, as the last free job
     after: Floats
 
 
@@ -89,7 +123,11 @@ class ShortestFirstBound(Bound):
 
 
 def _convex_envelope(instance: Instance) -> tuple[Floats, Floats]:
-    """g at evenly spaced points of S, and the points per unit. Whole times lose nothing."""
+    """Tabulate the relaxed law g. Returns `_Envelope.factor` and `_Envelope.points_per_unit`.
+
+    If all normal times are whole numbers and the table has room, there is a point for every whole
+    S, and tabulating loses nothing.
+    """
     (n, m), law = instance.processing.shape, law_of(instance)
     positions, total = n if law.depends_on_place else 1, law.experience.sum(axis=0)
     count = max(2, min(LEAST_FACTORS.most_entries // (positions * m), 2000 * n))
@@ -97,7 +135,7 @@ def _convex_envelope(instance: Instance) -> tuple[Floats, Floats]:
     if total.max() < count and (law.experience % 1 == 0).all():
         points_per_unit = np.ones(m)
         low = high = np.arange(total.max() + 2)
-    else:  # a point stands for the stretches on both sides
+    else:  # each point takes the law's least value over the intervals on both sides of it
         points_per_unit = (count - 1) / np.maximum(total, 1e-290)
         low, high = ((np.arange(count + 1) + side) / points_per_unit[machine] for side in (-1, 1))
     S = Interval(*(np.clip(end, 0, total[machine]) for end in (low, high)))
@@ -132,6 +170,7 @@ def _make_convex(rows: Floats, corners: Ints) -> None:
 def _compute(
     problem: ProblemArrays, layout: Layout, envelope: _Envelope, batch: Batch, cutoff: float
 ) -> int:
+    """Raise the bounds of the batch's nodes and children. Returns the steps taken."""
     nodes, free, steps = batch.nodes, batch.free, 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:
@@ -164,7 +203,10 @@ def _bound_on_machine(
     k: int,
     lightest: float,
 ) -> None:
-    """Raise the children's bounds by machine k. Each completion costs at least `lightest`."""
+    """Raise the bounds of one node's children to what machine k gives.
+
+    `lightest` is the least weight on the completion time of any free job.
+    """
     values, order, free = batch.nodes.values[node], batch.nodes.order[node], batch.free
     prefix_len, m = batch.nodes.words[node, PREFIX_LEN], len(problem.available)
     children, child_times, times = batch.child_bound[node], batch.child_times[node], envelope.times
@@ -205,7 +247,11 @@ def _bound_on_machine(
 def _work_without(
     envelope: _Envelope, k: int, left_out: int, free: int, position: int, done: float
 ) -> tuple[float, float]:
-    """The work of the other free jobs, shortest first from `position`; and their ends' sum."""
+    """Time the free jobs but the one of rank `left_out` on machine k, shortest first, under g.
+
+    The jobs start at time 0 in `position`, with the experience `done`. Returns their total work,
+    and the sum of their ends.
+    """
     factor, work, ends = envelope.factor[k], 0.0, 0.0
     last_row, last_point = factor.shape[0] - 1, factor.shape[1] - 2
     for i in range(free - 1):

@@ -1,17 +1,33 @@
-"""The sorted-times bound, for lines too long for the assignment bound.
+"""The sorted-times bound, a quick bound for instances too large for the assignment bound.
 
-Relaxation. Completion times are bounded by position and by job, and then matched freely. On each
-machine, the i-th open position ends no sooner than the i shortest free jobs could, with every
-factor lowered to the least so far. That gives times E[1] <= E[2] <= ..., and
+Idea. On each machine, pretend that the shortest jobs come first, whichever jobs come first on the
+other machines. No real sequence fills its i-th position sooner than that, so matching these times
+to the weights and due dates in the most favourable way gives a bound.
 
-    total completion >= sum of E[i] * (the i-th largest weight),
-    total tardiness  >= least weight * sum of max(0, E[i] - the i-th earliest due date).
+Formula. A node has fixed a prefix of the sequence. The other jobs are *free*, and fill the *open
+positions* i = 1, 2, ... On machine k, the i-th open position ends no sooner than the greater of
 
-No job ends sooner than it would as the next one, either. Each criterion takes the better one.
+    start[i] + the sum over h <= i of  (the h-th shortest normal time) * g[h],
+    (that position's earliest end on machine k - 1) + (the shortest normal time) * f[i].
 
-Assumes durations p[j, k] * f[r, k]. No-wait is relaxed, since it only delays jobs.
+Here f[i] is the position's learning factor, and g[i] is the least of f[1] to f[i]. start[i] is the
+time at which the prefix ends on the machine plus the i least setups, or the first arrival of a job
+if that is later. The sorted releases stand in for the ends before the first machine. Call the
+result on the last machine E[i]. Then, for the free jobs,
 
-Source. The pairing with sorted due dates is that of tardiness2012; the rest is ours.
+    makespan         >= the last E,
+    total completion >= the sum of E[i] * (the i-th largest weight),
+    total tardiness  >= the least weight * the sum of max(0, E[i] - the i-th earliest due date).
+
+Each job also has an earliest completion of its own: as the next job, at the least open factors.
+Each criterion takes the better of the two estimates, and the part of a tardiness weight above the
+least weight is charged at the job's own earliest completion. The prefix's cost is added.
+
+Assumptions. The features of `CORE`, in which a duration is a normal time multiplied by the factor
+of its position. No-wait is dropped, since it only delays jobs.
+
+Source. The pairing with sorted due dates is from the paper tardiness2012 (see docs/papers.md). The
+rest is ours.
 """
 
 import numpy as np
@@ -26,7 +42,7 @@ from learnsched.problem.features import CORE
 
 
 class SortedTimesBound(Bound):
-    """The sorted-times bound, for nodes only. It is plain NumPy, and a good first one to read."""
+    """The sorted-times bound, in plain NumPy. It bounds nodes, but not their children."""
 
     supports = CORE
     branching = "forward"
@@ -44,6 +60,7 @@ class SortedTimesBound(Bound):
         return len(alive) * self._problem.processing.shape[1] * (10_000 + 20 * batch.free)
 
     def _cost_to_come(self, jobs: Ints, front: Floats) -> float:
+        """A lower bound on what the free `jobs` cost, if the machines are ready at `front`."""
         problem, count = self._problem, len(jobs)
         times, setups = problem.processing[jobs], self._least_setup[jobs]
         factor, setup_factor = problem.factor[-count:], problem.setup_factor[-count:]
@@ -66,7 +83,7 @@ class SortedTimesBound(Bound):
 
 
 def least_entry_setups(problem: ProblemArrays) -> Floats:
-    """``[job, machine]``: the least normal setup before a job, even as the first."""
+    """``[job, machine]``: the least normal setup before a job, after any job or as the first."""
     if len(problem.setup) == 0:
         return np.zeros(problem.processing.shape)
     return np.asarray(problem.setup.min(axis=0)[problem.family])
@@ -75,9 +92,10 @@ def least_entry_setups(problem: ProblemArrays) -> Floats:
 def earliest_ends(
     arrivals: Floats, free_at: float, work: tuple[Floats, Floats], setups: tuple[Floats, Floats]
 ) -> Floats:
-    """E for one machine, which its i-th job reaches no sooner than ``arrivals[i]``.
+    """For each i, a time before which the i-th job on one machine cannot end there.
 
-    `work` and `setups` each hold the jobs' normal times, and the factors of the positions.
+    The machine is free from `free_at`, and its i-th job arrives no sooner than ``arrivals[i]``.
+    `work` and `setups` are each a pair: the jobs' normal times, and the factors of the positions.
     """
     busy, setting_up = (
         np.cumsum(np.sort(times) * np.minimum.accumulate(factor))

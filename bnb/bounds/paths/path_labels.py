@@ -1,6 +1,9 @@
 """The dynamic program of the shortest-path bound, over the states (position, job).
 
-A state has two labels, the shortest ways on with different next jobs, so that no path goes i, j, i.
+A *label* is the length of a path from a state to the end of the sequence, with that path's next
+job. Each state keeps two labels: the shortest path, and the shortest with a different next job. A
+path that arrives from job i takes the second label if the first leads back to i, so that no path
+goes i, j, i.
 """
 
 from typing import NamedTuple
@@ -25,24 +28,27 @@ from learnsched.problem.arrays import Floats
 
 
 class PathLabels(NamedTuple):
-    """The labels of the states, and the state of the subgradient method at a node."""
+    """The labels of all states, and the subgradient method's arrays at one node. One per thread."""
 
-    arc: Floats  # [position, job, previous job]: the weighted delay
-    best: Floats  # [position, job]: the shortest way on, less the multipliers of its jobs
-    second: Floats  # the shortest with another next job
-    best_next: Floats  # the next job of `best`, as a float for the sake of SIMD
-    second_next: Floats
-    multiplier: Floats  # [job], like the next three
-    best_multiplier: Floats
-    direction: Floats
-    visits: Floats
-    entry: Floats  # [place]: the cost with that job next, if all the others ended with it
-    value: Floats  # of the last path
-    ends: Floats
+    # [position, job, previous job]: the delay between the two, multiplied by its weight
+    arc: Floats
+    best: Floats  # [position, job]: the shortest path to the end, less its later jobs' multipliers
+    second: Floats  # [position, job]: the shortest such path whose next job is not `best_next`
+    best_next: Floats  # [position, job]: the next job of `best`, as a float for the sake of SIMD
+    second_next: Floats  # [position, job]: the next job of `second`, as a float
+    multiplier: Floats  # [job]: the current multipliers
+    best_multiplier: Floats  # [job]: the multipliers that gave this node's best bound so far
+    direction: Floats  # [job]: the running mean of the subgradients
+    visits: Floats  # [job]: how often the shortest path visits the job
+    # [index among the free jobs]: the cost of starting a path with that job, which is the objective
+    # if all free jobs were completed when it is
+    entry: Floats
+    value: Floats  # the first entry holds the bound from the latest shortest path
+    ends: Floats  # [machine]: scratch space for timing one job
 
 
 def make_path_labels(arc: Floats, m: int) -> PathLabels:
-    """Labels for one thread, over arcs that all threads share."""
+    """Unfilled labels for one thread, on m machines. All threads share the array `arc`."""
     n = len(arc)
     return PathLabels(
         arc=arc,
@@ -54,7 +60,7 @@ def make_path_labels(arc: Floats, m: int) -> PathLabels:
 
 @subroutine
 def find_paths(labels: PathLabels, jobs: Orders, prefix_len: int) -> None:
-    """The two shortest ways on from every position and job, over `jobs`, from the last back."""
+    """Fill both labels of every state from position `prefix_len` on, using only the free `jobs`."""
     n = len(labels.multiplier)
     for job in jobs:
         labels.best[n - 1, job] = labels.second[n - 1, job] = 0.0
@@ -86,7 +92,10 @@ def find_paths(labels: PathLabels, jobs: Orders, prefix_len: int) -> None:
 
 @inline
 def count_visits(labels: PathLabels, jobs: Orders, prefix_len: int, first: int) -> bool:
-    """Follow the shortest path from `first`. Returns whether it repeats a job."""
+    """Count in `labels.visits` how often the shortest path from job `first` visits each job.
+
+    Returns whether the path repeats a job.
+    """
     for job in jobs:
         labels.visits[job] = 0.0
     previous, job, repeats = NONE, first, False

@@ -1,19 +1,33 @@
-"""The shortest-path bound: a Lagrangian relaxation for lines on which no job waits.
+"""The shortest-path bound: a Lagrangian relaxation for no-wait lines and for one machine.
 
-Relaxation. The time from one completion to the next, delay[r, i, j], depends only on the position
-and the two jobs. So a sequence is a path through the states (position, job), whose arcs cost
+Idea. When no job waits between machines, a sequence is a path from job to job, and this bound drops
+the rule that the path visits each job exactly once. Every real sequence is still such a path, so
+the shortest one is a bound, and a reward for visiting each job makes it a tight one.
 
-    delay[r, i, j] * (the makespan's coefficient + least weight * the jobs from r on).
+Formula. A node has fixed a prefix of the sequence, and the other jobs are *free*. Let
 
-Drop the rule that each job comes once, and subtract a multiplier u[j] at each visit. A sequence
-visits each job once, so for any multipliers
+    delay[r, i, j]  be the time from job i's completion to job j's, if j follows i in position r;
+    M               the makespan's coefficient in the objective;
+    w               the least weight on any job's completion time;
+    u[j]            a Lagrange multiplier for job j, which may be any number.
 
-    objective >= the shortest path + sum of u[j] over the free jobs.
+The delay into position r postpones the makespan and every job from r on. So in a network with the
+states (position, free job), the arc from (r - 1, i) to (r, j) gets the length
 
-Paths never go straight back to the job before. The next job is timed exactly, and every free job
-pays its true cost up to that completion. Releases are dropped, since they only lengthen a delay.
+    delay[r, i, j] * (M + w * the number of positions from r on) - u[j].
 
-Assumes no-wait or one machine, and durations that depend on the job and the position alone.
+A path's first job j is timed exactly after the prefix. Starting with j costs the prefix's cost,
+plus the makespan's and every free job's true cost as if all ended when j does, less u[j]. A real
+sequence subtracts each free job's multiplier exactly once, so for any multipliers
+
+    objective >= the length of the shortest path + the sum of u[j] over the free jobs.
+
+A child of the node is bounded by the shortest path that starts with its job. Paths may not repeat a
+job at once or after one other job, as in i, j, i. Subgradient steps raise the multipliers of the
+jobs that the shortest path misses, and lower those of the jobs that it repeats.
+
+Assumptions. No-wait or one machine, and a duration that is a normal time multiplied by the factor
+of its position. Releases after the next job's are dropped, since they only lengthen a delay.
 
 Source. State-space relaxation of the time-dependent travelling salesman problem, after Picard and
 Queyranne (1978) and Christofides, Mingozzi and Toth (1981).
@@ -48,16 +62,17 @@ _ONCE = SHORTEST_PATH.at_node._replace(iterations=1)
 
 
 class _StoredMultipliers(NamedTuple):
-    """The multipliers that nodes leave for their children. Row 0 is the root's.
+    """The multipliers that nodes leave for their children to start from, and one thread's share.
 
-    Each thread writes round its own ring of `length` rows, from `first`. A row that has been
-    overwritten only gives a weaker start.
+    A node's cell MULTIPLIERS names a row, and row 0 is the root's. Each thread writes to its own
+    ring buffer of rows. A child whose row has been overwritten only gets a weaker start, since any
+    multipliers give a valid bound.
     """
 
     rows: Floats  # [row, job], shared by all threads
-    first: int
-    length: int
-    written: Ints
+    first: int  # the first row of this thread's ring buffer
+    length: int  # the number of rows in the ring buffer
+    written: Ints  # one entry: how many rows this thread has written so far
 
 
 class ShortestPathBound(Bound):
@@ -88,6 +103,7 @@ class ShortestPathBound(Bound):
         return self._compute(batch, cutoff, thread, SHORTEST_PATH.at_node)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
+        """Compute the arcs' lengths, tune the root's multipliers, and bound the root."""
         problem, labels, root_multiplier = self._problem, self._labels[0], self._stored[0].rows[0]
         n, m = problem.processing.shape
         for position in range(1, n):
@@ -127,6 +143,11 @@ def _compute(
     subgradient: SubgradientParameters,
     cutoff: float,
 ) -> int:
+    """Raise the bounds of the batch's nodes and children. Returns the steps taken.
+
+    Each node takes subgradient steps from its parent's multipliers, and stores its best ones for
+    its children. It stops early when all children are pruned or the path repeats no job.
+    """
     nodes, free, solved = batch.nodes, batch.free, 0
     n = len(problem.release)
     for node in range(len(nodes.bound)):
@@ -185,9 +206,10 @@ def _compute(
 def _bound_children(
     labels: PathLabels, jobs: Orders, prefix_len: int, children: Floats, cutoff: float
 ) -> tuple[int, float, float]:
-    """Bound each child by the shortest path through it.
+    """Raise each child's bound to that of the shortest path that starts with its job.
 
-    Returns the first job and the length of the shortest unpruned path, and the least bound.
+    Returns the first job of the shortest path among the children that are not pruned, that path's
+    bound, and the least bound of any child.
     """
     total = magnitude = 0.0
     for job in jobs:

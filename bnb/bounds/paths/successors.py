@@ -1,30 +1,54 @@
-"""The successor bound: an assignment of each job to the next, for long lines on which none waits.
+"""The successor bound, for no-wait lines or one machine with many jobs.
 
-Relaxation. Let s[r] be the mean factor of position r. If job i stands there, the next job j starts
-at least s[r] * delay[i, j] after it, where
+Idea. A sequence gives every job one successor, and this bound drops the rule that the successors
+form a single chain. What remains is an assignment problem on the delays between jobs, whose optimum
+is no more than the delays of any real sequence.
 
-    delay[i, j] = max over the machines k of (i's time up to and with k + setup - j's time before k)
+Formula. A node has fixed a prefix of the sequence, and the other jobs are *free*. The bound is
+built in four stages.
 
-takes i's factors and the setup's at their least, and j's at their greatest, all relative to s[r].
-A dummy job closes the sequence to a tour: from it, j is timed exactly after the prefix, and to it,
-i takes its whole length. The objective is then at least a constant plus the sum of g[r] * (the r-th
-delay), with g[r] = s[r] * (the makespan's coefficient + the least weight that can still follow).
+First, learning is taken out of the delays. Let s[r] be the mean factor of position r over the
+machines. If job i stands in position r, the next job j starts at least s[r] * delay[i, j] after i
+starts, where
 
-Measuring from the middle of a job, q[j] after its start, adds q[j] - q[i] to a delay. That makes
-the delays nearly symmetric, and leaves the sum of q * (g[r] - g[r - 1]), which sorting bounds.
+    delay[i, j] = max over the machines k of
+                  (i's time up to and including k) + (the setup on k) - (j's time before k).
 
-Any c arcs of a tour have different tails and different heads, so they add up to at least M[c], the
-least cost of such a matching. With g sorted to fall, summing by parts gives
+These times use factors relative to s[r]: for i and the setup the least in any position, and for j
+the greatest. A dummy job closes the sequence to a tour. The arc from the dummy to j is j's exact
+start after the prefix, less the earliest such start, and the arc from i to the dummy is i's whole
+length. Count the positions from the prefix's end, so that arc r leaves the r-th free job. Arc 0
+leaves the dummy, and its delay is divided by s[0], which is taken to be s[1]. Then
 
-    sum of g[r] * (the r-th delay) >= sum over c of (g[c] - g[c + 1]) * M[c].
+    objective >= a constant + the sum over r of  g[r] * (the delay of arc r),
+    g[r] = s[r] * (the makespan's coefficient + the least weight that can follow arc r).
 
-For any cap t, M[c] >= (the best assignment of min(delay, t)) - t * (the arcs left out). Without
-learning, the makespan needs only the last M, and this is the classical assignment bound.
+The constant holds the prefix's cost, the cost of the earliest start, and the jobs' weighted
+lengths.
 
-Assumes no-wait or one machine, and durations p[j, k] * f[r, k]. Releases past the next job are
-dropped, since they only lengthen a delay. So are the criteria that use due dates.
+Second, each delay is measured between the middles of its jobs. With q[j] for the time from j's
+start to its middle, that adds q[j] - q[i] to delay[i, j], and makes the delays nearly symmetric. In
+return the objective gains the sum of (the r-th job's q) * (g[r] - g[r - 1]), which is least when
+the two lists are sorted in opposite orders.
 
-Source. The assignment relaxation of the asymmetric travelling salesman problem; the rest is ours.
+Third, the unequal g are dealt with. Any c arcs of a tour leave different jobs and enter different
+jobs, so their delays add up to at least M[c], the least cost of a matching with c arcs. With G for
+the g in falling order, followed by 0, summation by parts gives
+
+    the sum of g[r] * (the delay of arc r) >= the sum over c of  (G[c] - G[c + 1]) * M[c].
+
+Fourth, M is bounded by full assignments. For a tour of N arcs and any cap t,
+
+    M[c] >= (the cheapest assignment with the costs min(delay, t)) - t * (N - c).
+
+The root tries a few caps. Every node uses the dual values of the assignment without a cap. For the
+makespan without learning, only M[N] counts, and this is the classical assignment bound.
+
+Assumptions. No-wait or one machine, and a duration that is a normal time multiplied by the factor
+of its position. Releases after the next job's are dropped, since they only lengthen a delay. The
+free jobs' costs for due dates are dropped too, but for the least delivery time.
+
+Source. The assignment relaxation of the asymmetric travelling salesman problem. The rest is ours.
 """
 
 from collections.abc import Iterator
@@ -40,14 +64,18 @@ from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import NO_WAIT
 
-# The caps at the root, as quantiles of the best assignment's delays. Each costs an assignment.
+# The caps t that the root tries, as quantiles of the delays in the cheapest assignment. Each cap
+# costs one more assignment problem.
 _ROOT_QUANTILES = (0.5, 0.8, 0.25, 0.95)
-_MOST_JOBS_BELOW_ROOT = 600  # `compute` cannot pause
+_MOST_JOBS_BELOW_ROOT = 600  # the most free jobs in `compute`, which cannot pause for a time limit
 _ENTRIES_PER_SLICE = 500_000
 
 
 class SuccessorBound(Bound):
-    """The successor bound, for nodes only. It takes a few n x n arrays, and O(n^3) at worst."""
+    """The successor bound. It bounds nodes but not their children, in O(n^3) at worst.
+
+    It needs a few n x n arrays.
+    """
 
     supports = PRODUCT_FORM.requiring(NO_WAIT)
     branching = "forward"
@@ -56,7 +84,7 @@ class SuccessorBound(Bound):
         super().__init__(context)
         problem = context.problem
         self._scale = problem.factor.mean(axis=1)
-        counts = self._scale > 0  # elsewhere a delay is taken as 0
+        counts = self._scale > 0  # a position whose factors are all 0 adds no delay
         scale = self._scale[counts, None]
 
         def relative(factor: Floats) -> Floats:
@@ -80,6 +108,7 @@ class SuccessorBound(Bound):
     def _raise_bounds(
         self, batch: Batch, cutoff: float, quantiles: tuple[float, ...]
     ) -> Iterator[int]:
+        """Raise the nodes' bounds, with a cap at each of `quantiles`. Yields the steps taken."""
         nodes, free = batch.nodes, batch.free
         for node in np.flatnonzero(nodes.bound < cutoff):
             order = nodes.order[node].astype(np.int64)
@@ -103,7 +132,7 @@ class SuccessorBound(Bound):
                 yield steps
 
     def _next_starts(self, order: Ints, free: int, values: Floats) -> Floats:
-        """When each free job would start as the next one."""
+        """The exact start time of each free job, if it comes right after the prefix."""
         problem, jobs = self._problem, order[-free:]
         ready = values[FRONT : self._layout.back]
         if len(problem.setup):
@@ -113,6 +142,7 @@ class SuccessorBound(Bound):
         return np.maximum(problem.release[jobs], (ready - offsets).max(axis=1))
 
     def _fill_delays(self, jobs: Ints, delay: Floats) -> Iterator[int]:
+        """Fill ``delay[i, j]`` for all pairs of `jobs`, in slices. Yields each slice's steps."""
         problem, to_start = self._problem, self._to_start[jobs].T.copy()
         count, family = max(1, _ENTRIES_PER_SLICE // to_start.size), problem.family[jobs]
         for first in range(0, len(jobs), count):
@@ -125,13 +155,16 @@ class SuccessorBound(Bound):
             yield lags.size
 
     def _arc_weights(self, jobs: Ints) -> Floats:
-        """g, from the dummy's arc on."""
+        """The weight g of each arc of the tour, starting with the arc from the dummy job."""
         problem, scale = self._problem, self._scale[-len(jobs) :]
         later = np.append(np.sort(problem.completion_weight[jobs]).cumsum()[::-1], 0.0)
         return np.append(scale[0], scale) * (problem.makespan_weight + later)
 
     def _constant(self, jobs: Ints, first_start: float) -> float:
-        """What the objective has beside the delays: the first start, and each job's length."""
+        """The least cost of the free `jobs` apart from the delays between them.
+
+        It counts the earliest start `first_start`, each job's own length, and the least delivery.
+        """
         problem, weight = self._problem, self._problem.completion_weight[jobs]
         lengths = np.sort(weight * self._to_end[jobs, -1])[::-1] @ np.sort(
             self._scale[-len(jobs) :]
@@ -148,13 +181,18 @@ def _before_each(times: Floats) -> Floats:
 def _weighted_tour_bounds(
     delay: Floats, weight: Floats, quantiles: tuple[float, ...]
 ) -> Iterator[tuple[float, int]]:
-    """Rising bounds on a tour's delays, each times one `weight`, with the steps that each took."""
+    """Yield ever higher bounds on the weighted delays of a tour, each with the steps it took.
+
+    Each arc of the tour is multiplied by a different entry of `weight`, in any order. `quantiles`
+    chooses the caps. These are the third and fourth stages of the module's docstring.
+    """
     falling = np.sort(weight)[::-1]
     drops, left_out = falling - np.append(falling[1:], 0.0), np.arange(len(delay))[::-1]
-    matching = np.sort(delay.min(axis=1)).cumsum()  # M, from the least of the rows' minima
+    matching = np.sort(delay.min(axis=1)).cumsum()  # a first M: the c smallest minima of rows
     duals = AssignmentDuals(delay)
     yield from ((float(drops @ matching), steps) for steps in duals.slices())
-    # A matching costs at least the duals of its rows and columns: all but the greatest, at worst.
+    # A matching costs at least the duals of its rows and columns. At worst, the rows and columns
+    # that it leaves out are those with the greatest duals.
     greatest = np.append(0.0, (np.sort(duals.rows) + np.sort(duals.columns))[:0:-1].cumsum())
     matching = np.maximum(matching, duals.total - greatest[left_out])
     tight = delay[np.arange(len(delay)), (delay - duals.columns).argmin(axis=1)]

@@ -1,31 +1,52 @@
-"""The adjacent-pairs bound: one machine whose times are whole numbers of a unit.
+"""The adjacent-pairs bound, for one machine whose times are whole multiples of a common unit.
 
-Relaxation. A sequence is a path through the states (time, job) of `state_network`. Drop the rule
-that each job comes once, and subtract a multiplier u[j] at each visit. The shortest path plus the
-sum of u is a bound. Two things make it tight:
+Idea. Drop the rule that each job is processed exactly once, but forbid any two neighbouring jobs
+that would be better in the opposite order. Some optimal sequence has no such pair and is still a
+path through the states (time, job), so the shortest path is a bound on the optimum.
 
-- No job follows another if the two, interchanged, would end no later and cost less; nor if they
-  would cost the same and then be in the order of their due dates.
-- A state or an arc is deleted for good once every path through it reaches the cutoff.
+Formula. The state (t, j) stands for job j coming next on a machine that is free at time t. Let
 
-Interchanges cannot go on for ever, so some optimal sequence S has no such pair, and stays a path.
+    cost[t, j]  be what j then adds to the objective;
+    u[j]        a Lagrange multiplier, any number, which is subtracted whenever a path takes j.
 
-Unlike other bounds, this one holds only for a node whose prefix has the first jobs of S in any
-order, ends no later and costs no more. That is enough: the search keeps such a node at each depth,
-if three things hold.
+A path starts at time 0, and goes from each state to a state of another job at the time when j ends.
+Its length is the sum of cost[t, j] - u[j] over its states, plus the makespan's cost. A real
+sequence subtracts each multiplier exactly once, so for any multipliers
 
-- A node is dominated only by one that is no later. Without releases, all of one key end together.
-- A child's bound does not depend on the order of its prefix, so it is the shortest path that starts
-  with any job. The path from the child's own state only decides whether the child is made.
-- A child inherits no bound from its parent, which may lie off S.
+    the optimum >= the length of the shortest path + the sum of u[j] over all jobs.
 
-So it needs a search of its own, without another rule that chooses among equal sequences.
+Two things make this tight:
 
-Assumes one machine, one factor for all positions, times above 0, no setups, no rules on the order,
-and no lateness.
+- A job may not follow another if the two, interchanged, would end no later and cost less; nor if
+  they would cost the same and then be in the order of their due dates. Such interchanges cannot go
+  on for ever, so some optimal sequence S has no forbidden pair.
+- A state or an arc is deleted for good once every path through it reaches the cutoff, the value
+  that a schedule must beat.
 
-Source. The first two stages of Tanaka, Fujikuma and Araki (2009). Our search over sets takes the
-place of their third, which restores "each job once" a few jobs at a time.
+A node of the search has fixed a prefix of the sequence, and the other jobs are *free*. Its child
+that puts job j next gets the bound
+
+    the child's cost + the shortest path from j's end + the sum of u over the other free jobs.
+
+Unlike other bounds, this one does not hold for every node. It holds for a node whose prefix has the
+first jobs of S in any order, and ends no later and costs no more than they do in S. That is enough,
+because three rules make the search keep such a node at each depth:
+
+- A node is dominated only by one that ends no later. Without releases that is automatic, since
+  prefixes of the same jobs all end together.
+- A child's bound must not depend on the order of its prefix, so the path from j's end may start
+  with any job. The shortest path that is allowed to follow j only decides whether the child is
+  made.
+- A child inherits no bound from its parent, which may not be such a node.
+
+The bound therefore needs a search of its own, without any other rule that chooses among equally
+good sequences.
+
+Assumptions. One machine; one factor for all positions; times above 0; no setups; no rules on the
+order of the jobs; and no maximum lateness or maximum tardiness.
+
+Source. The first two stages of Tanaka, Fujikuma and Araki (2009). Our search over sets of jobs
+takes the place of their third stage, which restores "each job once" a few jobs at a time.
 """
 
 from collections.abc import Iterator
@@ -58,9 +79,11 @@ from learnsched.problem.features import LATENESS, ORDER_RULES, Requirement
 from learnsched.problem.instance import Instance, law_of
 
 _BYTES_PER_STATE = 60  # the network, the tables, and the copies that make them
-_ARCS_PER_STATE = 40  # a byte each; the least room that is kept for them
-_TIE = 1e-14  # of the cutoff: more than rounding adds to the cost of two jobs
-_LONGEST = 2e9  # times the shortest job; up to here, rounding moves no sum by half a unit
+_ARCS_PER_STATE = 40  # the least room that is kept for arcs, which take a byte each
+_TIE = 1e-14  # a share of the cutoff that exceeds the rounding error in the cost of two jobs
+# The limit on the longest time plus the latest release, as a multiple of the shortest time. Up to
+# it, rounding moves no sum by half a unit.
+_LONGEST = 2e9
 
 
 class WholeTimes(NamedTuple):
@@ -73,17 +96,21 @@ class WholeTimes(NamedTuple):
 
     @property
     def horizon(self) -> int:
-        """The latest end of any sequence."""
+        """The latest time, in units, at which any sequence can end."""
         return int(self.release.max() + self.duration.sum())
 
     @property
     def num_states(self) -> int:
-        """Of the network, before any is deleted."""
+        """The number of states (time, job) in the network, before any is deleted."""
         return (self.horizon + 1) * len(self.duration)
 
 
 def whole_times(instance: Instance) -> WholeTimes | None:
-    """The times of one machine in their greatest common unit, or None if they have none."""
+    """The first machine's times as multiples of their greatest common unit, if they have one.
+
+    Returns None if no unit is found, if a time is 0 or depends on the job's position, or if there
+    are too many jobs for the network.
+    """
     table = law_of(instance).table
     if table is None or np.ptp(table) or instance.num_jobs > MOST_JOBS:
         return None
@@ -124,17 +151,21 @@ class AdjacentPairsBound(Bound):
         spare = context.memory - _BYTES_PER_STATE * times.num_states
         self._most_arcs = min(spare, ADJACENT_PAIRS.most_arcs)
         if times.release.any():
-            context.space.delay_growth[:] = np.inf  # so that no later node dominates
+            context.space.delay_growth[:] = np.inf  # no node may dominate one that ends sooner
 
     @classmethod
     def fits(cls, context: SearchContext) -> bool:
-        """Whether it is valid, and its network is small enough."""
+        """Whether the bound is valid in `context`, and its network is small enough."""
         times = whole_times(context.instance) if cls.is_valid(context) else None
         affordable = context.memory // (_BYTES_PER_STATE + _ARCS_PER_STATE)
         return times is not None and times.num_states <= min(ADJACENT_PAIRS.most_states, affordable)
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
-        """Tune without the arcs, which are many until states have been deleted, and then with."""
+        """Build the network, and tune the multipliers at the root, in two stages.
+
+        The first stage lets any job follow any other, since the arcs are too many to list until
+        states have been deleted. The second lists the arcs, without the forbidden pairs.
+        """
         yield ADJACENT_PAIRS.advance_steps_per_state * self._times.num_states
         self._root, self._network = root, self._make_network()
         self._size, self._descent_delay = int(self._network.num_states.sum()), 0
@@ -145,7 +176,7 @@ class AdjacentPairsBound(Bound):
         yield from self._tighten_with_arcs(cutoff)
 
     def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
-        """Tune for the root again if there is a better schedule, which lets more be deleted."""
+        """Tune for the root again if the cutoff has fallen, since more can then be deleted."""
         if cutoff < self._tuned_for:
             yield from self._tighten_with_arcs(cutoff)
 
@@ -161,11 +192,13 @@ class AdjacentPairsBound(Bound):
         through = fixed + self._after_job[end, jobs]
         children = np.where(through < cutoff, fixed + self._after_time[end], np.inf)
         batch.child_bound[:, AT_FRONT] = children
-        # The children inherit this, so it must hold off S too.
+        # The children inherit their parent's bound, so it must hold for every node, not only for
+        # those that lead to the optimal sequence S. The root's bound does.
         nodes.bound[:] = np.where(nodes.bound < cutoff, self._root.nodes.bound[0], np.inf)
         return 3 * jobs.size + 10_000
 
     def _make_network(self) -> Network:
+        """The network of all states, in which a path may stop only when a sequence could."""
         problem, times = self._problem, self._times
         free_at = np.arange(times.horizon + 1)
         units = np.maximum(free_at[:, None], times.release) + times.duration
@@ -178,7 +211,7 @@ class AdjacentPairsBound(Bound):
         return make_network(times.duration, times.release, cost, final_cost)
 
     def _first_multipliers(self, order: Orders) -> Floats:
-        """What each job costs in the sequence `order`, and what it costs those after it."""
+        """For each job, its cost in the sequence `order`, plus that of delaying later jobs."""
         times, cost = self._times, self._network.cost
         duration = times.duration[order]
         start = duration.cumsum() - duration
@@ -194,25 +227,31 @@ class AdjacentPairsBound(Bound):
         yield self._delete(cutoff)
         if not len(self._network.arcs):
             yield self._list_arcs(cutoff)
-        step = ADJACENT_PAIRS.later_step * (self._latest(cutoff) - self._root.nodes.bound[0])
+        step = ADJACENT_PAIRS.later_step * (
+            self._current_cutoff(cutoff) - self._root.nodes.bound[0]
+        )
         yield from self._tighten(step, cutoff, ADJACENT_PAIRS.least_progress)
-        self._tuned_for = self._latest(cutoff)
+        self._tuned_for = self._current_cutoff(cutoff)
         yield self._fill_tables()
 
     def _list_arcs(self, cutoff: float) -> int:
+        """List the network's arcs, unless they need too much memory. Returns the steps taken."""
         pairs = count_pairs(self._network)
         if pairs > 2 * self._most_arcs:
             return 0
         rank = np.lexsort((self._times.duration, self._problem.due)).argsort()
         room = min(pairs, self._most_arcs) + len(rank)
         network = self._network._replace(arcs=np.empty(room, np.uint8))
-        if (count := list_arcs(network, rank, _TIE * self._latest(cutoff))) != NONE:
+        if (count := list_arcs(network, rank, _TIE * self._current_cutoff(cutoff))) != NONE:
             self._network, self._size = network, self._size + count
         return pairs
 
     def _tighten(self, step: float, cutoff: float, least_progress: float) -> Iterator[int]:
-        """Tune the multipliers. Now and then, make a schedule of a path, and delete states."""
-        target = self._latest(cutoff)
+        """Tune the multipliers by the r-algorithm. Yields the steps of each iteration.
+
+        Every so often, the shortest path is turned into a schedule, and states are deleted.
+        """
+        target = self._current_cutoff(cutoff)
         rounds = maximise(self._relaxation, self._multiplier, step, target, least_progress)
         for calls, self._multiplier in enumerate(rounds):
             steps = self._steps_per_pass()
@@ -225,7 +264,10 @@ class AdjacentPairsBound(Bound):
         yield self._offer_schedule()  # the last path may be a sequence
 
     def _offer_schedule(self) -> int:
-        """Order the jobs as the latest paths took them, and improve that sequence."""
+        """Order the jobs as the latest paths took them, improve that sequence, and offer it.
+
+        Returns the steps taken.
+        """
         order = ranking(self._network.last_visit)
         value, steps = descend(self._network, order, np.empty_like(order))
         if self.incumbent and value < self.incumbent.cutoff:
@@ -233,21 +275,22 @@ class AdjacentPairsBound(Bound):
         self._descent_delay = int(steps / ADJACENT_PAIRS.descent_share)
         return steps
 
-    def _latest(self, cutoff: float) -> float:
-        """The cutoff, which may have fallen since tuning began."""
+    def _current_cutoff(self, cutoff: float) -> float:
+        """The search's current cutoff, which may be below `cutoff`; outside a search, `cutoff`."""
         return self.incumbent.cutoff if self.incumbent else cutoff
 
     def _relaxation(self, multiplier: Floats) -> tuple[float, Floats]:
-        """The bound and a subgradient. It also raises the bound of the root."""
+        """The bound for `multiplier`, and a subgradient. The root's bound is raised to match."""
         subgradient, root = np.empty(len(multiplier)), self._root.nodes.bound
         value = find_paths(self._network, multiplier, subgradient) + multiplier.sum()
         root[0] = max(root[0], value - _rounding(multiplier))
         return value, subgradient
 
     def _delete(self, cutoff: float) -> int:
+        """Delete the states and arcs on which every path reaches the cutoff. Returns the steps."""
         multiplier, steps = self._multiplier, 3 * self._steps_per_pass()
         self._relaxation(multiplier)
-        limit = self._latest(cutoff) - multiplier.sum() + _rounding(multiplier)
+        limit = self._current_cutoff(cutoff) - multiplier.sum() + _rounding(multiplier)
         self._size = delete_states(self._network, multiplier, limit)
         return steps
 
@@ -255,7 +298,11 @@ class AdjacentPairsBound(Bound):
         return self._size // 2 + len(self._network.cost) + 10_000
 
     def _fill_tables(self) -> int:
-        """The shortest paths after a job's end, and after a time, for the best multipliers."""
+        """Fill the two tables that `compute` reads, for the best multipliers. Returns the steps.
+
+        ``_after_job[t, j]`` is the shortest path that may follow job j when j ends at time t.
+        ``_after_time[t]`` is the shortest path from time t that starts with any job.
+        """
         network, times, multiplier = self._network, self._times, self._multiplier
         self._relaxation(multiplier)
         after_job, after_time = np.full(network.cost.shape, np.inf), network.final_cost.copy()
@@ -265,7 +312,7 @@ class AdjacentPairsBound(Bound):
             for table, lengths in ((after_job[duration:, job], rest), (after_time, onward)):
                 by_start = np.append(lengths[: release + 1].min(), lengths[release + 1 :])
                 np.minimum(table[release : len(onward)], by_start, out=table[release : len(onward)])
-        if times.release.any():  # a node may be ahead of S
+        if times.release.any():  # a prefix may end sooner than the same jobs do in S
             for table in (after_job, after_time):
                 np.minimum.accumulate(table[::-1], out=table[::-1])
         self._tabled, self._after_job, self._after_time = multiplier, after_job, after_time
@@ -273,5 +320,5 @@ class AdjacentPairsBound(Bound):
 
 
 def _rounding(multiplier: Floats) -> float:
-    """The most that rounding adds to a sequence's path."""
+    """The most that rounding errors in the multipliers can add to a sequence's path."""
     return float(1e-13 * np.abs(multiplier).sum())

@@ -1,24 +1,41 @@
 """The time-indexed bound: a Lagrangian relaxation of the line to one machine.
 
-Relaxation. Time one machine only; on the others a job just needs its own times, and setups are
-dropped. A sequence is then a path through the states (position, time). Drop the rule that each job
-comes once, and subtract a multiplier u[j] at each visit. The shortest path from a state is
+Idea. Let the jobs queue for only one machine, the *timed machine*, and drop the rule that each job
+is processed exactly once. Every real sequence is still a path through the states (position, time at
+which that machine is free), and costs no less than that path, so the shortest path is a bound.
+
+Formula. For job j in position r, let
+
+    release[r, j]   be its release plus its times on the machines before the timed one;
+    duration[r, j]  its time on the timed machine, without a setup;
+    tail[r, j]      its times on the later machines;
+    cost[j](C)      what it adds to the objective if it is completed at time C;
+    u[j]            a Lagrange multiplier, any number, which is subtracted whenever a path takes j.
+
+If the timed machine is free at time t, the least cost of filling the positions from r on is
 
     V(r, t) = min over j of  cost[j](end + tail[r, j]) - u[j] + V(r + 1, end),
-    end = max(t, release[r, j]) + duration[r, j],
+    where end = max(t, release[r, j]) + duration[r, j].
 
-where no job comes twice in a row, and the last position also pays for the makespan. A sequence
-visits each job once, so for any multipliers
+V is 0 past the last position, the last position also pays for the makespan, and no job may come
+twice in a row. The minimum is over all jobs of the instance.
 
-    objective >= the prefix's cost + V(first open position, front) + sum of u[j] over the free jobs.
+A node has fixed a prefix of r jobs, which ends on the timed machine at time t, and the other jobs
+are *free*. A real sequence subtracts each free job's multiplier exactly once, so for any
+multipliers
 
-V does not depend on the node, so it is a table (see `time_grid`). The first step is taken outside
-the table, once for each child, with that job's exact end, setup included. The timed machine may
-also be a weighted mean of machines, since the mean of their inequalities holds too.
+    objective >= the prefix's cost + V(r, t) + the sum of u[j] over the free jobs.
 
-Assumes that every job visits every machine, and costs that never fall. Under a law or deterioration
-the times are the least possible, and may depend on t (see `timed_machine`). No-wait is relaxed,
-since it only delays jobs.
+V does not depend on the node, so it is computed once, as a table (see `grid`). Only the choice of
+the next job is made outside the table: each child of the node uses its job's exact end, setup
+included. The multipliers are tuned so that the shortest path takes each free job about once.
+
+The timed machine may also be a weighted mean of machines. Each machine's ends obey the recursion as
+an inequality, so their weighted mean does too.
+
+Assumptions. Every job visits every machine, and no job's cost falls when it ends later. Under
+deterioration, or a learning law that is not a table by position, the times are the least possible,
+and may depend on t (see `timed_machine`). No-wait is dropped, since it only delays jobs.
 
 Source. State-space relaxation for one machine, after Abdul-Razaq and Potts (1988). The positions,
 the grid of real times and the pool of tables are ours.
@@ -46,17 +63,21 @@ from learnsched.problem.features import GENERAL
 
 @dataclass
 class _PoolEntry:
+    """One filled table of the pool, with the arrays it was filled for and its record."""
+
     problem: ProblemArrays
     grid: TimeGrid
-    pruned: float = 0.0  # children that it was the first to prune, older ones counting less
+    # the children that this table was the first to prune; older ones count less
+    pruned: float = 0.0
 
 
 class TimeIndexedBound(Bound):
     """The time-indexed bound, for a node and for its children: a look-up in a pool of tables.
 
-    Multipliers are tuned on a coarse grid of times, and then used on a fine one. Those of the root
-    fit deep nodes badly. So each sample of open nodes gives a new table, and the table that prunes
-    least makes way.
+    Each table holds V for one timed machine and one set of multipliers. Multipliers are tuned on a
+    coarse grid of times, and then used on a fine one. The root's multipliers fit deep nodes badly,
+    so each sample of open nodes gives a new table. When the pool is full, the new table replaces
+    the one that has pruned least.
     """
 
     supports = GENERAL.without("skips")
@@ -69,10 +90,11 @@ class TimeIndexedBound(Bound):
         affordable = min(context.memory // bytes_per_point, tuning.most_fill_steps // n**2)
         self._fine = max(2, min(tuning.fine_points_per_job * n, affordable))
         self._coarse = min(tuning.coarse_points_per_job * n, self._fine)
-        # Deep nodes differ by less than interpolating a makespan on the coarse grid adds.
+        # For the makespan alone, retuning does not interpolate on the coarse grid: the error of
+        # interpolating would exceed the differences between deep nodes.
         self._interpolates = set(context.instance.objective.to_dict()) != {"makespan"}
         self._context, self._root = context, context.space.root()
-        self._machines: dict[int, TimedMachine] = {}  # by the id of their weights
+        self._machines: dict[int, TimedMachine] = {}  # keyed by id() of the machines' weights
         self._candidates: list[TimeGrid] = []
         self._pool: list[_PoolEntry] = []
         self._turn = self._tuning_steps = 0
@@ -102,7 +124,11 @@ class TimeIndexedBound(Bound):
             yield self._add_table(grid, cutoff) + self.compute(root, cutoff, 0)
 
     def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
-        """Tune a new table: twice for the machines that prune most, then for the next in turn."""
+        """Tune a new table for the nodes of `sample`, and add it to the pool.
+
+        The calls go in cycles of three. The first two take the timed machines of the two tables
+        that have pruned most. The third takes the next of all the root's candidates, in rotation.
+        """
         self._turn += 1
         self._pool.sort(key=lambda entry: -entry.pruned)
         cycle, rank = divmod(self._turn, 3)
@@ -126,12 +152,14 @@ class TimeIndexedBound(Bound):
         return len(self._pool) * (alive * batch.free * 4 + 2000)
 
     def _grid(self, machines: Floats, cutoff: float, points: int, interpolates: bool) -> TimeGrid:
+        """An unfilled table of about `points` times, for the weighted mean `machines`."""
         machine, growth = self._machines[id(machines)], self._context.space.delay_growth
         return make_grid(
             self._with_deadlines(cutoff), machine, growth, cutoff, points, interpolates
         )
 
     def _add_table(self, coarse: TimeGrid, cutoff: float) -> int:
+        """Add a fine table with the multipliers of `coarse` to the pool. Returns the steps."""
         problem = self._with_deadlines(cutoff)
         grid = self._grid(coarse.machines, cutoff, self._fine, interpolates=False)
         grid.multiplier[:] = coarse.multiplier
@@ -142,7 +170,10 @@ class TimeIndexedBound(Bound):
     def _tune_multipliers(
         self, grid: TimeGrid, nodes: Batch, cutoff: float
     ) -> Generator[int, None, float]:
-        """Raise the nodes' mean bound, and leave the best multipliers in `grid`."""
+        """Tune the multipliers of `grid` to maximise the mean bound of `nodes`.
+
+        Yields the steps taken, leaves the best multipliers in `grid`, and returns their value.
+        """
         problem, n = self._with_deadlines(cutoff), len(grid.multiplier)
 
         def relaxation(multiplier: Floats) -> tuple[float, Floats]:
@@ -158,11 +189,14 @@ class TimeIndexedBound(Bound):
             self._tuning_steps += steps
             if nodes.free == n and self._tuning_steps >= self._next_report:
                 grid.multiplier[:] = best
-                yield self._report(grid, nodes, cutoff)
+                yield self._bound_root_meanwhile(grid, nodes, cutoff)
         return relaxation(multiplier)[0]
 
-    def _report(self, coarse: TimeGrid, root: Batch, cutoff: float) -> int:
-        """Bound the root in the midst of tuning, whose own values are no bounds."""
+    def _bound_root_meanwhile(self, coarse: TimeGrid, root: Batch, cutoff: float) -> int:
+        """Bound the root during tuning, with a temporary fine table. Returns the steps taken.
+
+        The values on the coarse grid are interpolated, and so are not valid bounds themselves.
+        """
         steps = self._add_table(coarse, cutoff) + self.compute(root, cutoff, 0)
         del self._pool[0]
         self._next_report = TIME_INDEXED.report_growth * self._tuning_steps
@@ -170,7 +204,10 @@ class TimeIndexedBound(Bound):
 
 
 def _timed_multipliers(problem: ProblemArrays, grid: TimeGrid, order: Orders) -> Floats:
-    """`first_multipliers` for the timed machine, and the makespan's part."""
+    """Starting multipliers for `grid`, from the sequence `order` on the timed machine.
+
+    They are those of `first_multipliers`, plus a part for the makespan.
+    """
     n = len(order)
     duration = grid.duration.mean(axis=2)
     length = duration[np.arange(n), order]
@@ -194,7 +231,10 @@ def _compute(
     cutoff: float,
     ends: Floats,
 ) -> int:
-    """Raise the bounds by one table. Returns how many children it prunes."""
+    """Raise the bounds of the batch's nodes and children by the one table `grid`.
+
+    Returns the number of children that this table prunes. `ends` is scratch space.
+    """
     nodes, prefix_len, pruned = batch.nodes, len(problem.release) - batch.free, 0
     for node in range(len(nodes.bound)):
         if nodes.bound[node] >= cutoff:

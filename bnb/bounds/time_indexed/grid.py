@@ -1,7 +1,11 @@
-"""The table of the time-indexed bound: shortest paths from each position, on a grid of times.
+"""One table of the time-indexed bound: the shortest paths V(position, time), on a grid of times.
 
-The length of the shortest path never falls as its start is delayed, and it rises at a known
-greatest slope. So each of the two grid points around a time gives a valid bound for that time.
+`time_indexed.bound` defines V. Times are real numbers, so a time t usually lies between two grid
+points a and b. V never falls as the time grows, and rises by at most a known slope. So
+
+    V(r, t) >= max(V(r, a), V(r, b) - slope * (b - t)),
+
+and using a grid keeps the bound valid.
 """
 
 from typing import NamedTuple
@@ -32,21 +36,21 @@ from learnsched.problem.arrays import Floats
 class TimeGrid(NamedTuple):
     """A table of shortest paths for one timed machine and one set of multipliers."""
 
-    machines: Floats  # [machine]: the weights of the mean of machines that is timed; they sum to 1
+    machines: Floats  # [machine]: each machine's weight in the timed machine; the weights sum to 1
     best: Floats  # [position, grid point]: the shortest path, if the machine is free at that time
-    best_job: Floats  # its first job, as a float for the sake of SIMD
-    second: Floats  # the shortest that starts with another job
-    release: Floats  # [position, job], like the next two: see `TimedMachine`
-    tail_growth: Floats
-    tail: Floats
-    duration: Floats  # [position, job, block of the start]
+    best_job: Floats  # [position, grid point]: that path's first job, as a float for SIMD's sake
+    second: Floats  # [position, grid point]: the shortest path that does not start with `best_job`
+    release: Floats  # [position, job]: the job's earliest arrival at the timed machine
+    tail_growth: Floats  # [position, job]: the factor by which deterioration multiplies its end
+    tail: Floats  # [position, job]: the job's least time after the timed machine
+    duration: Floats  # [position, job, block of grid points]: its least time, if it starts there
     multiplier: Floats  # [job]
     greatest_slope: Floats  # [position]: the most that a unit of delay adds to a path from there
-    spacing: float
+    spacing: float  # the time between two grid points; the first point is time 0
     per_unit: float  # 1 / spacing, since dividing is slow
-    points: int
-    block_points: int  # the grid points that share a duration
-    interpolates: bool  # gives a closer estimate for tuning, which is no bound
+    points: int  # the number of grid points; the arrays' later columns extrapolate
+    block_points: int  # the number of consecutive grid points that share a duration
+    interpolates: bool  # whether values are interpolated, which suits tuning but gives no bound
 
 
 def make_grid(
@@ -57,9 +61,10 @@ def make_grid(
     points: int,
     interpolates: bool,
 ) -> TimeGrid:
-    """An unfilled table of about `points` times.
+    """An unfilled table for `machine`, on a grid of about `points` times.
 
-    The grid passes every release. It need not pass every completion, but is weaker if not.
+    The grid extends past every release, which the bound needs to be valid. It may end before some
+    completions, which only weakens the bound. `delay_growth` is `SearchSpace.delay_growth`.
     """
     n, release, duration = len(problem.release), machine.release, machine.duration
     end = release.max() + machine.work
@@ -73,7 +78,7 @@ def make_grid(
         block_points = padded(-(-points * n * n // TIME_INDEXED.most_durations))
     starts = np.arange(0, points, block_points) * spacing
     duration = np.minimum(machine.durations(starts), points * spacing)
-    if interpolates and len(starts) > 1:  # the middle of a block, not its most hopeful end
+    if interpolates and len(starts) > 1:  # estimate at a block's middle, not at its lowest end
         step = np.diff(duration, axis=2)
         duration[:, :, :-1] += np.maximum(step, 0) / 2
         duration[:, :, 1:] -= np.minimum(step, 0) / 2
@@ -99,7 +104,7 @@ def make_grid(
 
 @inline
 def _end(grid: TimeGrid, position: int, job: int, free_at: float) -> float:
-    """When `job` ends on the timed machine, if that is free at `free_at`."""
+    """The time at which `job` in `position` ends on the timed machine, if free from `free_at`."""
     start, block = max(free_at, grid.release[position, job]), 0
     if grid.duration.shape[2] > 1:
         block = int(min(start * grid.per_unit, grid.points - 1)) // grid.block_points
@@ -108,7 +113,11 @@ def _end(grid: TimeGrid, position: int, job: int, free_at: float) -> float:
 
 @inline
 def path_cost(problem: ProblemArrays, grid: TimeGrid, position: int, job: int, end: float) -> float:
-    """A bound on the paths from `position` whose job there ends on this machine at `end`."""
+    """A lower bound on the paths that have `job` in `position`, ending on the machine at `end`.
+
+    It is the job's cost, less its multiplier, plus the shortest path from the next position that
+    starts with another job.
+    """
     completion = end * grid.tail_growth[position, job] + grid.tail[position, job]
     cost = job_cost(problem, job, completion) - grid.multiplier[job]
     if position == len(problem.release) - 1:
@@ -127,9 +136,10 @@ def path_cost(problem: ProblemArrays, grid: TimeGrid, position: int, job: int, e
 def fill_grid(
     problem: ProblemArrays, layout: Layout, grid: TimeGrid, batch: Batch, subgradient: Floats
 ) -> float:
-    """Fill the table for the open positions of the nodes. Returns their mean bound.
+    """Fill the table for the open positions of the batch's nodes. Returns their mean bound.
 
-    `subgradient` gets how much more often each job is free than their shortest paths take it.
+    For each job, `subgradient` gets a mean over the nodes: 1 if the job is free in the node, less
+    the number of times that the node's shortest path takes it.
     """
     _fill(problem, grid, len(subgradient) - batch.free)
     return _follow_paths(problem, layout, grid, batch, subgradient)
@@ -137,7 +147,7 @@ def fill_grid(
 
 @macro
 def _fill(problem: ProblemArrays, grid: TimeGrid, first: int) -> None:
-    """`path_cost` for every job and grid point, in the positions after `first`, last first."""
+    """Compute the shortest paths from every grid point, from the last position to `first` + 1."""
     n = len(problem.release)
     for position in range(n - 1, first, -1):
         best, second, best_job = grid.best[position], grid.second[position], grid.best_job[position]
@@ -148,7 +158,7 @@ def _fill(problem: ProblemArrays, grid: TimeGrid, first: int) -> None:
             released = path_cost(problem, grid, position, job, _end(grid, position, job, 0.0))
             for block in range(grid.duration.shape[2]):
                 _offer_job(problem, grid, position, job, block, released)
-        # Past the grid no release is pending, so at least the makespan follows the clock.
+        # Past the grid all jobs are released, so a later start delays the makespan by as much.
         for at in range(grid.points, len(best)):
             best[at] = best[at - 1] + problem.makespan_weight * grid.spacing
             second[at] = second[at - 1] + problem.makespan_weight * grid.spacing
@@ -159,7 +169,11 @@ def _fill(problem: ProblemArrays, grid: TimeGrid, first: int) -> None:
 def _offer_job(
     problem: ProblemArrays, grid: TimeGrid, position: int, job: int, block: int, released: float
 ) -> None:
-    """Let the paths from a block's points begin with `job`. None costs less than `released`."""
+    """Update one block of grid points in `position` with the paths that start with `job`.
+
+    This is `path_cost` for a vector of grid points. `released` is the cost of such a path when the
+    job starts at its release, and no start costs less.
+    """
     best, second, best_job = grid.best[position], grid.second[position], grid.best_job[position]
     later_best, later_second = grid.best[position + 1], grid.second[position + 1]
     later_job, name = grid.best_job[position + 1], float(job)
@@ -192,6 +206,7 @@ def _offer_job(
 def _follow_paths(
     problem: ProblemArrays, layout: Layout, grid: TimeGrid, batch: Batch, subgradient: Floats
 ) -> float:
+    """Trace each node's shortest path, and fill `subgradient`. Returns the nodes' mean bound."""
     n, count, total = len(subgradient), len(batch.nodes.bound), 0.0
     for job in range(n):
         subgradient[job] = 0.0

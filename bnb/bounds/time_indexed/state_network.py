@@ -1,8 +1,13 @@
 """The network of the adjacent-pairs bound: its states, its arcs, and the paths through them.
 
-Times are whole numbers of a unit, from the earliest start. The *state* (t, j) is job j on a machine
-that is free at t. An *arc* leads from it to a state (its end, k). Until the arcs are listed, every
-k but j may follow.
+Times are whole numbers of a unit, counted from the earliest start. The *state* (t, j) stands for
+job j coming next on a machine that is free at time t. An *arc* leads from that state to a state (e,
+k), where e is the time at which j ends. Until `list_arcs` has been called, every job k other than j
+may follow.
+
+A *label* sums up the paths that start at one time, or that end at one time. It holds the shortest
+length, the job that this path has there, and the shortest length with any other job. So the
+shortest path that avoids a given job is known without listing arcs.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +22,7 @@ from learnsched.kernels.timing import NONE, unsigned
 from learnsched.problem.arrays import Floats, Ints
 
 Bytes = NDArray[np.uint8]
-MOST_JOBS = 255  # a job is a byte
+MOST_JOBS = 255  # a job's index is stored in one byte
 
 _Label = tuple[float, float, float]
 _NO_PATH: _Label = np.inf, float(NONE), np.inf
@@ -26,19 +31,22 @@ _NO_PATH: _Label = np.inf, float(NONE), np.inf
 class Network(NamedTuple):
     """The states and arcs that have not been deleted, with the lengths of the shortest paths."""
 
-    duration: Ints  # [job]
-    release: Ints  # [job]
-    cost: Floats  # [t, job]
-    final_cost: Floats  # [end]: of a path that stops there; infinite if no sequence does
-    jobs: Bytes  # [t, i]: the jobs of the states at t, of which there are ``num_states[t]``
-    num_states: Ints
+    duration: Ints  # [job]: the processing time, in units
+    release: Ints  # [job]: the release time, in units
+    cost: Floats  # [t, job]: what the job adds to the objective in this state
+    # [t]: the cost of stopping a path at t; infinite if no sequence ends so soon
+    final_cost: Floats
+    # [t, i]: the jobs of the remaining states at t, in the first ``num_states[t]`` entries
+    jobs: Bytes
+    num_states: Ints  # [t]: the number of remaining states at t
     arcs: Bytes  # each state's next jobs, one state after another; empty until they are listed
-    first_arc: NDArray[np.int32]  # [t, job]
-    num_arcs: Bytes  # [t, job]
+    first_arc: NDArray[np.int32]  # [t, job]: the index in `arcs` of the state's first arc
+    num_arcs: Bytes  # [t, job]: the number of the state's arcs
     onward: Floats  # [t, job]: the shortest path that starts with this state
-    inward: Floats  # [t, job]: the shortest that leads to it; infinite between two passes
-    labels: Floats  # [t]: the shortest path from t or to t, its job there, the shortest by another
-    last_visit: Floats  # [job]: its end on the latest shortest path that took it
+    inward: Floats  # [t, job]: the shortest path to this state; infinite outside `delete_states`
+    # [t, 3]: the label of the paths from t or, in `delete_states`, of the paths to t
+    labels: Floats
+    last_visit: Floats  # [job]: the job's end on the latest shortest path that took it
 
 
 def make_network(duration: Ints, release: Ints, cost: Floats, final_cost: Floats) -> Network:
@@ -63,7 +71,10 @@ def make_network(duration: Ints, release: Ints, cost: Floats, final_cost: Floats
 
 
 def count_pairs(network: Network) -> int:
-    """The pairs of a state and one at its end, after `delete_states`. About half become arcs."""
+    """The number of pairs of states in which the second starts when the first ends.
+
+    Call it after `delete_states`. About half of the pairs become arcs.
+    """
     pairs = 0
     for job, onward in enumerate(network.onward.T):
         start = np.maximum(np.flatnonzero(onward < np.inf), network.release[job])
@@ -73,12 +84,13 @@ def count_pairs(network: Network) -> int:
 
 @inline
 def _end(network: Network, time: Any, job: Any) -> Any:
+    """The time at which `job` ends if the machine is free at `time`, as an unsigned index."""
     return unsigned(max(as_int(time), network.release[job]) + network.duration[job])
 
 
 @inline
-def _with(label: _Label, job: int, length: float) -> _Label:
-    """A row of `labels`, after one more path."""
+def _updated_label(label: _Label, job: int, length: float) -> _Label:
+    """`label`, updated for one more path, which has this `job` and this `length`."""
     best, best_job, second = label
     return (
         min(best, length),
@@ -88,16 +100,18 @@ def _with(label: _Label, job: int, length: float) -> _Label:
 
 
 @inline
-def _without(labels: Floats, time: int, job: int) -> float:
+def _shortest_without(labels: Floats, time: int, job: int) -> float:
+    """The length of the shortest path in the label of `time` whose job there is not `job`."""
     best, second = labels[time, 0], labels[time, 2]
     return float(second if labels[time, 1] == job else best)
 
 
 @kernel
 def find_paths(network: Network, multiplier: Floats, subgradient: Floats) -> float:
-    """Fill `onward`. Returns the shortest path, in which each visit earns the job's multiplier.
+    """Fill `network.onward` for these multipliers. Returns the length of the shortest path.
 
-    `subgradient` gets 1 less the visits of that path to each job.
+    A path's length is its cost, less a job's multiplier for each time that it takes the job. For
+    each job, `subgradient` gets 1 less the number of times that the shortest path takes it.
     """
     onward, labels, arcs = network.onward, network.labels, network.arcs
     for back in range(len(labels)):
@@ -110,9 +124,9 @@ def find_paths(network: Network, multiplier: Floats, subgradient: Floats) -> flo
                 for arc in range(first, first + network.num_arcs[time, job]):
                     rest = min(rest, onward[end, arcs[unsigned(arc)]])
             else:
-                rest = min(rest, _without(labels, end, job))
+                rest = min(rest, _shortest_without(labels, end, job))
             onward[time, job] = length = network.cost[time, job] - multiplier[job] + rest
-            label = _with(label, job, length)
+            label = _updated_label(label, job, length)
         labels[time, 0], labels[time, 1], labels[time, 2] = label
 
     for other in range(len(subgradient)):
@@ -134,9 +148,10 @@ def find_paths(network: Network, multiplier: Floats, subgradient: Floats) -> flo
 
 @kernel
 def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
-    """Delete the states and arcs that lie on no path shorter than `limit`, after `find_paths`.
+    """Delete the states and arcs that lie on no path shorter than `limit`.
 
-    Returns how many of both are left.
+    Call `find_paths` with the same multipliers first. Returns the number of states plus the number
+    of arcs that are left.
     """
     onward, inward, labels, arcs = network.onward, network.inward, network.labels, network.arcs
     for time in range(len(labels)):
@@ -145,7 +160,7 @@ def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
     for time in range(len(labels)):
         count = 0
         for job in network.jobs[time, : network.num_states[time]]:
-            length = inward[time, job] if len(arcs) else _without(labels, time, job)
+            length = inward[time, job] if len(arcs) else _shortest_without(labels, time, job)
             length, inward[time, job] = length if time else 0.0, np.inf
             if length + onward[time, job] >= limit:
                 onward[time, job] = np.inf
@@ -154,7 +169,7 @@ def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
             end, first, start = _end(network, time, job), network.first_arc[time, job], kept
             length += network.cost[time, job] - multiplier[job]
             label = labels[end, 0], labels[end, 1], labels[end, 2]
-            labels[end, 0], labels[end, 1], labels[end, 2] = _with(label, job, length)
+            labels[end, 0], labels[end, 1], labels[end, 2] = _updated_label(label, job, length)
             for follower in arcs[first : first + network.num_arcs[time, job]]:
                 if length + onward[end, follower] < limit:
                     inward[end, follower] = min(inward[end, follower], length)
@@ -167,9 +182,11 @@ def delete_states(network: Network, multiplier: Floats, limit: float) -> int:
 
 @kernel
 def list_arcs(network: Network, rank: Ints, tie: float) -> int:
-    """Fill `arcs` with the pairs that no interchange improves. Returns their number.
+    """Fill `network.arcs` with the pairs of jobs that no interchange improves.
 
-    If they do not fit, it returns NONE. A pair that is not in the order of `rank` is charged `tie`.
+    An interchange that changes the cost by less than `tie` counts as an improvement only if it puts
+    the two jobs in the order of `rank`. Returns the number of arcs, or NONE if they do not fit in
+    the array.
     """
     cost, count = network.cost, 0
     for time in range(len(cost)):
@@ -192,20 +209,24 @@ def list_arcs(network: Network, rank: Ints, tie: float) -> int:
 
 @kernel
 def descend(network: Network, order: Ints, moved: Ints) -> tuple[float, int]:
-    """Improve a sequence by interchanges and insertions. Returns its cost, and the steps taken."""
+    """Improve the sequence `order` in place by interchanges and insertions, to a local optimum.
+
+    Returns the sequence's cost, and the steps taken. `moved` is scratch space.
+    """
     n, steps, improved, time, total = len(order), 0, True, unsigned(0), 0.0
     while improved:
         improved, time, total = False, unsigned(0), 0.0
         for first in range(n):
             for last in range(first + 1, n):
-                old_end, old = _stretch(network, order, first, last, time)
+                old_end, old = _time_segment(network, order, first, last, time)
                 steps += 4 * (last - first)
-                for shift in range(-1, 2):  # the first job to the end; both; the last to the start
+                # Move the first job last; swap the two; move the last job first.
+                for shift in range(-1, 2):
                     for position in range(first + 1, last):
                         moved[position] = order[position - shift]
                     moved[first] = order[first + 1 if shift < 0 else last]
                     moved[last] = order[last - 1 if shift > 0 else first]
-                    end, new = _stretch(network, moved, first, last, time)
+                    end, new = _time_segment(network, moved, first, last, time)
                     if end <= old_end and is_better(new, old):
                         for position in range(first, last + 1):
                             order[position] = moved[position]
@@ -217,8 +238,10 @@ def descend(network: Network, order: Ints, moved: Ints) -> tuple[float, int]:
 
 
 @subroutine
-def _stretch(network: Network, order: Ints, first: int, last: int, time: Any) -> tuple[Any, float]:
-    """The end and the cost of the positions `first` to `last`, from `time` on."""
+def _time_segment(
+    network: Network, order: Ints, first: int, last: int, time: Any
+) -> tuple[Any, float]:
+    """The end and the cost of the positions `first` to `last` of `order`, starting at `time`."""
     total = 0.0
     for job in order[first : last + 1]:
         total += network.cost[time, unsigned(job)]

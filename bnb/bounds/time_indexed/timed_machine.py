@@ -1,7 +1,10 @@
-"""The one machine of the time-indexed bound: each job's least times before, on and after it.
+"""The machine that the time-indexed bound follows: each job's least times before, on and after it.
 
-A time on it may depend on when the job starts. Deterioration says so directly. A law of experience
-does too, since a machine can have gained only so much experience by a given time.
+The time-lag bound takes its least times from here too.
+
+A job's time on the machine may depend on when the job starts. Under deterioration it does so
+directly. Under a law of the experience S it does too, since a machine can have gained only so much
+experience by a given time.
 """
 
 import numpy as np
@@ -14,20 +17,24 @@ from learnsched.problem.instance import law_of
 
 
 class TimedMachine:
-    """A machine, or a mean of machines with the weights `machines`, which sum to 1.
+    """One machine, or a weighted mean of machines, with the jobs' least times around it.
 
     Attributes
     ----------
+    machines
+        ``[machine]``: the weights of the mean, which sum to 1. A single machine has the weight 1.
     release
-        ``[position, job]``: the job's release plus its times before the machine.
+        ``[position, job]``: the job's release plus its least times on the earlier machines.
     duration
-        ``[position, job]``: its least time on the machine, whenever it starts.
+        ``[position, job]``: the job's least time on the timed machine, whenever it starts.
     tail_growth, tail
-        ``[position, job]``: a job that ends on it at t is complete at ``t * tail_growth + tail``.
+        ``[position, job]``: a job that ends on the timed machine at time t is completed no sooner
+        than ``t * tail_growth + tail``. The growth exceeds 1 only under deterioration.
     work
-        About the time that all jobs take on it.
+        An estimate of the time that all jobs take on the timed machine, by which to size a grid.
     depends_on_start
-        Whether `durations` has more to say than `duration`.
+        Whether a job's least time depends on its start, so that `durations` can improve on
+        `duration`.
     """
 
     def __init__(self, context: SearchContext, machines: Floats) -> None:
@@ -54,9 +61,10 @@ class TimedMachine:
         self.release, self.duration, self.tail = problem.release + parts[0], parts[1], parts[2]
 
     def durations(self, starts: Floats) -> Floats:
-        """``[position, job, block]``: the least time of a job that starts in a block, or waits.
+        """``[position, job, block]``: a job's least time, if it is ready within a block of time.
 
-        The blocks begin at `starts`, and the last has no end.
+        The blocks begin at the times `starts`, and the last has no end. The times allow for a job
+        that waits for a later block, in which more experience would let it end sooner.
         """
         if len(starts) == 1:
             return self.duration[:, :, None].copy()
@@ -72,7 +80,7 @@ class TimedMachine:
         return np.ascontiguousarray(np.maximum(duration, 0.0))
 
     def _most_experience(self, times: Floats) -> Floats:
-        """``[position, i]``: the most S that the jobs before it can have gained by ``times[i]``."""
+        """``[position, i]``: the most experience that earlier jobs can gain by ``times[i]``."""
         law, k, n = self._law, self._k, len(self.duration)
         if law.table.shape[3] == 1 or not law.stretches_per_unit[k]:
             return np.full((n, len(times)), np.inf)
@@ -86,7 +94,10 @@ class TimedMachine:
 def _least(
     law: LeastFactors, machine: Ints | int, position: Ints, job: Ints, low: Floats, high: Floats
 ) -> Floats:
-    """The least factors for an S from `low` to `high`: `least_factors`' look-up, on arrays."""
+    """Lower limits on the factors for any experience from `low` to `high`.
+
+    This is `least_factors._look_up` for arrays, which broadcast together.
+    """
     _, _, jobs, stretches, _ = law.table.shape
     entry = machine, position // law.turns_per_group, np.minimum(job, jobs - 1)
     first, last = (

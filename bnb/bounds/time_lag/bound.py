@@ -1,33 +1,51 @@
 """The time-lag bound: a Lagrangian relaxation that follows each pair of neighbouring jobs.
 
-Relaxation. Give the machines shares that sum to 1, and let t be the mean of a job's ends on them.
-From one position to the next, a part of each share may drift on to the next machine. The mean of
-the inequalities in `lags` then says, for job j in position r after job i with the mean end t:
+Idea. Replace a job's end times on all machines by one number, their weighted mean, and drop the
+rule that each job is processed exactly once. From one job to the next that mean must advance by at
+least a lag that depends only on the two jobs and their position, so every real sequence is a path
+through the states (position, job, mean end), and the shortest path is a bound.
 
-    j's mean end    >= t' = max(t + advance[r, i, j],    the same if j started at its release),
-    j's completion  >= C  = max(t + completion[r, i, j], the same if j started at its release).
+Formula. Let job j stand in position r, right after job i. `lags` gives lag[k, l], the least time
+from i's end on machine k to j's end on machine l, setups included. Let
 
-So a sequence is a path through the states (position, job, mean end). Drop the rule that each job
-comes once, and subtract a multiplier u[j] at each visit. The shortest way on from a state is
+    share[r, k]  be machine k's weight in the mean end of position r; the shares sum to 1;
+    drift[r, k]  the part of share[r - 1, k] that moves on to machine k + 1 in position r;
+    cost[j](C)   what job j adds to the objective if it is completed at time C;
+    u[j]         a Lagrange multiplier, any number, which is subtracted whenever a path takes j.
 
-    V(r - 1, i, t) = min over j other than i of  cost[j](C) - u[j] + V(r, j, t'),
+The drift lets the mean follow a critical path, which moves to later machines as the sequence goes
+on. Averaging the lags with the shares of position r - 1 gives
 
-where the last position also pays for the makespan. A sequence visits each job once, so for any
-multipliers and shares, and a child whose job i has the exact mean end t in position r,
+    advance[r, i, j]    = the mean over k of  (1 - drift) * lag[k, k] + drift * lag[k, k + 1],
+    completion[r, i, j] = the mean over k of  lag[k, the last machine].
 
-    objective >= the child's cost + V(r, i, t) + sum of u[j] over its free jobs.
+So if i has the mean end t,
+
+    j's mean end   >= t' = max(t + advance[r, i, j], its mean end if it starts at its release),
+    j's completion >= C  = max(t + completion[r, i, j], its completion if it starts at its release).
+
+The least cost of the positions after a state, its *cost-to-go*, is then
+
+    V(r - 1, i, t) = min over all jobs j other than i of  cost[j](C) - u[j] + V(r, j, t').
+
+V is 0 in the last position, whose job also pays for the makespan.
+
+A node has fixed a prefix of the sequence, and the other jobs are *free*. Take a child whose prefix
+ends with job i in position r, at the exact mean end t. A real sequence subtracts each free job's
+multiplier exactly once, so for any multipliers, shares and drifts,
+
+    objective >= the cost of the child's prefix + V(r, i, t) + the sum of u[j] over its free jobs.
 
 Setups, no-wait, releases, weights and due dates all enter this one recursion. V does not depend on
-the node, so a child's bound is a look-up.
+the node, so it is stored in tables, and a child's bound is a look-up. Subgradient steps tune u, the
+first shares and the drifts together.
 
-Assumes that every job visits every machine, and costs that never fall. Under a law the times are
-the least possible in each position. Deterioration is dropped.
+Assumptions. Every job visits every machine, and no job's cost falls when it ends later. Under a
+learning law that is not a table by position, the times are the least possible in each position.
+Deterioration is dropped.
 
 Source. State-space relaxation, after Christofides, Mingozzi and Toth (1981). The lags, the drifting
 shares and the pool of tables are ours.
-
-Parts. `lags` has the inequalities, `lag_paths` finds V, `lag_tuning` finds the multipliers, and
-`lag_tables` keeps the results and looks them up.
 """
 
 from collections.abc import Iterator
@@ -59,8 +77,10 @@ from learnsched.problem.features import GENERAL
 class TimeLagBound(Bound):
     """The time-lag bound, for a node's children: a look-up in a pool of tables.
 
-    Multipliers are tuned on a coarse grid of times, and then used on a fine one. No one set suits
-    all nodes. So each sample of open nodes gives a new table, and the one that prunes least leaves.
+    Each table holds the cost-to-go V of one position for one set of multipliers. Multipliers are
+    tuned on a coarse grid of times, and then used on a fine one. No one set suits all nodes, so
+    each sample of open nodes gives a new table. When a position's pool is full, the new table
+    replaces the one that has pruned least.
     """
 
     supports = GENERAL.without("skips")
@@ -73,7 +93,7 @@ class TimeLagBound(Bound):
 
     @classmethod
     def fits(cls, context: SearchContext) -> bool:
-        """Whether it is valid, and has room for its tables."""
+        """Whether the bound is valid in `context`, and has the memory for its tables."""
         return cls.is_valid(context) and _working_bytes(context) <= 0.7 * context.memory
 
     def tune(self, root: Batch, cutoff: float) -> Iterator[int]:
@@ -82,11 +102,15 @@ class TimeLagBound(Bound):
         return self._tune_afresh(root.nodes.order[0].astype(np.int64), cutoff)
 
     def retune(self, sample: Batch, cutoff: float) -> Iterator[int]:
-        """Tune a table for those of the nodes that the pool does not prune."""
+        """Add a table that is tuned for the nodes of `sample` which the pool does not prune.
+
+        If the best schedule has become much shorter than the grid, all tables are made anew first.
+        """
         if self.incumbent and (best := self.incumbent.run.best):
             order = np.array(best.sequence)
             span = _completions(self._problem, self._lags, order)[-1] - self._grid.origin
-            # The grid was made for a sequence that paid a forbidden changeover, say.
+            # The grid can be far too long, as when the sequence that it was made for paid the huge
+            # setup of a forbidden changeover.
             if span < TIME_LAG.least_span_share * self._span_of_order:
                 yield from self._tune_afresh(order, cutoff)
         yield self.compute(sample, cutoff, 0)
@@ -98,13 +122,17 @@ class TimeLagBound(Bound):
         return look_up(problem, self._layout, self._grid, tables, batch, cutoff, *scratch)
 
     def _tune_afresh(self, order: Ints, cutoff: float) -> Iterator[int]:
+        """Empty the pools, fit a new grid to the sequence `order`, and tune at the root."""
         yield self._prepare(order, cutoff)
         for schedule in TIME_LAG.at_root:
             yield from self._add_table(self._root, cutoff, schedule)
             yield self.compute(self._root, cutoff, 0)
 
     def _prepare(self, order: Ints, cutoff: float) -> int:
-        """Make the lags, the grids and the empty pools. `order` should be a good sequence."""
+        """Make the lags, the grids and the empty pools. Returns the steps taken.
+
+        `order` should be a good sequence. It sets the grids' span and the first multipliers.
+        """
         problem, lags, tuning = self._with_deadlines(cutoff), make_lags(self._context), TIME_LAG
         (n, m, _), completions = lags.released.shape, _completions(problem, lags, order)
         origin = float(max(problem.release.min(), problem.available.min()) * (1 - 1e-12))
@@ -132,11 +160,11 @@ class TimeLagBound(Bound):
             share=np.full(m, 1 / m),
             drift=np.zeros((n, m)),
         )
-        self._newest = [first] * n  # by the position: where the next tuning starts
+        self._newest = [first] * n  # [position]: the multipliers from which the next tuning starts
         return lags.lag.size
 
     def _add_table(self, batch: Batch, cutoff: float, schedule: StepSchedule) -> Iterator[int]:
-        """Tune for the open nodes, and enter the result in the pools of their open positions."""
+        """Tune for the batch's unpruned nodes, and add a table to each open position's pool."""
         problem, lags, paths = self._with_deadlines(cutoff), self._lags, self._fine
         n, first = len(self._pools), len(self._pools) - batch.free
         is_open = batch.child_bound < cutoff
@@ -154,7 +182,7 @@ class TimeLagBound(Bound):
             share, tables = paths.share[position], self._pools[position]
             self._newest[position] = multipliers._replace(share=share / share.sum())
             length = paths.length[position % 2, :, : paths.grid.points : self._stride]
-            credit = 0.0  # far from where it was tuned, it must earn its place
+            credit = 0.0  # far from the sample's depth, a new table is tried last
             if position - first < TIME_LAG.near_positions:
                 tables.pruned[:] *= TIME_LAG.credit_decay
                 credit = tables.pruned.mean() + 1
@@ -163,32 +191,33 @@ class TimeLagBound(Bound):
 
 
 def tuning_steps(context: SearchContext) -> int:
-    """About the work of tuning the bound at the root."""
+    """An estimate of the steps that tuning the time-lag bound at the root takes."""
     n, points = context.instance.num_jobs, _coarse_points(context)
     iterations = sum(schedule.iterations for schedule in TIME_LAG.at_root)
     return iterations * n * steps_per_position(n, timed_machines(context), points)
 
 
 def _working_bytes(context: SearchContext) -> int:
-    """The memory of the lags, three for each machine, and of the paths on the coarse grid."""
+    """The bytes for the lags, of three kinds per machine, and for the paths on the coarse grid."""
     n = context.instance.num_jobs
     return 8 * n**2 * (3 * n * timed_machines(context) + 2 * n + 2 * _coarse_points(context))
 
 
 def _is_linear(context: SearchContext) -> bool:
-    """Whether V is linear in t, so that any grid is exact."""
+    """Whether the cost-to-go V is linear in the mean end, so that a grid of any size is exact."""
     problem = context.problem
     bends = problem.release, problem.tardiness_weight, problem.tardy_weight, problem.delivery
     return not (any(x.any() for x in bends) or np.ptp(problem.completion_weight))
 
 
 def _coarse_points(context: SearchContext) -> int:
+    """The number of points in the grid on which the multipliers are tuned."""
     n = context.instance.num_jobs
     return LANES if _is_linear(context) else TIME_LAG.coarse_points_per_job * n
 
 
 def _completions(problem: ProblemArrays, lags: Lags, order: Ints) -> Floats:
-    """About the completion times of the sequence `order`, by position."""
+    """An estimate from the lags of the completion time of each position in the sequence `order`."""
     n, m, _ = lags.released.shape
     ends = np.maximum(problem.available[-m:], lags.released[0, :, order[0]])
     completions = [ends[-1]]

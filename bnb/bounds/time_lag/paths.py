@@ -1,8 +1,13 @@
 """The dynamic program of the time-lag bound, over the states (position, job, mean end).
 
-Mean ends are real numbers, so the shortest paths are found on a grid of them. A path's length never
-falls as its start is delayed, and rises at a known greatest slope. So each of the two grid points
-around a time gives a valid bound for that time.
+A state's *cost-to-go*, V in `time_lag.bound`, is the length of the shortest path through the
+positions after it. Mean ends are real numbers, so V is computed on a grid, and a time t usually
+lies between two grid points a and b. V never falls as the time grows, and rises by at most a known
+slope. So
+
+    V(t) >= max(V(a), V(b) - slope * (b - t)),
+
+and using a grid keeps the bound valid.
 """
 
 from typing import NamedTuple
@@ -17,51 +22,57 @@ from learnsched.kernels.simd import LANES, broadcast, lane_numbers, load, padded
 from learnsched.kernels.timing import unsigned
 from learnsched.problem.arrays import Floats
 
-# To the next grid point. The excess covers rounding in a length there, which may be far greater.
+# The distance to the next grid point, in spacings. The excess over 1 covers the rounding error in
+# the cost-to-go at that point, which may be far greater than the value that is looked up.
 _ONE_STEP = 1 + 1e-12
 
 
 class LagMultipliers(NamedTuple):
     """The multipliers of the time-lag bound, or a subgradient with respect to them."""
 
-    job: Floats  # [job]: subtracted at each visit
-    share: Floats  # [machine]: of the mean end in the first open position; they sum to 1
-    drift: Floats  # [position, machine]: the part of its share that moves on to the next machine
+    job: Floats  # [job]: u, which is subtracted whenever a path takes the job
+    # [machine]: the weights of the mean end in the first open position; they sum to 1
+    share: Floats
+    drift: Floats  # [position, machine]: the part of the machine's share that moves on to the next
 
 
 class Grid(NamedTuple):
-    """Evenly spaced times, and how a path's length can change between them."""
+    """Evenly spaced times from `origin` on, and limits on how fast a cost-to-go rises with time."""
 
     origin: float
     points: int
     spacing: float
     per_unit: float  # 1 / spacing, since dividing is slow
-    greatest_slope: Floats  # [position]: the most that a unit of delay adds to the way on from it
-    least_slope: Floats  # likewise the least, at times past the grid
-    interpolates: bool  # gives a closer estimate for tuning, which is no bound
+    greatest_slope: Floats  # [position]: the most that a unit of delay adds to the cost-to-go
+    least_slope: Floats  # [position]: the least that a unit of delay adds, at times past the grid
+    interpolates: bool  # whether values are interpolated, which suits tuning but gives no bound
 
 
 class LagPaths(NamedTuple):
     """The shortest paths for one set of multipliers."""
 
     grid: Grid
-    # [position, job, grid point]: the shortest way on, if the job has that mean end. With fewer
-    # rows than positions, they are used in turn.
+    # [position, job, grid point]: the cost-to-go, if the job has that mean end. An array with fewer
+    # rows than there are positions keeps position r in row r modulo their number.
     length: Floats
-    share: Floats  # [position, machine]
-    advance: Floats  # [position of j, i * n + j]: from i's mean end to j's
-    completion: Floats  # likewise, to j's completion
-    released: Floats  # [position, job]: the mean of `Lags.released`
+    share: Floats  # [position, machine]: the weights of the mean end
+    advance: Floats  # [position of j, i * n + j]: the least time from i's mean end to j's mean end
+    # [position of j, i * n + j]: the least time from i's mean end to j's completion
+    completion: Floats
+    released: Floats  # [position, job]: the job's mean end if it starts at its release
 
 
 def make_grid(
     problem: ProblemArrays, origin: float, span: float, points: int, interpolates: bool
 ) -> Grid:
-    """A grid from `origin`, before which nothing ends, to past every end that a release forces."""
+    """A grid of `points` times from `origin` to ``origin + span``.
+
+    No operation may end before `origin`, and the grid must reach past every end in `Lags.released`.
+    """
     to_come = np.arange(len(problem.release) - 1, -1, -1.0)
     for_makespan = problem.makespan_weight * (to_come > 0)
     steepest = (problem.completion_weight + problem.tardiness_weight).max()
-    steepest += 1e200 * problem.tardy_weight.any()  # a jump
+    steepest += 1e200 * problem.tardy_weight.any()  # the cost of a tardy job jumps
     return Grid(
         origin=origin,
         points=points,
@@ -74,7 +85,7 @@ def make_grid(
 
 
 def make_lag_paths(lags: Lags, grid: Grid, rows: int) -> LagPaths:
-    """Room for the paths from `rows` positions."""
+    """An unfilled `LagPaths` on `grid`, with room for the cost-to-go of `rows` positions."""
     n, m, _ = lags.released.shape
     width = padded(grid.points) + int(lags.lag.max() * grid.per_unit) + 2 * LANES
     return LagPaths(
@@ -87,15 +98,15 @@ def make_lag_paths(lags: Lags, grid: Grid, rows: int) -> LagPaths:
 
 
 def steps_per_position(n: int, m: int, points: int) -> int:
-    """The work of `find_paths` for one position."""
+    """The steps that `find_paths` takes for one position, with n jobs, m machines and `points`."""
     return n * n * (3 + m // 4 + points // 12)
 
 
 @kernel
 def set_shares(multipliers: LagMultipliers, first: int, share: Floats) -> None:
-    """Fill in each position's `share` of the machines, from the position `first` on."""
+    """Fill ``share[position, machine]`` from position `first` on, by applying the drifts."""
     for k in range(share.shape[1]):
-        # Slightly less than the whole, so that rounding cannot make a mean end too late.
+        # The shares sum to slightly less than 1, so that rounding cannot make a mean end late.
         share[first, k] = multipliers.share[k] * (1 - 1e-13)
     for position in range(first + 1, len(share)):
         arriving = 0.0
@@ -106,7 +117,11 @@ def set_shares(multipliers: LagMultipliers, first: int, share: Floats) -> None:
 
 @inline
 def length_at(grid: Grid, lengths: Floats, position: int, time: float) -> float:
-    """A bound on the way on from `position` at `time`, from its `lengths` on the grid."""
+    """A lower bound on a state's cost-to-go at the mean end `time`.
+
+    `lengths` holds the cost-to-go at the grid points, for the state's job in `position`. On a grid
+    that interpolates, the result is an estimate and not a bound.
+    """
     time = max(time - grid.origin, 0.0)
     left = int(min(time * grid.per_unit, len(lengths) - 2))
     before, after = lengths[unsigned(left)], lengths[unsigned(left + 1)]
@@ -117,7 +132,7 @@ def length_at(grid: Grid, lengths: Floats, position: int, time: float) -> float:
 
 @inline
 def visit_cost(problem: ProblemArrays, position: int, job: int, completion: float) -> float:
-    """What `job` adds to the objective. The last position also pays for the makespan."""
+    """What `job` in `position` adds to the objective. The last position pays for the makespan."""
     for_makespan = problem.makespan_weight * (position == len(problem.release) - 1)
     return job_cost(problem, job, completion) + for_makespan * (completion + problem.delivery[job])
 
@@ -131,7 +146,10 @@ def find_paths(
     first: int,
     last: int,
 ) -> None:
-    """Fill in the lengths from the position `last` back to `first`. The later ones are known."""
+    """Fill in the cost-to-go of every job and grid point, from position `last` back to `first`.
+
+    The position after `last`, if there is one, must be filled already.
+    """
     n, grid, rows = len(problem.release), paths.grid, len(paths.length)
     for position in range(last, first - 1, -1):
         lengths = paths.length[position % rows]
@@ -149,7 +167,7 @@ def find_paths(
 
 @inline
 def _weigh_lags(lags: Lags, paths: LagPaths, drift: Floats, position: int) -> None:
-    """The means of the lags into `position`, and of its jobs' released ends."""
+    """Fill `advance`, `completion` and `released` for `position`, as means over the machines."""
     lag, before = lags.lag[position], paths.share[position - 1]
     for at in range(0, lag.shape[2], LANES):
         advance = completion = broadcast(0.0)
@@ -176,9 +194,10 @@ def _offer_job(
     multiplier: float,
     lengths: Floats,
 ) -> None:
-    """Let every other job's way on begin with `j` in `position`.
+    """Lower `lengths`, the previous position's cost-to-go, by the paths with `j` in `position`.
 
-    This is `visit_cost` and `length_at`, for a vector of grid points.
+    This is `visit_cost` plus `length_at`, less j's `multiplier`, for every previous job other than
+    j and for a vector of grid points at a time.
     """
     n, grid, onward = len(lengths), paths.grid, paths.length[position % len(paths.length), j]
     least_onward = length_at(grid, onward, position, paths.released[position, j])

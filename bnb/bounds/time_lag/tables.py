@@ -1,4 +1,8 @@
-"""The pool of the time-lag bound: shortest paths for several sets of multipliers, to look up."""
+"""The time-lag bound's pool of tables, and the look-up that bounds a node's children.
+
+A table holds one position's cost-to-go, V in `time_lag.bound`, for one set of multipliers. Every
+table gives a valid bound, so a child gets the highest.
+"""
 
 from typing import NamedTuple
 
@@ -15,17 +19,17 @@ from learnsched.problem.arrays import Floats, Ints
 
 
 class LagTables(NamedTuple):
-    """The tables of one position."""
+    """The pool of tables for one position."""
 
-    length: Floats  # [job, table, grid point]: the shortest way on
-    multiplier: Floats  # [job, table]
-    share: Floats  # [machine, table]
-    pruned: Floats  # [table]: children that it was the first to prune, older ones counting less
+    length: Floats  # [job, table, grid point]: the cost-to-go, if the job has that mean end
+    multiplier: Floats  # [job, table]: the multipliers u that the table was made with
+    share: Floats  # [machine, table]: the weights of the mean end in this position
+    pruned: Floats  # [table]: the children that it was the first to prune; older ones count less
     ranking: Ints  # the tables that are filled, in the order in which they are tried
 
 
 def make_lag_tables(n: int, m: int, count: int, points: int) -> LagTables:
-    """Room for `count` tables."""
+    """An empty pool with room for `count` tables, for n jobs, m machines and `points` times."""
     return LagTables(
         length=np.zeros((n, count, points)),
         multiplier=np.zeros((n, padded(count))),
@@ -38,9 +42,10 @@ def make_lag_tables(n: int, m: int, count: int, points: int) -> LagTables:
 def with_table(
     tables: LagTables, length: Floats, multiplier: Floats, share: Floats, credit: float
 ) -> LagTables:
-    """`tables`, in which a new one replaces the one that prunes least, if there is no room.
+    """Add a table to the pool. Returns the pool with its new ranking; the arrays are shared.
 
-    It starts as if it had pruned `credit` children.
+    If the pool is full, the new table replaces the one that has pruned least. The new table is
+    ranked as if it had already pruned `credit` children.
     """
     filled = len(tables.ranking)
     new = filled if filled < len(tables.pruned) else tables.pruned.argmin()
@@ -60,7 +65,11 @@ def look_up(
     ends: Floats,
     scratch: Floats,
 ) -> int:
-    """Bound each child by the tables in turn, until one prunes it. Returns the steps taken."""
+    """Raise each child's bound by one table after another, until one prunes the child.
+
+    A node's bound is raised to the least of its children's. `ends` and `scratch` are working space.
+    Returns the steps taken.
+    """
     nodes, position, steps = batch.nodes, len(problem.release) - batch.free, 0
     timed_ends = ends[len(ends) - len(tables.share) :]
     of_free_jobs, mean_ends = scratch[0], scratch[1]  # [table]

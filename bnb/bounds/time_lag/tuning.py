@@ -1,4 +1,8 @@
-"""Tuning the multipliers of the time-lag bound, for the mean bound of a few nodes."""
+"""The subgradient method that tunes the time-lag bound's multipliers for a few nodes at once.
+
+It maximises the nodes' mean bound over the three kinds of multiplier that `time_lag.bound` defines:
+the jobs' multipliers u, the machines' shares, and the drifts of the shares.
+"""
 
 from collections.abc import Generator
 from typing import NamedTuple
@@ -26,12 +30,14 @@ _LEAST_SHARE = 1e-9
 
 
 class _Path(NamedTuple):
-    """One shortest path, and scratch space for its subgradient."""
+    """One node's shortest path, and scratch space for finding its subgradient."""
 
-    job: Ints  # [position], like the next
-    mean_end: Floats
-    ends: Floats  # [machine]: of its first job
-    share_slope: Floats  # [timed machine, and one more]: the length's slope in a position's shares
+    job: Ints  # [position]: the path's job
+    mean_end: Floats  # [position]: that job's mean end
+    ends: Floats  # [machine]: the exact ends of the path's first job
+    # [timed machine, and one more]: the derivative of the path's length by each share of the
+    # position at hand
+    share_slope: Floats
 
 
 def tune_multipliers(
@@ -42,10 +48,10 @@ def tune_multipliers(
     nodes: Batch,
     schedule: StepSchedule,
 ) -> Generator[int, None, LagMultipliers]:
-    """Take subgradient steps from `start`, and return the best multipliers. Yields their work.
+    """Improve the multipliers `start` for `nodes`, and return the best that were found.
 
-    The three kinds of multiplier have different units. So each moves by a length of its own, along
-    a running mean of its subgradients.
+    Yields the steps of work in each iteration. The three kinds of multiplier have different units,
+    so each kind moves by a length of its own, along a running mean of its subgradients.
     """
     (n, m), first = paths.share.shape, len(paths.share) - nodes.free
     path = _Path(
@@ -71,7 +77,8 @@ def tune_multipliers(
         if value > best_value:
             best, best_value = point, value
         for x, towards in zip(point[1:], subgradient[1:], strict=True):
-            towards[np.where(towards < 0, x < 2 * _LEAST_SHARE, x == 1)] = 0.0  # out of its range
+            # Would leave its range.
+            towards[np.where(towards < 0, x < 2 * _LEAST_SHARE, x == 1)] = 0.0
         smoothing = max(TIME_LAG.smoothing, 1 / iteration)
         for direction, towards in zip(directions, subgradient, strict=True):
             direction += smoothing * (towards - direction)
@@ -96,7 +103,10 @@ def _follow_paths(
     path: _Path,
     subgradient: LagMultipliers,
 ) -> float:
-    """The sum of the bounds on the nodes' free jobs. Its subgradient is added to `subgradient`."""
+    """Trace each node's shortest path, and add its subgradient to `subgradient`.
+
+    Returns the sum of the nodes' bounds without their prefixes' costs, which no multiplier changes.
+    """
     (n, m), total = paths.share.shape, 0.0
     first, grid = n - batch.free, paths.grid
     for node in range(len(batch.nodes.bound)):
@@ -124,7 +134,7 @@ def _follow_paths(
 
 @inline
 def _mean(share: Floats, ends: Floats) -> float:
-    """The mean of the machines' `ends`."""
+    """The mean of the machines' `ends`, weighted by `share`."""
     mean = 0.0
     for k in range(len(share)):
         mean += share[k] * ends[k]
@@ -140,7 +150,7 @@ def _extend(
     path: _Path,
     position: int,
 ) -> None:
-    """Put the best job in `position` of the path."""
+    """Extend `path` to `position` with the job that gives the least cost from there on."""
     n, i, time = len(path.job), path.job[position - 1], path.mean_end[position - 1]
     shortest = np.inf
     for j in range(n):
@@ -164,9 +174,12 @@ def _add_share_subgradients(
     first: int,
     subgradient: LagMultipliers,
 ) -> None:
-    """Differentiate the path's length by the shares, with the chain rule from its end back."""
+    """Add the derivatives of the path's length by the shares and the drifts to `subgradient`.
+
+    They come from the chain rule, applied from the last position back to `first`.
+    """
     (n, m), share_slope = paths.share.shape, path.share_slope
-    delay_slope = 0.0  # the length's slope in the mean end of the position at hand
+    delay_slope = 0.0  # the derivative of the length by the mean end of the position at hand
     for k in range(m):
         share_slope[k] = 0.0
     for position in range(n - 1, first, -1):
