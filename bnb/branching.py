@@ -1,4 +1,8 @@
-"""Making the children of a batch of nodes."""
+"""Branching: the kernels that choose which children of a batch of nodes to make, and make them.
+
+A child fixes one more free job of its parent, either right after the prefix or right before the
+suffix. `nodes` defines the terms, and `layout` the row that is written for each child.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +17,18 @@ from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.timing import NONE, duration
 from learnsched.problem.arrays import Floats
 
-_TINY = 1e-200  # in place of a slope of 0, so that an infinite growth makes it infinite
+_TINY = 1e-200  # replaces a slope of 0, so that an infinite delay growth gives infinity, not NaN
 
 
 @kernel
 def choose_ends(batch: Batch, cutoff: float) -> int:
-    """Branch each node at the end whose children have less slack to the cutoff in all.
+    """Choose for each node whether to extend its prefix or its suffix.
 
-    Every child that is not to be made gets an infinite bound. Returns how many are left.
+    A child's slack is the amount by which its bound lies below `cutoff`. The end whose children
+    have the smaller total slack is chosen. Every child at the other end, or without slack, gets an
+    infinite bound and will not be made. The other children get at least their parent's bound.
+
+    Returns the number of children that remain to be made.
     """
     children, ends = 0, batch.child_bound.shape[1]
     for node in range(len(batch.nodes.bound)):
@@ -52,7 +60,14 @@ def expand(
     shards: int,
     scratch: Floats,
 ) -> None:
-    """Enter the children whose key belongs to this shard in `table`, which has a row to spare."""
+    """Make the children of `batch` that have a finite bound, and insert them into `table`.
+
+    The nodes of one depth are divided into `shards` tables by the hash of their key, and this call
+    makes only the children that belong to number `shard`. Each child is written in the table's
+    first unused row before it is tested for dominance, so the table needs one row to spare.
+
+    ``visits[job, k]`` says whether a job visits machine k. `scratch` has an entry per machine.
+    """
     parents, children, free = batch.nodes, table.nodes, batch.free
     for node in range(len(parents.bound)):
         order, prefix_len = parents.order[node], parents.words[node, PREFIX_LEN]
@@ -93,9 +108,11 @@ def expand(
                     greatest - greatest_slope(problem, job),
                     least - least_slope(problem, job),
                 )
-                if 2 * most < greatest:  # the job's own slope has swallowed the others' digits
+                # This job's slope is so large that subtracting it lost the others' digits.
+                if 2 * most < greatest:
                     most, sure = _slopes(problem, layout, jobs, job)
-                sure = 0.0 if layout.has_releases else sure  # a release can hide a lead
+                # Waiting for a release can cancel a lead.
+                sure = 0.0 if layout.has_releases else sure
                 slopes = Slopes(greatest=max(most, _TINY) * batch.delay_growth, least=sure)
                 row = insert_node(layout, table, hashed, max(bound, values[COST]), slopes)
                 if row != NONE:
@@ -107,7 +124,7 @@ def expand(
 
 @inline
 def _slopes(problem: ProblemArrays, layout: Layout, jobs: Orders, placed: int) -> Slopes:
-    """The most and the least that it costs to delay all of `jobs` but `placed` by one unit."""
+    """The greatest and the least cost of delaying all of `jobs` except `placed` by one unit."""
     greatest = least = problem.makespan_weight
     greatest += problem.max_lateness_weight + problem.max_tardiness_weight
     if not layout.maximum_only:
@@ -122,7 +139,7 @@ def _slopes(problem: ProblemArrays, layout: Layout, jobs: Orders, placed: int) -
 def _add_cost(
     problem: ProblemArrays, layout: Layout, values: Floats, job: int, completion: float
 ) -> None:
-    """Let a node's row pay for `job`, which now ends its prefix."""
+    """Update the cost in a node's row `values` for `job`, the new last job of its prefix."""
     values[COST] += job_cost(problem, job, completion)
     if layout.has_deliveries:
         delivered = problem.makespan_weight * (completion + problem.delivery[job])
@@ -137,10 +154,14 @@ def _add_cost(
 def skip_idle(
     problem: ProblemArrays, jobs: Orders, placed: int, position: int, front: Floats, arrival: Floats
 ) -> None:
-    """Move each machine's front up to the first time that one of `jobs` but `placed` can reach it.
+    """Raise each machine's `front` time to the earliest arrival there of a remaining job.
 
-    Without setups no timetable changes, and nodes that differ only in time that is lost anyway
-    become comparable. Without a table of factors, only the first machine's arrivals are known.
+    The remaining jobs are `jobs` except `placed`, and the next of them takes `position`. The
+    machine is idle until that arrival in any case, so without setups no timetable changes. The gain
+    is that nodes which differ only in such idle time become comparable for dominance.
+
+    If the law is not a table of factors by position, only the arrivals at the first machine are
+    known, and only its front is raised. `arrival` is scratch space.
     """
     machines = len(front) if len(problem.factor) else 1
     for k in range(machines):

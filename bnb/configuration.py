@@ -1,7 +1,10 @@
-"""Which searches an instance gets, and with which bounds and dominance rules.
+"""The choice of searches for an instance, and of the bounds and dominance rules that each uses.
 
-A new bound or rule is entered here. This file says where each one pays. Each states for itself
-where it is valid, and is left out wherever it is not.
+A new bound or rule is entered here. This file decides only where a bound or rule is worth its cost.
+Each class states for itself where it is valid, and is left out everywhere else.
+
+A *forward* search extends only a prefix of the sequence, and a *bidirectional* search a suffix too.
+A *pruner* is a bound or a dominance rule. A *step* is the unit of work, a few nanoseconds.
 """
 
 from dataclasses import replace
@@ -32,16 +35,16 @@ from learnsched.problem.instance import Instance
 
 
 class SearchConfiguration(NamedTuple):
-    """A search's kind of node, and its bounds and rules in the order in which they are tried."""
+    """The context of one search, and its bounds and rules in the order in which they are tried."""
 
     context: SearchContext
     pruners: list[Pruner]
 
 
 def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfiguration]:
-    """One search, or two that should take turns. Each alone is exact.
+    """The searches for `instance`: one, or two to be run alternately. Each alone is exact.
 
-    `memory` is the bytes for the bounds of all of them.
+    `memory` is the number of bytes that the bounds of all the searches may use together.
     """
 
     def context(bidirectional: bool) -> SearchContext:
@@ -56,28 +59,34 @@ def configure(instance: Instance, threads: int, memory: int) -> list[SearchConfi
                 return [_forward(replace(context(False), memory=memory - own.memory)), pairs]
         return [_forward(context(False))]
     searches = [_bidirectional(context(True))]
-    if one_machine:  # when the last jobs decide, the search from both ends wins by far
+    if one_machine:  # the bidirectional search wins by far when the last jobs decide
         has_dates = features & {"releases", *LATENESS}
         forward_pays = has_dates and instance.num_jobs <= BOUND_CHOICE.most_jobs_paths
-    else:  # only the time-lag bound sees the setups
+    else:  # long setups call for the time-lag bound, which needs a forward search
         forward_pays = _has_long_setups(searches[0].context) and TimeLagBound.fits(context(False))
     return [*searches, _forward(context(False))] if forward_pays else searches
 
 
 def _has_long_setups(context: SearchContext) -> bool:
-    """Whether they are a good share of the times. A few forbidden changeovers count for little."""
+    """Whether the mean setup is a large share of the mean processing time.
+
+    Each setup counts for at most the mean processing time, so that a few huge setups, which stand
+    for forbidden changeovers, do not decide the answer.
+    """
     setup, time = context.problem.setup[:-1], context.problem.processing.mean()
     return len(setup) > 0 and np.minimum(setup, time).mean() >= BOUND_CHOICE.long_setup_share * time
 
 
 def _bidirectional(context: SearchContext) -> SearchConfiguration:
+    """The bounds and rules of a bidirectional search, whose objective is always a maximum."""
     problem, (n, m) = context.problem, context.problem.processing.shape
     is_classical = "learning" not in context.instance.features and n <= CARLIER.most_jobs
     pruners = _if_valid(CarlierBound, context) if is_classical else []
     pruners += _if_valid(OneMachineBound, context) + _shortest_first(context)
     pruners += _for_releases(context) + _least_work(context)
     if n <= BOUND_CHOICE.most_jobs_assignment:
-        # Without learning, no machine prefers one order of the middle jobs, and this gains little.
+        # Without learning or setups, the order of the free jobs does not change a machine's work,
+        # and the assignment bound adds little to the one-machine bound.
         order_matters = (
             not len(problem.factor) or np.ptp(problem.factor, axis=0).any() or len(problem.setup)
         )
@@ -89,19 +98,25 @@ def _bidirectional(context: SearchContext) -> SearchConfiguration:
 
 
 def _forward(context: SearchContext) -> SearchConfiguration:
+    """The bounds and rules of a forward search."""
     (n, m), features = context.problem.processing.shape, context.instance.features
     is_long = n >= BOUND_CHOICE.least_jobs_sorted_times
     pruners = _successors(context) + _if_valid(SortedTimesBound, context) if is_long else []
     pruners += _if_valid(InterchangeRule, context)
     pruners += _for_releases(context) + _shortest_first(context) + _least_work(context)
-    # For a lateness on one machine, the relaxations cost more than they prune.
+    # For a maximum lateness on one machine, the Lagrangian bounds cost more than they prune, unless
+    # there are setups or deterioration.
     if m > 1 or not context.layout.has_deliveries or features & {"deterioration", "setups"}:
         pruners += _relaxations(context)
     return SearchConfiguration(context=context, pruners=pruners)
 
 
 def _relaxations(context: SearchContext) -> list[Pruner]:
-    """The Lagrangian bounds of a forward search. Each leaves half of the memory to the next."""
+    """The Lagrangian bounds of a forward search.
+
+    The shortest-path bound and the time-lag bound each leave half of the remaining memory to the
+    bounds that are chosen after them.
+    """
     problem, (n, m) = context.problem, context.problem.processing.shape
     jobs_differ, pairs_matter = _jobs_differ(context), problem.no_wait or len(problem.setup) > 0
     if pairs_matter and _time_lag_suffices(context):
@@ -130,7 +145,11 @@ def _relaxations(context: SearchContext) -> list[Pruner]:
 
 
 def _time_lag_suffices(context: SearchContext) -> bool:
-    """Whether it is exact in the times, quick to tune, and no shortest path would be quicker."""
+    """Whether the time-lag bound should be the only Lagrangian bound.
+
+    That is so if the bound works with exact processing times and is quick to tune, unless the
+    shortest-path bound would be quicker.
+    """
     is_makespan = set(context.instance.objective.to_dict()) == {"makespan"}
     return (
         context.space.has_product_form
@@ -141,20 +160,25 @@ def _time_lag_suffices(context: SearchContext) -> bool:
 
 
 def _shortest_path_pays(context: SearchContext) -> bool:
+    """Whether the shortest-path bound is valid, useful, and small enough to use."""
     n = context.instance.num_jobs
     affordable = n <= BOUND_CHOICE.most_jobs_paths and 8 * n**3 <= 0.7 * context.memory
     return affordable and _delays_cost(context) and ShortestPathBound.is_valid(context)
 
 
 def _delays_cost(context: SearchContext) -> bool:
-    """Whether the time between two jobs depends on both, and every unit of it costs."""
+    """Whether the time between two consecutive jobs depends on both, and always adds cost."""
     problem = context.problem
     costs = problem.makespan_weight > 0 or problem.completion_weight.min() > 0
     return bool(costs and (problem.no_wait or len(problem.setup)))
 
 
 def _jobs_differ(context: SearchContext) -> bool:
-    """Whether it matters when a job ends, and not only in which position."""
+    """Whether the time at which each job ends matters, and not only the job's position.
+
+    Releases, due dates and unequal weights have that effect, and so do deterioration and a law of
+    the work done. A bound then gains from having the time in its states.
+    """
     problem = context.problem
     return bool(
         context.instance.features & {"releases", "tardy_jobs", "deterioration", "experience"}
@@ -165,11 +189,13 @@ def _jobs_differ(context: SearchContext) -> bool:
 
 
 def _successors(context: SearchContext) -> list[Pruner]:
+    """The successor bound if it is valid and worth its cost here; otherwise an empty list."""
     affordable = 40 * context.instance.num_jobs**2 <= context.memory  # five matrices of delays
     return _if_valid(SuccessorBound, context) if affordable and _delays_cost(context) else []
 
 
 def _shortest_first(context: SearchContext) -> list[Pruner]:
+    """The shortest-first bound if it is valid and worth its cost here; otherwise an empty list."""
     problem, (n, m) = context.problem, context.problem.processing.shape
     pays = problem.makespan_weight or (m == 1 and problem.completion_weight.min())
     affordable = n * n * m <= BOUND_CHOICE.most_quadratic_steps
@@ -177,7 +203,11 @@ def _shortest_first(context: SearchContext) -> list[Pruner]:
 
 
 def _least_work(context: SearchContext) -> list[Pruner]:
-    """It is for lateness and skips, and for long lines that the sorted times cannot take."""
+    """The least-work bound if it is valid and worth its cost here; otherwise an empty list.
+
+    The bound pays where a maximum lateness counts or jobs skip machines, and on instances with many
+    jobs that the sorted-times bound does not support.
+    """
     instance, (n, m) = context.instance, context.problem.processing.shape
     is_long = n >= BOUND_CHOICE.least_jobs_sorted_times and not CORE.covers(instance)
     pays = is_long or instance.features & {"skips", *LATENESS}
@@ -186,6 +216,7 @@ def _least_work(context: SearchContext) -> list[Pruner]:
 
 
 def _for_releases(context: SearchContext) -> list[Pruner]:
+    """The active-schedule rule and the release-threshold bound, where releases make them pay."""
     if "releases" not in context.instance.features:
         return []
     pruners = _if_valid(ActiveScheduleRule, context)
@@ -197,6 +228,10 @@ def _for_releases(context: SearchContext) -> list[Pruner]:
 def _if_valid(
     kind: type[Pruner], context: SearchContext, activation_delay: int = 0
 ) -> list[Pruner]:
+    """A list of one new pruner of the class `kind`, or an empty list if it is not valid here.
+
+    The search starts to use the pruner after `activation_delay` steps.
+    """
     if not kind.is_valid(context):
         return []
     pruner = kind(context)

@@ -1,19 +1,25 @@
 """The layout of a node's row, and the techniques of the search that an instance allows.
 
 A node fixes a prefix of the sequence and, in a bidirectional search, a suffix too. The other jobs
-are free. All but its order and its bound sits in one row of 8-byte cells, so that testing it for
-dominance reads one stretch of memory:
+are *free*. Everything about a node except its job order and its bound sits in one row of 8-byte
+cells, so that a test for dominance reads one contiguous piece of memory:
 
-    NEXT         the next node in its hash bucket
-    MULTIPLIERS  where the shortest-path bound left its parent's multipliers
-    PREFIX_LEN   the length of its prefix, which is also its first open position
-    COST         the prefix's part of the objective. If the objective is only a maximum, the value
-                 that the prefix's deliveries and the suffix's releases force on it.
-    front        per machine, when the prefix ends
-    back         per machine, the tail of the suffix's first job (bidirectional search only); or one
-                 cell, the cost of the greatest lateness so far, unless jobs have deliveries
-    key          the prefix's set of jobs and the suffix's; with setups or no-wait, also the family
-                 of the prefix's last job and of the suffix's first; with skips, of each machine's
+    NEXT         the row of the next node in the same hash bucket
+    MULTIPLIERS  the row in which the shortest-path bound stored the parent's multipliers
+    PREFIX_LEN   the length of the prefix, which is also the first position still to fill
+    COST         the prefix's part of the objective. If the objective is only a maximum, the
+                 value that the prefix's deliveries and the suffix's releases force on it.
+    front        per machine, the time at which the prefix ends
+    back         in a bidirectional search, per machine, the time from the start of the suffix's
+                 first job to the end of the schedule. If `Layout.carries_lateness`, one cell
+                 with the cost of the greatest lateness so far. Otherwise absent.
+    key          what two nodes must share to be compared for dominance: the set of jobs in the
+                 prefix, and the set in the suffix. With setups or no-wait, also the families of
+                 the prefix's last job and of the suffix's first. With setups and skips, the
+                 family of the last job on each machine instead.
+
+A job's *delivery* is a time that is added to its completion. Deliveries turn a maximum lateness
+into a makespan; see `SearchSpace`.
 """
 
 import math
@@ -27,19 +33,25 @@ from learnsched.problem.optimality import least_objective
 
 NEXT, MULTIPLIERS, PREFIX_LEN, COST, FRONT = range(5)
 
-# In units of the total normal time. Rounding such a delivery stays far within the tolerance.
+# The longest delivery allowed, as a multiple of the total normal time. The rounding error of such a
+# delivery stays far within the tolerance for "optimal".
 _LONGEST_DELIVERY = 1e4
 
 
 def latest_deciding_due(instance: Instance) -> float:
-    """The latest due date, or if that is sooner, one past which none decides the lateness."""
+    """The date from which deliveries are measured: a job's delivery is this less its due date.
+
+    It is the latest due date, unless that lies so far off that a job due then could never have the
+    greatest lateness. In that case it is an earlier date past which no due date can matter, which
+    keeps the deliveries short.
+    """
     assert instance.due is not None
     weight = instance.objective.max_lateness + instance.objective.max_tardiness
     return float(min(instance.due.max(), horizon(instance) - least_objective(instance) / weight))
 
 
 def _has_short_deliveries(instance: Instance) -> bool:
-    """Whether a completion time keeps its digits when a delivery is added to it."""
+    """Whether the deliveries are short enough to add to a completion time without losing digits."""
     if instance.due is None or not instance.features & set(LATENESS):
         return True
     longest = latest_deciding_due(instance) - instance.due.min()
@@ -49,35 +61,36 @@ def _has_short_deliveries(instance: Instance) -> bool:
 _ONE_CRITERION = Requirement("one criterion", lambda i: len(i.objective.to_dict()) == 1)
 _SHORT_DELIVERIES = Requirement("due dates on the scale of the times", _has_short_deliveries)
 
-# The rules of `dominance`. They need the jobs still to come to cost the same after either of two
-# nodes with one key, but for a delay and for the greatest lateness so far.
+# The instances on which `dominance.same_jobs` may compare nodes. After either of two nodes with the
+# same key, the free jobs must cost the same, except for the effects of a delay and of the greatest
+# lateness so far.
 DOMINANCE_SUPPORT = GENERAL
-# The objective is a makespan, once each job is given a delivery time.
+# The instances whose objective becomes a makespan once each job is given a delivery time.
 LATENESS_AS_MAKESPAN = GENERAL.only_criteria(*LATENESS).requiring(_ONE_CRITERION, _SHORT_DELIVERIES)
-# A suffix can be timed before the jobs that precede it are known.
+# The instances in which a suffix can be timed before the order of the earlier jobs is known.
 BIDIRECTIONAL_SUPPORT = LATENESS_AS_MAKESPAN.plus("makespan").without(
     "no_wait", "skips", "deterioration"
 )
-# `branching.skip_idle` changes no timetable.
+# The instances in which `branching.skip_idle` changes no timetable.
 IDLE_SKIPPING_SUPPORT = GENERAL.without("setups", "no_wait", "skips")
 
 
 class Layout(NamedTuple):
-    """Where the parts of a row begin, and what the search may assume."""
+    """The columns at which the parts of a node's row begin, and what the search may assume."""
 
-    back: int
-    key: int
-    set_words: int  # the cells of one set of jobs, a bit each
-    width: int
-    bidirectional: bool
-    keys_end_jobs: bool  # whether the key holds the families next to the free jobs
-    keys_visitors: bool  # whether it holds instead each machine's last visitor's
+    back: int  # the first column of the back, which is also the end of the front
+    key: int  # the first column of the key, which runs to the end of the row
+    set_words: int  # the number of cells in one set of jobs, at one bit per job
+    width: int  # the number of cells in a row
+    bidirectional: bool  # whether nodes fix a suffix as well as a prefix
+    keys_end_jobs: bool  # whether the key holds the families of the jobs next to the free ones
+    keys_visitors: bool  # whether the key holds the family of the last job on each machine
     has_releases: bool
-    has_deliveries: bool
-    maximum_only: bool  # whether COST is a value that the objective reaches, and no part of a sum
-    carries_lateness: bool  # whether the cell `back` is the cost of the greatest lateness
-    skips_idle: bool
-    uses_dominance: bool
+    has_deliveries: bool  # whether a maximum lateness is restated as a makespan with deliveries
+    maximum_only: bool  # whether COST is a lower limit on a maximum, rather than a part of a sum
+    carries_lateness: bool  # whether the cell `back` holds the cost of the greatest lateness so far
+    skips_idle: bool  # whether `branching.skip_idle` is applied to each child's front
+    uses_dominance: bool  # whether nodes with the same key are compared
 
 
 def make_layout(instance: Instance, bidirectional: bool) -> Layout:
@@ -91,7 +104,7 @@ def make_layout(instance: Instance, bidirectional: bool) -> Layout:
     has_deliveries = LATENESS_AS_MAKESPAN.covers(instance)
     carries_lateness = bool(features & set(LATENESS)) and not has_deliveries
     key, set_words = FRONT + ends * m + carries_lateness, -(-n // 64)
-    # It gains next to nothing in a bidirectional search of a flow shop.
+    # Skipping idle time gains next to nothing in a bidirectional search of a flow shop.
     skipping_pays = (
         m == 1 or not bidirectional
     ) and n * n * m <= BOUND_CHOICE.most_idle_skipping_steps

@@ -1,4 +1,4 @@
-"""The nodes that a search keeps, under a cap on memory."""
+"""The store of all the nodes that one search keeps, under a cap on memory."""
 
 import numpy as np
 
@@ -11,14 +11,26 @@ _MOST_NODES = 2**30  # buckets hold rows as 32-bit integers
 
 
 class MemoryLimitError(Exception):
-    """The open nodes alone no longer fit under the cap."""
+    """Raised when the nodes that still await expansion do not fit under the cap on memory."""
 
 
 class NodePool:
-    """A `NodeTable` for each depth and shard. A shard is the keys that one thread owns.
+    """The nodes of one search, in a `NodeTable` for each depth and shard.
 
-    `held`, `peak` and `most_nodes` count the tables' rows. Once `is_short_of_memory`, a table that
-    fills up forgets its expanded nodes.
+    A node's *depth* is the number of jobs that it fixes. A *shard* is the share of the nodes that
+    one thread owns, chosen by the hash of their keys. A node is *open* if it awaits expansion and
+    its bound is below the cutoff. Expanded nodes are kept while there is room, since they can
+    dominate later ones.
+
+    Attributes
+    ----------
+    tables
+        The tables, as ``[depth][shard]``.
+    held, peak, most_nodes
+        The number of rows allocated in all tables: at present, at the highest so far, and at the
+        most that `memory` bytes allow.
+    is_short_of_memory
+        Whether the cap has come near. A table that then fills up drops its expanded nodes.
     """
 
     def __init__(self, layout: Layout, num_jobs: int, shards: int, memory: int) -> None:
@@ -30,7 +42,7 @@ class NodePool:
         self.is_short_of_memory = False
 
     def open_rows(self, depth: int, shard: int, cutoff: float, most: int) -> Ints:
-        """The rows of the `most` open nodes with the lowest bounds."""
+        """The rows of one table's open nodes; if there are more than `most`, the lowest bounds."""
         bounds = bounds_of(self.tables[depth][shard])
         (rows,) = (bounds < cutoff).nonzero()
         if len(rows) > most:
@@ -38,12 +50,16 @@ class NodePool:
         return rows
 
     def least_bound(self, depth: int) -> float:
-        """The lowest bound of an open node at `depth`; infinite if there is none."""
+        """The lowest bound of an unexpanded node at `depth`; infinite if there is none."""
         filled = [table for table in self.tables[depth] if table.size[0]]
         return min((float(bounds_of(table).min()) for table in filled), default=np.inf)
 
     def reserve(self, depth: int, shard: int, count: int, cutoff: float) -> NodeTable:
-        """The table, with room for `count` more nodes and a row to work in."""
+        """The table of `depth` and `shard`, with room for `count` more nodes and a spare row.
+
+        The table grows if it must. Near the cap on memory, it first drops its expanded nodes and
+        those above `cutoff`. Raises `MemoryLimitError` if the rest still does not fit.
+        """
         table = self.tables[depth][shard]
         capacity, needed = len(table.nodes.bound), int(table.size[0]) + count + 1
         if needed <= capacity:
@@ -71,6 +87,7 @@ class NodePool:
         self.tables[depth] = [self._empty] * len(self.tables[depth])
 
     def _resize(self, depth: int, shard: int, capacity: int, most_bound: float) -> NodeTable:
+        """Replace a table by one of `capacity` rows, with its nodes bounded up to `most_bound`."""
         old, new = self.tables[depth][shard], make_table(self._layout, self._num_jobs, capacity)
         copy_nodes(self._layout, old, new, most_bound)
         self.peak = max(self.peak, self.held + capacity)

@@ -1,4 +1,8 @@
-"""The nodes of one depth, open and expanded, hashed by key so that dominance can be tested."""
+"""A hash table for the nodes of one depth, in which each new node is tested for dominance.
+
+Nodes are hashed by their *key*: the sets of jobs that they fix, and whatever else two nodes must
+share to be comparable (see `layout`). Expanded nodes stay in the table, to dominate later ones.
+"""
 
 from typing import NamedTuple
 
@@ -14,18 +18,18 @@ from learnsched.problem.arrays import Floats, Ints
 
 
 class NodeTable(NamedTuple):
-    """A hash table of nodes, in the first ``size[0]`` rows, chained by their cell NEXT.
+    """A hash table of nodes with chained buckets.
 
-    An expanded or dominated node has an infinite bound.
+    A node that has been expanded or dominated has an infinite bound.
     """
 
     nodes: Nodes
-    buckets: NDArray[np.int32]
-    size: Ints
+    buckets: NDArray[np.int32]  # the first row of each chain, or NONE; a row's cell NEXT goes on
+    size: Ints  # one entry, so that kernels can change it: the number of rows in use
 
 
 def node_bytes(layout: Layout, num_jobs: int) -> int:
-    """The memory that a node takes: a row, an order, a bound and up to two buckets."""
+    """The bytes that one node takes: its row, its job order, its bound and up to two buckets."""
     return 8 * layout.width + num_jobs * np.dtype(order_type(num_jobs)).itemsize + 16
 
 
@@ -44,7 +48,7 @@ def bounds_of(table: NodeTable) -> Floats:
 
 @inline
 def key_hash(layout: Layout, words: Ints) -> int:
-    """A hash of 48 bits of a row's key."""
+    """A 48-bit hash of the key in the row `words`."""
     mixed = 0
     for column in range(layout.key, layout.width):
         mixed = (mixed ^ words[column]) * 0x2545F4914F6CDD1D
@@ -54,9 +58,13 @@ def key_hash(layout: Layout, words: Ints) -> int:
 
 @inline
 def insert_node(layout: Layout, table: NodeTable, hashed: int, bound: float, slopes: Slopes) -> int:
-    """Enter the node that is written in the table's first unused row, unless it is dominated.
+    """Insert the node that is written in the table's first unused row, unless it is dominated.
 
-    Nodes that it dominates are dropped. Returns its row, which may be one of theirs, or NONE.
+    `hashed` is the new node's `key_hash`, and `bound` its lower bound. Stored nodes that the new
+    node dominates are dropped, and it takes over the row of one of them.
+
+    Returns the new node's row, in which the caller must still write the job order; or NONE if a
+    stored node dominates the new one.
     """
     values, words, bounds = table.nodes.values, table.nodes.words, table.nodes.bound
     new, bucket = table.size[0], hashed & (len(table.buckets) - 1)
@@ -90,7 +98,10 @@ def insert_node(layout: Layout, table: NodeTable, hashed: int, bound: float, slo
 
 @kernel
 def copy_nodes(layout: Layout, source: NodeTable, target: NodeTable, most_bound: float) -> None:
-    """Make `target`, which may be `source`, hold the nodes whose bound is at most `most_bound`."""
+    """Refill `target` with the nodes of `source` whose bound is at most `most_bound`.
+
+    The two may be the same table, which is then compacted.
+    """
     old, new, size = source.nodes, target.nodes, 0
     for bucket in range(len(target.buckets)):
         target.buckets[bucket] = NONE

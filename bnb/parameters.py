@@ -1,27 +1,30 @@
-"""The tuning of `bnb`.
+"""The tuning constants of the search. Those of the bounds are in `bounds.parameters`.
 
-No value here can make a bound or a proof wrong: each trades one cost against another. All were set
-by hand, and the benchmark's parts `proofs` and `sizes` show what a change does. Work is counted in
-steps of a few nanoseconds, so that a search does not depend on the clock.
+No value here can make a bound or a proof wrong: each trades one cost against another. No automatic
+tuner chose the values, and the benchmark's parts `proofs` and `sizes` show what a change does. Work
+is counted in *steps* of a few nanoseconds, so that a search does not depend on the clock.
 """
 
 from typing import NamedTuple
 
 
 class MemoryParameters(NamedTuple):
-    """How the memory cap is divided.
+    """How the cap on memory is divided.
 
     Attributes
     ----------
     nodes_share, bounds_share
-        Of the working memory. What remains is for the working copies of a batch.
+        The shares of the working memory for the stored nodes and for the bounds' tables. What
+        remains is for the working copies of a batch.
     keep_expanded_share
-        Up to this share of the nodes' memory, expanded nodes are kept to dominate later ones. The
-        rest must hold the depth-first search that follows.
+        Until this share of the nodes' memory is used, expanded nodes are kept to dominate later
+        ones. The rest of that memory must hold the depth-first search that follows.
     least_capacity
-        Rows of a new table. More spare early copies, and waste memory at each depth.
+        The least number of rows in a new hash table. A larger one saves copying while the table is
+        small, and wastes memory at each depth.
     most_depth_first_bytes
-        If one path from the root, with the siblings on it, needs more, `auto` only bounds the root.
+        The limit on the memory for one path from the root to a leaf, with the siblings of its
+        nodes. If such a path needs more, `auto` only bounds the root and does not search.
     """
 
     nodes_share: float = 0.8
@@ -34,29 +37,40 @@ class MemoryParameters(NamedTuple):
 class SearchParameters(NamedTuple):
     """The order of the search, and the size of its batches.
 
+    A *sweep* goes down the depths of the tree once, and expands the best open nodes of each.
+
     Attributes
     ----------
     first_width, widening
-        The nodes that the first sweep expands at each depth, and the factor for each next one.
-        Narrow sweeps find schedules early. Wide ones expand fewer nodes that are dominated later.
+        The number of nodes that the first sweep expands at each depth, and the factor by which each
+        later sweep is wider. Narrow sweeps find schedules early. Wide ones expand fewer nodes that
+        turn out to be dominated.
     costly_first_width
-        The first width under a bound that is costly per node. Chosen on the family `nowait`.
+        The width of the first sweep when a bound is costly per node. It was chosen on the
+        generator's family `nowait`.
     sample_size, least_batch_to_sample
-        The nodes for which a bound is retuned, from a batch of at least so many. A larger sample
-        is more typical, and slower to tune for.
+        The number of nodes for which the bounds retune their multipliers, and the least size of a
+        batch from which such a sample is drawn. A larger sample is more typical, and slower to tune
+        for.
     retuning_pause
-        After retuning, the search runs at least this share of all its steps so far.
+        After retuning, the search runs for at least this share of all its steps so far before it
+        retunes again.
     steps_per_batch
-        The work between two looks at the time limit. Less costs more calls from Python.
+        The work to aim for in one batch, which is the work between two looks at the time limit.
+        Smaller batches cost more calls from Python.
     steps_per_call, steps_per_child
-        Estimates of what a batch costs in Python, and a child in the hash table.
+        Estimates of the work that Python does for one batch, and of the work of inserting one child
+        into a hash table.
     least_parallel_rows, least_parallel_children
-        Below these, handing the work to threads takes longer than the work.
+        The width of a sweep above which threads pick its nodes, and the number of children above
+        which threads store them. For less, handing the work over takes longer than doing it.
     first_search_lead, first_search_handicap
-        Of two searches, the first wins at once or not at all. So it runs alone for so many steps,
-        and then gets one step for every so many of the second's.
+        How two searches share the work. The first search tends to finish at once or not at all. So
+        it runs alone for `first_search_lead` steps, and then gets one step for every
+        `first_search_handicap` steps of the second search.
     steps_per_report
-        The least work between two updates of the lower bound, each of which reads all open nodes.
+        The least work between two updates of the run's lower bound. Each update reads all open
+        nodes.
     """
 
     first_width: int = 32
@@ -81,14 +95,17 @@ class HeuristicParameters(NamedTuple):
     Attributes
     ----------
     start_share
-        Of the time limit, at most, for the first sequence.
+        The greatest share of the time limit that building the first sequence may take.
     first_steps_factor, most_first_steps
-        Before the search, iterated greedy takes ``first_steps_factor * n**3 * m`` steps, capped.
+        Before the search, iterated greedy takes ``first_steps_factor * n**3 * m`` steps for n jobs
+        on m machines, but no more than `most_first_steps`.
     share, root_factor
-        During the search it takes this share of the search's steps s, but at most
-        ``root_factor * sqrt(s)``: the longer the search, the likelier that the schedule is optimal.
+        When the search has taken s steps, iterated greedy is owed ``share * s`` steps, but at most
+        ``root_factor * sqrt(s)``: the longer the search, the likelier it is that the best schedule
+        is already optimal.
     least_steps
-        Of one turn, to outweigh the cost of starting it.
+        The fewest steps for which iterated greedy is resumed, so that its work outweighs the cost
+        of starting it.
     """
 
     start_share: float = 0.7
@@ -105,11 +122,13 @@ class SmallInstanceParameters(NamedTuple):
     Attributes
     ----------
     most_jobs
-        Up to here the search soon finds the optimum without a heuristic.
+        Up to this many jobs, the search starts without the heuristics, since it soon finds the
+        optimum by itself.
     most_jobs_without_bounds
-        Up to here, under a sum of times, it soon ends without a bound too.
+        Up to this many jobs, a search for total completion time or total tardiness starts without
+        any bound, since dominance alone soon ends it.
     delay
-        The steps after which the heuristics, and the bounds that compile slowly, join after all.
+        The number of steps after which the postponed heuristics and bounds are used after all.
     """
 
     most_jobs: int = 14

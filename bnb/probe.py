@@ -1,4 +1,4 @@
-"""Our bounds at one chosen node, outside a search."""
+"""Computing the search's lower bounds at one chosen node, without running a search."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,11 @@ from learnsched.problem.optimality import least_objective
 
 
 def bound_at(instance: Instance, prefix: Sequence[int]) -> float:
-    """The best bound for `prefix` of those that a search uses from its start."""
+    """A lower bound on the objective of every sequence that starts with `prefix`.
+
+    It is the best of the bounds that the instance's first search uses from its start. Bounds with
+    an activation delay are left out.
+    """
     prefix, least = as_prefix(instance, prefix, "prefix"), least_objective(instance)
     rest = [job for job in range(instance.num_jobs) if job not in prefix]
     one_completion = evaluate(instance, precedence_of(instance).repaired(prefix + rest)).objective

@@ -1,4 +1,4 @@
-"""What the search asks of anything that prunes its tree: a lower bound, or a dominance rule."""
+"""The interface between the search and what prunes its tree: lower bounds and dominance rules."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ class SearchContext:
 
     space: SearchSpace
     threads: int
-    memory: int  # bytes
+    memory: int  # the bytes that a bound may use for its tables
 
     @property
     def instance(self) -> Instance:
@@ -38,7 +38,11 @@ class SearchContext:
 
     @cached_property
     def problem(self) -> ProblemArrays:
-        """The search's arrays, with enough grace that rounding in a bound makes no job tardy."""
+        """The search's `ProblemArrays`, as the bounds should read them.
+
+        If tardy jobs are counted, each job's last on-time moment is put slightly later, so that a
+        rounding error in a bound cannot make a punctual job tardy.
+        """
         problem = self.space.problem
         if len(problem.tardy_weight) == 0:
             return problem
@@ -48,7 +52,7 @@ class SearchContext:
 
     @cached_property
     def least_factors(self) -> LeastFactors:
-        """The least factors that the instance's law can give, which bounds use in its place."""
+        """The table of the least factors that the learning law can give, for bounds to use."""
         return make_least_factors(self.instance)
 
 

@@ -1,7 +1,12 @@
-"""Cyclic best-first search: sweep down the depths, expanding the best nodes of each, ever more.
+"""Cyclic best-first search: the order in which the nodes of one tree are expanded.
 
-Early sweeps find good schedules, late ones raise the bound, and no node is expanded twice. When
-memory runs short the search turns depth-first, which needs little.
+A *sweep* goes down the depths of the tree, and at each depth expands the open nodes with the lowest
+bounds. A node is *open* if it awaits expansion and its bound is below the cutoff. Each sweep is
+wider than the one before. Early sweeps find good schedules, late ones raise the lower bound, and no
+node is expanded twice. When memory runs short the search turns depth-first, which needs little.
+
+Work is counted in *steps* of a few nanoseconds. The private generators here yield the steps that
+they have taken since they last yielded.
 """
 
 import math
@@ -23,16 +28,16 @@ from learnsched.runtime.threads import ThreadPool
 
 
 class BestFirstSearch:
-    """One branch-and-bound tree. A node's depth is the number of jobs that it fixes.
+    """The search of one branch-and-bound tree. A node's depth is the number of jobs it fixes.
 
     Attributes
     ----------
     nodes, steps
-        The nodes expanded, and the work done.
+        The number of nodes expanded so far, and the steps of work done.
     most_nodes
-        No batch takes `nodes` past this.
+        A limit on `nodes`. Batches are cut short so as not to pass it.
     pool
-        The nodes that are kept, in at most `memory` bytes.
+        The stored nodes, which take at most `memory` bytes.
     """
 
     def __init__(
@@ -49,7 +54,7 @@ class BestFirstSearch:
             pruner.incumbent = incumbent
         self._n = n = context.instance.num_jobs
         assert incumbent.run.best is not None
-        self._root = space.root(incumbent.run.best.sequence)  # a bound may start from it
+        self._root = space.root(incumbent.run.best.sequence)  # a bound may tune from this order
         self._next_retune = 0
         self._root_is_open = True
         self._active: list[Pruner] = []
@@ -64,13 +69,16 @@ class BestFirstSearch:
         return float(self._root.nodes.bound[0])
 
     def lower_bound(self) -> float:
-        """A bound on the schedules below the cutoff: the least of any open node. It reads all."""
+        """The least bound of any open node, which holds for every schedule below the cutoff.
+
+        Finding it reads all stored nodes.
+        """
         if self._root_is_open:
             return self.root_bound
         return max(self.root_bound, min(map(self.pool.least_bound, range(1, self._n + 1))))
 
     def slices(self) -> Iterator[None]:
-        """Search, pausing every few tens of milliseconds. It ends when the proof is complete."""
+        """Run the search, yielding every few tens of milliseconds, until the proof is complete."""
         for steps in self._work():
             self.steps += steps
             yield
@@ -78,6 +86,7 @@ class BestFirstSearch:
                 return
 
     def _work(self) -> Iterator[int]:
+        """Expand the root, and then run ever wider sweeps until no node is open."""
         yield from self._activate_pruners()
         self.nodes = 1
         yield 0
@@ -94,7 +103,8 @@ class BestFirstSearch:
         """Tune each bound or rule whose activation delay has passed, and use it from now on."""
         for pruner in self._pruners if len(self._active) < len(self._pruners) else ():
             if pruner.activation_delay <= self.steps and pruner not in self._active:
-                # It shares the root's own bound, which a late arrival may still raise.
+                # The copy shares the root's array of bounds, so a bound that is activated after the
+                # root was expanded can still raise the root's bound.
                 copy = self._space.batch(self._root.nodes, self._n)
                 root = self._root if self._root_is_open else copy
                 yield from pruner.tune(root, self._incumbent.cutoff)
@@ -109,7 +119,7 @@ class BestFirstSearch:
                     return
 
     def _depth_first(self) -> Iterator[int]:
-        """Finish everything, always at the deepest open node."""
+        """Expand all remaining open nodes, always taking a batch from the deepest level first."""
         stack = [(depth, self._batches(depth, UNLIMITED)) for depth in range(1, self._n)]
         while stack:
             depth, batches = stack[-1]
@@ -122,7 +132,7 @@ class BestFirstSearch:
                 stack.append((depth + 1, self._batches(depth + 1, UNLIMITED)))
 
     def _process(self, depth: int, rows: list[Ints]) -> Iterator[int]:
-        """Expand a batch, after any tuning that is due."""
+        """Expand the nodes in `rows`, after activating or retuning any pruner that is due."""
         yield from self._activate_pruners()
         if self.steps >= self._next_retune and len(rows[0]) >= SEARCH.least_batch_to_sample:
             chosen, before = rows[0][:: max(1, len(rows[0]) // SEARCH.sample_size)], self.steps
@@ -130,14 +140,18 @@ class BestFirstSearch:
             sample = self._space.batch(nodes, self._n - depth)
             for pruner in self._active:
                 yield from pruner.retune(sample, self._incumbent.cutoff)
-            # Retuning gets half the time at first, and ever less.
+            # Retuning gets at most half of the work at first, and a smaller share as the search
+            # goes on.
             self._next_retune = self.steps + max(
                 self.steps - before, int(self.steps * SEARCH.retuning_pause)
             )
         yield self._expand(depth, rows)
 
     def _batches(self, depth: int, width: int) -> Iterator[list[Ints]]:
-        """The best open nodes of a depth, as rows of each thread's table."""
+        """The `width` best open nodes of each thread's table at `depth`, cut into batches.
+
+        A batch is a list with one array of rows for each thread.
+        """
         cutoff = self._incumbent.cutoff
         rows = self._threads.run_each(
             lambda t: self.pool.open_rows(depth, t, cutoff, width),
@@ -172,7 +186,8 @@ class BestFirstSearch:
         steps += (SEARCH.steps_per_child + free) * (count + children)
         steps += self._space.steps_per_node(free) * count
         by_time = SEARCH.steps_per_batch * count / steps
-        # A depth-first search holds a batch's children at every depth; a node, a bound per child.
+        # Memory limits the next batch in two ways. A depth-first search holds the children of one
+        # batch at every depth, and a batch holds a bound for each child of each of its nodes.
         room = self.pool.most_nodes / (8 * self._threads.size)
         by_memory = room / max(self._n * children / count, free)
         self._batch_size[depth] = math.ceil(min(by_time, by_memory, 1 + 100 * count))
@@ -194,6 +209,7 @@ class BestFirstSearch:
             self._offer_sequences()
 
     def _offer_sequences(self) -> None:
+        """Offer the run each complete sequence that is below the cutoff, the lowest bound first."""
         for table in self.pool.tables[self._n]:
             bounds = bounds_of(table)
             for row in np.argsort(bounds):
@@ -204,7 +220,10 @@ class BestFirstSearch:
         self.pool.release(self._n)
 
     def _release_finished_depths(self) -> bool:
-        """Free the depths that no open node is at or above. Returns whether any node is open."""
+        """Free the tables of all depths before the first that has an open node.
+
+        Returns whether any node is open.
+        """
         for depth in range(1, self._n):
             if self.pool.least_bound(depth) < self._incumbent.cutoff:
                 return True

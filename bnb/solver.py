@@ -1,4 +1,4 @@
-"""The method `bnb`: the searches and iterated greedy, taking turns."""
+"""The method `bnb`, which runs one or two searches and iterated greedy alternately."""
 
 import math
 from collections.abc import Callable
@@ -58,8 +58,12 @@ def _start(run: Run) -> None:
 
 
 def _delay_pruners(instance: Instance, pruners: list[Pruner], delay: int) -> None:
-    """Let each bound or rule wait that is not needed, or compiles slowly and follows another."""
-    # Under a sum of times, comparing nodes with the same jobs is enough for the fewest jobs.
+    """Postpone until step `delay` the pruners that a small instance can probably do without.
+
+    On the smallest instances of total completion time or tardiness, all pruners wait. Otherwise a
+    pruner waits if it is slow to compile and an earlier one in the list starts sooner.
+    """
+    # With so few jobs, dominance between nodes with the same jobs ends such a search by itself.
     needs_none = instance.num_jobs <= SMALL_INSTANCE.most_jobs_without_bounds and bool(
         instance.objective.total_completion or instance.objective.total_tardiness
     )
@@ -70,9 +74,18 @@ def _delay_pruners(instance: Instance, pruners: list[Pruner], delay: int) -> Non
 
 
 class Solver:
-    """One or two searches and an iterated greedy for each thread, which share the best schedule.
+    """One or two searches, and an iterated greedy per thread, all sharing the best schedule.
 
-    With `may_delay`, a small instance must earn what is slow to compile.
+    Only schedules with an objective below `ceiling` are looked for. With `may_delay`, a small
+    instance starts without the heuristics and the bounds that are slow to compile, and gets them
+    only if its search lasts.
+
+    Attributes
+    ----------
+    depth_first_bytes
+        About the memory for one path from the root to a leaf, with the siblings of its nodes.
+    at_node_limit
+        Whether `search` has expanded as many nodes as it was allowed.
     """
 
     def __init__(
@@ -93,7 +106,7 @@ class Solver:
         self.incumbent = Incumbent(run, chosen[0].context.space, ceiling)
         self._offset = chosen[0].context.space.offset
         self._first_bound = (run.lower_bound or 0.0) - self._offset
-        self.incumbent.prove(self._first_bound)  # rounds it up, if objectives are whole
+        self.incumbent.prove(self._first_bound)  # rounded up if all objectives are whole
         each = int(MEMORY.nodes_share * memory / len(chosen))
         self.searches = [BestFirstSearch(c, self.incumbent, threads, each) for c in chosen]
         self.depth_first_bytes = n * n // 2 * node_bytes(chosen[0].context.layout, n)
@@ -102,10 +115,12 @@ class Solver:
 
     @property
     def nodes(self) -> int:
+        """The number of nodes that all the searches have expanded."""
         return sum(search.nodes for search in self.searches)
 
     @property
     def steps(self) -> int:
+        """The work that all the searches have done, in steps of a few nanoseconds."""
         return sum(search.steps for search in self.searches)
 
     def improve_a_little(self) -> None:
@@ -118,7 +133,12 @@ class Solver:
             self.threads.run_each(lambda thread: self.greedy[thread].work_steps(each))
 
     def search(self, node_limit: int, improve: Callable[[], None]) -> None:
-        """Take turns until a search is complete or a limit is reached."""
+        """Run the searches alternately until one of them is complete or a limit is reached.
+
+        `improve` is called after each slice of search, to give the heuristics their share of the
+        work. A search that runs out of memory is given up, and the last one to do so raises
+        `MemoryLimitError`.
+        """
         turns = {search: search.slices() for search in self.searches}
         next_report = 0.0
         try:
@@ -148,12 +168,13 @@ class Solver:
             self._report()
 
     def _priority(self, search: BestFirstSearch) -> float:
-        """The search with the lowest priority value has the next turn."""
+        """The weighted work that `search` has done. The search with the least runs next."""
         if search is self.searches[0]:
             return SEARCH.first_search_handicap * (search.steps - SEARCH.first_search_lead)
         return search.steps
 
     def _report(self) -> None:
+        """Pass the searches' best lower bound and their statistics on to the run."""
         self.incumbent.prove(max(search.lower_bound() for search in self.searches))
         root_bound = max(self._first_bound, *(search.root_bound for search in self.searches))
         self.run.stats.update(

@@ -1,4 +1,4 @@
-"""The space that a search runs through: its objective, its root, and a node's children."""
+"""The search space of an instance: its objective, its root node, and the children of a node."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,14 +49,16 @@ class SearchSpace:
     Attributes
     ----------
     problem, offset
-        The search's own objective is that of `problem`, and is never negative. The instance's is
-        that plus `offset`. Within `LATENESS_AS_MAKESPAN`, lateness is restated as a makespan in
-        which each job is followed by a delivery time: the latest due date less its own.
+        The *search's own objective* is the objective of the arrays `problem`, and is never
+        negative. Adding `offset` to it gives the instance's objective. Within
+        `LATENESS_AS_MAKESPAN`, a maximum lateness is restated as a makespan in which each job's
+        completion is followed by a *delivery* time: the latest due date less the job's own. For
+        example, the due dates 10 and 25 become the deliveries 15 and 0, and the offset is -25.
     layout
-        Of a node's row.
+        The layout of a node's row.
     delay_growth
-        The most by which a delay's cost is multiplied over 0, 1, ..., n jobs: by deterioration, and
-        without limit if tardy jobs count.
+        Entry i is the most by which the cost of a delay can be multiplied over the next i jobs, for
+        i from 0 to n. It exceeds 1 under deterioration, and is infinite if tardy jobs are counted.
     """
 
     def __init__(self, instance: Instance, bidirectional: bool, threads: int = 1) -> None:
@@ -74,11 +76,14 @@ class SearchSpace:
 
     @property
     def has_product_form(self) -> bool:
-        """Whether `kernels.timing` can time its jobs. If not, batches hold the times."""
+        """Whether each duration is a normal time multiplied by the factor of its position.
+
+        `kernels.timing` can then time a job. Otherwise each batch holds its children's times.
+        """
         return PRODUCT_FORM.covers(self.instance)
 
     def root(self, order: list[int] | None = None) -> Batch:
-        """The node in which every job is free, and stands in `order`."""
+        """A batch of the one node in which every job is free, with the jobs listed in `order`."""
         n, layout = self.instance.num_jobs, self.layout
         values = np.zeros((1, layout.width))
         values[0, FRONT : layout.back] = self.problem.available
@@ -88,7 +93,11 @@ class SearchSpace:
         return self.batch(make_nodes(values, jobs, np.zeros(1)), n)
 
     def batch(self, nodes: Nodes, free: int, thread: int = 0) -> Batch:
-        """A batch of `nodes`. Its children have the bound 0, or infinity if they break a rule."""
+        """A batch of `nodes`, each of which has `free` free jobs.
+
+        Every child starts with the bound 0, or with infinity if it would break `precedence` or
+        `first`. `thread` selects the scratch space, so that threads can call this side by side.
+        """
         m = len(self.problem.available)
         shape = len(nodes.bound), 1 + self.layout.bidirectional, free
         batch = Batch(
@@ -111,7 +120,7 @@ class SearchSpace:
         expand(self.problem, self.layout, self._visits, batch, table, shard, shards, scratch)
 
     def steps_per_node(self, free: int) -> int:
-        """The work that `batch` does for a node."""
+        """The steps of work that the method `batch` does for a node with `free` free jobs."""
         steps = free * free // 4 if len(self._before) else 0
         if self._laws:
             factors = free * (self._laws[0].depends_on_job + self.layout.bidirectional) + 1
@@ -120,6 +129,7 @@ class SearchSpace:
 
 
 def _as_makespan(instance: Instance, problem: ProblemArrays) -> tuple[ProblemArrays, float]:
+    """Restate a maximum lateness as a makespan with deliveries. Returns the arrays and offset."""
     weight = problem.max_lateness_weight + problem.max_tardiness_weight
     latest = latest_deciding_due(instance)
     restated = problem._replace(
@@ -133,7 +143,11 @@ def _as_makespan(instance: Instance, problem: ProblemArrays) -> tuple[ProblemArr
 
 @kernel
 def _forbid_children(before: NDArray[np.bool_], batch: Batch) -> None:
-    """A job may go next only if no free job must precede it, and last only if none must follow."""
+    """Give an infinite bound to each child that would break a rule on the order of the jobs.
+
+    ``before[i, j]`` says that job i must precede job j. A job may come next only if no free job
+    must precede it, and may be the last free job only if no free job must follow it.
+    """
     for node in range(len(batch.nodes.bound)):
         prefix_len, children = batch.nodes.words[node, PREFIX_LEN], batch.child_bound[node]
         jobs = batch.nodes.order[node, prefix_len : prefix_len + batch.free]
@@ -155,7 +169,13 @@ def _time_children(
     jobs: Ints,
     lasts: Floats,
 ) -> None:
-    """Fill `batch.child_times`. The histories are the front's children's, then the back's."""
+    """Fill `batch.child_times`, for an instance whose times need `kernels.histories`.
+
+    A *history* sums up the jobs that precede a job, as far as the learning law needs them. The last
+    three arguments are scratch space. `histories` holds first those of the children at the front,
+    which share one unless the law depends on the job, and then those of the children at the back.
+    `jobs` holds the job of each history, and `lasts` the last family on each machine.
+    """
     free, m = batch.free, histories.shape[2]
     at_front = free if law.depends_on_job else 1
     history, last, scratch = histories[-1], lasts[0], lasts[1]

@@ -1,12 +1,22 @@
 """The active-schedule rule: on one machine, never wait for a job while another could be done.
 
-Rule. Job j is not placed next if some free job i has ``max(front, release[i]) + duration(i) <
-release[j]``. Moving i into the wait delays nothing: the jobs that it passes each move one position
-on, which does not lengthen them.
+Idea. If the machine would stand idle for a job's release long enough to process another job, that
+other job can be moved into the idle time. The move delays no job, so the sequences that wait need
+not be searched.
 
-Assumes one machine, a maximum, no setups, no rules on the order, and factors that never rise.
+Rule. A node has fixed the first jobs of the sequence, its prefix, and the jobs that it has not
+fixed are *free*. Job j is not placed next if some free job i has
 
-Source. Property 2 of lee2010.
+    max(front, release[i]) + duration[i] < release[j],
+
+where `front` is the time at which the prefix ends, and duration[i] is i's processing time in the
+next position. Each job that i overtakes moves one position later. Its learning factor there is no
+greater, so it takes no longer.
+
+Assumptions. One machine; a makespan, maximum lateness or maximum tardiness; no setups; no rules on
+the order of the jobs; and factors that depend on the position alone and never rise with it.
+
+Source. Property 2 of the paper lee2010 (see docs/papers.md).
 """
 
 import numpy as np
@@ -35,6 +45,7 @@ class ActiveScheduleRule(DominanceRule):
 
 @kernel
 def _drop_waiting_children(problem: ProblemArrays, batch: Batch) -> None:
+    """Drop each child whose job is released only after some free job could have ended."""
     for node in range(len(batch.nodes.bound)):
         prefix_len, now = batch.nodes.words[node, PREFIX_LEN], batch.nodes.values[node, FRONT]
         jobs, soonest = batch.nodes.order[node, prefix_len : prefix_len + batch.free], np.inf

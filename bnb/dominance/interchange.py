@@ -1,18 +1,32 @@
 """The interchange rule: on one machine, a job does not go next if a shorter one should.
 
-Rule. Let all free jobs be released, and let i be no longer than j. As the next job, i would end at
-a, and j at b >= a. Take a sequence in which j is next and i ends later, at x, and exchange the two.
-The shorter job gets the larger factor, so no position ends later, and j ends by x. With g for a
-job's cost, the exchange loses nothing if
+Idea. Exchanging the next job with a shorter one from later in the sequence makes no position end
+later. If the shorter job gains at least as much from the exchange as the longer one can lose, the
+sequences with the longer job next need not be searched.
+
+Rule. A node has fixed the first jobs of the sequence, its prefix, and the jobs that it has not
+fixed are *free*. The rule applies once all free jobs are released. Let
+
+    i, j     be free jobs, with i no longer than j;
+    a, b     the times at which i and j would end as the next job, so that a <= b;
+    g[i](t)  the cost of job i if it ends at time t.
+
+Take a sequence in which j is next and i ends later, at time x, and exchange the two. The shorter
+job gets the larger learning factor, so no position ends later, and j ends by x. The exchange loses
+nothing if
 
     g[i](x) - g[i](a) >= g[j](x) - g[j](b)
 
-for every x that is possible: from b to the latest end of the free jobs, and only while the
-tardiness of i stays below the cutoff. Then j is not placed next. Jobs of one length are ranked, so
-a chain of exchanges ends at a child that is kept. The prefix stays as it is: every node keeps a
-best completion, whichever of two equal nodes dominance has dropped.
+for every possible x. Those run from b to the latest end of the free jobs, but only as far as the
+tardiness of i alone keeps the node below the cutoff, the value that a schedule must beat. If the
+inequality holds, j is not placed next.
 
-Assumes one machine, no setups, no rules on the order, no lateness, and factors that never rise.
+Jobs of equal length are ranked in a fixed order, so a chain of exchanges ends at a child that is
+kept. The rule never changes the prefix. Every node therefore keeps one of its best completions,
+whichever of two equally good nodes `same_jobs` has dropped.
+
+Assumptions. One machine; no setups; no rules on the order of the jobs; no maximum lateness or
+maximum tardiness; and factors that depend on the position alone and never rise with it.
 
 Source. The first theorem of Emmons (1969), with weights as in Rinnooy Kan, Lageweg and Lenstra
 (1975). The factors and the use of the cutoff are ours.
@@ -58,6 +72,11 @@ def _drop_children(
     place_of: Ints,
     kept: Ints,
 ) -> int:
+    """Apply the interchange rule to each node of `batch`. Returns the steps taken.
+
+    The free jobs are tried in the order `shortest_first`, and each is compared with the shorter
+    jobs that were kept. `place_of` and `kept` are scratch space.
+    """
     nodes, n, steps = batch.nodes, len(shortest_first), 0
     prefix_len = n - batch.free
     for node in range(len(nodes.bound)):
@@ -96,7 +115,12 @@ def _drop_children(
 def _goes_first(
     problem: ProblemArrays, i: int, a: float, j: int, b: float, latest: float, budget: float
 ) -> bool:
-    """The rule's inequality: apart for the jump to being tardy, and for the rest of the cost."""
+    """Whether the rule's inequality holds, so that job i should go next rather than job j.
+
+    As the next job, i would end at `a` and j at `b`. No free job ends after `latest`, and `budget`
+    is the cost that would take the node to the cutoff. The fixed charge for being tardy is tested
+    separately from the rest of the cost.
+    """
     due_i, due_j = problem.due[i], problem.due[j]
     weight_i, weight_j = problem.tardiness_weight[i], problem.tardiness_weight[j]
     if weight_i * (latest - due_i) > budget > 0:
@@ -106,7 +130,8 @@ def _goes_first(
         saved = problem.tardy_weight[i] if a <= limit_i <= limit_j else 0.0
         if b <= limit_j < latest and saved < problem.tardy_weight[j]:
             return False
-    # The difference of the two sides is piecewise linear, and bends upward only where i is due.
+    # The gain less the loss is piecewise linear in x, and bends upward only at i's due date. It is
+    # not negative at b, so only that date and `latest` need testing.
     for x in (latest, min(max(due_i, b), latest)):
         gain = problem.completion_weight[i] * (x - a) + weight_i * (max(x, due_i) - max(a, due_i))
         loss = problem.completion_weight[j] * (x - b) + weight_j * (max(x, due_j) - max(b, due_j))

@@ -1,10 +1,34 @@
-"""Dominance: when a node need not be searched, because another with the same key is no worse.
+"""Dominance between two nodes that have fixed the same jobs, in different orders.
 
-A factor depends on the set of jobs before it, so both nodes face the same factors, and any
-order of the free jobs completes both. It is enough to compare how they enter that order.
+Idea. A job's learning factor depends on the set of jobs before it and not on their order, so any
+order of the remaining jobs completes both nodes, with the same factors. One node can therefore be
+dropped if the other's cost so far, plus the most that its later machines can add, is no greater.
 
-The rules hold for `layout.DOMINANCE_SUPPORT`. The prefix rule extends Theorem 4.1 of thesis2011
-and Property 1 of tardiness2012 to weights, releases, setups and no-wait. The other is ours.
+Rules. Nodes A and B must have the same *key*: the same jobs in the prefix, the same in the suffix,
+and with setups or no-wait the same families next to the jobs not yet fixed (see `bnb.layout`). A
+node's *front* holds the time at which its prefix ends on each machine. Let d be the greatest amount
+by which A's front is later than B's on any machine, which is negative if A leads on all.
+
+For an objective with sums, A dominates B if
+
+    cost(A) + W * d <= cost(B),
+
+where cost is the prefix's part of the objective. If d > 0, W is the most that a unit of delay to
+all remaining jobs can cost. Otherwise W is the least that a unit of lead is sure to save.
+
+For an objective that is only a maximum, a node's *back* holds, per machine, the time from the start
+of its suffix to the end of the schedule. Let e be the greatest amount by which A's back is longer
+than B's, or 0 without a suffix. A dominates B if
+
+    d + e <= 0,
+
+and the value that A's fixed jobs alone force on the objective does not exceed B's lower bound. With
+releases a negative d counts as 0, and with delivery times a negative e does.
+
+Assumptions. The instance lies within `layout.DOMINANCE_SUPPORT`.
+
+Source. The first rule extends Theorem 4.1 of the paper thesis2011 and Property 1 of tardiness2012
+(see docs/papers.md) to weights, releases, setups and no-wait. The second is ours.
 """
 
 from typing import NamedTuple
@@ -17,15 +41,15 @@ from learnsched.problem.arrays import Floats
 
 
 class Slopes(NamedTuple):
-    """The most that a unit of delay will cost, and the least that a unit's lead will save."""
+    """Limits on how the cost of a node's remaining jobs changes when its front is shifted."""
 
-    greatest: float
-    least: float
+    greatest: float  # the most that a unit of delay can cost
+    least: float  # the least that a unit of lead is sure to save
 
 
 @inline
 def _largest_lags(a: Floats, b: Floats, start: int, count: int) -> tuple[float, float]:
-    """The most by which `a` is later than `b` on any machine, and `b` later than `a`."""
+    """The greatest of ``a - b`` and of ``b - a``, over the `count` cells from `start` on."""
     high, low = -np.inf, np.inf
     for column in range(start, start + count):
         difference = a[column] - b[column]
@@ -35,22 +59,30 @@ def _largest_lags(a: Floats, b: Floats, start: int, count: int) -> tuple[float, 
 
 @inline
 def prefix_dominates(extra_cost: float, delay: float, slopes: Slopes) -> bool:
-    """Whether a prefix that costs `extra_cost` more and is at most `delay` later is no worse.
+    """Whether one prefix is no worse than another over the same jobs.
 
-    Every later end is a maximum of sums that each hold one machine's front or one release, with
-    or without waiting. So it moves by at most `delay`, and each job pays at most its weight for it.
-    `slopes` allows for a delay that deterioration lets grow, and for a job that it makes tardy.
+    The first prefix costs `extra_cost` more, and ends at most `delay` later on any machine. Either
+    number may be negative.
+
+    Every later completion time is a maximum of sums, each of which holds one machine's front or one
+    release, whether or not jobs may wait. So the completion moves by at most `delay`, and each job
+    pays at most its weight per unit. `slopes` allows for a delay that grows by deterioration, and
+    for a job that the delay makes tardy.
     """
     return extra_cost + delay * (slopes.greatest if delay > 0 else slopes.least) <= 0
 
 
 @inline
 def ends_dominate(layout: Layout, front_delay: float, back_delay: float) -> bool:
-    """Whether a prefix and suffix that are at most so much later and longer are no worse.
+    """Whether one node's prefix and suffix give no greater a makespan than another node's.
 
-    A path through the free jobs leaves the front on one machine and enters the back on another,
-    so a lead at one end makes up for a delay at the other. A path from a release skips the front,
-    and one to a delivery skips the back.
+    On any machine, the first node's prefix ends at most `front_delay` later, and its suffix takes
+    at most `back_delay` longer.
+
+    A critical path through the jobs in between leaves the prefix on one machine and enters the
+    suffix on another, so a lead at one end makes up for a delay at the other. But a path that
+    starts at a release gains nothing from the prefix, and a path that ends in a delivery gains
+    nothing from the suffix.
     """
     front_delay = max(front_delay, 0.0) if layout.has_releases else front_delay
     return front_delay + (max(back_delay, 0.0) if layout.has_deliveries else back_delay) <= 0
@@ -60,12 +92,16 @@ def ends_dominate(layout: Layout, front_delay: float, back_delay: float) -> bool
 def compare(
     layout: Layout, new: Floats, new_bound: float, old: Floats, old_bound: float, slopes: Slopes
 ) -> int:
-    """-1 when `old` dominates `new`, else 1 when `new` dominates `old`, else 0."""
+    """Compare the rows `new` and `old` of two nodes with the same key.
+
+    Returns -1 if `old` dominates `new`; otherwise 1 if `new` dominates `old`; otherwise 0.
+    """
     m = layout.back - FRONT
     new_delay, old_delay = _largest_lags(new, old, FRONT, m)
     if layout.maximum_only:
-        # A value that a node's own jobs force is harmless up to the other node's bound.
-        # An expanded node's bound is infinite; dropping it only forgets it.
+        # COST is a value that the node's fixed jobs force on the objective. It does no harm if the
+        # other node's bound is at least as high. An expanded node's bound is infinite, which is
+        # safe here: its children exist already, so dropping it loses no sequence.
         new_longer = old_longer = 0.0
         if layout.bidirectional:
             new_longer, old_longer = _largest_lags(new, old, layout.back, m)
@@ -73,7 +109,8 @@ def compare(
             return -1
         return 1 if new[COST] <= old_bound and ends_dominate(layout, new_delay, new_longer) else 0
     old_extra, new_extra = old[COST] - new[COST], new[COST] - old[COST]
-    if layout.carries_lateness:  # a lower maximum so far earns nothing: a later job may pass both
+    # A lower greatest lateness so far is no advantage, since a later job may exceed both.
+    if layout.carries_lateness:
         old_extra += max(0.0, new[layout.back] - old[layout.back])
         new_extra += max(0.0, old[layout.back] - new[layout.back])
     if prefix_dominates(old_extra, old_delay, slopes):
