@@ -1,6 +1,8 @@
-"""The family `any`: `mixed`, and every feature that it lacks, with the awkward cases drawn often.
+"""The generator family `any`: the family `mixed`, plus every feature that `mixed` lacks.
 
-Its lists are its own, not the package's tables: a seed gives the same instance in every release.
+Edge cases are drawn often, because the family serves for testing. The lists of criteria and laws in
+this file do not follow the package's tables, which grow: a seed must give the same instance in
+every release.
 """
 
 from typing import Any
@@ -35,8 +37,9 @@ _LAWS = (
 
 
 def any_mix(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str, Any]:
-    """Laws that rise and fall, factors of 0, negative objectives and exact ties all occur.
+    """The keys of a random instance of the family `any`, with n jobs and m machines.
 
+    The family includes rising and falling laws, factors of 0, negative objectives and exact ties.
     `scale` multiplies every time.
     """
     data = mixed(rng, n, m, scale=scale)
@@ -48,7 +51,7 @@ def any_mix(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str
         data["processing"] = with_skips(times, visits)
     data |= _learning(rng, n, m, scale)
     if rng.rand() < 0.25 and not (data["no_wait"] and m > 1):
-        # Gentle enough that times stay within a few powers of ten on a long line.
+        # The slopes are small enough that times stay within a few powers of ten on a long line.
         most = 0.3 * min(1.0, 8 / (n + m))
         form, most = ("slope", most) if rng.rand() < 0.6 else ("relative", most / typical / scale)
         data["deterioration"] = {form: _parameter(rng, n, m, 0, 1, most)}
@@ -57,7 +60,7 @@ def any_mix(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str
     if rng.rand() < 0.25:
         data["available"] = rng.randint(0, 3 * typical + 1, m) * scale
     data |= _order_rules(rng, n)
-    # The objective of `mixed` stays out until the due dates are drawn.
+    # Drawing due dates needs a valid instance, and the makespan is valid without due dates.
     data |= {"objective": "makespan", "due": None}
     data["due"] = _due_dates(rng, Instance(**data), scale)
     count = rng.choice([1, 2, 3], p=[0.65, 0.25, 0.1])
@@ -70,6 +73,10 @@ def any_mix(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str
 
 
 def _learning(rng: RandomState, n: int, m: int, scale: float) -> dict[str, Any]:
+    """The keys for a random formula, power curve or curve over pieces.
+
+    A quarter of the draws return no key, which keeps the curve that `mixed` drew.
+    """
     kind = rng.choice(["mixed", "formula", "curve", "pieces"], p=[0.25, 0.5, 0.1, 0.15])
     if kind == "mixed":
         return {}
@@ -93,6 +100,7 @@ def _learning(rng: RandomState, n: int, m: int, scale: float) -> dict[str, Any]:
 
 
 def _parameter(rng: RandomState, n: int, m: int, low: float, high: float, unit: float = 1) -> Any:
+    """A random parameter of a random form, with values from `low` to `high`, times `unit`."""
     shapes = {"number": (), "per_job": (n,), "per_machine": (m,), "per_operation": (n, m)}
     form = str(rng.choice(list(shapes), p=[0.4, 0.3, 0.15, 0.15]))
     values = (np.round(rng.uniform(low, high, shapes[form]), 2) * unit).tolist()
@@ -100,6 +108,7 @@ def _parameter(rng: RandomState, n: int, m: int, low: float, high: float, unit: 
 
 
 def _changeovers(rng: RandomState, n: int, m: int, typical: int, scale: float) -> dict[str, Any]:
+    """The keys for random changeovers between up to three families, of up to `typical` each."""
     families = ["A", "B", "C"][: rng.randint(1, 4)]
     count = len(families)
     times = rng.randint(0, typical + 1, (m, count, count)) * scale
@@ -117,7 +126,7 @@ def _changeovers(rng: RandomState, n: int, m: int, typical: int, scale: float) -
 
 
 def _order_rules(rng: RandomState, n: int) -> dict[str, Any]:
-    """Rules that one random sequence keeps."""
+    """Random `precedence` and `first` rules, read off one sequence so that they cannot conflict."""
     order, rules = [str(job + 1) for job in rng.permutation(n)], {}
     if rng.rand() < 0.25:
         pairs = np.sort(rng.randint(n, size=(rng.randint(1, n + 1), 2))).tolist()
@@ -131,6 +140,7 @@ def _due_dates(rng: RandomState, instance: Instance, scale: float) -> Floats:
     schedule = evaluate(instance, precedence_of(instance).repaired(rng.permutation(n)))
     low, high = [(-0.2, 1.0), (0.3, 0.9), (0.8, 1.6)][rng.randint(3)]
     due = np.round(rng.uniform(low, high, n) * schedule.makespan / scale) * scale
-    # Twelve digits are a tie for `tardy_jobs`, and the same on every machine.
+    # Rounded to twelve digits, a completion time still counts as on time for `tardy_jobs`, and is
+    # the same on every computer.
     ties = [float(f"{completion:.12g}") for completion in schedule.completion]
     return np.where(rng.random_sample(n) < rng.choice([0, 0.3, 1], p=[0.5, 0.4, 0.1]), ties, due)

@@ -1,4 +1,4 @@
-"""The calendar: from dates to working time since its start, and back.
+"""The calendar, which converts dates to working time since the plan's start, and back.
 
 Times are local wall-clock times without a zone, so every day has 24 hours.
 """
@@ -28,16 +28,17 @@ _EPOCH = np.datetime64("0000-01-01")  # working time is counted from here, so it
 
 @dataclass(frozen=True, kw_only=True)
 class Calendar:
-    """When the line works. Make one with `as_calendar`.
+    """The shifts and days on which the line works. `as_calendar` makes and checks one.
 
     Attributes
     ----------
     start
         The moment that is time 0.
     unit
-        Of every time of the instance: "s", "min" or "h".
+        The unit of every time of the instance: "s", "min" or "h".
     shifts
-        Such as ``"06:00-14:00"``. One that passes midnight belongs to the day on which it begins.
+        The working hours of a day, such as ``"06:00-14:00"``. A shift that passes midnight belongs
+        to the day on which it begins.
     days, holidays
         The days of the week on which the shifts are worked, and the dates on which they are not.
     """
@@ -51,7 +52,8 @@ class Calendar:
     def working_time(self, moment: date, *, is_due: bool = False) -> float:
         """The working time from `start` to `moment`, in `unit`; negative for the past.
 
-        A date without a time is the day's beginning; as a due date, the end of its last shift.
+        A date without a time means the beginning of the day. With `is_due` such a date means the
+        end of the day's last shift.
         """
         seconds = self.spans[-1][1] if is_due else 0.0
         if isinstance(moment, datetime):
@@ -59,9 +61,10 @@ class Calendar:
         return (self._worked(moment, seconds) - self._origin) / SECONDS[self.unit]
 
     def moment(self, working_time: float, side: Literal["start", "end"]) -> datetime | None:
-        """When `working_time` is reached, to the second; None outside the years 1 to 9999.
+        """The date and time at which `working_time` is reached, to the second.
 
-        At a break, a start is shown after it and an end before it.
+        A working time that falls on a break has two dates: `side` "start" gives the date after the
+        break, and "end" the date before the break. Outside the years 1 to 9999 the result is None.
         """
         worked = round(self._origin + working_time * SECONDS[self.unit])
         days, rest = divmod(worked - (side == "end"), self._seconds_a_day)
@@ -76,7 +79,10 @@ class Calendar:
         return found if isinstance(found, datetime) else None
 
     def period(self, start: float, end: float) -> tuple[datetime | None, datetime | None]:
-        """When an operation starts and ends. One of no length never ends before it starts."""
+        """The dates at which an operation starts and ends, given its two working times.
+
+        An operation of length 0 at a break ends after the break, so never before its start.
+        """
         first, last = self.moment(start, "start"), self.moment(end, "end")
         return first, max(first, last) if first and last else last
 
@@ -103,10 +109,11 @@ class Calendar:
 
     @cached_property
     def _origin(self) -> float:
+        """The seconds worked from `_EPOCH` until the calendar's `start`."""
         return self._worked(self.start, _since_midnight(self.start))
 
     def _worked(self, moment: date, seconds: float) -> float:
-        """The seconds worked from the epoch until `seconds` after the midnight that opens a day."""
+        """The seconds worked from `_EPOCH` until `seconds` after 00:00 on the date of `moment`."""
         today, days = np.datetime64(date(moment.year, moment.month, moment.day)), self._working_days
         worked = float(np.busday_count(_EPOCH, today - 1, busdaycal=days) * self._seconds_a_day)
         for back in (1, 0):  # yesterday's last shift may still be running
@@ -117,7 +124,7 @@ class Calendar:
 
 
 def as_calendar(value: object) -> Calendar:
-    """A `Calendar`, from one or from its form in a file."""
+    """`value` as a `Calendar`. A mapping, as in an instance file, is checked and converted."""
     if isinstance(value, Calendar):
         return value
     if not isinstance(value, Mapping) or value.get("start") is None:
@@ -150,7 +157,11 @@ def is_date(value: object) -> bool:
 
 
 def as_date(value: Any, place: str) -> date:
-    """A date, or a datetime if `value` has a time. An object at exactly midnight has none."""
+    """`value` as a date, or as a datetime if it has a time of day.
+
+    A datetime object at exactly midnight counts as a plain date; the text "2027-01-11T00:00" does
+    not. `place` names the value in an error.
+    """
     rule = 'it must be an ISO date, such as "2027-01-11" or "2027-01-11T06:00", without a zone'
     if isinstance(value, str) and (match := _ISO.fullmatch(value.strip())):
         try:
@@ -173,7 +184,8 @@ def iso(moment: date) -> str:
     return moment.isoformat()
 
 
-@lru_cache(maxsize=16)  # kept apart from the `Calendar`, since it cannot be pickled
+# numpy's calendar is cached here and not on the `Calendar`, because numpy's cannot be pickled.
+@lru_cache(maxsize=16)
 def _business_days(days: tuple[str, ...], holidays: tuple[date, ...]) -> np.busdaycalendar:
     weekmask = [day in days for day in DAYS]
     return np.busdaycalendar(weekmask, np.array(holidays, dtype="datetime64[D]"))
@@ -184,6 +196,7 @@ def _since_midnight(moment: datetime) -> float:
 
 
 def _span(shift: object) -> tuple[int, int]:
+    """A shift's beginning and end in seconds from midnight. A night shift ends past 86,400."""
     match = _SHIFT.fullmatch(shift.strip()) if isinstance(shift, str) else None
     if match:
         begin, end = (3600 * int(match[i]) + 60 * int(match[i + 1]) for i in (1, 3))
@@ -193,6 +206,8 @@ def _span(shift: object) -> tuple[int, int]:
 
 
 def _shifts(entries: list[Any]) -> tuple[str, ...]:
+    """The shifts in the form "06:00-14:00", earliest first. Overlapping shifts are refused."""
+
     def text(span: tuple[int, int]) -> str:
         minutes = [(seconds - _DAY * (seconds > _DAY)) // 60 for seconds in span]
         return "-".join(f"{x // 60:02}:{x % 60:02}" for x in minutes)
@@ -207,6 +222,7 @@ def _shifts(entries: list[Any]) -> tuple[str, ...]:
 
 
 def _days(entries: list[Any]) -> tuple[str, ...]:
+    """The named days of the week as "Mon", "Tue", ..., in the order of the week."""
     chosen = set()
     for entry in entries:
         text = entry.strip().lower() if isinstance(entry, str) else ""
@@ -217,6 +233,7 @@ def _days(entries: list[Any]) -> tuple[str, ...]:
 
 
 def _holidays(entries: list[Any]) -> tuple[date, ...]:
+    """The holidays as sorted, distinct dates. A date with a time of day is refused."""
     days = [as_date(entry, f"calendar holiday {i}") for i, entry in enumerate(entries, start=1)]
     for i, day in enumerate(days, start=1):
         if isinstance(day, datetime):

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from learnsched.problem.arrays import Floats, Ints
 
@@ -56,7 +57,8 @@ class Criterion:
     description
         What it measures, for help texts and the schema.
     job_cost
-        The jobs' costs, from their completion times and their `DueDates`.
+        The jobs' costs, from their completion times and their `DueDates`. The enumeration compiles
+        this function with numba and calls it on single numbers, for which it must return a number.
     aggregate
         "sum" adds the costs, each times its job's weight. "max" takes the largest, unweighted.
     slope
@@ -69,7 +71,7 @@ class Criterion:
 
     name: str
     description: str
-    job_cost: Callable[[Floats, DueDates], Floats]
+    job_cost: Callable[[Floats, DueDates], NDArray[np.floating]]
     aggregate: Literal["sum", "max"]
     slope: float
     least: float

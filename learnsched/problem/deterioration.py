@@ -1,6 +1,7 @@
 """Deterioration: an operation takes longer the later it starts.
 
-Both forms come to ``(p + slope * start) * factor``, with a slope for each operation.
+An operation takes ``(p + slope * start) * factor``. The form ``{"slope": b}`` gives the slope b,
+and the form ``{"relative": b}`` gives the slope ``b * p``.
 """
 
 from collections.abc import Mapping
@@ -12,7 +13,8 @@ from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.parameters import Operations, Parameter, as_parameter, by_operation
 
 FORMS = ("slope", "relative")
-# A time this many times as long, with its factor, weight and coefficient, is still a float.
+# The most by which deterioration may multiply a time. The product of such a time with its factor,
+# weight and coefficient still fits a float.
 _MOST_GROWTH = 1e100
 
 
@@ -30,7 +32,11 @@ def as_deterioration(value: object) -> Mapping[str, Parameter]:
 def slopes(
     deterioration: Mapping[str, Parameter], operations: Operations, greatest_factor: Floats
 ) -> Floats:
-    """What each unit of start time adds to a normal time, ``[job, machine]``."""
+    """Each operation's slope, ``[job, machine]``: the normal time added per unit of start time.
+
+    A negative slope is refused. So are slopes that could make a time overflow under
+    `greatest_factor`, the upper limit on each operation's learning factor.
+    """
     ((form, amount),) = deterioration.items()
     place = f"deterioration {form}"
     values = np.where(operations.visits, by_operation(amount, place, operations), 0.0)
@@ -47,10 +53,11 @@ def slopes(
 
 
 def delay_growth(rates: Floats) -> Floats:
-    """The most by which a delay is multiplied over 0, 1, ..., n jobs.
+    """The most by which a delay is multiplied as it passes through 0, 1, ..., n jobs.
 
-    An operation passes a delay on times ``1 + rates[job, machine]``. A chain through i jobs holds
-    at most ``i + m - 1`` operations.
+    An operation that starts d later ends ``d * (1 + rates[job, machine])`` later. A chain of
+    operations through i jobs has at most ``i + m - 1`` links, so entry i is the product of that
+    many of the greatest multipliers.
     """
     m = rates.shape[1]
     with np.errstate(over="ignore"):

@@ -1,6 +1,7 @@
 """The plain evaluator: the definition of a sequence's timetable and objective.
 
-It shares no code with any method, and every objective that learnsched reports comes from it.
+Every objective that learnsched reports comes from this evaluator, which shares no code with any
+method.
 """
 
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import (
     Instance,
+    check_instance,
     due_dates_of,
     law_of,
     precedence_of,
@@ -30,16 +32,18 @@ _ALL_JOBS = slice(None)
 class Schedule:
     """A sequence with its earliest timetable.
 
-    From `evaluate_prefix` it holds only some jobs, and the criteria count only those.
+    A schedule from `evaluate_prefix` holds only some of the jobs, and its criteria count only those
+    jobs.
 
     Attributes
     ----------
     instance
-        What it is a schedule of.
+        The instance whose jobs are scheduled.
     sequence
         The order of the jobs, as indices from 0.
     setup_start, setup_end, start, end
-        The times of each setup and each operation, ``[position, machine]``; NaN for a skip.
+        The times of each setup and each operation, ``[position, machine]``; NaN where the job skips
+        the machine.
     """
 
     instance: Instance
@@ -51,14 +55,14 @@ class Schedule:
 
     @property
     def completion(self) -> Floats:
-        """When each job leaves its last machine, by job index; NaN for one not in `sequence`."""
+        """Each job's completion time, by job index; NaN for a job that is not in `sequence`."""
         completion = np.full(self.instance.num_jobs, np.nan)
         completion[self.sequence] = self._last_ends()
         return completion
 
     @property
     def machine_ends(self) -> Floats:
-        """When each machine is free again."""
+        """When each machine ends its last operation; for an unused one, its `available` time."""
         return np.fmax.reduce(np.vstack([self.instance.available, self.end]))
 
     @property
@@ -90,7 +94,7 @@ class Schedule:
 
     @property
     def max_tardiness(self) -> float:
-        """`max_lateness`, or 0 if no job is late."""
+        """The most by which a job passes its due date; 0 if no job is late."""
         return self._value("max_tardiness")
 
     @property
@@ -117,7 +121,12 @@ class Schedule:
         return np.fmax.reduce(self.end, axis=1) if np.isnan(last).any() else last
 
     def operations(self) -> list[dict[str, Any]]:
-        """A record per operation, with names, positions from 1, and with a calendar dates."""
+        """The timetable as one dictionary per operation, in the order of the sequence.
+
+        The keys are ``job`` and ``machine`` (names), ``position`` (from 1), ``setup_start``,
+        ``setup_end``, ``start`` and ``end``. With a calendar, ``start_at`` and ``end_at`` hold the
+        ISO dates of the start and the end.
+        """
         instance = self.instance
         times = np.stack([self.setup_start, self.setup_end, self.start, self.end], axis=2).tolist()
         visits = instance.visits.tolist()
@@ -145,7 +154,7 @@ def evaluate(instance: Instance, sequence: Iterable[int]) -> Schedule:
     instance
         The jobs and machines.
     sequence
-        Each job's index, from 0, exactly once. It must keep `precedence` and `first`.
+        Each job's index, from 0, exactly once. The order must obey `precedence` and `first`.
 
     Returns
     -------
@@ -161,15 +170,16 @@ def evaluate_prefix(instance: Instance, prefix: Iterable[int]) -> Schedule:
     Parameters
     ----------
     instance
-        The jobs and machines. A law's n and P are those of the whole instance.
+        The jobs and machines. In a learning formula, n and P count all jobs, not only the prefix.
     prefix
-        Distinct job indices, from 0, that keep `precedence` and `first`. It may be empty.
+        Distinct job indices, from 0, in an order that obeys `precedence` and `first`. The prefix
+        may be empty.
 
     Returns
     -------
     Schedule
-        Its `machine_ends` say when the machines are free for the next job. Its criteria and its
-        objective count the jobs of `prefix` alone.
+        The schedule of the prefix, whose criteria and objective count the jobs of `prefix` alone.
+        `machine_ends` says when the machines are free for the next job.
     """
     return _timetable(instance, as_prefix(instance, prefix, "prefix"))
 
@@ -177,7 +187,7 @@ def evaluate_prefix(instance: Instance, prefix: Iterable[int]) -> Schedule:
 def criterion_value(
     instance: Instance, name: str, completion: Floats, jobs: Ints | slice = _ALL_JOBS
 ) -> float:
-    """The value of the criterion `name` if `jobs`, by default all, end at these times."""
+    """The value of the criterion `name` if `jobs`, by default all, end at `completion`."""
     dates, weight = due_dates_of(instance).take(jobs), instance.weight[jobs]
     return CRITERIA[name].value(completion, dates, weight)
 
@@ -191,7 +201,8 @@ def objective_value(instance: Instance, completion: Floats) -> float:
 def job_costs(instance: Instance, jobs: Ints, completion: Floats) -> Floats:
     """What each of `jobs` adds to the sums of the objective, if it ends at `completion`.
 
-    The last axis of `completion` goes with `jobs`. Maxima, such as the makespan, are left out.
+    The last axis of `completion` has an entry for each of `jobs`. Maxima, such as the makespan, are
+    left out.
     """
     dates, cost = due_dates_of(instance).take(jobs), np.zeros(completion.shape)
     for name, coefficient in instance.objective.to_dict().items():
@@ -201,6 +212,7 @@ def job_costs(instance: Instance, jobs: Ints, completion: Floats) -> Floats:
 
 
 def _timetable(instance: Instance, order: list[int]) -> Schedule:
+    """The earliest timetable of `order`, a sequence or a prefix that is already checked."""
     jobs = np.array(order, dtype=np.int64)
     visits, factors = instance.visits[jobs], law_of(instance).factors_along(order)
     normal, slopes = instance.processing[jobs], slopes_of(instance)[jobs]
@@ -234,7 +246,10 @@ def _timetable(instance: Instance, order: list[int]) -> Schedule:
 
 
 def _setup_times(instance: Instance, jobs: Ints) -> Floats:
-    """The actual setup before each of `jobs`, ``[position, machine]``. A skip's means nothing."""
+    """The setup time before each of `jobs`, after setup learning, ``[position, machine]``.
+
+    The entry for a machine that the job skips is meaningless.
+    """
     setups = setups_of(instance)
     if setups is None:
         return np.zeros((len(jobs), instance.num_machines))
@@ -251,6 +266,7 @@ def _setup_times(instance: Instance, jobs: Ints) -> Floats:
 
 def as_prefix(instance: Instance, prefix: Any, place: str) -> list[int]:
     """`prefix` as a list, after checking that a sequence may begin with these job indices."""
+    check_instance(instance)
     order = job_indices(prefix, instance.num_jobs, place)
     if violation := precedence_of(instance).violation(order):
         raise InputError(f"{place} {violation}")

@@ -1,8 +1,9 @@
 """The features that an instance may have, and the statement of which ones an algorithm supports.
 
 Every method, formulation, bound, dominance rule and fast path has a `Support`, which lists the
-features that it is right for. It refuses an instance with any other, or steps aside. So a feature
-added to `FEATURES` or a criterion added to `CRITERIA` is refused everywhere until it is built.
+features that the algorithm is right for. On an instance with any other feature, a method refuses,
+and a bound or a fast path is not used. So a feature added to `FEATURES` or a criterion added to
+`CRITERIA` is refused everywhere until an algorithm declares support for it.
 """
 
 from __future__ import annotations
@@ -25,16 +26,18 @@ if TYPE_CHECKING:
 class Feature(NamedTuple):
     """Something that sets an instance apart from a bare list of jobs on one machine.
 
-    It is judged by the data, not by the keys given: releases that are all 0 are no releases.
+    An instance's values decide whether it has a feature, not the keys that were given: releases
+    that are all 0 are no releases.
 
     Attributes
     ----------
     key
-        The key of the instance that brings it in.
+        The key of the instance that introduces the feature.
     absence
-        An instance without it, in words that complete "it needs ...".
+        A description of an instance without the feature, such as "no setups". The words complete
+        the refusal "it needs ...".
     is_present
-        Whether an instance has it.
+        The test of whether an instance has the feature.
     """
 
     key: str
@@ -48,7 +51,9 @@ FEATURES = {
     "due_dates": Feature("due", "no due dates", lambda i: i.due is not None),
     "weights": Feature("weight", "job weights of 1", lambda i: (i.weight != 1).any()),
     "learning": Feature("learning", "no learning", lambda i: _has_learning(i._law)),
-    # These two describe a table of factors. A law of the job or of experience may do anything.
+    # "rising_factors" and "machine_curves" are found only in a table of factors. A law that depends
+    # on the job or on experience has neither feature, although its factors may rise and may differ
+    # by machine.
     "rising_factors": Feature(
         "learning", "factors that never rise", lambda i: (np.diff(_table(i), axis=0) > 0).any()
     ),
@@ -68,7 +73,7 @@ FEATURES = {
     ),
     "deterioration": Feature("deterioration", "no deterioration", lambda i: i._slope.any()),
     "setups": Feature("setup", "no setups", lambda i: i._setups is not None),
-    # Then "setups" is present too, though `Instance.setup` is None.
+    # An instance with "changeovers" also has "setups", though `Instance.setup` is None.
     "changeovers": Feature(
         "changeover",
         "no changeovers by family",
@@ -77,7 +82,7 @@ FEATURES = {
     "setup_learning": Feature(
         "setup_learning", "no learning in setups", lambda i: (i.setup_factor != 1).any()
     ),
-    # On one machine a job has nowhere to wait, so both rules give the same timetable.
+    # On one machine a job has nowhere to wait, so no-wait does not change the timetable.
     "no_wait": Feature("no_wait", "jobs that may wait", lambda i: i.no_wait and i.num_machines > 1),
     "skips": Feature("processing", "every job on every machine", lambda i: not i.visits.all()),
     "precedence": Feature("precedence", "no precedence between jobs", lambda i: i.precedence),
@@ -91,6 +96,7 @@ def _has_learning(law: Law) -> bool:
 
 
 def _table(instance: Instance) -> Floats:
+    """The instance's factors by position and machine; a single 1 if its law is not a table."""
     return np.ones((1, 1)) if instance._law.table is None else instance._law.table
 
 
@@ -115,8 +121,9 @@ DUE_DATES = Requirement("due dates", lambda i: i.due is not None)
 class Support:
     """The instances that an algorithm is right for.
 
-    They have no feature or criterion beyond `features`, and meet all `requirements`.
-    Derive one from `CORE`, as in ``CORE.without("setups").requiring(DUE_DATES)``.
+    An instance is supported if it has no feature or criterion beyond `features`, and meets all
+    `requirements`.
+    Derive a new support from `CORE`, as in ``CORE.without("setups").requiring(DUE_DATES)``.
     """
 
     features: frozenset[str]
@@ -126,20 +133,20 @@ class Support:
         _check_names(self.features)
 
     def plus(self, *names: str) -> Support:
-        """This support, and the features or criteria `names` too."""
+        """A copy of this support that also allows the features or criteria `names`."""
         return replace(self, features=self.features | set(names))
 
     def without(self, *names: str) -> Support:
-        """This support, less the features or criteria `names`."""
+        """A copy of this support that does not allow the features or criteria `names`."""
         _check_names(frozenset(names))
         return replace(self, features=self.features - set(names))
 
     def only_criteria(self, *names: str) -> Support:
-        """This support, for objectives made of the criteria `names` alone."""
+        """A copy of this support that allows only the criteria `names` in the objective."""
         return self.without(*CRITERIA).plus(*names)
 
     def requiring(self, *requirements: Requirement) -> Support:
-        """This support, for the instances that also meet `requirements`."""
+        """A copy of this support whose instances must also meet `requirements`."""
         return replace(self, requirements=self.requirements + requirements)
 
     def covers(self, instance: Instance) -> bool:
@@ -149,7 +156,10 @@ class Support:
         )
 
     def needs(self, instance: Instance | None = None) -> list[str]:
-        """What an instance must be like, in words; given an `instance`, only where it is not."""
+        """The conditions that a supported instance meets, in words such as "no setups".
+
+        Given an `instance`, the list holds only the conditions that this instance breaks.
+        """
         excluded = (instance.features if instance else {*FEATURES, *CRITERIA}) - self.features
         texts = [r.text for r in self.requirements if not (instance and r.holds(instance))]
         texts += [feature.absence for name, feature in FEATURES.items() if name in excluded]
@@ -165,7 +175,7 @@ class Support:
         return f"{subject} does not fit this instance: it needs {needs}"
 
     def check(self, instance: Instance, subject: str) -> None:
-        """Raise the `refusal`, if there is one, as an `InputError`."""
+        """Raise an `InputError` if `subject`, such as "method ig", does not fit `instance`."""
         if refusal := self.refusal(instance, subject):
             raise InputError(refusal)
 
@@ -175,7 +185,7 @@ def _check_names(names: frozenset[str]) -> None:
         raise ValueError(f"there is no feature or criterion {min(unknown)!r}")
 
 
-# Never add a name to what follows, since that would claim it for many algorithms at once.
+# Never add a feature to `CORE` or `GENERAL`: many algorithms would claim the feature at once.
 # An algorithm that gains a feature states it for itself: GENERAL.plus("name").
 
 # The problems of the five papers, and their mixes.
@@ -188,7 +198,8 @@ CORE = Support(
         }
     )
 )
-LAWS = ("job_factors", "experience", "pieces")  # a factor is no function of place and machine
+# The features under which a factor depends on more than the position and the machine.
+LAWS = ("job_factors", "experience", "pieces")
 ORDER_RULES = ("precedence", "first")
 LATENESS = ("max_lateness", "max_tardiness")
 # What every general method solves.

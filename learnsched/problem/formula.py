@@ -1,7 +1,7 @@
 """Formulas as data: a parser for a short list of operations, and their values on arrays.
 
-No text of a formula is ever run. The parser turns it into steps in postfix order, and those are
-all that the rest of the package sees.
+A formula's text is never run as code. The parser turns the text into steps in postfix order, and
+the rest of the package sees only the steps. The grammar is:
 
     sum     = product {("+" | "-") product}
     product = signed {("*" | "/") signed}
@@ -51,22 +51,29 @@ class Operation(NamedTuple):
 
 
 class Formula(NamedTuple):
-    """A parsed formula. Each step is a number, a name or an `Operation`."""
+    """A parsed formula, as steps in postfix order: numbers, names and `Operation`s.
+
+    For example, ``r ** a`` has the steps ``("r", "a", Operation("**", 2))``.
+    """
 
     steps: tuple[float | str | Operation, ...]
 
     @property
     def names(self) -> set[str]:
-        """The variables and parameters that it uses."""
+        """The names of the variables and parameters that the formula uses."""
         return {step for step in self.steps if isinstance(step, str)}
 
     def has_factor(self, name: str) -> bool:
-        """Whether it is a product with `name`, or a `min` or a `max` of such products."""
+        """Whether the formula is a product with `name`, or a `min` or a `max` of such products."""
         rules = {"*": any, "min": all, "max": all}
         return self.fold(lambda leaf: leaf == name, lambda x, *has: x in rules and rules[x](has))
 
     def fold(self, leaf: Callable[[float | str], T], apply: Callable[..., T]) -> T:
-        """Its value in any arithmetic: `leaf` of numbers and names, ``apply(name, *operands)``."""
+        """Evaluate the formula in an arithmetic of the caller's choice, such as intervals.
+
+        ``leaf(step)`` gives the value of a number or a name, and ``apply(name, *operands)`` gives
+        the value of an operation.
+        """
         stack: list[T] = []
         with np.errstate(all="ignore"):
             for step in self.steps:
@@ -77,7 +84,7 @@ class Formula(NamedTuple):
         return stack[0]
 
     def value(self, values: Mapping[str, Any]) -> Any:
-        """Its value for arrays of floats. What is undefined comes out as NaN."""
+        """The formula's value, given a float or an array for each name; NaN where undefined."""
         return self.fold(
             lambda leaf: values[leaf] if isinstance(leaf, str) else np.float64(leaf),
             lambda name, *operands: OPERATIONS[name](*operands),
@@ -85,7 +92,7 @@ class Formula(NamedTuple):
 
 
 def parse(text: object, names: Collection[str], key: str = "formula") -> Formula:
-    """The formula in `text`, which may use `names`. An error calls it `key`."""
+    """Parse the formula in `text`, which may use `names`. `key` names the text in an error."""
     if not isinstance(text, str) or not text.strip():
         raise InputError(f'{key} is {show(text)}; it must be text, such as "r ** -0.3"')
     if len(text) > MOST_CHARACTERS:
@@ -94,7 +101,7 @@ def parse(text: object, names: Collection[str], key: str = "formula") -> Formula
 
 
 class _Parser:
-    """Recursive descent, with a method for each rule of the grammar."""
+    """A recursive-descent parser, with a method for each rule of the formulas' grammar."""
 
     def __init__(self, text: str, names: Collection[str], key: str) -> None:
         self._text, self._names, self._key = text, names, key
@@ -176,7 +183,11 @@ class _Parser:
         self._expect(")", 'an operator or ")"')
 
     def _apply(self, name: str, count: int, at: int) -> None:
-        """Add an operation. One on numbers alone is done now, so that an overflow has its place."""
+        """Append the operation `name`, of `count` operands, whose token has the index `at`.
+
+        An operation on numbers alone is computed at once, so that the error for an overflow can
+        point to the operator.
+        """
         self._steps.append(Operation(name, count))
         part = self._steps[-count - 1 :]
         if all(isinstance(step, float) for step in part[:-1]):
@@ -189,6 +200,7 @@ class _Parser:
         self._steps.append(value)
 
     def _accept(self, *wanted: str) -> str:
+        """Consume and return the next token if it is one of `wanted`; otherwise return ""."""
         token = self._tokens[self._at][0]
         self._at += token in wanted
         return token if token in wanted else ""
@@ -207,6 +219,7 @@ class _Parser:
         self._fail(f"{show(token)} is not allowed; a formula holds only {_ALLOWED}")
 
     def _fail(self, rule: str, at: int | None = None) -> NoReturn:
+        """Raise an `InputError` that points to the token `at`, by default the next token."""
         start = self._tokens[self._at if at is None else at][1]
         rest = self._text[start:]
         place = f" ({show(rest if len(rest) <= 20 else rest[:17] + '...')})" if rest else ""

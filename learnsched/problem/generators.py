@@ -1,5 +1,6 @@
 """Seeded random instances: the five papers' recipes, a grid of lines, and two mixes of features.
 
+Each family has a recipe: a function that draws the keys of an instance with n jobs and m machines.
 A recipe draws its processing times first, so one seed gives the same times whatever its other
 parameters are. `RandomState` is used because numpy promises never to change its streams.
 """
@@ -35,6 +36,7 @@ _INDEX_SETS = {
 
 
 def _release(rng: RandomState, n: int, m: int, *, spread: float = 0.4) -> dict[str, Any]:
+    """The recipe of lee2010: one machine, with release times up to ``50.5 * n * spread``."""
     if m != 1:
         raise InputError(f"machines is {m}; the family release has one machine")
     processing = rng.randint(1, 101, (n, 1))
@@ -44,12 +46,19 @@ def _release(rng: RandomState, n: int, m: int, *, spread: float = 0.4) -> dict[s
 
 
 def _makespan(rng: RandomState, n: int, m: int) -> dict[str, Any]:
+    """The recipe of chung2011: a flow shop with one learning curve, for the makespan."""
     return {"processing": rng.randint(1, 101, (n, m)), "learning": {"index": -0.152}}
 
 
 def _bicriteria(
     rng: RandomState, n: int, m: int, *, alpha: float = 0.25, pattern: str = "inc"
 ) -> dict[str, Any]:
+    """The recipe of thesis2011: a learning index per machine, and two criteria.
+
+    `alpha` weighs the total completion time, and ``1 - alpha`` the makespan. `pattern` says where
+    learning is strongest: on random machines (ran), late in the line (inc), early in the line
+    (dec), on the machines with the most work (sl), or on those with the least (wl).
+    """
     processing = rng.randint(1, 101, (n, m))
     alpha = _within(alpha, "alpha", 0, 1)
     if str(pattern).lower() not in PATTERNS:
@@ -73,6 +82,11 @@ def _bicriteria(
 def _tardiness(
     rng: RandomState, n: int, m: int, *, tau: float = 0.5, due_range: float = 0.8
 ) -> dict[str, Any]:
+    """The recipe of tardiness2012: a flow shop with due dates, for the total tardiness.
+
+    As shares of Taillard's bound on the makespan, the due dates are centred on ``1 - tau`` and
+    spread over a width of `due_range`.
+    """
     processing = rng.randint(1, 100, (n, m))
     centre, half = 1 - _within(tau, "tau", 0, 2), _within(due_range, "due_range", 0, 10) / 2
     horizon = _taillard_bound(processing.astype(float))
@@ -87,6 +101,7 @@ def _tardiness(
 
 
 def _nowait(rng: RandomState, n: int, m: int) -> dict[str, Any]:
+    """The recipe of azizi2016: a no-wait flow shop with learning in its setups."""
     return {
         "processing": rng.randint(30, 51, (n, m)),
         "setup": rng.randint(10, 21, (m, n, n)),
@@ -109,12 +124,18 @@ def _line(
     objective: Any = "makespan",
     no_wait: bool = False,
 ) -> dict[str, Any]:
+    """The recipe of a flow shop at the rate 85 %, whose features are switched on one by one.
+
+    `dated` adds release times and weights. Release times and due dates are drawn as shares of
+    `span`, a rough estimate of the makespan.
+    """
     setups, dated = _switch(setups, "setups"), _switch(dated, "dated")
     no_wait, curve = _switch(no_wait, "no_wait"), {"rate": 0.85}
     mean_factor = np.mean(np.arange(1, n + 1) ** np.log2(curve["rate"]))
     span = (75 if setups else 50) * mean_factor * (n + m - 1) * (1.3 if no_wait else 1)
     data = {"processing": rng.randint(1, 100, (n, m)), "learning": curve}
-    # All are drawn whether or not they are used, so that the cells of the grid share their numbers.
+    # Due dates, releases and weights are drawn even where unused, so that a seed gives the same
+    # random numbers under every setting of the switches.
     due, release, weight = rng.random_sample(n), rng.random_sample(n), rng.randint(1, 10, n)
     earliest, latest = math.ceil(0.3 * span), math.floor(0.9 * span)
     data["due"] = earliest + np.floor(due * (latest - earliest + 1))
@@ -148,18 +169,19 @@ def generate(
     index: float | None = None,
     **parameters: Any,
 ) -> Instance:
-    """A random instance of a family. The defaults are its paper's hardest setting.
+    """A random instance of a family, by default in the hardest setting of the family's paper.
 
     Parameters
     ----------
     family
-        release, makespan, bicriteria, tardiness, nowait, line, mixed or any.
+        The family's name: release, makespan, bicriteria, tardiness, nowait, line, mixed or any.
     jobs, machines
-        The size. The default number of machines is the family's.
+        The numbers of jobs and machines. Each family has a default number of machines.
     seed
-        0 or more. The same arguments give the same instance in every release.
+        The random seed, 0 or more. The same arguments give the same instance in every release.
     rate, index
-        Replace the family's learning curve; for `nowait`, the index of its setups' curve.
+        A learning rate or index that replaces the family's curve. For `nowait` it replaces the
+        index of the setups' curve.
     parameters
         `release` takes ``spread`` (lambda in lee2010); `bicriteria`, ``alpha`` and ``pattern``
         (ran, inc, dec, sl or wl); `tardiness`, ``tau`` and ``due_range``; `mixed` and
@@ -169,7 +191,7 @@ def generate(
     Returns
     -------
     Instance
-        Named after its family, size and seed.
+        The instance, named after its family, size and seed, as in ``makespan-10x5-0``.
     """
     check_known("family", family, FAMILIES)
     for key in parameters:

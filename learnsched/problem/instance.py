@@ -58,42 +58,47 @@ KEYS = (
 
 
 class Instance:
-    """Jobs that pass every machine in one sequence. Immutable, and validated when built.
+    """A permutation flow shop: jobs that pass the machines in one common sequence.
 
-    The keywords are the keys of an instance file, and all but `format` are attributes too.
+    An instance is immutable, and is validated when it is built. The keywords are the keys of an
+    instance file, and all but `format` are attributes too.
     Jobs, machines and positions count from 0.
 
     Parameters
     ----------
     processing
         Normal times, ``[job, machine]``, 0 or more. A DataFrame's labels become the names.
-        None means that the job skips that machine; in the attribute it is 0.
+        None means that the job skips that machine; the attribute holds 0 for a skip.
     name
         A title for output.
     jobs, machines
-        Distinct names. The defaults are 1, 2, ... and M1, M2, ...
+        Distinct names for the jobs and the machines. The defaults are 1, 2, ... and M1, M2, ...
     release
         When each job may start on its first machine. The default is 0.
     due
         Each job's due date, or None when there are none.
     weight
-        What each job counts for in the sums of the objective. The default is 1.
+        Each job's weight in the sums of the objective. The default is 1.
     quantity
         Each job's number of pieces, for a curve that counts pieces. The default is 1.
     family
-        A name per job, for `changeover` and for the chart's colours.
+        Each job's product family, as a name, for `changeover` and for the chart's colours.
     labels
         Text that is only carried to the output, such as ``{"Customer": ["Ada", "Bo"]}``.
     learning, setup_learning
-        The curve of the processing times, and that of the setups: a `Learning`, or its keys.
+        The learning curves of the processing times and of the setup times. Each is a `Learning`, or
+        a dictionary of its keys.
     deterioration
         ``{"slope": b}`` makes an operation that starts at t take ``(p + b * t) * factor``;
-        ``{"relative": b}``, ``p * (1 + b * t) * factor``. b takes any form of a parameter.
+        ``{"relative": b}`` makes it take ``p * (1 + b * t) * factor``. b is a number, or is given
+        per job, machine or operation, like the `parameters` of a `Learning`.
     setup
-        Normal times, ``[machine, previous job, job]``, or None. The diagonal is for the first job.
+        Normal setup times, ``[machine, previous job, job]``, or None. The diagonal holds a job's
+        setup when that job is the first on the machine.
     changeover
-        In place of `setup`: ``{"families": [...], "times": [[...]]}``, with one matrix or one per
-        machine, and perhaps ``"start"``, the family that each machine is set for.
+        Setup times between families, in place of `setup`:
+        ``{"families": [...], "times": [[...]]}``, with one matrix or one per machine. The optional
+        key ``"start"`` names the family that each machine is set up for at first.
     no_wait
         Whether a job must go straight from each machine to the next.
     precedence
@@ -103,9 +108,9 @@ class Instance:
     available
         When each machine becomes free. The default is 0.
     calendar
-        ``{"start": "2027-01-11T06:00"}``, and perhaps ``"unit"``, ``"shifts"``, ``"days"`` and
-        ``"holidays"``. Then `release`, `due` and `available` may hold ISO dates; the attributes
-        hold working time.
+        The working hours: ``{"start": "2027-01-11T06:00"}``, and optionally ``"unit"``,
+        ``"shifts"``, ``"days"`` and ``"holidays"``. With a calendar, the arguments `release`, `due`
+        and `available` may hold ISO dates; the attributes hold working time.
     objective
         An `Objective`, the name of one criterion, or a coefficient for each of several.
     format
@@ -116,7 +121,8 @@ class Instance:
     visits
         Whether a job visits a machine, ``[job, machine]``.
     setup_factor
-        What `setup_learning` multiplies a setup by, ``[place among the visitors, machine]``.
+        What `setup_learning` multiplies a setup by, ``[place, machine]``. A job's place is its
+        position among the jobs that visit the machine.
     """
 
     name: str
@@ -142,7 +148,8 @@ class Instance:
     objective: Objective
     visits: NDArray[np.bool_]
     setup_factor: Floats
-    # The keys in the form that algorithms read. They get them through `law_of` and its like.
+    # The keys in the form that algorithms read. Other modules use `law_of`, `slopes_of`,
+    # `setups_of`, `precedence_of` and `dates_of`.
     _law: Law
     _slope: Floats
     _setups: Setups | None
@@ -227,6 +234,7 @@ class Instance:
                 raise InputError(f"due is missing; the objective {criterion} needs due dates")
 
     def _set_times(self, key: str, value: Any, axis: Axis) -> None:
+        """Check and store `release`, `due` or `available`, and remember any dates among them."""
         times = None if key == "due" else frozen(np.zeros(len(axis.names)))
         if value is not None:
             times, dates = columns.times(value, key, axis, self.calendar)
@@ -234,6 +242,7 @@ class Instance:
         vars(self)[key] = times
 
     def _set_law(self, learning: Any, deterioration: Any, operations: Operations) -> None:
+        """Check and store `learning` and `deterioration`, with the law and slopes they give."""
         with _in_key("learning"):
             curve = None if learning is None else as_learning(learning)
             law = make_law(curve, operations, self.quantity)
@@ -249,6 +258,7 @@ class Instance:
         vars(self).update(learning=curve, deterioration=deterioration, _law=law, _slope=slope)
 
     def _set_setups(self, setup: Any, changeover: Any, curve: Any, operations: Operations) -> None:
+        """Check and store `setup` or `changeover`, and the setups' learning `curve`."""
         job, setups = operations.job, None
         if setup is not None and changeover is not None:
             raise InputError("setup and changeover are both given; one stands for the other")
@@ -277,7 +287,8 @@ class Instance:
     def processing_factor(self) -> Floats:
         """What `learning` multiplies a time by, ``[position, machine]``.
 
-        It raises an `InputError` where the factor depends on more than that.
+        If the factors depend on more than the position and the machine, reading this property
+        raises an `InputError`; use `factors_after` instead.
         """
         table = self._law.table
         if table is None or (not self.visits.all() and np.ptp(table, axis=0).any()):
@@ -289,17 +300,19 @@ class Instance:
         return table
 
     def factors_after(self, earlier: Iterable[int]) -> Floats:
-        """What `learning` multiplies each job's times by, if that job comes next. For any law.
+        """What `learning` multiplies each job's times by, if that job comes next.
+
+        Unlike `processing_factor`, this method works for every learning law.
 
         Parameters
         ----------
         earlier
-            The indices of the jobs that come before it, in any order.
+            The indices of the jobs that are already in the sequence, in any order.
 
         Returns
         -------
         numpy.ndarray
-            ``[job, machine]``. It is 0 for a skipped machine, and for the jobs of `earlier`.
+            The factors, ``[job, machine]``; 0 for a skipped machine, and for the jobs of `earlier`.
         """
         placed = np.zeros(self.num_jobs, dtype=bool)
         jobs = list(earlier) if isinstance(earlier, set) else earlier
@@ -308,7 +321,7 @@ class Instance:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The names of its features and criteria, such as "setups" and "makespan"."""
+        """The names of the instance's features and criteria, such as "setups" and "makespan"."""
         return features_of(self)
 
     @cached_property
@@ -340,6 +353,8 @@ class Instance:
         -------
         Instance
         """
+        if not isinstance(data, Mapping):
+            raise InputError(f"data is {show(data)}; it must be a dictionary of an instance's keys")
         check_format(data.get("format", INSTANCE_FORMAT), INSTANCE_FORMAT)
         for key in data:
             check_known("key", key, ("format", *KEYS))
@@ -373,7 +388,7 @@ class Instance:
         Returns
         -------
         Instance
-            Validated like a new one.
+            The changed copy, validated like a new instance.
         """
         keywords = self._keywords()
         if changes.get("calendar", self.calendar) is None:  # dates keep their working time
@@ -381,7 +396,7 @@ class Instance:
         return Instance.from_dict(keywords | changes)
 
     def _keywords(self) -> dict[str, Any]:
-        """What would build it again: the attributes, but with the skips and dates as given."""
+        """The arguments that rebuild this instance, with its skips and dates as they were given."""
         keywords = {key: getattr(self, key) for key in KEYS} | self._dates
         return keywords | {"processing": columns.with_skips(self.processing, self.visits)}
 
@@ -425,7 +440,10 @@ def due_dates_of(instance: Instance) -> DueDates:
 
 
 def slopes_of(instance: Instance) -> Floats:
-    """``[job, machine]``: an operation that starts at t takes ``(p + slope * t) * factor``."""
+    """The slopes of deterioration, ``[job, machine]``; all 0 without deterioration.
+
+    An operation that starts at t takes ``(p + slope * t) * factor``.
+    """
     return instance._slope
 
 
@@ -440,7 +458,10 @@ def precedence_of(instance: Instance) -> Precedence:
 
 
 def dates_of(instance: Instance, key: str) -> list[Any] | None:
-    """`release`, `due` or `available` as given, with dates in ISO form; None if it held no date."""
+    """The entries of `release`, `due` or `available` as given, with dates in ISO form.
+
+    The result is None if the `key` held no date.
+    """
     return instance._dates.get(key)
 
 
@@ -452,7 +473,7 @@ def _same(a: Any, b: Any) -> bool:
 
 @contextmanager
 def _in_key(key: str) -> Iterator[None]:
-    """Opens the message of an error with the key that it is about."""
+    """A block in which the message of any `InputError` gets `key` as a prefix."""
     try:
         yield
     except InputError as error:

@@ -1,8 +1,9 @@
 """Interval arithmetic: limits on a formula's value over ranges of its variables.
 
-The ends are computed by the same floating-point operations as the values. Those are monotone
-(powers, exp and log up to their last digit), so there is no outward rounding, and a limit of 0
-stays 0. NaN at either end means that the formula may be undefined somewhere in the ranges.
+An interval's ends are computed by the same floating-point operations as the formula's values. The
+operations are monotone (powers, exp and log up to their last digit), so the ends are not rounded
+outward, and a limit of 0 stays 0.
+NaN at either end means that the formula may be undefined somewhere in the ranges.
 """
 
 from collections.abc import Mapping
@@ -15,7 +16,7 @@ from learnsched.problem.formula import OPERATIONS, Formula
 
 
 class Interval(NamedTuple):
-    """The numbers from `low` to `high`. Both may be arrays."""
+    """The numbers from `low` to `high`. The two ends may be arrays."""
 
     low: Any
     high: Any
@@ -32,6 +33,7 @@ def value_range(formula: Formula, values: Mapping[str, Any]) -> Interval:
 
 
 def _apply(name: str, x: Interval, y: Interval | None = None) -> Interval:
+    """An interval that holds the result of the operation `name` on any numbers in `x` and `y`."""
     operation = OPERATIONS[name]
     if y is None:  # exp, log and sqrt all rise
         return Interval(operation(x.low), operation(x.high))
@@ -57,7 +59,10 @@ def _apply(name: str, x: Interval, y: Interval | None = None) -> Interval:
 
 
 def _where(condition: Any, infinity: float) -> Any:
-    """`infinity` where `condition` holds, and elsewhere its opposite, which changes no limit."""
+    """`infinity` where `condition` holds, and elsewhere ``-infinity``.
+
+    The minimum or maximum with this array widens a limit only where `condition` holds.
+    """
     return np.where(condition, infinity, -infinity)
 
 

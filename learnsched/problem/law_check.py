@@ -1,8 +1,12 @@
 """The proof that a formula's factor is finite and 0 or more wherever a sequence can reach.
 
-Each operation starts with one box: all its places r and all its experiences S. Interval arithmetic
-accepts a box, or else it is halved, in S or in r. Only the extremes of S in each place are known
-to be reached, so a formula that fails only between them is refused as not shown safe.
+Such a factor is called safe. A box is a range of places r and a range of experience S for one
+operation, and each operation starts with one box that covers all its places and experiences. If
+interval arithmetic shows the factor safe in a box, the box is done; otherwise the box is halved, in
+S or in r.
+
+In each place, only the least and the greatest S are known to be reached by some sequence. So a
+formula that fails only between the two is refused as "cannot be shown safe", without an example.
 """
 
 from typing import Any, NamedTuple, NoReturn
@@ -15,7 +19,7 @@ from learnsched.problem.intervals import Interval
 from learnsched.problem.laws import FormulaLaw
 from learnsched.problem.parameters import Operations
 
-# Past these the formula is refused. They keep the check to a second or two.
+# A formula that needs more halvings or boxes is refused. So a check takes a second or two at most.
 _MOST_HALVINGS = 100
 _MOST_BOXES, _MOST_BOXES_PER_OPERATION = 2_000_000, 60
 _BATCH = 20_000  # boxes at a time, which bounds the memory
@@ -25,7 +29,10 @@ _ADVICE = "Wrap the part that can reach 0 or less in max, as in max(..., 0.01)"
 
 
 class _Boxes(NamedTuple):
-    """For each box: its operation, its range of r, and its range of S."""
+    """Boxes as parallel arrays. A box is one operation, a range of r and a range of S.
+
+    r runs from `first_place` to `last_place`, and S from `least` to `most`.
+    """
 
     job: Ints
     machine: Ints
@@ -43,10 +50,13 @@ class _Boxes(NamedTuple):
 
 
 def checked_table(law: FormulaLaw, operations: Operations) -> Floats:
-    """The factors as ``[r - 1, machine]``, of a formula that depends on nothing else."""
+    """The factors, ``[r - 1, machine]``, of a formula that depends only on r and the machine.
+
+    A formula with a negative, undefined or too large factor is refused.
+    """
     n, m = law.visits.shape
     job, machine = law.visits.argmax(axis=0), np.arange(m)
-    # The rows past a machine's last visitor repeat that one's.
+    # The rows past a machine's last visitor repeat the last visitor's factor.
     r = np.minimum(np.arange(1, n + 1)[:, None], law.visitors)
     table = np.where(r > 0, law.factor(job, machine, r, 0.0), 1.0)
     for row, k in np.argwhere(~_is_safe(table))[:1]:
@@ -93,13 +103,14 @@ def _is_safe(factor: Any) -> Any:
 
 
 def _factor_range(law: FormulaLaw, boxes: _Boxes, least: Floats, most: Floats) -> Interval:
+    """Limits on the factor in each box's places, for S from `least` to `most`."""
     r = Interval(boxes.first_place, boxes.last_place)
     ends = law.factor_range(boxes.job, boxes.machine, r, Interval(least, most))
     return Interval(*(np.broadcast_to(end, least.shape) for end in ends))
 
 
 def _reachable(law: FormulaLaw, boxes: _Boxes) -> _Boxes:
-    """The boxes, cut down to the experience that their places can have; the empty ones dropped."""
+    """The boxes, narrowed to the S that their places can have. Empty boxes are dropped."""
     job, machine, first, last, least, most = boxes
     least = np.maximum(least, law.experience_range(job, machine, first).low)
     most = np.minimum(most, law.experience_range(job, machine, last).high)
@@ -107,6 +118,7 @@ def _reachable(law: FormulaLaw, boxes: _Boxes) -> _Boxes:
 
 
 def _halves(law: FormulaLaw, by_experience: _Boxes, by_place: _Boxes) -> _Boxes:
+    """The halves of the boxes `by_experience`, split in S, and of `by_place`, split in r."""
     middle_place = (by_place.first_place + by_place.last_place) // 2
     parts = [
         by_experience._replace(most=by_experience.middle),
@@ -118,7 +130,11 @@ def _halves(law: FormulaLaw, by_experience: _Boxes, by_place: _Boxes) -> _Boxes:
 
 
 def _refuse(law: FormulaLaw, boxes: _Boxes, worst: int, operations: Operations) -> NoReturn:
-    """Refuse the formula: with a sequence on which it fails if one is found, else at one box."""
+    """Raise the `InputError` for a formula whose factor is not shown safe in `boxes`.
+
+    The error names a reachable r and S at which the factor fails, if one is found. Otherwise it
+    names the middle of the box with the index `worst`.
+    """
     job, machine, first, last = (int(column[worst]) for column in boxes[:4])
     places = np.arange(1, law.visitors[machine] + 1)
     _try_extreme_orders(law, job, machine, places, operations)
@@ -132,6 +148,7 @@ def _refuse(law: FormulaLaw, boxes: _Boxes, worst: int, operations: Operations) 
 
 
 def _try_ends(law: FormulaLaw, boxes: _Boxes, operations: Operations) -> None:
+    """Refuse the formula if it fails in a box's first or last place, at the least or most S."""
     for r in (boxes.first_place, boxes.last_place):
         _try_extreme_orders(law, boxes.job, boxes.machine, r, operations)
 

@@ -1,9 +1,11 @@
-"""A learning curve applied to an instance's operations: the factor of each, after any other jobs.
+"""Laws: learning curves applied to an instance, which give each operation's factor.
 
 Every law depends only on the job, the machine and the *set* of earlier jobs, through
 
     r   the job's place among the machine's visitors, from 1;
-    S   the experience that the earlier visitors have added up to.
+    S   the total experience from the machine's earlier visitors.
+
+A machine's visitors are the jobs that do not skip the machine.
 
 Arguments named `job`, `machine`, `r` and `S` are arrays that broadcast together. Limits hold up to
 rounding, about 1e-13 of the factor, and mean nothing for a skip or a place past the last visitor.
@@ -24,14 +26,15 @@ from learnsched.problem.pieces import mean_factor
 
 
 class Law(ABC):
-    """The factors on an instance's normal times.
+    """The learning factors that multiply an instance's normal times.
 
     Attributes
     ----------
     visits, visitors
         Whether a job visits a machine, ``[job, machine]``; and how many do, by machine.
     experience
-        What each operation adds to S, ``[job, machine]``. Every sum of them is exact.
+        What each operation adds to S, ``[job, machine]``. The values are rounded so that any sum of
+        them on one machine is exact.
     table
         The factors as ``[r - 1, machine]`` if they depend on nothing else; otherwise None.
     depends_on_job, depends_on_place, depends_on_experience
@@ -47,11 +50,14 @@ class Law(ABC):
 
     @abstractmethod
     def factor(self, job: Any, machine: Any, r: Any, S: Any) -> Any:
-        """The factor. It means nothing, and may be NaN, where no sequence reaches."""
+        """The factor of `job` on `machine`, in place r and after the experience S.
+
+        For an r and S that no sequence reaches, the value is meaningless and may be NaN.
+        """
 
     @abstractmethod
     def factor_range(self, job: Any, machine: Any, r: Any, S: Interval) -> Interval:
-        """Limits on the factor over a range of S. They may be far out, or NaN for "unknown"."""
+        """Limits on the factor over a range of S, which may be loose, or NaN for "unknown"."""
 
     @cached_property
     def limits(self) -> Interval:
@@ -73,13 +79,20 @@ class Law(ABC):
         )
 
     def limits_by_place(self) -> Interval:
-        """Finite limits on the factors, ``[r - 1, job, machine]``. Mind its size on long lines."""
+        """Finite limits on each operation's factor in each place, ``[r - 1, job, machine]``.
+
+        Each limit has n * n * m entries, which is large for many jobs.
+        """
         n, m = self.visits.shape
         place, job, machine = np.indices((n, n, m), sparse=True)
         return self.limits_within(job, machine, place + 1, Interval(0.0, np.inf))
 
     def experience_range(self, job: Any, machine: Any, r: Any) -> Interval:
-        """S for a job in place r, after the other visitors with the least, and with the most."""
+        """The least and the greatest S that `job` can meet in place r on `machine`.
+
+        The two ends come from putting first the r - 1 other visitors that add the least experience,
+        or the most.
+        """
         least, most = self._sums
         r, own = np.clip(r, 1, np.maximum(1, self.visitors[machine])), self.experience[job, machine]
         low = np.maximum(least[r - 1, machine], least[r, machine] - own)
@@ -95,7 +108,8 @@ class Law(ABC):
     def factors_after(self, placed: NDArray[np.bool_], jobs: Any) -> Floats:
         """The factors of `jobs` if each comes next, as ``[..., job of jobs, machine]``.
 
-        ``placed[..., job]`` marks the earlier jobs. A skip, or a job among them, has the factor 0.
+        ``placed[..., job]`` marks the earlier jobs. The factor is 0 for a skipped machine, and for
+        a job that is already placed.
         """
         earlier = placed.astype(float)[..., None, :]
         r, S = (earlier @ self.visits).astype(np.int64) + 1, earlier @ self.experience
@@ -112,7 +126,7 @@ class Law(ABC):
 
 
 class TableLaw(Law):
-    """Factors that depend on the place and the machine alone."""
+    """A law whose factors depend only on the place and the machine, and so form a table."""
 
     table: Floats
     depends_on_place = True
@@ -137,9 +151,11 @@ class TableLaw(Law):
 
 
 class FormulaLaw(Law):
-    """A formula's factors. `law_check` shows them to be safe, and sets `limits`.
+    """A law whose factors come from a formula.
 
-    `values` holds, as ``[job, machine]``, every name of the formula but r and S.
+    `values` holds the value of every name in the formula except r and S, as ``[job, machine]``.
+    `law_check.checked_limits` proves the factors finite and 0 or more, and its result must be
+    stored in `limits`.
     """
 
     def __init__(
@@ -165,7 +181,10 @@ class FormulaLaw(Law):
         return self.formula.value(self._values(job, machine) | {"r": 1.0 * r, "S": S})
 
     def factor_range(self, job: Any, machine: Any, r: Any, S: Interval) -> Interval:
-        """As in `Law`; and r may be an `Interval` too."""
+        """Limits on the factor over a range of S, and over a range of r if r is an `Interval`.
+
+        The limits may be loose, or NaN for "unknown".
+        """
         r = Interval(1.0 * r.low, 1.0 * r.high) if isinstance(r, Interval) else 1.0 * r
         return value_range(self.formula, self._values(job, machine) | {"r": r, "S": S})
 
@@ -174,7 +193,10 @@ class FormulaLaw(Law):
 
 
 class PieceLaw(Law):
-    """A curve over pieces. S counts the pieces made, and a job takes the mean factor of its own.
+    """A law whose curve counts pieces instead of jobs.
+
+    S is the number of pieces made before a job. The job's factor is the mean of the curve over the
+    job's own pieces.
 
     `index`, `floor`, `prior` and `scale` hold a number per machine.
     """
@@ -208,8 +230,9 @@ class PieceLaw(Law):
 def _exactly_summable(experience: Floats) -> Floats:
     """`experience`, rounded up to the last binary digit of each machine's total.
 
-    S then depends on the set of earlier jobs and not on their order, and is the same in every
-    method. Neither S nor, where the experience is p, ``S + p`` ever passes P.
+    Sums of the rounded values are exact. So S depends on the set of earlier jobs and not on their
+    order, and is the same in every method. S never exceeds the total P; nor does ``S + p``, where
+    the experience is p.
     """
     unit = np.spacing(experience.sum(axis=0) * (1 + 1e-9))
     return np.ceil(experience / unit) * unit

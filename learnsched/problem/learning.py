@@ -17,6 +17,7 @@ from learnsched.problem.arrays import (
     is_list,
     number,
     thawed,
+    whole_number,
 )
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.formula import FUNCTIONS, NAME, Formula, Operation, parse
@@ -48,33 +49,37 @@ _FORMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Learning:
-    """A curve ``scale * max((r + prior) ** index, floor)``, a table of factors, or a formula.
+    """A learning curve: a power curve, a table of factors, or a formula.
 
-    Give exactly one of `rate`, `index`, `factors` and `formula`. r is a job's place among the
-    machine's visitors, from 1: its position, unless jobs skip machines.
+    The curve gives the factor that multiplies an operation's normal time. Give exactly one of
+    `rate`, `index`, `factors` and `formula`. A rate or an index gives the power curve
+    ``scale * max((r + prior) ** index, floor)``. r is a job's place, from 1, among the machine's
+    visitors, which are the jobs that do not skip the machine. Without skips, r is the job's
+    position.
 
     Parameters
     ----------
     rate
-        What is left of a time each time r doubles, such as 0.8: ``index = log2(rate)``.
-        One number, or one per machine; so are `index`, `floor`, `scale` and `prior`.
+        The share of a time that is left whenever r doubles, such as 0.8: ``index = log2(rate)``.
+        Each of `rate`, `index`, `floor`, `scale` and `prior` is one number, or one per machine.
     index
-        The exponent. Negative for learning, positive for fatigue.
+        The exponent of the power curve: negative for learning, positive for fatigue.
     floor
-        The curve never falls below it.
+        The least value of the power curve before `scale` is applied, from 0 to 1.
     factors
-        A row per place, each one number or one per machine. Rows past the last job are unused.
+        A table with a row per place. A row is one factor, or one per machine. Rows past the last
+        job are unused.
     formula
-        The factor as text, such as ``"max((1 + S) ** a, 0.6)"``. It may use r; n, the number of
-        visitors; p, the job's normal time; S and P, the experience from the earlier visitors and
-        from all; and the `parameters`.
+        The factor as text, such as ``"max((1 + S) ** a, 0.6)"``. The formula may use r; n, the
+        number of visitors; p, the job's normal time; S, the experience from the earlier visitors;
+        P, the experience from all visitors; and the `parameters`.
     parameters
         A value for each of the formula's own names: a number, ``{"per_job": [...]}``,
         ``{"per_machine": [...]}`` or ``{"per_operation": [[...]]}``.
     experience
         A formula over p and the parameters, for what a job adds to S. The default is ``"p"``.
     scale
-        Multiplies the factor, in any form of curve.
+        A multiplier of the factor, for any form of curve.
     prior
         Experience from before the plan, in the unit of `basis`.
     basis
@@ -115,10 +120,12 @@ class Learning:
                     object.__setattr__(self, key, re.sub(r"\s", " ", text))
 
     def table(self, num_positions: int, num_machines: int) -> Floats:
-        """The factors for so many positions and machines, as ``[position from 0, machine]``.
+        """The curve's factors as an array, ``[position from 0, machine]``, of the given size.
 
         A formula that depends on more than the position and the machine is refused.
         """
+        whole_number(num_positions, "num_positions", 1)
+        whole_number(num_machines, "num_machines", 1)
         job = Axis("job", [str(j + 1) for j in range(num_positions)])
         machine = Axis("machine", [f"M{k + 1}" for k in range(num_machines)], "on")
         ones = np.ones((num_positions, num_machines))
@@ -130,6 +137,7 @@ class Learning:
         return {field.name: thawed(value) for field, value in given if value != field.default}
 
     def _check_keys(self) -> None:
+        """Refuse a curve without exactly one form, or with a key that belongs to another form."""
         forms = [key for key in _FORMS if getattr(self, key) is not None]
         if len(forms) != 1:
             found = " and ".join(forms) or "none"
@@ -145,7 +153,7 @@ class Learning:
 
 
 def as_learning(value: object) -> Learning:
-    """A `Learning`, from one or from its form in a file."""
+    """`value` as a `Learning`. A mapping, as in an instance file, is checked and converted."""
     if isinstance(value, Learning):
         return value
     if not isinstance(value, Mapping):
@@ -157,7 +165,11 @@ def as_learning(value: object) -> Learning:
 
 
 def make_law(curve: Learning | None, operations: Operations, quantity: Floats) -> Law:
-    """The law that `curve` gives these operations. Whatever comes to a table is made one."""
+    """The law that `curve` gives `operations`; without a curve, every factor is 1.
+
+    Any curve whose factors depend only on the place and the machine becomes a `TableLaw`, even a
+    formula.
+    """
     visits = operations.visits
     n, m = visits.shape
     if curve is None:
@@ -165,7 +177,7 @@ def make_law(curve: Learning | None, operations: Operations, quantity: Floats) -
     if curve.formula is not None:
         return _formula_law(curve, operations)
     scale = _spread(1 if curve.scale is None else curve.scale, "scale", m)
-    # The rows past a machine's last visitor repeat that one's.
+    # The rows past a machine's last visitor repeat the last visitor's factor.
     place = np.minimum(np.arange(1, n + 1)[:, None], np.maximum(1, visits.sum(axis=0)))
     if curve.factors is not None:
         table = scale * _rows(curve.factors, int(place.max()), m)[place - 1, np.arange(m)]
@@ -182,7 +194,11 @@ def make_law(curve: Learning | None, operations: Operations, quantity: Floats) -
 
 
 def place_table(curve: Learning, operations: Operations, subject: str) -> Floats:
-    """The factors as ``[r - 1, machine]``, for a `subject` that can depend on nothing else."""
+    """The factors of `curve`, ``[r - 1, machine]``, for a use that allows only such a table.
+
+    A formula that uses p, S, P or a parameter that differs by job is refused. `subject`, such as
+    "setups", names the use in the error.
+    """
     if curve.formula is not None:
         values = (curve.parameters or {}).items()
         by_job = {name for name, x in values if isinstance(x, Mapping) and "per_machine" not in x}
@@ -209,6 +225,7 @@ def _formulas(curve: Learning) -> tuple[Formula, Formula]:
 
 
 def _formula_law(curve: Learning, operations: Operations) -> Law:
+    """The law of a curve that is a formula, after proving its factors finite and 0 or more."""
     formula, gain = _formulas(curve)
     visits = operations.visits
     values = {"p": operations.processing}
@@ -247,6 +264,7 @@ def _power_curve(curve: Learning, m: int, count: float) -> tuple[Floats, Floats,
 
 
 def _rows(factors: Sequence[PerMachine], count: int, m: int) -> Floats:
+    """The first `count` rows of a table of factors, each with an entry for all m machines."""
     if len(factors) < count:
         raise InputError(f"factors has {len(factors)} rows; it needs one per position ({count})")
     rows = enumerate(factors[:count], start=1)
@@ -254,6 +272,7 @@ def _rows(factors: Sequence[PerMachine], count: int, m: int) -> Floats:
 
 
 def _parameters(given: object) -> Mapping[str, Parameter] | None:
+    """A formula's parameters, checked and made immutable; None if there are none."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f'parameters is {show(given)}; write them like {{"a": -0.2}}')
     for name in given or ():
@@ -268,6 +287,8 @@ def _parameters(given: object) -> Mapping[str, Parameter] | None:
 
 
 def _per_machine(value: Any, key: str, place: str) -> float | tuple[float, ...]:
+    """One number or a list of numbers, checked against the rule for `key` in `_RULES`."""
+
     def checked(entry: Any, where: str) -> float:
         holds, rule = _RULES[key]
         if not holds(converted := number(entry, where)):
@@ -280,6 +301,7 @@ def _per_machine(value: Any, key: str, place: str) -> float | tuple[float, ...]:
 
 
 def _spread(value: Any, place: str, num_machines: int) -> Floats:
+    """An array with an entry per machine, from one number or from a tuple of that length."""
     if isinstance(value, tuple) and len(value) != num_machines:
         raise InputError(
             f"{place} has {len(value)} entries; give one number or one per machine ({num_machines})"

@@ -2,8 +2,8 @@
 
 A job cannot end sooner than it would on an empty line, at the best factor that its law allows in
 any place. Going first would not be enough, since a job may gain more from learning than it loses
-by waiting. With f[j, k] for that least factor, and a[k] for the time at which machine k has
-finished the jobs of ``first``:
+by waiting. Let f[j, k] be the least factor of job j on machine k, and a[k] the time at which
+machine k has finished the jobs of ``first``. Then:
 
     end[j, k] = max(end[j, k - 1], a[k]) + least time of (j, k),    end[j, 0] = release[j]
 
@@ -27,7 +27,7 @@ def least_completions(instance: Instance) -> Floats:
     SUPPORT.check(instance, "the bound on completion times")
     opening = evaluate_prefix(instance, precedence_of(instance).first)
     factors, slopes = np.maximum(0.0, law_of(instance).limits.low), slopes_of(instance)
-    if law_of(instance).table is None:  # a formula's limits are rounded otherwise than its values
+    if law_of(instance).table is None:  # limits and factors may differ by rounding
         factors *= 1 - 1e-12
     end = instance.release
     for k, free in enumerate(opening.machine_ends):

@@ -1,4 +1,4 @@
-"""The family `mixed`: any features together, with the awkward cases drawn often."""
+"""The generator family `mixed`: random mixes of the papers' features, rich in edge cases."""
 
 from typing import Any
 
@@ -8,14 +8,15 @@ from numpy.random import RandomState
 from learnsched.problem.arrays import Floats, number
 from learnsched.problem.errors import InputError, show
 
-# Not the table of criteria, which grows: a seed must give the same instance in every release.
+# Kept apart from `CRITERIA`, which grows: a seed must give the same instance in every release.
 _CRITERIA = ("makespan", "total_completion", "total_tardiness")
 
 
 def mixed(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str, Any]:
-    """Rising and ragged curves, zero times, zero weights, negative due dates and ties all occur.
+    """The keys of a random instance of the family `mixed`, with n jobs and m machines.
 
-    `scale` multiplies every time.
+    The family includes rising and irregular curves, times and weights of 0, negative due dates and
+    ties. `scale` multiplies every time.
     """
     if number(scale, "scale") <= 0:
         raise InputError(f"scale is {show(scale)}; it must be above 0")
@@ -43,12 +44,14 @@ def mixed(rng: RandomState, n: int, m: int, *, scale: float = 1.0) -> dict[str, 
 
 
 def _times(rng: RandomState, shape: tuple[int, ...], longest: int) -> Floats:
+    """Random whole times up to `longest`. In a third of the calls, about a quarter are 0."""
     times = rng.randint(1, longest + 1, shape).astype(float)
     zero_share = rng.choice([0.0, 0.0, 0.25])
     return np.where(rng.random_sample(shape) < zero_share, 0.0, times)
 
 
 def _curve(rng: RandomState, n: int, m: int) -> dict[str, Any] | None:
+    """A random power curve or table of factors, or None for no learning."""
     curves: list[dict[str, Any] | None] = [
         None,
         {"rate": float(rng.choice([0.7, 0.8, 0.9]))},

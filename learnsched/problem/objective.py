@@ -1,4 +1,4 @@
-"""What is minimised."""
+"""The objective: the weighted sum of criteria that a solve minimises."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,15 +19,17 @@ class Objective:
     makespan
         The coefficient of the latest completion time.
     total_completion
-        That of the sum of the completion times, each times its job's weight.
+        The coefficient of the sum of the completion times, each times its job's weight.
     total_tardiness
-        That of the weighted sum of the times by which jobs pass their due dates.
+        The coefficient of the weighted sum of the times by which jobs pass their due dates.
     max_lateness
-        That of the most by which a job passes its due date, without weights. It may be negative.
+        The coefficient of the maximum lateness: the most by which a job passes its due date,
+        without weights. The maximum lateness is negative if every job is early.
     max_tardiness
-        That of the same, or of 0 if no job is late.
+        The coefficient of the maximum tardiness: the most by which a job passes its due date,
+        without weights, or 0 if no job is late.
     tardy_jobs
-        That of the total weight of the jobs that are late.
+        The coefficient of the total weight of the jobs that are late.
     """
 
     makespan: float = 0.0
@@ -58,12 +60,12 @@ class Objective:
 
 
 def counts_only_due_dates(objective: Objective) -> bool:
-    """Whether all its criteria measure against due dates, so that many schedules may tie."""
+    """Whether every criterion of `objective` needs due dates, so that many schedules may tie."""
     return all(CRITERIA[name].needs_due_dates for name in objective.to_dict())
 
 
 def as_objective(value: object) -> Objective:
-    """An `Objective`, from one, from a criterion's name, or from a mapping of coefficients."""
+    """`value` as an `Objective`. A criterion's name or a mapping of coefficients is converted."""
     if isinstance(value, Objective):
         return value
     coefficients = {value: 1.0} if isinstance(value, str) else value

@@ -30,7 +30,7 @@ def tolerance(instance: Instance, objective: float, relative: float = RELATIVE_T
 
 
 def least_tolerance(instance: Instance) -> float:
-    """The part of `tolerance` that holds for every value of the objective."""
+    """The absolute term of `tolerance`, which is allowed whatever the objective's value."""
     return _LEAST_TOLERANCE * objective_unit(instance)
 
 
@@ -51,14 +51,14 @@ def objective_unit(instance: Instance) -> float:
 def base_objective(instance: Instance) -> float:
     """The objective if each job took no time, but waited for its release and for its machines.
 
-    It is a lower bound, since no criterion falls when a job ends later.
+    This value is a lower bound, since no criterion falls when a job ends later.
     """
     machines_free = (instance.visits * instance.available).max(axis=1)
     return objective_value(instance, np.maximum(instance.release, machines_free))
 
 
 def least_objective(instance: Instance) -> float:
-    """A value below which not even a prefix's objective lies. It is 0, unless lateness counts."""
+    """A lower limit on the objective of any sequence or prefix; 0 unless `max_lateness` counts."""
     total = 0.0
     for name, coefficient in instance.objective.to_dict().items():
         least = CRITERIA[name].least
@@ -79,8 +79,8 @@ def rounding_error(schedule: Schedule, other: Schedule | None = None) -> float:
     """The most by which rounding may separate the objective of `schedule` from an equal value.
 
     Each completion time is a sum of about n + m numbers, and the objective a sum of n costs. A job
-    that ends at the same moment in the `other` schedule is rounded alike in both, and so its
-    weight, however large, excuses nothing.
+    that ends at the same moment in the `other` schedule is rounded alike in both, and so adds no
+    error of its own, however large its weight.
     """
     instance, completion = schedule.instance, schedule.completion
     noise = sum(instance.processing.shape) * np.spacing(completion)
@@ -95,6 +95,7 @@ def rounding_error(schedule: Schedule, other: Schedule | None = None) -> float:
 def _rounding_of_criterion(
     instance: Instance, name: str, completion: Floats, noise: Floats
 ) -> float:
+    """The rounding error of the criterion `name`, if each completion may be off by its `noise`."""
     value = criterion_value(instance, name, completion)
     in_sum = (instance.num_jobs + 2) * math.ulp(value)
     if not CRITERIA[name].slope:  # `last_on_time` already keeps rounding from making a job tardy
@@ -106,7 +107,7 @@ def _rounding_of_criterion(
 def comparison_slack(schedule: Schedule, other: Schedule | None = None) -> float:
     """How far another value may lie from the objective of `schedule`, and still count as equal.
 
-    It is the tolerance of "optimal" plus what rounding explains. If the other value is the
-    objective of a schedule too, pass that schedule as `other`.
+    The slack is `tolerance` plus `rounding_error`. If the other value is the objective of a
+    schedule too, pass that schedule as `other`.
     """
     return tolerance(schedule.instance, schedule.objective) + rounding_error(schedule, other)

@@ -1,4 +1,4 @@
-"""The forms of a parameter: one number, or one per job, per machine or per operation."""
+"""Parameters of formulas and of deterioration: a number, or one per job, machine or operation."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -23,7 +23,10 @@ Parameter = float | Mapping[str, Any]
 
 
 class Operations(NamedTuple):
-    """An instance's operations: their two axes, their normal times, and which of them exist."""
+    """An instance's operations: the job and machine names, the normal times, and the visits.
+
+    ``visits[job, machine]`` is False where the job skips the machine.
+    """
 
     job: Axis
     machine: Axis
@@ -36,7 +39,7 @@ class Operations(NamedTuple):
 
 
 def as_parameter(value: object, place: str) -> Parameter:
-    """`value`, checked as far as it can be without the instance, and made immutable."""
+    """`value` as an immutable parameter, checked as far as is possible without the instance."""
     if not isinstance(value, Mapping) and not is_list(value):
         return number(value, place)
     if not isinstance(value, Mapping) or len(value) != 1:
@@ -63,7 +66,10 @@ def as_parameter(value: object, place: str) -> Parameter:
 
 
 def by_operation(parameter: Parameter, place: str, operations: Operations) -> Floats:
-    """The parameter as ``[job, machine]``. A skipped operation's entry may be None, and is 0."""
+    """The parameter's value for each operation, ``[job, machine]``.
+
+    In the form ``per_operation``, the entry of a skipped operation may be None, and becomes 0.
+    """
     job, machine, shape = operations.job, operations.machine, operations.visits.shape
     if not isinstance(parameter, Mapping):
         return np.broadcast_to(parameter, shape)

@@ -1,4 +1,4 @@
-"""The mean of a learning curve over a run of pieces, in a time that does not grow with the run.
+"""The mean of a learning curve over a lot of pieces, in a time that does not grow with the lot.
 
 The first terms are added one by one, and the rest by the Euler-Maclaurin formula.
 """
@@ -7,20 +7,24 @@ from typing import Any
 
 import numpy as np
 
-# From this base on, the corrections leave a relative error below 1e-13 for an index from -3 to 3.
+# Powers of a base below this number are added one by one. For greater bases, the Euler-Maclaurin
+# corrections leave a relative error below 1e-13 for an index from -3 to 3.
 DIRECT_TERMS = 32
 # B[2i] / (2i)! for the Bernoulli numbers B.
 CORRECTIONS = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600)
 
 
 def mean_factor(done: Any, quantity: Any, index: Any, floor: Any, prior: Any) -> Any:
-    """The mean of ``max((u + prior) ** index, floor)`` over the next `quantity` pieces u."""
+    """The mean factor of the `quantity` pieces that follow the first `done` pieces.
+
+    Piece u, counted from 1, has the factor ``max((u + prior) ** index, floor)``.
+    """
     above = np.clip(last_above_floor(index, floor, prior) - done, 0, quantity)
     return (_power_sum(done + prior + 1, above, index) + floor * (quantity - above)) / quantity
 
 
 def last_above_floor(index: Any, floor: Any, prior: Any) -> Any:
-    """The last piece whose factor is not the floor; infinite if the curve never meets it."""
+    """The number of the last piece above the floor; infinite if the curve never meets the floor."""
     with np.errstate(all="ignore"):
         return np.where(index < 0, np.floor(floor ** (1 / index) - prior), np.inf)
 
@@ -34,7 +38,7 @@ def _power_sum(first: Any, count: Any, index: Any) -> Any:
     start, count = first + direct, count - direct
     end, log_ratio = start + count, np.log1p(count / start)
     at_start, at_end = start**index, end**index
-    # The integral, in a form that does not cancel for a short run or an index near -1.
+    # The integral, in a form that loses no digits for a small lot or an index near -1.
     power = (index + 1) * log_ratio
     with np.errstate(invalid="ignore"):
         total = total + start * at_start * log_ratio * np.where(power, np.expm1(power) / power, 1.0)

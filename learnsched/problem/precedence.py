@@ -14,19 +14,23 @@ from learnsched.problem.errors import InputError, show
 
 
 class Precedence(NamedTuple):
-    """The keys ``precedence`` and ``first``, as indices into `jobs`. Both may be empty."""
+    """An instance's rules on the order of its jobs, as indices into the job names `jobs`.
+
+    `pairs` holds the key ``precedence`` as (earlier, later), and `first` the jobs that open the
+    sequence. Both may be empty.
+    """
 
     jobs: Sequence[str]
     pairs: tuple[tuple[int, int], ...]
     first: tuple[int, ...]
 
     def arcs(self) -> list[tuple[int, int]]:
-        """Pairs (earlier, later) that together imply both rules."""
+        """Pairs (earlier, later) that together express both `pairs` and `first`."""
         others = sorted(set(range(len(self.jobs))) - set(self.first)) if self.first else []
         return [*self.pairs, *pairwise(self.first), *((self.first[-1], job) for job in others)]
 
     def closure(self) -> NDArray[np.bool_]:
-        """``[i, j]``: whether job i must come somewhere before job j."""
+        """A matrix whose entry ``[i, j]`` says whether job i must come somewhere before job j."""
         n, successors = len(self.jobs), self._successors()
         before = np.zeros((n, n), dtype=bool)
         for job in reversed(self.repaired(range(n))):
@@ -36,7 +40,10 @@ class Precedence(NamedTuple):
         return before
 
     def repaired(self, order: Iterable[int]) -> list[int]:
-        """All jobs in `order`, but that each waits for those that must come before it."""
+        """The sequence `order`, with jobs postponed as far as the rules require.
+
+        Each step takes the earliest job of `order` whose predecessors are all placed.
+        """
         order = [int(job) for job in order]
         if not self.pairs and not self.first:
             return order
@@ -52,7 +59,10 @@ class Precedence(NamedTuple):
         return sequence
 
     def violation(self, order: Sequence[int]) -> str | None:
-        """How a sequence or a prefix breaks a rule, in words that follow "it"; else None."""
+        """The rule that a sequence or a prefix breaks, in words; None if it breaks none.
+
+        The words lack their subject, as in 'puts job "B" before job "A"; ...'.
+        """
         for job, found in zip(self.first, order, strict=False):
             if job != found:
                 return self._wrong_way(job, found, "first")
@@ -74,7 +84,10 @@ class Precedence(NamedTuple):
 
 
 def make_precedence(pairs: Any, first: Any, jobs: Sequence[str]) -> Precedence:
-    """The rules that the two keys state. Rules that no sequence can keep are refused."""
+    """The `Precedence` that the keys ``precedence`` (`pairs`) and ``first`` state by job name.
+
+    Rules that no sequence can obey are refused.
+    """
     if pairs is None and first is None:
         return Precedence(jobs, (), ())
     index = {job: i for i, job in enumerate(jobs)}
@@ -100,6 +113,7 @@ def make_precedence(pairs: Any, first: Any, jobs: Sequence[str]) -> Precedence:
 
 
 def _check_first(rules: Precedence) -> None:
+    """Refuse a `first` that repeats a job or contradicts a pair of ``precedence``."""
     position: dict[int, int] = {}
     for i, job in enumerate(rules.first):
         if position.setdefault(job, i) != i:

@@ -9,16 +9,17 @@ from learnsched.problem.optimality import tolerance
 
 RESULT_FORMAT = "learnsched-result/1"
 
-# "solver": another limit among a MILP or CP-SAT solver's own options, or its numerical trouble.
+# Why a solve ended. "solver" means that a MILP or CP-SAT solver met another limit among its own
+# options, or had numerical trouble.
 StopReason = Literal[
     "finished", "time_limit", "node_limit", "memory_limit", "gap", "interrupt", "solver"
 ]
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:
-    """The share of ``abs(objective)`` by which it may be above the optimum.
+    """The share of ``abs(objective)`` by which the objective may be above the optimum.
 
-    None without a bound, or if the objective is 0 and the bound below it.
+    The gap is None without a bound, and when the objective is 0 and the bound is negative.
     """
     if lower_bound is None or objective == 0 > lower_bound:
         return None
@@ -31,7 +32,7 @@ class Progress(NamedTuple):
     Attributes
     ----------
     seconds
-        Since the solve began.
+        The seconds since the solve began.
     objective, sequence
         The objective and the job indices, from 0, of the best schedule so far.
     lower_bound
@@ -45,7 +46,7 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
-        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
+        """The relative gap, ``(objective - lower_bound) / abs(objective)``; None if undefined."""
         return relative_gap(self.objective, self.lower_bound)
 
 
@@ -58,17 +59,18 @@ class Result:
     schedule
         The best sequence found, with its timetable.
     lower_bound
-        No schedule is better than this. None when the method proves nothing.
+        A value below which no schedule's objective lies. None when the method proves nothing.
     method, seed
-        As they were passed to `solve`.
+        The method's name and the random seed, as passed to `solve`.
     seconds
-        Includes building a model; excludes imports, and compiling or loading kernels.
+        The wall time of the solve, with building a model, but without imports and without compiling
+        or loading kernels.
     stopped_by
-        "finished", or the limit that ended the solve.
+        Why the solve ended: "finished", or the limit that it reached.
     stats
-        The method's own counts, such as nodes or iterations. Their keys may change.
+        The method's own counts, such as nodes or iterations. The keys may change between releases.
     history
-        ``(seconds, objective, lower_bound)`` each time one of the two improved.
+        ``(seconds, objective, lower_bound)`` each time the objective or the bound improved.
     """
 
     schedule: Schedule
@@ -97,12 +99,16 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """``(objective - lower_bound) / abs(objective)``; None where that has no value."""
+        """The relative gap, ``(objective - lower_bound) / abs(objective)``; None if undefined."""
         return relative_gap(self.objective, self.lower_bound)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        """Whether the bound proves `schedule` optimal. No method sets it, so none overclaims."""
+        """The status: "optimal" if the bound proves `schedule` optimal, otherwise "feasible".
+
+        The status is computed from the objective and the bound. No method sets it, so no method can
+        claim more than it proved.
+        """
         if self.lower_bound is None:
             return "feasible"
         closed = self.objective - self.lower_bound <= tolerance(self.instance, self.objective)

@@ -1,4 +1,4 @@
-"""Setups between jobs, and changeovers between families, in one form."""
+"""`Setups`: the common form of the keys ``setup`` (by job) and ``changeover`` (by family)."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -33,9 +33,9 @@ class Setups(NamedTuple):
     family
         Each job's family, as an index.
     between
-        ``[machine, the previous visitor's family, family]``.
+        The setup between two jobs, ``[machine, the previous job's family, the next job's family]``.
     initial
-        ``[machine, family]``: before a machine's first visitor.
+        The setup before the first job on a machine, ``[machine, family]``.
     """
 
     family: Ints
@@ -44,7 +44,7 @@ class Setups(NamedTuple):
 
 
 def job_setups(setup: Floats) -> Setups:
-    """The setups of the key ``setup``, whose diagonal is for the first job."""
+    """The `Setups` of the key ``setup``, whose diagonal holds the setups of a first job."""
     return Setups(np.arange(setup.shape[1]), setup, setup.diagonal(axis1=1, axis2=2))
 
 
@@ -91,6 +91,7 @@ def family_setups(
 
 
 def _start(value: Any, machine: Axis) -> str | tuple[str | None, ...] | None:
+    """The checked ``start`` of a changeover: one family, a family or None per machine, or None."""
     if not is_list(value):
         return None if value is None else name(value, "changeover start")
     if len(value) != len(machine.names):
