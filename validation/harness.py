@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from learnsched.problem.errors import InputError, SolverFaultWarning, show
+import numpy as np
+
+from learnsched.problem.errors import InputError, SolverFaultWarning, check_callback, show
 from learnsched.problem.evaluator import as_permutation
 from learnsched.problem.instance import Instance, check_instance
 from learnsched.problem.result import Progress, Result
@@ -111,7 +113,8 @@ def validate(
     # Checked here, so that bad arguments are not blamed on a method.
     check_instance(instance)
     checked_run(instance, time_limit=time_limit, seed=seed, threads=threads, gap=0, initial=None)
-    if isinstance(methods, str):
+    check_callback(on_progress, "on_progress")
+    if isinstance(methods, str) or not (methods is None or np.iterable(methods)):
         raise InputError(f"methods is {show(methods)}; it must be a list of names")
     chosen = dict.fromkeys(map(find_method, DEFAULT_METHODS if methods is None else methods))
     if not chosen:

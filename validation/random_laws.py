@@ -159,6 +159,9 @@ def random_law(
     texts: dict[str, Any] = {
         k: x for k, own in given.items() if (x := named.get(k) if own is None else own) is not None
     }
+    for key, text in texts.items():
+        if not isinstance(text, str):
+            raise InputError(f"{key} is {show(text)}; it must be a formula, as text")
     values = _ranges(named.get("parameters"), "parameter") | _ranges(parameters, "parameter")
     law = RandomLaw(texts, values, _ranges(deterioration, "deterioration"))
     if named:

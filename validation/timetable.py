@@ -13,10 +13,10 @@ import numpy as np
 from learnsched.problem.arrays import check_not_negative
 from learnsched.problem.calendar import SECONDS, is_date
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.errors import show
+from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import objective_value
 from learnsched.problem.features import GENERAL
-from learnsched.problem.instance import Instance, law_of, slopes_of
+from learnsched.problem.instance import Instance, check_instance, law_of, slopes_of
 from learnsched.validation.timetable_rows import DATE_KEYS, Grid, Operation, read_rows, sequence_of
 
 SUPPORT = GENERAL.plus(*CRITERIA)  # The constraints are this file's; the costs follow the table.
@@ -79,8 +79,11 @@ def check_timetable(
     TimetableReport
         With ``passed``, ``violations``, ``sequence`` and ``objective``.
     """
+    check_instance(instance)
     check_not_negative(tolerance, "tolerance")
     SUPPORT.check(instance, "the timetable check")
+    if not np.iterable(operations):
+        raise InputError(f"operations is {show(operations)}; it must be a list of rows")
     rows = list(operations)
     grid, broken = read_rows(instance, rows)
     sequence = sequence_of(instance, grid)

@@ -15,6 +15,8 @@ from learnsched.io.tables.table import Table
 from learnsched.io.workbooks.xlsx import Sheets, load_sheets
 from learnsched.problem.errors import InputError, reason
 
+_PIECE_BYTES = 1 << 20
+
 
 class InputFile:
     """A file's bytes and its suffix.
@@ -64,11 +66,14 @@ def open_file(path: str | os.PathLike[str]) -> InputFile:
 
 def read_bytes(path: Path) -> bytes:
     """A file's content. A file that is too large or cannot be opened raises `InputError`."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            # One read of `MOST_BYTES` would reserve that much memory, however small the file is.
+            while len(data) <= MOST_BYTES and (piece := file.read(_PIECE_BYTES)):
+                data += piece
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {reason(error)}") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"the file is too large; the limit is {MOST_BYTES // 10**6} MB")
-    return data
+    return bytes(data)

@@ -9,7 +9,7 @@ from learnsched.io.json_files import instance_in_result, instance_keys, parse, w
 from learnsched.io.older_results import bound_under_current_rules, fits_first_rules
 from learnsched.io.text import decode
 from learnsched.problem.arrays import whole_number
-from learnsched.problem.errors import InputError, show
+from learnsched.problem.errors import InputError, check_path, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import comparison_slack, least_objective
@@ -38,6 +38,7 @@ def read_result(path: str | Path) -> Result:
     Result
         The result as it was saved.
     """
+    check_path(path)
     try:
         data = _as_saved(Path(path))
         return _result(data or parse(decode(read_bytes(Path(path)), None, [])), limited=not data)

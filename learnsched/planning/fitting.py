@@ -14,7 +14,7 @@ from learnsched.io.time_logs.reader import FEWEST_OBSERVATIONS, Series, read_log
 from learnsched.planning.budget import Budget
 from learnsched.planning.parameters import FIT
 from learnsched.planning.regression import Curve, fit_curve
-from learnsched.plots.figures import MOST_NAMED, Axes, finish, legend, new_axes
+from learnsched.plots.figures import MOST_NAMED, Axes, axes_or_new, finish, legend
 from learnsched.problem.arrays import number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.learning import Learning
@@ -76,7 +76,7 @@ class Fit:
         Axes
             The axes drawn on.
         """
-        ax = ax or new_axes()
+        ax = axes_or_new(ax)
         lines, labels = [], []
         for k, curve in enumerate(self.curves):
             colour, many = f"C{k % 10}", len(curve.units) > 2000
@@ -163,9 +163,13 @@ def fit(
             f"confidence is {show(confidence)}; it is a fraction below 1, such as 0.95"
         )
     columns = (unit_column, time_column, normal_column, machine_column, quantity_column)
-    for name, value in (("trials_across", trials_across), ("day_first", day_first)):
+    switches = {"trials_across": trials_across, "header": header, "day_first": day_first}
+    for name, value in switches.items():
         if not isinstance(value, bool | np.bool_ | None):
             raise InputError(f"{name} is {show(value)}; it must be True, False or None")
+    for name, text in {"per_piece": per_piece, "decimal": decimal, "encoding": encoding}.items():
+        if not isinstance(text, str | None):
+            raise InputError(f"{name} is {show(text)}; it must be text")
     choices = Choices(
         named=dict(zip(NOUNS, (*columns, start_column, end_column), strict=True)),
         per_piece=per_piece,

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from learnsched.planning.budget import Budget
 from learnsched.planning.point_labels import number_points
-from learnsched.plots.figures import Axes, finish, new_axes
+from learnsched.plots.figures import Axes, axes_or_new, finish
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.features import GENERAL
@@ -102,7 +104,7 @@ class Tradeoff:
         Axes
             The axes drawn on.
         """
-        ax = ax or new_axes()
+        ax = axes_or_new(ax)
         places = [(point.first, point.second) for point in self.points]
         ax.plot(*zip(*places, strict=True), "o:", markersize=5)
         ax.margins(0.08)
@@ -183,6 +185,8 @@ def tradeoff(
 
 
 def _two_criteria(between: Sequence[str]) -> tuple[str, str]:
+    if not np.iterable(between):
+        raise InputError(f"between is {show(between)}; name two of {', '.join(CRITERIA)}")
     names = between.split(",") if isinstance(between, str) else list(between)
     names = [str(name).strip().lower().replace("-", "_").replace(" ", "_") for name in names]
     for name in names:

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from learnsched.planning.budget import Budget
 from learnsched.planning.common import relative_loss, summary
 from learnsched.planning.rate_errors import has_rates, with_rates_off, without_learning
-from learnsched.plots.figures import Axes, finish, legend, new_axes
+from learnsched.plots.figures import Axes, axes_or_new, finish, legend
 from learnsched.problem.arrays import is_list, number
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import evaluate
@@ -99,7 +99,7 @@ class Sensitivity:
         Axes
             The axes drawn on.
         """
-        ax = ax or new_axes()
+        ax = axes_or_new(ax)
         best = {0.0: self.plan} | {x: outcome.best for x, outcome in self.rate_errors.items()}
         errors = sorted(best)
         for plan, label, style in (

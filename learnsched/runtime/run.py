@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 from learnsched.problem.arrays import number, whole_number
@@ -204,9 +205,14 @@ class Run:
             self._on_improvement(Progress(*point, list(self.best.sequence)))
 
 
+def is_unlimited(time_limit: object) -> bool:
+    """Whether `time_limit` is None or infinity. It may be of any type, even an array."""
+    return time_limit is None or (isinstance(time_limit, Real) and time_limit == math.inf)
+
+
 def check_time_limit(time_limit: float | None, place: str = "time limit") -> None:
     """Refuse a time limit that is neither None nor a number, 0 or more."""
-    if time_limit not in (None, math.inf) and number(time_limit, place) < 0:
+    if not is_unlimited(time_limit) and number(time_limit, place) < 0:
         raise InputError(f"{place} is {show(time_limit)}; it must be 0 seconds or more")
 
 

@@ -6,11 +6,14 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from learnsched.problem.arrays import whole_number
-from learnsched.problem.errors import InputError
+from learnsched.problem.errors import InputError, check_callback, check_path, show
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.interrupts import stop_on_ctrl_c
 from learnsched.runtime.run import check_time_limit
@@ -121,6 +124,13 @@ def run_study(
         raise InputError("give workers or a scheduler, not both; a cluster has its own workers")
     budget = math.inf if time_budget is None else time_budget
     check_time_limit(budget, "time budget")
+    check_path(study, "study")
+    check_path(output, "output")
+    check_callback(on_progress, "on_progress")
+    if not isinstance(scheduler, str | None):
+        raise InputError(f"scheduler is {show(scheduler)}; it must be an address, as text")
+    if not isinstance(quick, Integral | np.bool_ | None):
+        raise InputError(f"quick is {show(quick)}; it must be True or False")
     path = find_study(study if isinstance(study, str) else Path(study))
     plan = make_plan(path, quick=quick, replications=replications)
     threads = max(variant.entry.threads for variant in plan.variants)

@@ -1,12 +1,12 @@
 """`verify` and `assert_verified`: from a user's arguments to a finished search."""
 
 import json
-import math
 import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,13 @@ import numpy as np
 
 from learnsched.enumeration.completions import MOST_JOBS
 from learnsched.io import read, write
-from learnsched.problem.arrays import check_not_negative, is_list, number, whole_number
-from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.arrays import check_not_negative, number, whole_number
+from learnsched.problem.errors import InputError, check_callback, check_known, check_path, show
 from learnsched.problem.generators import FAMILIES, family_parameters
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
 from learnsched.problem.objective import Objective, as_objective
+from learnsched.runtime.run import is_unlimited
 from learnsched.validation.random_laws import random_law
 from learnsched.validation.reference.optima import reference_set
 from learnsched.validation.verification.checks import CHECKS, SEQUENCING
@@ -105,13 +106,21 @@ def verify(
         True in a condition if it passed. After Ctrl-C it holds what was found so far.
     """
     check_known("kind", kind, CHECKS)
+    for name, value in {"no_wait": no_wait, "reference": reference}.items():
+        if not isinstance(value, Integral | np.bool_ | None):
+            raise InputError(f"{name} is {show(value)}; it must be True or False")
+    if not isinstance(on, Instance | None):
+        check_path(on, "on")
+    check_callback(on_progress, "on_progress")
     if family is not None:
         check_known("family", family, FAMILIES)
     elif on is None and not reference:
         raise InputError(f"name the family that the algorithm is for: {', '.join(FAMILIES)}")
     _check_algorithm(function, command, kind)
+    if command is not None:
+        check_known("instance format", command_format, ("json", "text"))
     check_not_negative(tolerance, "tolerance")
-    if time_limit not in (None, math.inf) and number(time_limit, "time limit") <= 0:
+    if not is_unlimited(time_limit) and number(time_limit, "time limit") <= 0:
         raise InputError(f"time limit is {show(time_limit)}; it must be above 0 seconds")
     seed = whole_number(seed, "seed", 0)
     sizes = [whole_number(n, "jobs", 1) for n in _listed(jobs, "jobs")]
@@ -211,6 +220,8 @@ def assert_verified(
         With the report and the instance, if a fault is found.
     """
     __tracebackhide__ = True
+    if counterexample is not None:
+        check_path(counterexample, "counterexample")
     report = verify(function, kind, **arguments)
     if report.interrupted:
         raise KeyboardInterrupt
@@ -227,14 +238,16 @@ def assert_verified(
 def _check_algorithm(function: object, command: str | None, kind: str) -> None:
     if (function is None) == (command is None):
         raise InputError("give either a function, as FILE.py:FUNCTION, or a command")
-    if command is None and not (callable(function) or (function and isinstance(function, str))):
+    if command is None and not (callable(function) or (isinstance(function, str) and function)):
         raise InputError(f"function is {show(function)}; pass one, or write FILE.py:FUNCTION")
+    if not isinstance(command, str | None):
+        raise InputError(f'command is {show(command)}; it must be text, such as "./solver"')
     if command is not None and kind not in SEQUENCING:
         raise InputError(f"a command prints a sequence, so it is exact or heuristic, not {kind}")
 
 
 def _checked_options(options: object, family: str | None) -> Mapping[str, Any]:
-    if not options:
+    if options is None or (isinstance(options, Mapping | list | tuple) and not options):
         return {}
     if family is None or not isinstance(options, Mapping):
         raise InputError(f"options is {show(options)}; it must set parameters of a named family")
@@ -247,7 +260,7 @@ def _checked_options(options: object, family: str | None) -> Mapping[str, Any]:
 def _listed(value: Any, place: str) -> list[Any]:
     if value is None:
         return []
-    several = is_list(value) or (isinstance(value, Iterable) and not isinstance(value, str))
+    several = np.iterable(value) and not isinstance(value, str)
     values = list(value) if several else [value]
     if not values:
         raise InputError(f"{place} is empty; give at least one value")

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from learnsched.problem.arrays import plain
-from learnsched.problem.errors import InputError, check_known, show
+from learnsched.problem.errors import InputError, show
 from learnsched.problem.features import CORE
 from learnsched.problem.instance import Instance
 from learnsched.runtime.child import ChildDied
@@ -31,7 +31,6 @@ class Program:
     """
 
     def __init__(self, command: str, instance_format: str, folder: Path) -> None:
-        check_known("instance format", instance_format, ("json", "text"))
         words = split_command(command)
         if not words or not (program := shutil.which(words[0])):
             raise InputError(
