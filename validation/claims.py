@@ -1,4 +1,4 @@
-"""What someone else published: a value, or a timetable in a file, both rounded for print."""
+"""Reading what someone else published: an objective value or a timetable, rounded for print."""
 
 import math
 import re
@@ -28,7 +28,11 @@ _OTHER_HEADINGS = {"finish": "end", "completion": "end", "begin": "start"} | DAT
 
 
 def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[float, float]:
-    """A claimed value and how far it may be off: by default half its last digit, at most 1 %."""
+    """The objective value that `text` claims, and how far the true value may lie from it.
+
+    The margin is `allowed`, plus a little for floating-point rounding. By default `allowed` is half
+    a unit of the claim's last digit, but at most 1 % of the claim.
+    """
     try:
         digits = Decimal(plain_digits(text).strip())
         value = number(float(digits), "--claimed")
@@ -44,13 +48,17 @@ def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[fl
 
 
 def rounding(operations: list[dict[str, Any]]) -> float:
-    """One unit of the last decimal of a timetable's times, if they have two decimals or more."""
+    """The rounding error to allow in a printed timetable: one unit of its times' last decimal.
+
+    The allowance is 0 if the times have fewer than two decimals or more than nine, or if even the
+    greatest time has fewer than four digits.
+    """
     times = [op[key] for op in operations for key in ("start", "end") if key in op]
     times = [float(x) for x in times if isinstance(x, int | float) and abs(x) < 1e30]
     decimals = next((d for d in range(10) if all(round(x, d) == x for x in times)), None)
     if decimals is None or decimals < 2:
         return 0.0
-    # Where all times are that short, their last decimal is data and not rounding.
+    # If every time has three digits or fewer, the last decimal is taken as exact.
     return 10.0**-decimals if max(times) >= 1000 * 10.0**-decimals else 0.0
 
 
@@ -67,6 +75,7 @@ def read_timetable(path: Path, instance: Instance) -> list[dict[str, Any]]:
 
 
 def _from_json(text: str) -> list[dict[str, Any]]:
+    """The operations in JSON text: a list of records, or an object with the key ``schedule``."""
     data = parse(f'{{"schedule": {text}}}' if text[0] == "[" else text)
     if str(data.get("format")).startswith("learnsched-result/"):
         check_format(data["format"], RESULT_FORMAT)
@@ -77,7 +86,7 @@ def _from_json(text: str) -> list[dict[str, Any]]:
 
 
 def _from_tables(tables: Iterable[list[Row]], instance: Instance) -> list[dict[str, Any]]:
-    """The rows under the first one that has the four headings."""
+    """The operations below the first row that has the headings job, machine, start and end."""
     for rows in tables:
         for top, row in enumerate(rows[:20]):
             keys = _keys(row)
@@ -88,6 +97,7 @@ def _from_tables(tables: Iterable[list[Row]], instance: Instance) -> list[dict[s
 
 
 def _keys(headings: Row) -> list[str]:
+    """The record key that each heading stands for: "Finish time (min)" gives ``end``."""
     bare = [re.sub(r"[(\[].*", "", text_of(cell)).strip().lower() for cell in headings.cells]
     keys = [re.sub(r"[ -]", "_", word).removesuffix("_time") for word in bare]
     for other, key in _OTHER_HEADINGS.items():
@@ -97,6 +107,7 @@ def _keys(headings: Row) -> list[str]:
 
 
 def _operation(keys: list[str], row: Row, names: dict[str, dict[str, str]]) -> dict[str, Any]:
+    """One row as an operation's record. `names` maps spellings to job and machine names."""
     if any(cell != "" for cell in row.cells[len(keys) :]):
         raise InputError(f"row {row.number} has more cells than there are headings ({len(keys)})")
     record: dict[str, Any] = {}

@@ -30,15 +30,16 @@ def cross_check(results: Iterable[Result]) -> list[Finding]:
     A result that proves nothing is no finding.
     """
     valued = [(evaluate(x.instance, x.sequence).objective, x) for x in results]
-    findings = [finding for value, result in valued for finding in _alone(result, value)]
+    findings = [finding for value, result in valued for finding in _own_faults(result, value)]
     if not valued:
         return findings
-    # Among equal values a proof comes first, so that two proofs that differ are named as such.
+    # Among the results with the best value, a proven one is chosen, so that two proofs that differ
+    # are reported as "proofs_differ".
     best_value, best = min(valued, key=lambda pair: pair[0])
     close = best_value + 1e-3 * tolerance(best.instance, best_value)
     best = next((r for v, r in valued if v <= close and r.status == "optimal"), best)
     for _, result in valued:
-        findings += _against(result, best, best_value)
+        findings += _beaten_claims(result, best, best_value)
     return findings
 
 
@@ -48,7 +49,8 @@ def told_apart(a: float, b: float) -> tuple[str, str]:
     return f"{a:.{digits}g}", f"{b:.{digits}g}"
 
 
-def _alone(result: Result, value: float) -> Iterator[Finding]:
+def _own_faults(result: Result, value: float) -> Iterator[Finding]:
+    """The faults that `result` shows by itself. `value` is its sequence's true objective."""
     name = result.method
     if fault := result.stats.get("solver_fault"):
         yield Finding(kind="solver_fault", methods=(name,), message=str(fault))
@@ -60,7 +62,8 @@ def _alone(result: Result, value: float) -> Iterator[Finding]:
         yield Finding(kind="objective", methods=(name,), message=text)
 
 
-def _against(result: Result, best: Result, value: float) -> Iterator[Finding]:
+def _beaten_claims(result: Result, best: Result, value: float) -> Iterator[Finding]:
+    """A finding if the bound or proof of `result` lies above `value`, which `best` reached."""
     if (bound := result.lower_bound) is None:
         return
     name, proven = result.method, result.status == "optimal"

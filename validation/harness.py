@@ -35,9 +35,9 @@ class Validation:
     instance, results
         The problem, and a `Result` for each method that ran.
     findings
-        What cannot all be true, each with a ``kind``, ``methods`` and a ``message``.
+        The disagreements and crashes, each with a ``kind``, ``methods`` and a ``message``.
     skipped
-        The reason, for each method that did not run.
+        For each method that did not run, the reason why.
     interrupted
         Whether Ctrl-C ended the validation.
     """
@@ -50,7 +50,7 @@ class Validation:
 
     @property
     def passed(self) -> bool:
-        """Nothing disagrees. That includes a run which proved nothing: see `proved_by`."""
+        """Whether there is no finding, even if no method proved an optimum (see `proved_by`)."""
         return not self.findings
 
     @property
@@ -77,7 +77,7 @@ class Validation:
 
 
 def without_timetable(result: Result) -> dict[str, Any]:
-    """A result's data less its timetable, which follows from the sequence and is far longer."""
+    """`result.to_dict()` without the format and the long timetable, which the sequence implies."""
     return {key: x for key, x in result.to_dict().items() if key not in ("format", "schedule")}
 
 
@@ -97,18 +97,21 @@ def validate(
     instance
         The problem to solve.
     methods
-        By default the general exact methods and heuristics; `enumerate` only up to 10 jobs.
+        The methods to run. The default is the general exact methods and heuristics, with
+        `enumerate` only up to 10 jobs.
     time_limit
-        Seconds for each method. Without one, exact methods get 60 and heuristics their steps.
+        Seconds for each method. By default an exact method gets 60 seconds, and a heuristic its
+        default budget of steps.
     seed, threads
-        As for `solve`, for each method.
+        The random seed and the number of threads, which `solve` gets for each method.
     on_progress
-        Called with a method's name and None as it starts, then with each improvement.
+        A function that is called with a method's name and None when the method starts, and with the
+        name and a `Progress` at each improvement.
 
     Returns
     -------
     Validation
-        After Ctrl-C it holds the results so far.
+        The results and the findings; after Ctrl-C, the results so far.
     """
     # Checked here, so that bad arguments are not blamed on a method.
     check_instance(instance)
@@ -135,10 +138,12 @@ def validate(
 
 
 def _run(method: Method, report: Validation, tell: Callable[..., object], **limits: Any) -> None:
+    """Solve with one method, and add its result, refusal or crash to `report`."""
     name = method.name
     try:
         tell(name, None)
-        with warnings.catch_warnings(action="ignore", category=SolverFaultWarning):  # see findings
+        # `cross_check` reports a solver's fault as a finding, so the warning would repeat it.
+        with warnings.catch_warnings(action="ignore", category=SolverFaultWarning):
             result = solve(report.instance, method, on_improvement=partial(tell, name), **limits)
         report.results.append(result)
         report.interrupted = result.stopped_by == "interrupt"
@@ -154,6 +159,10 @@ def _run(method: Method, report: Validation, tell: Callable[..., object], **limi
 
 
 def is_refusal(error: BaseException) -> bool:
-    """A method may decline an instance once it sees the size. It may not offer a bad sequence."""
+    """Whether `error` means that a method declined the instance, for example as too large.
+
+    A refusal is an `InputError`. The `InputError` for an invalid sequence that the method offered
+    is a crash instead.
+    """
     codes = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
     return isinstance(error, InputError) and as_permutation.__code__ not in codes

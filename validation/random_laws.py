@@ -17,9 +17,9 @@ from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance, precedence_of
 from learnsched.problem.learning import Learning
 
-MIXED_FAMILIES = ("mixed", "any")  # They draw which features an instance has.
+MIXED_FAMILIES = ("mixed", "any")  # the families that draw an instance's features at random
 
-# The laws of the literature. The ranges are ours; the reference set was drawn from them.
+# The laws of the literature. The ranges are learnsched's own, and the reference set uses them.
 NAMED_LAWS: dict[str, dict[str, Any]] = {
     "position": {"formula": "r ** a", "parameters": {"a": "-0.5..0"}},
     "dejong": {"formula": "M + (1 - M) * r ** a", "parameters": {"M": "0..1", "a": "-0.5..0"}},
@@ -49,14 +49,20 @@ _RANGE = re.compile(
 
 
 class Range(NamedTuple):
-    """The values from `low` to `high`. One is drawn, or one `per` job, machine or operation."""
+    """The range, from `low` to `high`, from which a parameter is drawn.
+
+    `per` is None for one draw, or "job", "machine" or "operation" for a draw for each.
+    """
 
     low: float
     high: float
     per: str | None = None
 
     def draw(self, rng: RandomState, n: int, m: int, end_share: float) -> Any:
-        """A parameter, to about three digits. A value is an end with the chance `end_share`."""
+        """A random parameter for n jobs and m machines, rounded to about three digits.
+
+        Each value is exactly `low` or `high` with the total probability `end_share`.
+        """
         shape = {None: (), "job": (n,), "machine": (m,), "operation": (n, m)}[self.per]
         share = (rng.random_sample(shape) - end_share / 2) / (1 - end_share)
         width = self.high - self.low
@@ -66,7 +72,10 @@ class Range(NamedTuple):
 
 
 def as_range(value: Any, place: str) -> Any:
-    """Text such as ``-0.5..0/job`` as a `Range`, or as its one number. Other values stay."""
+    """Text such as ``-0.5..0/job`` as a `Range`, and the text of one number as a float.
+
+    A list is refused, and any other value is returned unchanged.
+    """
     if isinstance(value, tuple | list):
         raise InputError(f'{place} is {show(value)}; write a range as text, such as "-0.5..0"')
     if not isinstance(value, str):
@@ -84,14 +93,17 @@ def as_range(value: Any, place: str) -> Any:
 
 @dataclass(frozen=True)
 class RandomLaw:
-    """What replaces an instance's law. Make one with `random_law`.
+    """A formula and a deterioration to put on instances, with values that may be drawn at random.
+
+    `random_law` makes and checks one. A random law that sets nothing is false in a condition.
 
     Attributes
     ----------
     texts
         The keys ``formula`` and ``experience``, where they are given.
     parameters, deterioration
-        As in an instance, but that a value may be a `Range`.
+        The formula's parameters and the deterioration, as in an instance, except that a value may
+        be a `Range`.
     """
 
     texts: Mapping[str, str]
@@ -103,12 +115,15 @@ class RandomLaw:
 
     @property
     def has_ranges(self) -> bool:
-        """Whether anything is drawn."""
+        """Whether any parameter or the deterioration is drawn from a `Range`."""
         values = (*self.parameters.values(), *self.deterioration.values())
         return any(isinstance(value, Range) for value in values)
 
     def changes(self, instance: Instance, rng: RandomState, end_share: float = 0) -> dict[str, Any]:
-        """The keys that give `instance` one draw. Without a formula, its own is kept."""
+        """The arguments of `Instance.replace` that put one draw of this law on `instance`.
+
+        If this law has parameters but no formula, the instance keeps its own formula.
+        """
 
         def drawn(values: Mapping[str, Any]) -> dict[str, Any]:
             n, m = instance.processing.shape
@@ -148,7 +163,10 @@ def random_law(
     experience: str | None = None,
     deterioration: Any = None,
 ) -> RandomLaw:
-    """A law of `NAMED_LAWS` or a formula, checked as far as it can be without an instance."""
+    """A `RandomLaw` from a name in `NAMED_LAWS` or from a formula.
+
+    The law is checked as far as is possible without an instance.
+    """
     named: dict[str, Any] = {}
     if name is not None:
         check_known("law", name, NAMED_LAWS)
@@ -177,14 +195,22 @@ def random_law(
 
 
 def without_clash(instance: Instance, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes` for a mixed family. No-wait excludes deterioration, so the one drawn gives way."""
+    """`changes` to a random `instance`, extended so that no-wait and deterioration do not meet.
+
+    The two features exclude each other. If `changes` asks for one of them, the other is removed
+    from the instance.
+    """
     if changes.get("no_wait") and instance.num_machines > 1:
         return {"deterioration": None, **changes}
     return {"no_wait": False, **changes} if "deterioration" in changes else dict(changes)
 
 
 def with_dates_in_step(instance: Instance, recipe: Instance) -> Instance:
-    """`instance`, with its dates scaled by how much its law changes the makespan of `recipe`."""
+    """`instance`, with its release times and due dates scaled to suit its law.
+
+    `recipe` is the same instance before its law was replaced. The scale is the ratio of the two
+    makespans, without release times, for the jobs in their listed order.
+    """
     order = precedence_of(instance).repaired(range(instance.num_jobs))
     new, old = (evaluate(x.replace(release=None), order).makespan for x in (instance, recipe))
     dates = {"release": instance.release, "due": instance.due}
@@ -193,6 +219,7 @@ def with_dates_in_step(instance: Instance, recipe: Instance) -> Instance:
 
 
 def _ranges(values: Any, kind: str) -> dict[str, Any]:
+    """The mapping `values`, with each text read by `as_range`. `kind` names it in an error."""
     if values is not None and not isinstance(values, Mapping):
         example = '{"a": "-0.5..0"}' if kind == "parameter" else '{"slope": "0..0.05"}'
         raise InputError(f"{kind} is {show(values)}; give a name and a value, as in {example}")
@@ -200,4 +227,5 @@ def _ranges(values: Any, kind: str) -> dict[str, Any]:
 
 
 def _lower_ends(values: Mapping[str, Any]) -> dict[str, Any]:
+    """`values`, with each `Range` replaced by its lower end."""
     return {name: x.low if isinstance(x, Range) else x for name, x in values.items()}

@@ -1,6 +1,6 @@
 """Checks a full timetable against the problem's constraints, whoever produced it.
 
-It tests inequalities and builds no schedule, so it is also a check on the evaluator.
+The checker tests inequalities and builds no schedule, so it is also a check on the evaluator.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +19,8 @@ from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, check_instance, law_of, slopes_of
 from learnsched.validation.timetable_rows import DATE_KEYS, Grid, Operation, read_rows, sequence_of
 
-SUPPORT = GENERAL.plus(*CRITERIA)  # The constraints are this file's; the costs follow the table.
+# This file checks the constraints of `GENERAL`. The criteria's values come from `CRITERIA`.
+SUPPORT = GENERAL.plus(*CRITERIA)
 
 
 class Violation(NamedTuple):
@@ -43,7 +44,7 @@ class TimetableReport:
     sequence
         The job indices in the order that the times give, even if it breaks a rule on the order.
     objective
-        That of the timetable's own times; None when an operation is missing.
+        The objective under the timetable's own times; None when an operation is missing.
     violations
         Each broken constraint.
     """
@@ -61,7 +62,7 @@ class TimetableReport:
 def check_timetable(
     instance: Instance, operations: Iterable[Mapping[str, Any]], *, tolerance: float = 0.0
 ) -> TimetableReport:
-    """Every constraint that a timetable breaks. Idle time breaks none.
+    """Find every constraint that a timetable breaks. Idle time is allowed.
 
     Parameters
     ----------
@@ -77,7 +78,7 @@ def check_timetable(
     Returns
     -------
     TimetableReport
-        With ``passed``, ``violations``, ``sequence`` and ``objective``.
+        The outcome, with ``passed``, ``violations``, ``sequence`` and ``objective``.
     """
     check_instance(instance)
     check_not_negative(tolerance, "tolerance")
@@ -101,7 +102,7 @@ def check_timetable(
 
 
 def _second(instance: Instance) -> float:
-    """A second, to which dates are rounded, in the calendar's unit."""
+    """One second in the calendar's unit, or 0 without a calendar. Dates are rounded to seconds."""
     return 1 / SECONDS[instance.calendar.unit] if instance.calendar else 0.0
 
 
@@ -119,6 +120,7 @@ def _out_of_order(instance: Instance, sequence: list[int]) -> Iterator[tuple[int
 def _on_machine(
     instance: Instance, grid: Grid, sequence: list[int], k: int, tolerance: float
 ) -> Iterator[tuple[int, str, str]]:
+    """The constraints that are broken on machine k, as (job, rule, message)."""
     visitors = [(r, job) for r, job in enumerate(sequence, start=1) if instance.visits[job, k]]
     jobs = [job for _, job in visitors]
     rows = zip(visitors, _factors(instance, jobs, k), _setups(instance, jobs, k), strict=True)
@@ -130,7 +132,8 @@ def _on_machine(
         slack = tolerance + 1e-12 * max(abs(start), abs(end))
         if op.get("position", r) != r:
             yield job, "position", f"has position {op['position']:g}, but runs in position {r}"
-        growth = slopes_of(instance)[job, k] * factor  # It multiplies the start's rounding too.
+        # Deterioration also multiplies the start's rounding error, so `growth` widens the slack.
+        growth = slopes_of(instance)[job, k] * factor
         needed = instance.processing[job, k] * factor + growth * start
         if abs(end - start - needed) > slack * (1 + growth):
             yield (
@@ -188,6 +191,7 @@ def _setups(instance: Instance, jobs: list[int], k: int) -> list[float]:
 def _arrival(
     instance: Instance, grid: Grid, job: int, k: int, slack: float
 ) -> Iterator[tuple[str, str]]:
+    """The (rule, message) if `job` starts on machine k before it arrives, or breaks no-wait."""
     start, release = grid[job, k]["start"], instance.release[job]
     previous = next((i for i in reversed(range(k)) if instance.visits[job, i]), -1)
     if (job, previous) not in grid:
@@ -203,12 +207,17 @@ def _arrival(
 
 
 def _dates(op: Operation, slack: float) -> Iterator[str]:
+    """A message for each date of `op` that does not match the working time beside it."""
     for date, key in DATE_KEYS.items():
         if date in op and abs(op[date] - op[key]) > slack:
             yield f"has the {key} {op[key]:.10g}, but its {date} is working time {op[date]:.10g}"
 
 
 def _setup(op: Operation, free: float, needed: float, slack: float) -> Iterator[str]:
+    """A message for each fault in the setup before `op`.
+
+    The machine is `free` from that time on, and the setup must take the time `needed`.
+    """
     start = op["start"]
     if needed and start < free + needed - slack:
         yield (
@@ -226,6 +235,7 @@ def _setup(op: Operation, free: float, needed: float, slack: float) -> Iterator[
 
 
 def _objective(instance: Instance, grid: Grid) -> float | None:
+    """The objective under the timetable's own end times; None if an operation is missing."""
     if len(grid) < instance.visits.sum():
         return None
     last_machines = enumerate(np.flatnonzero(visits)[-1] for visits in instance.visits)

@@ -11,14 +11,17 @@ from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance, precedence_of
 
 NUMBER_KEYS = ("position", "setup_start", "setup_end", "start", "end")
-DATE_KEYS = {"start_at": "start", "end_at": "end"}  # each with the time that it is the date of
+DATE_KEYS = {"start_at": "start", "end_at": "end"}  # a date's key, and its time's key
 
-Operation = dict[str, float]  # dates too are working time here
+Operation = dict[str, float]  # an operation's numbers by key, with dates as working time
 Grid = dict[tuple[int, int], Operation]  # by (job, machine)
 
 
 def read_rows(instance: Instance, rows: Iterable[Mapping[str, Any]]) -> tuple[Grid, list[Any]]:
-    """The times, and (rule, job, machine, message) where the rows are not one per operation."""
+    """The operations of `rows` by (job, machine), and the unknown, repeated and missing ones.
+
+    Each fault in the second list is a tuple (rule, job name, machine name, message).
+    """
     jobs = {name: j for j, name in enumerate(instance.jobs)}
     machines = {name: k for k, name in enumerate(instance.machines)}
     grid: Grid = {}
@@ -44,7 +47,11 @@ def read_rows(instance: Instance, rows: Iterable[Mapping[str, Any]]) -> tuple[Gr
 
 
 def _times(instance: Instance, record: Mapping[str, Any], row: int) -> Iterator[tuple[str, float]]:
-    """A row's numbers. Where it has only the date of a time, that stands for the time."""
+    """A row's numbers as (key, value), with dates converted to working time.
+
+    In a row that has ``start_at`` but no ``start``, the date gives ``start``. The same holds for
+    ``end_at`` and ``end``.
+    """
     calendar = instance.calendar
     for key in (*NUMBER_KEYS, *DATE_KEYS):
         value, place = record.get(key), f"{key} of operation {row}"
@@ -65,7 +72,10 @@ def _times(instance: Instance, record: Mapping[str, Any], row: int) -> Iterator[
 
 
 def sequence_of(instance: Instance, grid: Grid) -> list[int]:
-    """The jobs in order of time. Where times leave it open, positions decide, then the rows."""
+    """The sequence that a timetable shows: its jobs in order of time.
+
+    Ties are broken by the given positions, and then by the order of the rows.
+    """
     n, m = instance.processing.shape
     moments, listed = np.full((n, m), np.inf), [(np.inf, 0)] * n
     for row, ((job, k), op) in enumerate(grid.items()):
@@ -81,9 +91,10 @@ def sequence_of(instance: Instance, grid: Grid) -> list[int]:
 def _merged(
     instance: Instance, moments: np.ndarray, by_time: list[int], as_listed: list[int]
 ) -> list[int]:
-    """One order from the machines' own, which say nothing of jobs that share no machine.
+    """One sequence, merged from the order of the jobs on each machine.
 
-    It keeps `precedence` and `first` wherever the times allow.
+    The machines do not order two jobs that share no machine. Where the times leave such a choice,
+    the sequence obeys `precedence` and `first`, and otherwise follows `as_listed`.
     """
     left = np.array(as_listed)
     before, rank = precedence_of(instance).closure(), np.argsort(by_time)

@@ -50,7 +50,11 @@ def load_function(target: str) -> Callable[..., Any]:
 
 
 def prepare_call(seed: int) -> None:
-    """Seed the global generators, so that a replay does the same, and spare the clock compiling."""
+    """Prepare this process for a call of a user's function.
+
+    The global random generators are seeded, so that a replay gives the same answer. If numba is
+    imported, the time that it spends compiling is kept off `CLOCK`.
+    """
     random.seed(seed)
     np.random.seed(seed % 2**32)  # noqa: NPY002
     if "numba" in sys.modules:
@@ -69,6 +73,7 @@ def read_sequence(instance: Instance, answer: Any) -> list[int]:
 
 
 def _advice(instance: Instance, answer: Any) -> str | None:
+    """Advice for an invalid `answer` that shows a usual mistake; otherwise None."""
     n = instance.num_jobs
     if not isinstance(answer, list | tuple | range):
         return None
@@ -103,6 +108,7 @@ def describe_error(error: BaseException) -> str:
 
 
 def _run(path: Path) -> ModuleType:
+    """Run the Python file at `path` as a new module, and return the module."""
     if str(path.parent) not in sys.path:
         sys.path.insert(0, str(path.parent))
     importlib.invalidate_caches()
@@ -112,6 +118,6 @@ def _run(path: Path) -> ModuleType:
         name += "_"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
-    # From the source: cached bytecode misses an edit made within the same second.
+    # Compiled from the source, since cached bytecode misses an edit made within the same second.
     exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     return module

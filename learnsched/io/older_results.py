@@ -1,8 +1,9 @@
-"""Results that were stored under the first rules for "optimal", which lack the key ``tolerance``.
+"""Opening results that were saved under the first rules for "optimal".
 
-Those rules were looser in two ways. The tolerance grew with the sum of the weights and with the
-whole objective, and a job counted as on time up to a billionth of its due date past it. Such a
-result still opens. Its objective is worked out again, and its bound keeps only what it proved.
+Such a result lacks the key ``tolerance``. The first rules were looser than the current rules in two
+ways: the tolerance grew with the sum of the weights and with the whole objective, and a job counted
+as on time if it was late by at most a billionth of its due date. When such a result is opened, its
+objective is computed again, and its bound is lowered to what the method really proved.
 """
 
 import numpy as np
@@ -11,8 +12,8 @@ from learnsched.problem.evaluator import Schedule
 from learnsched.problem.instance import due_dates_of
 from learnsched.problem.optimality import least_objective, objective_slope, tolerance
 
-# These methods dropped a node that came within this share of the first tolerance of the best
-# schedule, and did not take that off their bound.
+# Under the first rules, these methods pruned a node whose bound came within `_PRUNING_SHARE` of the
+# tolerance of the best objective. They did not subtract that margin from the bound that they saved.
 _PRUNING_METHODS, _PRUNING_SHARE = ("auto", "bnb"), 1e-4
 
 
@@ -23,7 +24,7 @@ def fits_first_rules(schedule: Schedule, objective: float, bound: float | None) 
 
 
 def bound_under_current_rules(schedule: Schedule, bound: float | None, method: str) -> float | None:
-    """What is left of a `bound` that `method` stored with `schedule` under the first rules."""
+    """The `bound` that `method` saved under the first rules, lowered to what it really proved."""
     if bound is None:
         return None
     instance, unproven = schedule.instance, _PRUNING_SHARE * _first_tolerance(schedule)
@@ -33,6 +34,7 @@ def bound_under_current_rules(schedule: Schedule, bound: float | None, method: s
 
 
 def _first_tolerance(schedule: Schedule) -> float:
+    """The tolerance of "optimal" for `schedule` under the first rules."""
     work = float(schedule.instance.processing.sum())
     return 1e-6 * abs(schedule.objective) + 1e-9 * objective_slope(schedule.instance) * work
 

@@ -20,18 +20,21 @@ _OPERATION = '    {"job": '
 
 
 def read_result(path: str | Path) -> Result:
-    """A result that `write` or ``--output`` saved as JSON, with its instance.
+    """Load a result that `write` or ``--output`` saved as JSON, with its instance.
 
     The schedule is worked out again from the sequence. A file whose objective does not follow
-    from its instance and sequence is refused, since its bound would be about something else.
-    A file without the key ``tolerance`` was saved under a looser test for "optimal". It opens, and
-    its status follows from today's test.
-    The limits on input hold only for a file that another program has rewritten.
+    from its instance and sequence is refused, since its bound would belong to another problem.
+
+    A file without the key ``tolerance`` was saved under a looser test for "optimal". Such a file
+    opens, and its status follows from the current test.
+
+    A file that is laid out as `write` left it may have any size. The size limits on input files
+    apply only if another program has rewritten the file.
 
     Parameters
     ----------
     path
-        The JSON file. That of a `ModelResult` is refused, since it does not hold the model.
+        The JSON file. The file of a `ModelResult` is refused, since it does not hold the model.
 
     Returns
     -------
@@ -49,7 +52,11 @@ def read_result(path: str | Path) -> Result:
 
 
 def _as_saved(path: Path) -> dict[str, Any] | None:
-    """A file just as `write` left it, of any size, less the operations that are its bulk."""
+    """The content of a result file in the layout that `write` gives it; None for any other file.
+
+    The file may have any size. The lines of the operations make up most of the file, and are
+    skipped.
+    """
     try:
         if not path.is_file():
             return None
@@ -63,6 +70,10 @@ def _as_saved(path: Path) -> dict[str, Any] | None:
 
 
 def _result(data: dict[str, Any], limited: bool) -> Result:
+    """The `Result` that a parsed file holds, after checking its objective and its bound.
+
+    `limited` says whether the limits on input files apply to the instance.
+    """
     keys = instance_in_result(data)
     if "error_bound" in data:
         raise InputError(
@@ -93,7 +104,7 @@ def _result(data: dict[str, Any], limited: bool) -> Result:
 
 
 def _checked(data: dict[str, Any]) -> dict[str, Any]:
-    """The sequence, the objective and the other fields of a `Result`, each of its declared type."""
+    """The file's sequence, objective and other `Result` fields, each checked against its type."""
     from pydantic import TypeAdapter, ValidationError
 
     types = get_type_hints(Result) | {"sequence": list[str], "objective": float}

@@ -23,15 +23,17 @@ from learnsched.problem.optimality import (
 from learnsched.problem.result import Progress, Result, StopReason, relative_gap
 from learnsched.runtime.clock import CLOCK
 
-SLICE_SECONDS = 0.02  # of work between two looks at the limits: too short for a person to notice
+# The seconds that a kernel works between two checks of the limits: too short to notice.
+SLICE_SECONDS = 0.02
 UNLIMITED = 2**62  # a count that is never reached, and fits a kernel's integers
 
 
 class Run:
-    """What a method works on: it offers schedules, proves bounds, and asks whether to stop.
+    """One solve in progress, as a method sees it.
 
-    `time_limit` is None when a heuristic should spend its default budget of steps.
-    Any thread may call any of these functions.
+    The method passes its sequences to `offer` and its lower bounds to `prove`, and asks
+    `should_stop` whether a limit is reached. `time_limit` is None when a heuristic should spend its
+    default budget of steps. Any thread may call any function of a run.
     """
 
     def __init__(
@@ -84,7 +86,7 @@ class Run:
         return self.objective - self.lower_bound <= tolerance(self.instance, self.objective)
 
     def offer(self, sequence: Iterable[int]) -> bool:
-        """Keep `sequence` if the plain evaluator finds it better than the best so far."""
+        """Keep `sequence` and return True if the plain evaluator finds it the best so far."""
         schedule = evaluate(self.instance, sequence)
         objective = schedule.objective
         with self._lock:
@@ -109,7 +111,7 @@ class Run:
 
     @contextmanager
     def reserving(self, share: float) -> Iterator[None]:
-        """A block in which the time limit is shorter by `share` of it."""
+        """A block in which `share` of the time limit is held back for work after the block."""
         limit = self.time_limit
         self.time_limit = None if limit is None else limit * (1 - share)
         try:
@@ -137,12 +139,16 @@ class Run:
         self.prove(self.objective if agrees else optimum)
 
     def stop(self, reason: StopReason) -> None:
-        """Ask the method to end. The first reason stands, unless the user interrupts."""
+        """Ask the method to end. The first reason is kept, except that "interrupt" replaces any."""
         if self.stopped_by is None or reason == "interrupt":
             self.stopped_by = reason
 
     def should_stop(self) -> bool:
-        """Whether a limit has been reached. Ask only while work is left: it records the reason."""
+        """Whether a limit has been reached, or `stop` has been called.
+
+        A limit that is reached is recorded as the reason for stopping, so ask only while work is
+        left.
+        """
         if self.gap and self.best is not None and not self.proven:
             gap = relative_gap(self.objective, self.lower_bound)
             if gap is not None and gap <= self.gap:
@@ -166,7 +172,8 @@ class Run:
         """The result of the run, under the name `method`.
 
         A run without a schedule falls back on `initial` or the instance's own order. A bound above
-        the best objective is a fault, and is dropped. An `exact` method reports at least `base`.
+        the best objective is a fault, and is dropped with a warning. An `exact` method reports a
+        lower bound of at least `base`.
         """
         if self.best is None:
             own_order = precedence_of(self.instance).repaired(range(self.instance.num_jobs))
@@ -196,6 +203,7 @@ class Run:
         )
 
     def _report(self) -> None:
+        """Add the current objective and bound to the history, and tell `on_improvement`."""
         if self.best is None:
             return
         bound = None if self.lower_bound is None else min(self.lower_bound, self.objective)
@@ -226,7 +234,7 @@ def checked_run(
     initial: Iterable[int] | None,
     on_improvement: Callable[[Progress], object] | None = None,
 ) -> Run:
-    """A `Run` from what a user passed. Its clock starts now."""
+    """A new `Run`, after checking the arguments that a user passed. The run's clock starts now."""
     check_time_limit(time_limit)
     if not 0 <= number(gap, "gap") <= 1:
         raise InputError(f"gap is {show(gap)}; it is a fraction from 0 to 1 (0.01 for 1 %)")

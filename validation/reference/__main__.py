@@ -1,6 +1,6 @@
 """``python -m learnsched.validation.reference``: generates the reference set, and proves it afresh.
 
-Each instance is proved by every method that can.
+Each instance is proved by every method that can prove it within the time limit.
 """
 
 import json
@@ -39,7 +39,8 @@ SIZES = {
     "nowait": (6, 8, 10, 12, 15, 20, 25, 30),
     "mixed": (6, 8, 10, 12),
 }
-# One instance per size and setting. The first, `generate`'s default, is the paper's hardest.
+# One instance per size and setting. The first setting is `generate`'s default, which is the paper's
+# hardest.
 SETTINGS: dict[str, tuple[dict[str, Any], ...]] = {
     "release": ({}, {"index": -0.152, "spread": 0.2}, {"index": -0.515, "spread": 0.6}),
     "makespan": ({}, {"machines": 3, "index": -0.322}, {"index": -0.515}),
@@ -63,7 +64,7 @@ PAPER_METHODS = {
     "bicriteria": "bnb:thesis2011",
     "tardiness": "bnb:tardiness2012",
 }
-# Each law has an instance for each criterion and each of these, by their numbers of jobs.
+# Each law has an instance for each criterion and each setting here. The keys are numbers of jobs.
 LAW_SETTINGS: dict[int, dict[str, Any]] = {
     7: {"machines": 3},
     10: {"machines": 1, "dated": True},
@@ -73,11 +74,14 @@ LAW_CRITERIA = (
     *("makespan", "total_completion", "total_tardiness"),
     *("max_lateness", "max_tardiness", "tardy_jobs"),
 )
-SECONDS_FOR_BNB = 600.0  # It must prove every instance, so this only ends a run gone wrong.
+SECONDS_FOR_BNB = 600.0  # `bnb` must prove every instance; this only ends a faulty run.
 
 
 def recipes(group: str) -> Iterator[list[dict[str, Any]]]:
-    """Size by size, the entries of a family or a law, as far as `instance_of` reads them."""
+    """The recipes of a family or a law, as one list per number of jobs.
+
+    A recipe is the part of a reference entry from which `instance_of` builds the instance.
+    """
     for jobs in SIZES.get(group, LAW_SETTINGS):
         if group in SIZES:
             numbered = enumerate(SETTINGS[group], start=100 * jobs)
@@ -90,7 +94,11 @@ def recipes(group: str) -> Iterator[list[dict[str, Any]]]:
 
 
 def _law_recipe(law: str, jobs: int, seed: int, objective: str) -> dict[str, Any]:
-    """The draws are stored, so that reading an entry depends on `generate` alone."""
+    """The recipe of one instance of the family `line` under a named `law`.
+
+    The recipe stores the drawn parameters and the scaled dates, so that reading the entry depends
+    on `generate` alone.
+    """
     arguments = {"family": LAW_FAMILY, "jobs": jobs, "seed": seed, **LAW_SETTINGS[jobs]}
     arguments["objective"] = objective
     line = generate(**arguments)
@@ -105,7 +113,11 @@ def _law_recipe(law: str, jobs: int, seed: int, objective: str) -> dict[str, Any
 def prove_group(
     group: str, time_limit: float, recorded: list[dict[str, Any]]
 ) -> Iterator[tuple[dict[str, Any], Validation]]:
-    """Each recipe with its proofs. A method that proves nothing at one size is tried no further."""
+    """Prove each recipe of a family or a law, and yield the recipe with its proofs.
+
+    A MILP, CP-SAT or paper's method that proves nothing at one size is not tried at larger sizes.
+    `recorded` holds the stored entries, whose optima are compared with the new ones.
+    """
     methods = ["milp", "cpsat", *([PAPER_METHODS[group]] if group in PAPER_METHODS else [])]
     for of_one_size in recipes(group):
         succeeded: set[str] = set()
@@ -120,6 +132,11 @@ def prove_group(
 def _prove(
     recipe: dict[str, Any], capped: list[str], time_limit: float, before: float | None
 ) -> Validation:
+    """Solve one recipe's instance with every method, and cross-check the results.
+
+    The methods in `capped` get `time_limit`. `bnb` always runs, and so does `enumerate` on a small
+    instance. `before` is the stored optimum, if there is one.
+    """
     instance = instance_of(recipe)
     proofs = validate(instance, capped, time_limit=time_limit) if capped else Validation(instance)
     for name in ["bnb"] + ["enumerate"] * (instance.num_jobs <= MOST_JOBS_TO_ENUMERATE):

@@ -1,4 +1,7 @@
-"""The reference set. Its files hold each instance's arguments to `generate`, not its times."""
+"""The reference set: instances with proven optima.
+
+The set's files hold each instance's arguments to `generate`, not the instance's times.
+"""
 
 import json
 from pathlib import Path
@@ -13,7 +16,8 @@ from learnsched.validation.random_laws import NAMED_LAWS
 
 REFERENCE_FORMAT = "learnsched-reference/1"
 SHIPPED = Path(__file__).with_name("optima.json")
-# A file apart, since a function that was written for the first must never meet these unasked.
+# The instances with other laws have their own file, so that a user's function that was written for
+# the instances of `SHIPPED` meets them only on request.
 SHIPPED_LAWS = SHIPPED.with_name("laws.json")
 LAW_FAMILY = "line"
 
@@ -26,9 +30,9 @@ class Reference(NamedTuple):
     instance, optimum
         The problem, and its least objective.
     sequence
-        Job indices that reach it.
+        An optimal sequence, as job indices.
     proved_by
-        The methods that proved it, each alone.
+        The methods that proved the optimum, each alone.
     """
 
     instance: Instance
@@ -44,9 +48,9 @@ def reference_set(family: str | None = None, *, law: str | None = None) -> list[
     ----------
     family
         A family's name, such as ``tardiness``. By default, the papers' families and ``mixed``.
-        Those of ``line`` are under the laws of the literature, with each of the criteria.
+        The instances of ``line`` cover the laws of the literature, each with every criterion.
     law
-        Only those of ``line`` under this law, such as ``sum_of_times``.
+        A law's name, such as ``sum_of_times``, to get only the instances of ``line`` with that law.
 
     Returns
     -------
@@ -77,6 +81,7 @@ def instance_of(recipe: dict[str, Any]) -> Instance:
 
 
 def _reference(row: dict[str, Any]) -> Reference:
+    """A stored entry as a `Reference`, after checking that its sequence gives its optimum."""
     instance, optimum = instance_of(row), row["optimum"]
     sequence = [instance.jobs.index(name) for name in row["sequence"].split(",")]
     if abs(evaluate(instance, sequence).objective - optimum) > tolerance(instance, optimum):

@@ -1,4 +1,4 @@
-"""What can be read off a run, and how many such readings become one figure."""
+"""The measures of a study's runs, such as seconds or error, and the statistics over them."""
 
 import math
 from collections.abc import Callable
@@ -18,10 +18,16 @@ class Observation:
 
     Attributes
     ----------
+    instance, factors, outcome
+        The instance's name, the run's level of each factor, and how the run ended.
     result
-        None when the run failed, or the cross-check found it wrong.
+        The stored result; None when the run failed, or the cross-check found it wrong.
+    unproven
+        Whether the method is exact but ended without a proof.
     optimum
-        Proven by a built-in method, and contradicted by none.
+        The optimum, if a built-in method proved it and no run contradicts it.
+    tolerance
+        How far two objectives on this instance may differ and still count as equal.
     best
         The best objective among the runs that a summary compares this one with.
     goal
@@ -40,11 +46,15 @@ class Observation:
 
     @property
     def reached(self) -> bool:
-        """Whether it has the best value known and, if its method is exact, the proof."""
+        """Whether the run reached `goal` and, if its method is exact, also finished its proof."""
         return self.result is not None and not self.unproven and not self.excess(self.goal)
 
     def excess(self, reference: float | None) -> float | None:
-        """Per cent above `reference`; infinite when that is 0 and this run missed it."""
+        """The per cent by which the run's objective lies above `reference`.
+
+        The excess is infinite if the run missed a `reference` of 0, and None without a result or a
+        reference.
+        """
         if self.result is None or reference is None:
             return None
         if (excess := self.result["objective"] - reference) <= self.tolerance:
@@ -52,7 +62,7 @@ class Observation:
         return 100 * excess / abs(reference) if abs(reference) > self.tolerance else math.inf
 
     def value(self, measure: str) -> float | None:
-        """The run's value of `measure`; None where that is not defined for it."""
+        """The run's value of `measure`; None where the measure is undefined for the run."""
         if self.result is None:
             return None
         stats = self.result["stats"]
@@ -89,13 +99,14 @@ MEASURES = {
     "deviation": "deviation",
     "seconds_to_goal": "seconds to goal",
 }
-_GROWING = ("seconds", "nodes", "branched")  # A run that goes on can only raise them.
+_GROWING = ("seconds", "nodes", "branched")  # measures that only grow as a run goes on
 
 
 def is_effort(measure: str) -> bool:
     """Whether `measure` may be small just because a run gave up early.
 
-    So may any number in a result's stats, but for an objective such as ``initial_objective``.
+    Times and node counts are such measures. So is every number in a result's stats, except an
+    objective such as ``initial_objective``.
     """
     if measure.startswith("stats."):
         return not measure.endswith("objective")
@@ -124,7 +135,7 @@ STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "max": np.max,
     "outliers": lambda values: int((values > _outlier_fence(values)).sum()),
     "sn": _signal_to_noise,
-    "ratio": np.mean,  # A table divides it by the mean of its first method.
+    "ratio": np.mean,  # A table divides this mean by the mean of its first method.
 }
 
 COUNTS: dict[str, Callable[[Observation], bool]] = {
@@ -146,13 +157,17 @@ def readings(observations: list[Observation], measure: str) -> Floats:
 
 
 class AtLeast(float):
-    """A figure that includes runs cut short: finishing them could only have raised it."""
+    """A statistic that is only a lower limit, because some of its runs were cut short."""
 
 
 def summarise(
     runs: list[Observation], statistic: str, measure: str, drop_outliers: str | None
 ) -> float | None:
-    """A statistic of `measure`, without the runs that are outliers in `drop_outliers`."""
+    """A statistic of `measure` over `runs`; None where the statistic is undefined.
+
+    If `drop_outliers` names a measure, the runs that are outliers in that measure are left out. The
+    value is an `AtLeast` if finishing the unproven runs could have raised it.
+    """
     if statistic == "sn" and is_effort(measure) and not all(o.reached for o in runs):
         return None
     if drop_outliers and len(values := readings(runs, drop_outliers)):
@@ -176,7 +191,10 @@ def check_measure(measure: str) -> None:
 
 
 def parse_value(text: str) -> tuple[str, str]:
-    """``"mean nodes"`` as (statistic, measure); a count has no measure."""
+    """Split a value such as ``"mean nodes"`` into its statistic and its measure.
+
+    For a count, such as ``"optimal"``, the measure is "".
+    """
     statistic, _, measure = text.strip().partition(" ")
     if not (measure := measure.strip()):
         if statistic in MEASURES:

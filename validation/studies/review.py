@@ -17,7 +17,7 @@ from learnsched.validation.studies.variants import Variant
 
 @dataclass(frozen=True)
 class Incident:
-    """A failed run, or a disagreement between runs."""
+    """A failed run, or a disagreement between runs, with the trial and the method concerned."""
 
     trial: Trial
     method: str
@@ -31,8 +31,9 @@ class Incident:
 class Review:
     """A study's recorded runs after the cross-check, ready to be summarised.
 
-    `runs` holds whole replications only, so that every condition rests on as many instances.
-    Before the first replication is whole, it holds the instances that every method has finished.
+    `runs` holds whole replications only, so that every condition rests on equally many instances.
+    Until a replication is whole, `runs` holds the first replication's instances that every method
+    has finished.
     """
 
     replications: int = 0
@@ -67,7 +68,7 @@ def review(plan: StudyPlan, records: dict[Key, Record]) -> Review:
 
 
 def _under_current_rules(trial: Trial, records: dict[Variant, Record]) -> dict[Variant, Record]:
-    """The records, with those judged again that were stored under a looser test for "optimal"."""
+    """`records`, with the current test for "optimal" applied to those from the first rules."""
     older = {v: r for v, r in records.items() if r["result"] and "tolerance" not in r["result"]}
     if not older:
         return records
@@ -95,6 +96,7 @@ def _rebuilt(instance: Instance, result: dict[str, Any], method: str) -> Result:
 
 
 def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> list[Observation]:
+    """An `Observation` for each run of one trial. Failures and disagreements go into `found`."""
     done = {v: record for v, record in records.items() if record["outcome"] == "done"}
     faults = [Incident(trial, v.name, text) for v, r in done.items() for text in r["findings"]]
     faults += _contradictions(trial, done)
@@ -112,7 +114,7 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
         result, unproven = sound.get(variant), False
         if result and variant.exact:
             unproven = result["status"] != "optimal"
-            if variant.entry.ignore_learning:  # Its bound is for another problem, and was dropped.
+            if variant.entry.ignore_learning:  # The bound was for another problem, and is dropped.
                 unproven = result["stopped_by"] != "finished"
         factors = trial.condition.factors | {"replication": trial.replication}
         factors |= {"method": variant.label} | {f"options.{k}": x for k, x in variant.tuned.items()}
@@ -123,7 +125,10 @@ def _observe(trial: Trial, records: dict[Variant, Record], found: Review) -> lis
 
 
 def _contradictions(trial: Trial, records: dict[Variant, Record]) -> list[Incident]:
-    """Each run was checked alone when it ended; here its claims meet the others' schedules."""
+    """The bounds and proofs of one trial's runs that another run's schedule contradicts.
+
+    Each run was already checked alone when it ended.
+    """
     results = [record["result"] for record in records.values()]
     claims = [r["objective" if r["status"] == "optimal" else "lower_bound"] for r in results]
     claims = [claim for claim in claims if claim is not None]

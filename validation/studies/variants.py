@@ -32,7 +32,8 @@ class Variant:
     name, label
         The name spells out every setting, and identifies runs. The label is what a report shows.
     entry, tuned
-        Its entry in the study file, and its choice among that entry's `levels`.
+        The method's entry in the study file, and the values that this variant takes from the
+        entry's `levels`.
     target, digest
         A built-in method's name and None, or ``FILE.py:FUNCTION`` and a hash of that file.
     """
@@ -47,15 +48,15 @@ class Variant:
 
     @property
     def exact(self) -> bool:
-        """Whether it claims to find the optimum."""
+        """Whether the method claims to find the optimum."""
         return self.entry.exact if self.digest else find_method(self.target).exact
 
     def answers_to(self, names: list[str]) -> bool:
-        """Whether a summary that asks for the methods `names` means this one."""
+        """Whether `names` holds this variant's name or label, or its entry's label or method."""
         return not {self.name, self.label, self.entry.label or self.entry.method}.isdisjoint(names)
 
     def load(self) -> Method:
-        """The method, imported, once its options have been checked."""
+        """Import the method and check its options. A user's function is wrapped as a `Method`."""
         options = self.entry.options | self.tuned
         if self.digest is None:
             method = find_method(self.target)
@@ -84,7 +85,11 @@ class Variant:
         return instance
 
     def solve(self, method: Method, instance: Instance, seed: int) -> Result:
-        """Run the loaded `method`. One that ignores learning is still scored with it."""
+        """Solve `instance` with the loaded `method`.
+
+        A variant that ignores learning plans without the curves, but its sequence is scored with
+        the curves, and its lower bound is dropped.
+        """
         result = solve(
             self.seen(instance),
             method,
@@ -104,7 +109,7 @@ class Variant:
 def _record_answer(run: Run, answer: Any, exact: bool) -> None:
     """Enter in `run` what a user's function returned. An `exact` function claims the optimum.
 
-    A result speaks for itself: one that ended at a limit claims no more than its own bound.
+    A returned `Result` or `ModelResult` that is not optimal claims only its own lower bound.
     """
     run.offer(read_sequence(run.instance, answer))
     is_result = isinstance(answer, Result | ModelResult)
@@ -151,14 +156,19 @@ def expand_method(
     shown = extras | ({"time_limit": None} if entry.time_limit is None else {})
     for tuned in points:
         options = dict(sorted((entry.options | tuned).items()))
-        name = _spelt(entry.method, options | extras)
-        label = _spelt(entry.label, tuned) if entry.label else _spelt(entry.method, options | shown)
+        name = _with_settings(entry.method, options | extras)
+        label = (
+            _with_settings(entry.label, tuned)
+            if entry.label
+            else _with_settings(entry.method, options | shown)
+        )
         variant = Variant(name, label, entry, tuned, target, digest, limit)
         variant.load()  # for its errors
         yield variant
 
 
-def _spelt(name: str, settings: Factors) -> str:
+def _with_settings(name: str, settings: Factors) -> str:
+    """`name` followed by the settings that are not None, as in ``ig[threads=2]``."""
     words = [f"{key}={as_text(value)}" for key, value in settings.items() if value is not None]
     return f"{name}[{', '.join(words)}]" if words else name
 
@@ -176,6 +186,7 @@ def _digest(target: str) -> str:
 
 @functools.cache
 def _load(target: str, digest: str) -> Callable[..., Any]:
+    """The user's function `target`. A file that no longer has the hash `digest` is refused."""
     if _digest(target) != digest:
         raise InputError(f"the file of {target} differs from the one that the study began with")
     return load_function(target)

@@ -32,10 +32,11 @@ class RunLimits:
     Attributes
     ----------
     late_seconds, late_share
-        A run has overrun once it passes its limit by both. Less would fail honest methods on a
-        busy machine, and more would give a method an edge.
+        A run has overrun once it passes its limit by both these seconds and this share of the
+        limit. Smaller margins would fail honest methods on a busy computer, and larger margins
+        would give a late method an advantage.
     kill_after_seconds
-        How much later still it is killed, which costs a new process.
+        The further seconds after which an overrunning run is killed, which costs a new process.
     warm_up_seconds
         The limit of the unrecorded run that a process first makes with a built-in method.
     """
@@ -56,7 +57,11 @@ _used: set[str] = set()  # the methods that this process has run
 
 
 def make_run(variant: Variant, instance: Instance, seed: int) -> Timed:
-    """The run's record, and its seconds of work; None where these may include a user's imports."""
+    """Run `variant` on `instance`, and return the run's record and its seconds of work.
+
+    The seconds are None for the first run of a user's function in this process, since that run may
+    include imports.
+    """
     begin_step(UNTIMED)
     method, is_first = variant.load(), variant.target not in _used
     if refusal := method.refusal(variant.seen(instance)):
@@ -79,8 +84,10 @@ def failure(outcome: str, error: str) -> Record:
 
 
 def _attempt(variant: Variant, method: Method, instance: Instance, seed: int) -> Record:
+    """Solve once and return the record, whose outcome is done, refused, crashed or overran."""
     try:
-        with warnings.catch_warnings(action="ignore", category=SolverFaultWarning):  # see findings
+        # `cross_check` reports a solver's fault as a finding, so the warning would repeat it.
+        with warnings.catch_warnings(action="ignore", category=SolverFaultWarning):
             result = variant.solve(method, instance, seed)
     except BaseException as error:
         if variant.digest is None and is_refusal(error):  # such as a model that is too large
@@ -109,6 +116,7 @@ def _attempt(variant: Variant, method: Method, instance: Instance, seed: int) ->
 
 @functools.cache
 def _versions() -> dict[str, str]:
+    """The versions of learnsched, Python and the installed numerical packages, for a record."""
     versions = {"learnsched": __version__, "python": platform.python_version()}
     for package in ("numpy", "numba", "highspy", "ortools"):
         with suppress(importlib.metadata.PackageNotFoundError):

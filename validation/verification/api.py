@@ -31,7 +31,8 @@ from learnsched.validation.verification.program import Program, check_fits_text
 from learnsched.validation.verification.report import Verification
 from learnsched.validation.verification.search import CounterexampleSearch
 
-DEFAULT_INSTANCES = 400  # Seconds for a quick function; more find rarer faults. Set by hand.
+# A quick function gets through this many instances in seconds; more find rarer faults. Set by hand.
+DEFAULT_INSTANCES = 400
 
 
 def verify(
@@ -60,50 +61,59 @@ def verify(
     time_limit: float | None = None,
     on_progress: Callable[[str], object] | None = None,
 ) -> Verification:
-    """Search for an instance on which an algorithm is wrong, and shrink it.
+    """Search for an instance on which an algorithm is wrong, and shrink that instance.
 
     Parameters
     ----------
     function
-        A function or ``"FILE.py:FUNCTION"``; None with `command`. It runs in another process.
+        The function to check, or ``"FILE.py:FUNCTION"``; None with `command`. The function runs in
+        another process.
     kind
+        The kind of algorithm, which decides how the function is called.
         ``exact`` or ``heuristic``: ``f(instance) -> sequence``. ``bound``:
         ``f(instance, prefix) -> float``. ``dominance``: ``f(instance, kept, dropped) -> bool``.
     family
-        The family to draw instances from, such as ``makespan``. Shrinking stays inside it.
+        The family to draw instances from, such as ``makespan``. A shrunk counterexample still
+        belongs to this family.
     jobs, machines, rates
-        The sizes and learning rates to draw: one, or several. Shrinking may lower only `jobs`.
+        The sizes and learning rates to draw: one, or several. A shrunk counterexample may have
+        fewer jobs, but keeps to the given machines and rates.
     law, learning_formula, experience
         A law in place of the family's curve: by name, such as ``sum_of_times``, or as formulas.
     parameters, deterioration
-        As in an instance. A value may also be a range to draw from, such as ``"-0.5..0"``, or
-        ``"-0.5..0/job"`` for a draw per job; likewise ``/machine`` and ``/operation``.
+        The formula's parameters and the deterioration, as in an instance. A value may also be a
+        range to draw from, such as ``"-0.5..0"``. A range that ends in ``/job``, ``/machine`` or
+        ``/operation`` is drawn once per job, machine or operation.
     objective, no_wait
-        Replace the family's own.
+        An objective in place of the family's, and whether every instance is to be no-wait.
     options
         The family's parameters, as for `generate`, such as ``{"setups": True}`` for ``line``.
     instances
-        How many to draw.
+        The number of instances to draw.
     on
-        Try this instance or file alone. A failure is shrunk only if `family` is given too.
+        One instance, or its file, to try alone. A failure is shrunk only if `family` is given too.
     reference
-        Try the reference optima instead of random instances: those of `family` or `law`, or else
-        of the papers' families and ``mixed``.
+        Whether to try the reference set instead of random instances. `family` or `law` selects a
+        part of the set; the default is the papers' families and ``mixed``.
     command, command_format
-        A program to check, such as ``"./solver {instance}"``, and ``json`` or ``text``.
+        A program to check, such as ``"./solver {instance}"``, and the format in which the program
+        gets each instance: ``json`` or ``text``.
     seed
-        Decides the instances, and seeds `random` and `numpy.random` before each.
+        The random seed, which decides the instances. It also seeds `random` and `numpy.random`
+        before each instance.
     tolerance
         A value is wrong once it is off by more than this fraction.
     time_limit
-        Seconds for each call, after which it is a hang: 10, or 60 with more than 9 jobs.
+        The seconds after which a call counts as a hang. The default is 10, or 60 with more than 9
+        jobs.
     on_progress
-        Called with a short text before each instance.
+        A function that is called with a short text before each instance.
 
     Returns
     -------
     Verification
-        True in a condition if it passed. After Ctrl-C it holds what was found so far.
+        The report, which is true in a condition if the algorithm passed. After Ctrl-C the report
+        holds what was found so far.
     """
     check_known("kind", kind, CHECKS)
     for name, value in {"no_wait": no_wait, "reference": reference}.items():
@@ -200,12 +210,12 @@ def assert_verified(
     counterexample: str | os.PathLike[str] | None = None,
     **arguments: Any,
 ) -> Verification:
-    """`verify` as an assertion for a test suite. Its warnings become Python's.
+    """Run `verify` as an assertion in a test suite. The report's warnings become Python warnings.
 
     Parameters
     ----------
     function, kind, **arguments
-        As for `verify`.
+        The arguments of `verify`.
     counterexample
         A file to save the failing instance in.
 
@@ -236,6 +246,7 @@ def assert_verified(
 
 
 def _check_algorithm(function: object, command: str | None, kind: str) -> None:
+    """Refuse anything but exactly one of a function and a command that suits `kind`."""
     if (function is None) == (command is None):
         raise InputError("give either a function, as FILE.py:FUNCTION, or a command")
     if command is None and not (callable(function) or (isinstance(function, str) and function)):
@@ -247,6 +258,7 @@ def _check_algorithm(function: object, command: str | None, kind: str) -> None:
 
 
 def _checked_options(options: object, family: str | None) -> Mapping[str, Any]:
+    """The family's parameters that the user set, after checking their names."""
     if options is None or (isinstance(options, Mapping | list | tuple) and not options):
         return {}
     if family is None or not isinstance(options, Mapping):
@@ -258,6 +270,7 @@ def _checked_options(options: object, family: str | None) -> Mapping[str, Any]:
 
 
 def _listed(value: Any, place: str) -> list[Any]:
+    """One value or several as a list; None gives an empty list."""
     if value is None:
         return []
     several = np.iterable(value) and not isinstance(value, str)
@@ -268,6 +281,7 @@ def _listed(value: Any, place: str) -> list[Any]:
 
 
 def _default_shares(kind: str) -> dict[int, int]:
+    """The part of `JOB_SHARES` for the numbers of jobs on which this `kind` is tried by default."""
     fewest, most = {"bound": (1, 6), "dominance": (2, 6)}.get(kind, (1, 7))
     return {n: share for n, share in JOB_SHARES.items() if fewest <= n <= most}
 
@@ -275,6 +289,7 @@ def _default_shares(kind: str) -> dict[int, int]:
 def _reference_cases(
     kind: str, family: str | None, law: str | None, sizes: list[int], domain: Domain
 ) -> list[Instance]:
+    """The reference instances that match the user's choices, fewest jobs first."""
     if kind not in SEQUENCING:
         raise InputError(f"the reference set checks an exact solver or a heuristic, not a {kind}")
     if domain.rates or domain.options or "no_wait" in domain.fixed or domain.law != random_law(law):

@@ -59,9 +59,9 @@ class Answer(NamedTuple):
 def _exceeds(value: float, true: Schedule, relative: float, own: Schedule | None = None) -> bool:
     """Whether `value` is so far above the objective of `true` that it counts as a fault.
 
-    `own` is the schedule whose objective `value` is, if there is one.
-    The test is the one for "optimal". A `relative` tolerance that the user has widened is a plain
-    share of the true value.
+    If `value` is the objective of a schedule, `own` is that schedule. The margin is the tolerance
+    of "optimal". If the user has widened the `relative` tolerance, the margin is that share of the
+    true value instead.
     """
     instance, expected = true.instance, true.objective
     allowed = tolerance(instance, expected, relative)
@@ -71,10 +71,11 @@ def _exceeds(value: float, true: Schedule, relative: float, own: Schedule | None
 
 
 def _read_answer(instance: Instance, answer: Any, is_exact: bool) -> Answer:
+    """A solver's return value as an `Answer`. `is_exact` says if the solver claims optimality."""
     sequence = read_sequence(instance, answer)
     if not isinstance(answer, Result | ModelResult | Schedule):
         return Answer(sequence)
-    # A rule may solve a simpler instance on purpose, such as this one without learning.
+    # A rule may solve a simpler instance on purpose, such as the given one without learning.
     if not isinstance(answer, ModelResult):
         return Answer(sequence, answer.objective, is_binding=answer.instance == instance)
     return Answer(
@@ -100,7 +101,8 @@ def _read_truth(instance: Instance, answer: Any) -> bool:
 
 
 @functools.cache
-def _on_record(family: str | None) -> dict[Instance, list[int]]:
+def _reference_sequences(family: str | None) -> dict[Instance, list[int]]:
+    """The optimal sequence of each instance that `reference_set` has for `family`."""
     return {entry.instance: entry.sequence for entry in reference_set(family)}
 
 
@@ -108,7 +110,7 @@ def _best_known(instance: Instance) -> tuple[list[int], bool]:
     """The best sequence that we can find, and whether it is proven optimal."""
     if instance.num_jobs <= MOST_JOBS:
         return Completions(instance).best_sequence(), True
-    on_record = _on_record(LAW_FAMILY if instance.name.startswith(LAW_FAMILY) else None)
+    on_record = _reference_sequences(LAW_FAMILY if instance.name.startswith(LAW_FAMILY) else None)
     if instance in on_record:
         return on_record[instance], True
     result = solve(instance, "bnb")
@@ -136,6 +138,7 @@ def _judge_claim(answer: Answer, own: Schedule, report: Verification) -> Failure
 
 
 def _judge_sequence(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
+    """The fault in a solver's answer, or None. Proven optima are sampled in `report`."""
     (answer,), (best, proven) = answers, _best_known(instance)
     true, own = (evaluate(instance, order) for order in (best, answer.sequence))
     expected, actual = true.objective, own.objective
@@ -155,6 +158,7 @@ def _judge_sequence(instance: Instance, answers: list[Any], report: Verification
 
 
 def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
+    """The failure for the first bound above its prefix's best completion, or None."""
     tree, least = Completions(instance), least_tolerance(instance)
     by_depth: dict[int, list[Sample]] = {}
     for call, bound in zip(prefixes(instance), answers, strict=True):
@@ -175,6 +179,7 @@ def _judge_bound(instance: Instance, answers: list[Any], report: Verification) -
 
 
 def _judge_rule(instance: Instance, answers: list[Any], report: Verification) -> Failure | None:
+    """The failure for the first dropped prefix that completes better than the kept one, or None."""
     tree, drops = Completions(instance), list(compress(pairs(instance), answers))
     least = least_tolerance(instance)
     for kept, dropped in drops:
@@ -198,9 +203,10 @@ def _judge_rule(instance: Instance, answers: list[Any], report: Verification) ->
 
 
 class Check(NamedTuple):
-    """How a kind of algorithm is checked: the calls on an instance, and what its answers show.
+    """How one kind of algorithm is checked.
 
-    `judge` returns the fault in them, or else adds their samples and warnings to the report.
+    `calls` lists the calls to make on an instance, and `read` turns each answer into plain data.
+    `judge` returns the fault in the answers, or else adds their samples and warnings to the report.
     """
 
     calls: Callable[[Instance], list[Call]]

@@ -20,14 +20,17 @@ from learnsched.validation.random_laws import (
     without_clash,
 )
 
-# The mix is set by hand. A change to it changes the run that each seed gives.
-# Shares by number of jobs. Most faults show at four or five, and each job more costs n times.
+# The constants below are set by hand. Changing one changes the instances that each seed gives.
+# The relative frequency of each number of jobs. Most faults show at four or five jobs, and the nth
+# job makes enumeration n times as slow.
 JOB_SHARES = {1: 1, 2: 3, 3: 8, 4: 14, 5: 10, 6: 3, 7: 1}
 MACHINES = (1, 2, 2, 2, 3, 3, 3, 4, 5)
 PAPER_RATES = (0.9, 0.8, 0.7)
 EXTREME_RATES = (1.0, 0.99, 0.5, 0.3)
-END_SHARE = 0.2  # of a range's draws that are one of its ends
-IN_STEP_SHARE = 0.75  # of the instances under a law whose dates follow it; the rest keep their own
+END_SHARE = 0.2  # the share of a range's draws that are exactly one of its ends
+# The share of instances whose release times and due dates are scaled to suit a user's law. The
+# other instances keep the dates of the family's recipe.
+IN_STEP_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Domain:
 
     @property
     def is_mixed(self) -> bool:
-        """Whether the family promises nothing about an instance's features."""
+        """Whether the family is `mixed` or `any`, whose instances may have any features."""
         return self.family in MIXED_FAMILIES
 
     @property
@@ -62,7 +65,9 @@ class Domain:
     ) -> Iterator[Instance | InputError]:
         """`count` instances, fewest jobs first, so that the first failure is a small one.
 
-        Where the law does not fit a draw, as ``log(p)`` a time of 0, the error stands for it.
+        `shares` gives the relative frequency of each number of jobs. If the law does not fit a
+        drawn instance, as ``log(p)`` does not fit a time of 0, the `InputError` is yielded in place
+        of the instance.
         """
         # The law has a stream of its own, so that a seed gives the same times under every law.
         rng, law_rng = (RandomState(np.random.MT19937(x)) for x in (seed, [seed, 1]))
@@ -76,11 +81,13 @@ class Domain:
                 yield error
 
     def _with_law(self, recipe: Instance, rng: RandomState) -> Instance:
+        """The instance `recipe` with one draw of the user's law in place of its own."""
         changes = self.law.changes(recipe, rng, END_SHARE) | dict(self.fixed)
         instance = recipe.replace(**without_clash(recipe, changes) if self.is_mixed else changes)
         return with_dates_in_step(instance, recipe) if rng.rand() < IN_STEP_SHARE else instance
 
     def _draw(self, rng: RandomState, n: int) -> Instance:
+        """One random instance of the family with n jobs; most are extreme variations."""
         family = self.family
         m = int(rng.choice(self.machines or ((1,) if family == "release" else MACHINES)))
         extreme = rng.rand() < 0.65
@@ -108,10 +115,12 @@ class Domain:
         return Instance.from_dict(data | without_clash(recipe, self.fixed))
 
     def _needs_due_dates(self) -> bool:
+        """Whether a drawn instance must be given due dates because the user set the objective."""
         criteria = self.fixed["objective"].to_dict() if "objective" in self.fixed else {}
         return any(self.is_mixed or CRITERIA[name].needs_due_dates for name in criteria)
 
     def _index(self, rng: RandomState, extreme: bool) -> float | None:
+        """A random learning index, or None to keep the curve of the family's recipe."""
         if self.rates:
             return math.log2(rng.choice(self.rates))
         if extreme and rng.rand() < 0.3:
@@ -122,6 +131,8 @@ class Domain:
 
 
 def _parameters(rng: RandomState, family: str, extreme: bool) -> dict[str, Any]:
+    """Random parameters for `family`. An `extreme` draw may also take unusual values."""
+
     def pick(usual: list[float], rare: list[float]) -> float:
         return float(rng.choice(usual + rare if extreme else usual))
 
@@ -154,6 +165,7 @@ def _perturb(rng: RandomState, data: dict[str, Any], recipe: Instance) -> None:
 
 
 def _times(rng: RandomState, style: int, usual: np.ndarray) -> np.ndarray:
+    """Times shaped like `usual`: a copy (style 0), tied (1), nearly equal (2) or unequal (3)."""
     if style == 0:
         return usual.copy()
     if style == 1:  # many ties

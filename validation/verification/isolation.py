@@ -29,16 +29,18 @@ class UnreadableAnswer(FailedCall):
     """A call gave an answer that is not of the form asked for."""
 
 
-_FAULTS = {ChildStopped: "hang", UnreadableAnswer: "unreadable"}  # Any other is a crash.
+_FAULTS = {ChildStopped: "hang", UnreadableAnswer: "unreadable"}  # Other errors are crashes.
 
 
 class IsolatedFunction:
-    """A function, or the one that ``FILE.py:FUNCTION`` names, in a process of its own.
+    """A user's function that is called in a child process, where a crash or a hang does no harm.
+
+    `function` is a callable or ``FILE.py:FUNCTION``. `read` turns each answer into plain data.
 
     Attributes
     ----------
     slowest
-        The most seconds that the calls on one instance took on average.
+        The mean seconds of a call, on the instance where that mean was greatest.
     """
 
     def __init__(self, function: Any, read: Reader, seed: int) -> None:
@@ -50,7 +52,10 @@ class IsolatedFunction:
     def answers(
         self, instance: Instance, calls: Sequence[Call], time_limit: float
     ) -> list[Any] | Failure:
-        """The answer to each call, or the first that fails. Each has the whole `time_limit`."""
+        """The function's answer to each call, or the `Failure` of the first call that fails.
+
+        Each call gets the whole `time_limit`.
+        """
         if not self.child.running:
             self._load(max(time_limit, VERIFY.load_seconds))
         try:
@@ -63,6 +68,7 @@ class IsolatedFunction:
         return answers
 
     def _load(self, time_limit: float) -> None:
+        """Start the child process and load the function there, without calling the function."""
         try:
             self._call(None, [], time_limit=time_limit)
         except InputError:
@@ -79,8 +85,8 @@ class IsolatedFunction:
 def _answer_all(
     target: Any, read: Reader, seed: int, instance: Instance, calls: Sequence[Call]
 ) -> tuple[list[Any], float]:
-    """In the child: the answers, and the seconds that they took."""
-    sys.dont_write_bytecode = True  # beside the user's files
+    """Make the calls, inside the child process; return the answers and their total seconds."""
+    sys.dont_write_bytecode = True  # leave no __pycache__ beside the user's files
     function = _load_once(target) if isinstance(target, str) else target
     prepare_call(seed)
     started, answers = CLOCK.now(), []

@@ -1,6 +1,7 @@
 """The prefixes, and the pairs of prefixes, that are tried on an instance.
 
-They depend only on the number of jobs and the rules on their order, so a replay tries the same.
+The choice depends only on the number of jobs and the rules on their order, so a replay makes the
+same calls.
 """
 
 import functools
@@ -11,9 +12,10 @@ from learnsched.problem.instance import Instance, precedence_of
 
 Call = tuple[tuple[int, ...], ...]  # the arguments after the instance
 
-# More calls find rarer faults, and take longer. Both are set by hand.
-MOST_PREFIXES_A_DEPTH = 720  # all of them, up to six jobs
-PAIRS_A_DEPTH = 100  # past four jobs; up to four, all of them
+# A depth is a prefix's length. More calls find rarer faults, and take longer. Both limits are set
+# by hand.
+MOST_PREFIXES_A_DEPTH = 720  # enough for every prefix of up to six jobs
+PAIRS_A_DEPTH = 100  # with up to four jobs, and at depth 2, every pair is tried
 
 
 def prefixes(instance: Instance) -> list[Call]:
@@ -22,7 +24,10 @@ def prefixes(instance: Instance) -> list[Call]:
 
 
 def pairs(instance: Instance) -> list[Call]:
-    """The calls of a rule: two orders of the same jobs. Calls 2i and 2i + 1 mirror each other."""
+    """The calls of a dominance rule, each with two orders of the same jobs.
+
+    Calls 2i and 2i + 1 hold the same two prefixes, in opposite roles.
+    """
     return _allowed(instance, _pair_calls(instance.num_jobs))
 
 
@@ -48,6 +53,7 @@ def _pair_calls(n: int) -> list[Call]:
 
 
 def _prefixes(n: int, depth: int) -> list[tuple[int, ...]]:
+    """Every prefix of `depth` jobs out of n, or a fixed sample if there are too many."""
     every = list(itertools.permutations(range(n), depth))
     if len(every) <= MOST_PREFIXES_A_DEPTH:
         return every
@@ -55,10 +61,12 @@ def _prefixes(n: int, depth: int) -> list[tuple[int, ...]]:
 
 
 def _pairs(n: int, depth: int) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """Pairs of prefixes that hold the same `depth` jobs: all pairs, or a fixed sample."""
     orders = _prefixes(n, depth)
     if n <= 4 or depth == 2:
         return [(a, b) for a in orders for b in itertools.permutations(a) if a < b]
-    # Published rules swap the last two jobs, swap any two, or move one. Ours compare any orders.
+    # Published rules swap the last two jobs, swap any two, or move one. The rules of `bnb` compare
+    # any two orders.
     rng = random.Random(depth)
     found: set[tuple[tuple[int, ...], tuple[int, ...]]] = set()
     while len(found) < PAIRS_A_DEPTH:

@@ -5,20 +5,26 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class VerifyParameters:
-    """Each value trades the user's wait against a missed or false finding. All are set by hand.
+    """The time and effort limits of `verify`, all set by hand.
+
+    Each value trades the user's wait against a missed or false finding.
 
     Attributes
     ----------
     call_seconds, large_call_seconds
-        The default time limit of a call: on instances that can be enumerated, and on larger ones.
+        The default time limit of a call: on instances that can be enumerated, and on larger
+        instances.
     load_seconds
         The least time that the user's file gets to load, since its imports may be slow.
     compile_weight
-        What a second of numba's compiling counts for. Above 0, so that endless compiling ends.
+        The share of numba's compile time that counts toward a call's time limit. The share is above
+        0, so that endless compiling ends.
     shrink_tries, shrink_seconds, hang_shrink_seconds
-        When shrinking gives up. Only a slow algorithm meets the seconds.
+        Shrinking gives up after this many candidates or seconds; the last value applies to a hang.
+        Only a slow algorithm reaches the limits in seconds.
     slowdown, shrink_call_seconds, hang_call_seconds
-        While shrinking, a call gets `slowdown` times the slowest so far, and at least these.
+        While shrinking, a call gets `slowdown` times the time of the slowest call so far, and at
+        least `shrink_call_seconds`, or `hang_call_seconds` if the fault is a hang.
     """
 
     call_seconds: float = 10.0

@@ -20,14 +20,15 @@ from learnsched.runtime.child import ChildDied
 from learnsched.validation.verification.isolation import FailedCall, UnreadableAnswer
 
 PLACEHOLDER = "{instance}"
-MOST_OUTPUT_BYTES = 10_000_000  # Far above any sequence; it ends a program that prints for ever.
+MOST_OUTPUT_BYTES = 10_000_000  # far more than a sequence needs; stops endless printing
 TEXT_SUPPORT = CORE  # The text layout is fixed, and has no place for anything newer.
 
 
 class Program:
     """A command as a function from an instance to a sequence. `folder` holds the instance's file.
 
-    It is called inside a child process, whose time limit and end cover the program too.
+    A `Program` is called inside a child process. The child's time limit applies to the command too,
+    and the command ends when the child does.
     """
 
     def __init__(self, command: str, instance_format: str, folder: Path) -> None:
@@ -72,7 +73,11 @@ def split_command(command: str) -> list[str]:
 
 
 def as_json(instance: Instance) -> str:
-    """An instance file. Defaults are written out, so that a key does not vanish in shrinking."""
+    """The instance as the JSON text that a program gets.
+
+    Common keys are written even at their defaults, so that shrinking does not remove a key that the
+    program reads.
+    """
     defaults = {"jobs": instance.jobs, "machines": instance.machines, "no_wait": instance.no_wait}
     data = instance.to_dict() | defaults
     # Dates become working time, so that a program needs no calendar.
@@ -87,7 +92,10 @@ def check_fits_text(instance: Instance) -> None:
 
 
 def as_text(instance: Instance) -> str:
-    """Numbers alone, in an order that never varies: a program reads as far as it needs."""
+    """The instance as the plain numbers that a program gets in the format ``text``.
+
+    The order of the numbers never varies, so a program can stop reading once it has what it needs.
+    """
     check_fits_text(instance)
     n, m = instance.processing.shape
     c = instance.objective
@@ -108,9 +116,10 @@ def as_text(instance: Instance) -> str:
 
 
 def parse_sequence(instance: Instance, output: str) -> list[int]:
-    """The jobs that the whole output lists, or else its last line.
+    """The job indices that a program's whole output lists, or else the output's last line.
 
-    A full list shows by itself whether it holds names, numbers from 1 or indices from 0.
+    The list may hold names, numbers from 1 or indices from 0. It holds every job once, so its
+    entries show which of the three is meant.
     """
     n, last_line = instance.num_jobs, output.strip().rpartition("\n")[2]
     for text in (output, last_line):
@@ -124,6 +133,7 @@ def parse_sequence(instance: Instance, output: str) -> list[int]:
 
 
 def _words(text: str) -> list[str]:
+    """The entries of a JSON list, of a JSON object's ``sequence``, or of a list in plain text."""
     try:
         data: Any = json.loads(text)
     except (ValueError, RecursionError):

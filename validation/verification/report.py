@@ -23,7 +23,7 @@ _ERRORS = {
     "absolute": ("absolute, where the optimum is 0", "{:.6g}"),
 }
 _ARGUMENT_NAMES = {0: (), 1: ("prefix",), 2: ("kept", "dropped")}
-_SOURCES = {  # of the expected value, and of the actual one
+_SOURCES = {  # by fault, the words that say where the expected and the actual value come from
     "not_optimal": ("from", "from its answer"),
     "wrong_value": ("from its own sequence,", "the value that it claimed"),
     "bound_too_high": ("from", "its bound"),
@@ -32,7 +32,10 @@ _SOURCES = {  # of the expected value, and of the actual one
 
 
 class Sample(NamedTuple):
-    """A value that the algorithm gave for a prefix (a solver: the empty one), and the true best."""
+    """An algorithm's `value` for a prefix, beside the `best` objective of the prefix's completions.
+
+    For a solver the prefix is empty, so `best` is the optimum.
+    """
 
     instance: Instance
     prefix: tuple[int, ...]
@@ -47,19 +50,19 @@ class Failure:
     Attributes
     ----------
     fault
-        ``not_optimal``, ``wrong_value``, ``bound_too_high``, ``wrong_drop``, ``crash``, ``hang`` or
-        ``unreadable``.
+        The kind of fault: ``not_optimal``, ``wrong_value``, ``bound_too_high``, ``wrong_drop``,
+        ``crash``, ``hang`` or ``unreadable``.
     message, instance
         The fault in words, and the instance that shows it.
     expected, actual, sequence
-        `sequence` reaches `expected`, so `actual` should not have been above it. For
-        ``wrong_value`` the two should have been equal.
+        `actual` is the algorithm's value. `sequence` has the objective `expected`, so `actual`
+        should not have been above `expected`. For ``wrong_value`` the two should have been equal.
     arguments
         What the function was called with, after the instance.
     returned
         The solver's sequence; for a rule, the best completion of the prefix that it kept.
     printed
-        The last lines that it printed.
+        The last lines that the algorithm printed.
     """
 
     fault: str
@@ -118,17 +121,18 @@ class Verification:
     Attributes
     ----------
     kind, seed, tolerance
-        As given to `verify`.
+        The kind of algorithm, the random seed and the relative tolerance, as given to `verify`.
     source
         Where the instances came from, in words.
     instances, nodes
-        How many instances were tried, and how many calls answered, shrinking aside.
+        How many instances were tried, and how many calls were answered on the instances that
+        passed. Shrinking is not counted.
     sizes
-        The fewest and the most jobs among those instances.
+        The fewest and the most jobs among the instances that were tried.
     failure
         The counterexample, or None.
     warnings
-        What is no fault but needs a look, such as a rule that never drops a prefix.
+        Observations that are not faults but need a look, such as a rule that never drops a prefix.
     interrupted
         Whether Ctrl-C ended the search.
     """
@@ -143,7 +147,7 @@ class Verification:
     failure: Failure | None = None
     warnings: list[str] = field(default_factory=list)
     interrupted: bool = False
-    _samples: list[Sample] = field(default_factory=list)  # A solver has one per proven optimum.
+    _samples: list[Sample] = field(default_factory=list)  # for a solver, one per proven optimum
     _drops: int = 0  # How often a dominance rule dropped a prefix.
 
     @property
@@ -152,12 +156,16 @@ class Verification:
         return self.failure is None and not self.interrupted
 
     def __bool__(self) -> bool:
-        """So that a bare ``assert verify(...)`` cannot pass by mistake."""
+        """Whether the algorithm passed, so that a bare ``assert verify(...)`` fails on a fault."""
         return self.passed
 
     @property
     def errors(self) -> dict[str, Any] | None:
-        """A heuristic's errors: fractions of the optimum's size, and absolute where that is 0."""
+        """A heuristic's errors against the proven optima; None for other kinds, or without optima.
+
+        ``optimal`` counts the optimal answers. ``relative`` summarises the errors as fractions of
+        the optimum's size, and ``absolute`` the errors on instances whose optimum is 0.
+        """
         if self.kind != "heuristic" or not self._samples:
             return None
         relative, absolute, optimal = [], [], 0
@@ -173,9 +181,11 @@ class Verification:
 
     @cached_property
     def tightness(self) -> list[dict[str, Any]] | None:
-        """By depth, a bound's mean share of the best completion, and that of `bnb`'s bound.
+        """How tight a bound that passed is, for each length of prefix; None for other outcomes.
 
-        Only a best completion above 0 has shares, and a bound below 0 has the share 0.
+        A bound's share is its value divided by the best completion of the prefix. ``yours`` is the
+        mean share of the user's bound, and ``ours`` the mean share of the bound of `bnb`. Only
+        prefixes whose best completion is above 0 count, and a bound below 0 has the share 0.
         """
         if self.kind != "bound" or not self.passed:
             return None
@@ -216,6 +226,7 @@ class Verification:
         return f"<Verification {self.kind}: {self.failure.message if self.failure else outcome}>"
 
     def _pass(self, run: str) -> Iterator[str]:
+        """The paragraphs of a report without a failure. `run` describes the search's settings."""
         fewest, most = self.sizes
         sizes = count(most, "job") if fewest == most else f"{fewest} to {most} jobs"
         tried = f"{count(self.instances, 'instance')} of {sizes}"

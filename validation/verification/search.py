@@ -1,4 +1,4 @@
-"""Tries an algorithm on instances until one fails, then shrinks that one."""
+"""Tries an algorithm on instances until it fails on one, then shrinks that instance."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -25,7 +25,11 @@ class CounterexampleSearch:
     on_progress: Callable[[str], object]
 
     def run(self, instances: Iterable[Instance | InputError]) -> None:
-        """Try the instances in turn, up to the first that fails. An error is a draw left out."""
+        """Try the instances in turn, up to the first on which the algorithm fails.
+
+        An `InputError` among `instances` stands for a draw that the law did not fit, and is skipped
+        with a warning. If every draw is an error, the first error is raised.
+        """
         report, left_out = self.report, []
         for instance in instances:
             if isinstance(instance, InputError):
@@ -82,6 +86,7 @@ class CounterexampleSearch:
             fails(smallest, confirm=True)
 
     def _try(self, instance: Instance, time_limit: float, report: Verification) -> Failure | None:
+        """Call the algorithm on one instance and judge its answers; None if they are right."""
         check = CHECKS[report.kind]
         if not (calls := check.calls(instance)):
             return None
@@ -90,5 +95,5 @@ class CounterexampleSearch:
 
 
 def _cause(failure: Failure) -> tuple[str, str]:
-    """Shrinking must not drift from one fault to another, nor to another exception."""
+    """What must stay the same while a failure is shrunk: the fault, and a crash's exception."""
     return failure.fault, failure.message.split(":")[0] if failure.fault == "crash" else ""

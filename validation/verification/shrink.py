@@ -25,8 +25,8 @@ from learnsched.validation.verification.subinstances import (
 )
 
 SUPPORT = GENERAL.plus(*CRITERIA)  # `subinstances` cuts the keys of these features, and no others.
-COUNTS = ("weight", "quantity")  # They are no times, and the plainest is 1.
-# What an instance of a mixed family can do without.
+COUNTS = ("weight", "quantity")  # keys that hold no times, and whose simplest value is 1
+# The keys that shrinking may remove from an instance of the family `mixed` or `any`.
 OPTIONAL_KEYS = (
     *("release", "due", "weight", "available", "precedence", "first"),
     *("calendar", "labels", "quantity", "family"),
@@ -54,7 +54,10 @@ def shrink(
 
 
 def _candidates(instance: Instance, domain: Domain) -> Iterator[Instance]:
-    """Instances one step plainer, those that gain most first. One that is refused is skipped."""
+    """The instances that are one step simpler than `instance`, greatest simplifications first.
+
+    A change that gives an invalid instance is skipped.
+    """
     steps = (_fewer_jobs, _fewer_machines, _plainer_curves, _fewer_features, _rounder_parameters)
     for step in (*steps, _smaller_scale, _smaller_entry):
         for change in step(instance, domain):
@@ -63,6 +66,7 @@ def _candidates(instance: Instance, domain: Domain) -> Iterator[Instance]:
 
 
 def _fewer_jobs(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Changes that remove half of the jobs, a quarter of them, or one job."""
     n = instance.num_jobs
     for width in dict.fromkeys((max(1, n // 2), max(1, n // 4), 1)):
         for first in range(0, n if n > 1 else 0, width):
@@ -75,6 +79,7 @@ def _fewer_jobs(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _fewer_machines(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Changes that keep fewer machines, in a number that `domain` allows."""
     m = instance.num_machines
     for count in sorted(k for k in domain.machines or range(1, m) if k < m):
         for first in range(m):
@@ -82,6 +87,7 @@ def _fewer_machines(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _plainer_curves(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Changes that simplify or remove a learning curve, unless the user chose that curve."""
     for key, curve in curves_of(instance).items():
         if key in domain.named_keys:
             continue
@@ -100,6 +106,7 @@ def _plainer_curves(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _fewer_features(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Changes that remove one feature or rule, for the families `mixed` and `any` only."""
     if not domain.is_mixed:
         return
     given = instance.to_dict().keys() - domain.named_keys
@@ -113,7 +120,7 @@ def _fewer_features(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _rounder_parameters(instance: Instance, domain: Domain) -> Iterator[Change]:
-    """Only what was drawn from a range changes, and it stays in that range."""
+    """Changes that round one parameter that was drawn from a range, within that range."""
     curve = curves_of(instance).get("learning", {})
     for values in _rounder(curve.get("parameters", {}), domain.law.parameters):
         yield {"learning": curve | {"parameters": values}}
@@ -122,6 +129,8 @@ def _rounder_parameters(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _rounder(values: dict[str, Any], ranges: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Copies of `values` in which one drawn number has fewer decimals, or is nearer to 0."""
+
     def awkwardness(x: float) -> tuple[int, float]:
         return len(np.format_float_positional(x).partition(".")[2]), abs(x)
 
@@ -142,6 +151,7 @@ def _rounder(values: dict[str, Any], ranges: Mapping[str, Any]) -> Iterator[dict
 
 
 def _smaller_scale(instance: Instance, domain: Domain) -> Iterator[Change]:
+    """Changes that lower many times at once: to their least value, by a factor, or by a shift."""
     times = {key: x for key, x in _arrays(instance).items() if key not in COUNTS}
     largest = max(np.abs(x).max() for x in times.values())
     for key, x in times.items():
@@ -158,7 +168,7 @@ def _smaller_scale(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _smaller_entry(instance: Instance, domain: Domain) -> Iterator[Change]:
-    """The largest cut is tried on every entry before any entry gets a smaller one."""
+    """Changes that lower one number. Every number gets the largest cut before any a smaller cut."""
     for share in (0.0, 0.5, 0.8, 1.0):
         for key, values in _arrays(instance).items():
             for where in np.ndindex(values.shape):
@@ -171,11 +181,16 @@ def _smaller_entry(instance: Instance, domain: Domain) -> Iterator[Change]:
 
 
 def _least(key: str, domain: Domain) -> int:
-    """The processing times of the papers, and of `line`, are positive."""
+    """The least value to which shrinking lowers the numbers of `key`: 1 or 0.
+
+    Weights and quantities stop at 1. So do processing times, which are positive in every family
+    except `mixed` and `any`.
+    """
     return int(key in COUNTS or (key == "processing" and not domain.is_mixed))
 
 
 def _whole(values: Any, key: str, domain: Domain) -> Any:
+    """`values` rounded to whole numbers, and raised to `_least` unless they are due dates."""
     rounded = np.round(values) + 0.0  # the sum turns -0 into 0
     return rounded if key == "due" else np.maximum(rounded, _least(key, domain))
 
@@ -190,7 +205,7 @@ def _arrays(instance: Instance) -> dict[str, np.ndarray]:
 
 
 def _as_change(instance: Instance, arrays: dict[str, np.ndarray]) -> Change:
-    """Some of `_arrays` as keys of the instance."""
+    """The arguments of `Instance.replace` for some arrays in the form that `_arrays` returns."""
     change: Change = dict(arrays)
     if "processing" in arrays:
         change["processing"] = with_skips(arrays["processing"], instance.visits)

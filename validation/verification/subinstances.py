@@ -1,4 +1,7 @@
-"""The keys of an instance for only some of its jobs, or only some of its machines."""
+"""Cutting an instance down to some of its jobs or machines.
+
+A `Change` holds the arguments of `Instance.replace` that make the cut.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +18,10 @@ CURVES = ("learning", "setup_learning")
 
 
 def with_jobs(instance: Instance, kept: Ints) -> Change:
-    """The change that leaves the jobs `kept`, numbered afresh. Rules on the others are dropped."""
+    """The change that keeps only the jobs `kept`, and names them 1, 2, ...
+
+    Rules of order that involve a removed job are dropped.
+    """
     names = {instance.jobs[job]: str(number) for number, job in enumerate(kept, start=1)}
     change = _operations(instance, kept, np.arange(instance.num_machines))
     for key in ("release", "due", "weight", "quantity", "family"):
@@ -30,7 +36,7 @@ def with_jobs(instance: Instance, kept: Ints) -> Change:
 
 
 def with_machines(instance: Instance, kept: Ints) -> Change:
-    """The change that leaves the machines `kept`. It may leave a job nothing to visit."""
+    """The change that keeps only the machines `kept`. A job may be left with no operation."""
     change = _operations(instance, np.arange(instance.num_jobs), kept)
     available = _chosen(dates_of(instance, "available") or instance.available, kept)
     for key in CURVES:
@@ -52,7 +58,7 @@ def curves_of(instance: Instance) -> dict[str, dict[str, Any]]:
 
 
 def _operations(instance: Instance, jobs: Ints, machines: Ints) -> Change:
-    """The keys that may hold a value per operation."""
+    """The keys that may hold a value per operation, cut down to `jobs` and `machines`."""
 
     def cut(parameters: Mapping[str, Any]) -> dict[str, Any]:
         return {name: _parameter(x, jobs, machines) for name, x in parameters.items()}
@@ -71,6 +77,7 @@ def _operations(instance: Instance, jobs: Ints, machines: Ints) -> Change:
 
 
 def _parameter(value: Any, jobs: Ints, machines: Ints) -> Any:
+    """A parameter of a formula or of deterioration, cut down to `jobs` and `machines`."""
     if not isinstance(value, Mapping):
         return value
     ((form, entries),) = value.items()
@@ -80,5 +87,5 @@ def _parameter(value: Any, jobs: Ints, machines: Ints) -> Any:
 
 
 def _chosen(values: Any, kept: Ints) -> Any:
-    """The entries `kept` of a list. What is no list holds for all, and stays."""
+    """The entries `kept` of a list. A single value applies to all entries, and is returned."""
     return [values[i] for i in kept] if isinstance(values, list | tuple | np.ndarray) else values

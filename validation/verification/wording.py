@@ -19,12 +19,16 @@ def paragraph(text: str) -> str:
 
 
 def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
-    """`display.table` as one text."""
+    """`rows` as an aligned table in one string, with the first `left` columns aligned left."""
     return "\n".join(table(rows, left))
 
 
 def describe_instance(instance: Instance) -> Iterator[str]:
-    """A line of facts, then tables of the times. A key that no table shows is among the facts."""
+    """The paragraphs that show an instance: a line of facts, then tables of its times.
+
+    The line of facts holds the keys that no table shows. An instance with more than
+    `MOST_JOBS_SHOWN` jobs gets no tables.
+    """
     data, (n, m) = instance.to_dict(), instance.processing.shape
     index = instance.jobs.index  # The report shows jobs as indices.
     if instance.precedence:
@@ -57,6 +61,7 @@ def describe_instance(instance: Instance) -> Iterator[str]:
 
 
 def _text(value: Any) -> str:
+    """A value of an instance file as compact text, with "-" for None."""
     if isinstance(value, dict):
         return ", ".join(
             f"{_WORDS.get(name, name)} {_text(x)}".strip() for name, x in value.items()

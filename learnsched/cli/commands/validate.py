@@ -79,6 +79,7 @@ def command(
 
 
 def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
+    """Print one table of all results, with a heading and a verdict for each file."""
     groups = [_rows(report) for _, report in done]
     header = ["method", "status", "objective", "bound", "above best", "seconds"]
     lines = iter(table([header, *(row for rows in groups for row in rows)], left=2))
@@ -102,6 +103,7 @@ def _print_table(done: list[tuple[Path, "Validation"]], num_files: int) -> None:
 
 
 def _rows(report: "Validation") -> list[list[str]]:
+    """A row of the table for each method: those with a result, then crashed, then skipped."""
     best = min((result.objective for result in report.results), default=0.0)
     rows = []
     for result in report.results:
@@ -114,6 +116,7 @@ def _rows(report: "Validation") -> list[list[str]]:
 
 
 def _status(result: Result) -> str:
+    """The word in the column "status". An exact method without a proof is "not proven"."""
     if result.stats.get("solver_fault"):
         return "fault"
     if result.status == "optimal":
@@ -122,6 +125,7 @@ def _status(result: Result) -> str:
 
 
 def _above(result: Result, best: float) -> str:
+    """How far `result` lies above `best`: in per cent, absolute if `best` is 0, "-" for a tie."""
     excess = result.objective - best
     if excess <= tolerance(result.instance, best):
         return "-"
@@ -129,6 +133,7 @@ def _above(result: Result, best: float) -> str:
 
 
 def _verdict(report: "Validation") -> list[str]:
+    """The closing sentences for one file, such as PASSED, FAILED or NOT PROVEN."""
     stopped = ["Interrupted; these are the results so far."] * report.interrupted
     if report.findings:
         return [*stopped, *(f"FAILED: {finding}." for finding in report.findings)]

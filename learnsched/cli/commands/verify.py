@@ -99,7 +99,7 @@ def command(
         raise InputError(f"--deterioration is {show(deterioration)}; write slope=B or relative=B")
     given = None
     if on is not None:
-        # With a file, these describe it, as they do in every other command.
+        # With --on, these flags say how to read the file, as they do in every other command.
         given = replace(
             flags,
             machines=machines,
@@ -162,6 +162,7 @@ def command(
 
 
 def _whole_numbers(text: Text, name: str) -> list[int] | None:
+    """The numbers that text such as "5", "3-8" or "4,6" lists. `name` is the flag, for errors."""
     if text is None:
         return None
     numbers: list[int] = []
@@ -174,7 +175,10 @@ def _whole_numbers(text: Text, name: str) -> list[int] | None:
 
 
 def _ranges(pairs: list[str] | Text, name: str) -> dict[str, Any] | None:
-    """Numbers by their names. What is no number stays text, for `verify` to read as a range."""
+    """The NAME=VALUE `pairs` of the flag `name` as a dictionary.
+
+    A value that is not a number stays text, which `verify` reads as a range.
+    """
 
     def read(text: str) -> Any:
         try:
@@ -187,6 +191,7 @@ def _ranges(pairs: list[str] | Text, name: str) -> dict[str, Any] | None:
 
 
 def _rates(rates: Text, rate: Text, index: Text) -> Any:
+    """The learning rates to try, from --rates, --learning-rate or --learning-index; or None."""
     if sum(text is not None for text in (rates, rate, index)) > 1:
         raise InputError("give only one of --rates, --learning-rate and --learning-index")
     if rates is not None:
@@ -199,7 +204,10 @@ def _rates(rates: Text, rate: Text, index: Text) -> Any:
 
 
 def _unused_name(instance: Instance) -> Path:
-    """The first of counterexample.json, counterexample-2.json, ... that holds nothing else."""
+    """The first of counterexample.json, counterexample-2.json, ... that is safe to write.
+
+    A name is safe if no such file exists, or if the file already holds `instance`.
+    """
     content = dumps(instance.to_dict()).encode()
     for i in itertools.count(1):
         path = Path("counterexample.json" if i == 1 else f"counterexample-{i}.json")
