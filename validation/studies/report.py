@@ -1,6 +1,9 @@
 """Writes a study's report: one page, and each of its tables and plots as files."""
 
 import base64
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,7 @@ import jinja2
 from learnsched.display import count
 from learnsched.io import write
 from learnsched.plots.figures import render
+from learnsched.problem.errors import InputError
 from learnsched.saving import write_atomically
 from learnsched.validation.studies.figures import make_plot
 from learnsched.validation.studies.formats import as_csv, as_latex, as_markdown, shown
@@ -33,12 +37,41 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters.update(shown=shown, counted=count)
 
 
+@dataclass
+class _ReportFiles:
+    """The folder that a report is written into, and the errors of the files that failed."""
+
+    folder: Path
+    errors: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def attempt(self, name: str) -> Iterator[Path]:
+        """A block that writes the file `name`, and whose failure is recorded and not raised."""
+        path = self.folder / name
+        with suppress(OSError):  # Writing the file then fails, and names the cause.
+            path.parent.mkdir(exist_ok=True)
+        try:
+            yield path
+        except InputError as error:
+            self.errors.append(str(error))
+
+    def save(self, name: str, content: str | bytes) -> None:
+        """Write `content` to the file `name`, or record why that failed."""
+        with self.attempt(name) as path:
+            write_atomically(path, content)
+
+
 def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key, Record]) -> Path:
-    """Write the report's page, tables, plots and CSV into `folder`, and return the page's path."""
+    """Write the report's page, tables, plots and CSV into `folder`, and return the page's path.
+
+    A file that cannot be written costs no other: the error is raised after the last one.
+    """
+    files = _ReportFiles(folder)
+    files.save("runs.csv", _every_run(found))
     for number, incident in enumerate(found.disagreements[:MOST_LISTED], start=1):
-        (folder / "disagreements").mkdir(exist_ok=True)
         instance = incident.trial.instance().replace(name=incident.trial.name)
-        write(instance, folder / f"disagreements/{number}.json")
+        with files.attempt(f"disagreements/{number}.json") as path:
+            write(instance, path)
     summaries = plan.file.summaries or _default_summaries(plan, found)
     rows = [[v.label, v.name, v.time_limit] for v in plan.variants]
     rows = [[*row[:2], "none" if row[2] is None else as_text(row[2])] for row in rows]
@@ -48,12 +81,13 @@ def write_report(folder: Path, plan: StudyPlan, found: Review, records: dict[Key
         most_listed=MOST_LISTED,
         plan=plan,
         found=found,
-        sections=[_write_summary(folder, summary, found) for summary in summaries],
+        sections=[_write_summary(files, summary, found) for summary in summaries],
         methods=SummaryTable("", headings, 2, rows, []),
         versions=dict.fromkeys(tuple(record["versions"].items()) for record in records.values()),
     )
-    write_atomically(folder / "runs.csv", _every_run(found))
-    write_atomically(folder / "report.html", page)
+    files.save("report.html", page)
+    if files.errors:
+        raise InputError("\nerror: ".join(files.errors))
     return folder / "report.html"
 
 
@@ -80,13 +114,13 @@ def _default_summaries(plan: StudyPlan, found: Review) -> list[Summary]:
     ]
 
 
-def _write_summary(folder: Path, summary: Any, found: Review) -> dict[str, Any]:
+def _write_summary(output: _ReportFiles, summary: Any, found: Review) -> dict[str, Any]:
     """Write the files of a table, a test or a plot, and return what the page shows of it."""
     name, files = summary.name, dict[str, str | bytes]()
     section = {"name": name, "title": summary.title or name, "files": files, "notes": ["No runs."]}
     if not (observations := select(summary, found.runs)):
         for suffix in ("csv", "md", "tex"):
-            (folder / f"tables/{name}.{suffix}").unlink(missing_ok=True)
+            (output.folder / f"tables/{name}.{suffix}").unlink(missing_ok=True)
     elif isinstance(summary, PlotEntry):
         figure, section["notes"] = make_plot(summary, observations)
         files[f"figures/{name}.png"] = png = render(figure, ".png")
@@ -100,8 +134,7 @@ def _write_summary(folder: Path, summary: Any, found: Review) -> dict[str, Any]:
         files[f"tables/{name}.tex"] = as_latex(table)
         section |= {"table": table, "notes": table.notes}
     for path, content in files.items():
-        (folder / path).parent.mkdir(exist_ok=True)
-        write_atomically(folder / path, content)
+        output.save(path, content)
     return section
 
 

@@ -88,6 +88,17 @@ def test_a_users_result_keeps_its_status_its_bound_and_its_stats(scratch, nodes,
         assert result["lower_bound"] > 0 and result["stats"]["nodes"] >= 1
 
 
+def test_a_file_of_the_report_that_cannot_be_written_costs_no_other(scratch):
+    path = scratch.write(TWO_METHODS)
+    run_study(path, scratch.output, workers=1)
+    for name in ("tables/t.csv", "tables/t.md", "report.html"):
+        (scratch.output / name).unlink()
+    (scratch.output / "tables/t.csv").mkdir()
+    with pytest.raises(ls.InputError, match=r"t\.csv"):
+        run_study(path, scratch.output, workers=1)
+    assert (scratch.output / "tables/t.md").exists() and (scratch.output / "report.html").exists()
+
+
 def test_a_time_budget_reports_whole_replications_only(scratch):
     path = scratch.write("replications = 3\n" + TWO_METHODS)
     seen = []
