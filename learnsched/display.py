@@ -2,12 +2,9 @@
 
 import math
 import sys
-import unicodedata
 from collections.abc import Sequence
 
-# Invisible characters that ordinary words hold: the soft hyphen, the joiners of Persian, Indic
-# scripts and emoji, and the direction marks. Direction overrides reorder a line, so are not here.
-_IN_WORDS = "\xad\u061c\u180e\u200c\u200d\u200e\u200f\u2060"
+from learnsched.problem.errors import is_text
 
 
 def figure(value: float) -> str:
@@ -41,13 +38,7 @@ def printable(text: str) -> str:
     """`text` with control characters spelt out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if _is_text(c) else repr(c)[1:-1] for c in text.replace("\xa0", " "))
-
-
-def _is_text(character: str) -> bool:
-    """Whether a character is ordinary text. Python calls no space printable but the ASCII one."""
-    is_space = unicodedata.category(character) == "Zs"
-    return character.isprintable() or is_space or character in _IN_WORDS
+    return "".join(c if is_text(c) else repr(c)[1:-1] for c in text.replace("\xa0", " "))
 
 
 def shortened(name: str, most: int, mark: str = "\u2026") -> str:

@@ -9,10 +9,10 @@ from learnsched.io.plans.summary import result_facts
 from learnsched.io.plans.tables import descriptions, job_table
 from learnsched.io.reading import Reading
 from learnsched.io.wording import Facts, instance_facts
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.instance import Instance
 from learnsched.problem.result import Result
 from learnsched.problem.timetable import Timetable, timetable_of
+from learnsched.time_format import TimeFormat
 
 WIDTH = 80
 LABEL_WIDTH = 11

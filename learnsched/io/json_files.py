@@ -15,9 +15,9 @@ from learnsched.io.limits import (
     check_size,
 )
 from learnsched.io.reading import Hints, Reading
-from learnsched.plots.result_like import ResultLike
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.result import RESULT_FORMAT
+from learnsched.problem.result_like import ResultLike
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 

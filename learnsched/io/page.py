@@ -14,11 +14,11 @@ from learnsched.plots.figures import new_axes, render
 from learnsched.plots.gantt_bars import OPERATION, is_detailed
 from learnsched.plots.gantt_chart import draw_strip, gantt_size, strips
 from learnsched.plots.gantt_dates import Window
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.operations import OperationRecord
 from learnsched.problem.result import RESULT_FORMAT
 from learnsched.problem.result_like import ResultLike
 from learnsched.problem.timetable import timetable_of
+from learnsched.time_format import TimeFormat
 
 # What pointing at a bar shows: the operation, a heading, and the filled cells of its row.
 Details = list[tuple[OperationRecord, str, Facts]]

@@ -7,8 +7,8 @@ from typing import Any
 
 from learnsched.plots.figures import INK, Axes, points_per_unit
 from learnsched.plots.parameters import BREAK_ROOM, HOUR_ROOM, LETTER_ROOM
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.calendar import DAYS, SECONDS, Calendar
+from learnsched.time_format import TimeFormat
 
 _STEPS = (1, 5, 15, 30, *(60 * x for x in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)))
 _MOST_DAYS = 1500  # A longer axis samples its days, and shows no hours or breaks.

@@ -34,12 +34,12 @@ from learnsched.plots.parameters import (
     ROW_HEIGHT,
     STRIP_WIDTH,
 )
-from learnsched.plots.time_format import TimeFormat, objective_text
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import Schedule
 from learnsched.problem.result import Result
 from learnsched.problem.result_like import ResultLike, is_result, schedule_of
 from learnsched.problem.timetable import Timetable, timetable_of, timetable_without_learning
+from learnsched.time_format import TimeFormat, objective_text
 
 
 def gantt(schedule: Schedule | ResultLike, ax: Axes | None = None) -> Axes:

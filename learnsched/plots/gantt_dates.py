@@ -13,9 +13,9 @@ from learnsched.plots.parameters import (
     MOST_NAMED_DATES,
     MOST_NAMED_LATE,
 )
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats
 from learnsched.problem.timetable import Timetable
+from learnsched.time_format import TimeFormat
 
 Window = tuple[float, float]  # The stretch of time that a chart shows.
 

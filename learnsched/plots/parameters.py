@@ -19,5 +19,3 @@ LETTER_ROOM, HOUR_ROOM, BREAK_ROOM = 6.2, 36, 5
 # The band around a learning curve needs a number for each place, job and machine. Past this many
 # numbers the band is left out.
 MOST_CURVE_LIMITS = 2_000_000
-# Seconds. A plan whose median operation is shorter is shown to the second, not to the minute.
-SHORT_OPERATION = 180

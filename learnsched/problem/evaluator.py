@@ -24,6 +24,7 @@ from learnsched.problem.instance import (
     setups_of,
     slopes_of,
 )
+from learnsched.problem.operations import operation_rows, operations_of
 
 _ALL_JOBS = slice(None)
 
@@ -127,20 +128,7 @@ class Schedule:
         ``setup_end``, ``start`` and ``end``. With a calendar, ``start_at`` and ``end_at`` hold the
         ISO dates of the start and the end.
         """
-        instance = self.instance
-        times = np.stack([self.setup_start, self.setup_end, self.start, self.end], axis=2).tolist()
-        visits = instance.visits.tolist()
-        records: list[dict[str, Any]] = [
-            {"job": instance.jobs[job], "machine": machine, "position": r + 1}
-            | dict(zip(("setup_start", "setup_end", "start", "end"), times[r][k], strict=True))
-            for r, job in enumerate(self.sequence)
-            for k, machine in compress(enumerate(instance.machines), visits[job])
-        ]
-        if calendar := instance.calendar:
-            for record in records:
-                moments = calendar.period(record["start"], record["end"])
-                record["start_at"], record["end_at"] = (x and x.isoformat() for x in moments)
-        return records
+        return operation_rows(self.instance, operations_of(self))
 
     def __repr__(self) -> str:
         return f"<Schedule {self.sequence}: objective {self.objective:.10g}>"

@@ -12,7 +12,7 @@ import learnsched as ls
 from learnsched.cli.progress import progress_line, status_line
 from learnsched.cli.report import result_lines
 from learnsched.display import printable, shortened, table
-from learnsched.plots.time_format import TimeFormat
+from learnsched.time_format import TimeFormat
 from tests.order_book import CALENDAR, as_listed, order_book
 
 

@@ -23,9 +23,9 @@ from learnsched.io.overrides import numbers
 from learnsched.io.plans.summary import result_facts
 from learnsched.io.reading import located
 from learnsched.io.wording import sequence_text
-from learnsched.plots.time_format import objective_text
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance
+from learnsched.time_format import objective_text
 
 if TYPE_CHECKING:
     from learnsched.planning import Assignment

@@ -10,7 +10,6 @@ import numpy as np
 
 from learnsched.display import count, figure, shortened
 from learnsched.io.wording import Facts
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.arrays import Floats
 from learnsched.problem.evaluator import criterion_value, objective_value
 from learnsched.problem.instance import Instance, due_dates_of
@@ -20,6 +19,7 @@ from learnsched.problem.optimality import comparison_slack, tolerance
 from learnsched.problem.result import Result
 from learnsched.problem.result_like import ResultLike
 from learnsched.problem.timetable import timetable_of
+from learnsched.time_format import TimeFormat
 
 _MOST_NAMED = 8
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from learnsched.display import figure, printable
-from learnsched.plots.time_format import Moment, TimeFormat
 from learnsched.problem.instance import Instance
 from learnsched.problem.operations import OperationRecord
 from learnsched.problem.result_like import ResultLike
 from learnsched.problem.timetable import Timetable, timetable_of
+from learnsched.time_format import Moment, TimeFormat
 
 # The headings of our own columns. A user's label with such a heading gets " label" appended, so
 # that neither a person nor a program confuses the two columns.

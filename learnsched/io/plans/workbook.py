@@ -16,12 +16,12 @@ from learnsched.io.plans.summary import date_facts
 from learnsched.io.plans.tables import Column, job_table, machine_lists
 from learnsched.io.wording import instance_facts
 from learnsched.io.workbooks.printing import Cell, Sheet, printable_workbook
-from learnsched.plots.time_format import TimeFormat
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.operations import operation_rows
 from learnsched.problem.result import RESULT_FORMAT
 from learnsched.problem.result_like import ResultLike
 from learnsched.problem.timetable import Timetable, timetable_of
+from learnsched.time_format import TimeFormat
 
 SEQUENCE, OPERATIONS, SUMMARY = "Sequence", "Operations", "Summary"
 # Past this many operations nobody prints the lists, and they would double the time to write.

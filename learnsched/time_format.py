@@ -7,10 +7,12 @@ from typing import Literal
 import numpy as np
 
 from learnsched.display import figure
-from learnsched.plots.parameters import SHORT_OPERATION
 from learnsched.problem.calendar import SECONDS, as_date
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.instance import Instance, dates_of
+
+# Seconds. A plan whose median operation is shorter is shown to the second, not to the minute.
+SHORT_OPERATION = 180
 
 # A date, or a time as a number where there is no calendar or it lies past the year 9999.
 Moment = date | float
