@@ -7,7 +7,7 @@ import numpy as np
 
 from learnsched.bnb.space import SearchSpace
 from learnsched.kernels.timing import PRODUCT_FORM
-from learnsched.problem.horizon import horizon
+from learnsched.problem.bounds.horizon import horizon
 from learnsched.problem.optimality import objective_slope, tolerance
 from learnsched.runtime.run import Run
 

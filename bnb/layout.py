@@ -26,8 +26,8 @@ import math
 from typing import NamedTuple
 
 from learnsched.bnb.bounds.parameters import BOUND_CHOICE
+from learnsched.problem.bounds.horizon import horizon
 from learnsched.problem.features import GENERAL, LATENESS, Requirement
-from learnsched.problem.horizon import horizon
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import least_objective
 

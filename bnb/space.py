@@ -36,7 +36,7 @@ from learnsched.kernels.histories import (
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays, order_rules
 from learnsched.kernels.timing import PRODUCT_FORM
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.horizon import greatest_growth
+from learnsched.problem.bounds.horizon import greatest_growth
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import least_objective
 

@@ -32,10 +32,10 @@ __all__ = [
 
 TYPE_CHECKING = False  # Type checkers take this name for true; importing `typing` is slow.
 if TYPE_CHECKING:
+    from learnsched.generators.families import generate
     from learnsched.io import read, read_result, write
     from learnsched.problem.errors import InputError, SolverFaultWarning
     from learnsched.problem.evaluator import Schedule, evaluate, evaluate_prefix
-    from learnsched.problem.generators import generate
     from learnsched.problem.instance import Instance
     from learnsched.problem.learning import Learning
     from learnsched.problem.objective import Objective
@@ -46,7 +46,7 @@ _NAMES_BY_MODULE = {
     "io": ("read", "read_result", "write"),
     "problem.errors": ("InputError", "SolverFaultWarning"),
     "problem.evaluator": ("Schedule", "evaluate", "evaluate_prefix"),
-    "problem.generators": ("generate",),
+    "generators.families": ("generate",),
     "problem.instance": ("Instance",),
     "problem.learning": ("Learning",),
     "problem.objective": ("Objective",),

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from operator import call
 
 from learnsched.bnb.bounds.paths.successors import SuccessorBound
 from learnsched.bnb.configuration import configure
 from learnsched.bnb.papers import lee2010, tardiness2012
 from learnsched.bnb.probe import node_at
+from learnsched.generators.families import generate
 from learnsched.heuristics.iterated_greedy import IteratedGreedy
 from learnsched.heuristics.parameters import BLOCK_EXCHANGE
 from learnsched.kernels.cache import cache_root
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.generators import generate
 from learnsched.problem.instance import Instance
 from learnsched.runtime.resources import usable_cores
 from learnsched.runtime.run import Run
@@ -39,8 +39,13 @@ def precompile(on_progress: Callable[[int, int], object]) -> None:
         raise InputError(f"the cache folder {cache_root()} cannot be written; {advice}")
     with ProcessPoolExecutor(min(usable_cores(), len(TASKS)), get_context("spawn")) as pool:
         on_progress(0, len(TASKS))
-        for done, _ in enumerate(pool.map(call, TASKS), 1):
-            on_progress(done, len(TASKS))
+        try:
+            for done, _ in enumerate(pool.map(call, TASKS), 1):
+                on_progress(done, len(TASKS))
+        except KeyboardInterrupt:  # The workers would go on with the tasks that are queued.
+            for worker in active_children():
+                worker.terminate()
+            raise
 
 
 def _instances(learning: dict[str, str] | None) -> Iterator[Instance]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.problem import least_completions
 from learnsched.problem.arrays import Floats
+from learnsched.problem.bounds import least_completions
 from learnsched.problem.evaluator import Schedule, job_costs
 from learnsched.problem.features import GENERAL, LATENESS
 from learnsched.problem.instance import Instance, due_dates_of, law_of, precedence_of, setups_of

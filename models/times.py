@@ -19,10 +19,10 @@ from learnsched.models.parameters import MODEL
 from learnsched.models.subset_limits import subset_limits
 from learnsched.problem.arrays import Floats, check_not_negative
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.deterioration import delay_growth
 from learnsched.problem.evaluator import Schedule, evaluate
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, due_dates_of, law_of, setups_of, slopes_of
+from learnsched.problem.keys.deterioration import delay_growth
 
 SUPPORT = GENERAL.plus(*CRITERIA)  # No limit on a time depends on the objective.
 

@@ -5,10 +5,10 @@ from hypothesis import assume, note
 from hypothesis import strategies as st
 
 import learnsched as ls
-from learnsched.problem.columns import with_skips
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.features import CORE, DUE_DATES, NO_WAIT
 from learnsched.problem.instance import precedence_of
+from learnsched.problem.keys.columns import with_skips
 
 SEEDS = st.integers(0, 2**32 - 1)
 

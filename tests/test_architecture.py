@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 
 import pytest
 
@@ -15,6 +16,7 @@ TOP_FOLDERS = ("bnb", "heuristics", "models", "validation")
 _BASE = {"problem", "runtime", "display", "saving"}
 MAY_IMPORT = {
     "problem": set(),
+    "generators": {"problem"},
     "runtime": {"problem", "display"},
     "kernels": {"problem", "runtime", "saving"},
     "io": _BASE | {"time_format", "plots"},
@@ -25,10 +27,14 @@ MAY_IMPORT = {
     "auto": _BASE | {"heuristics", "enumeration", "bnb"},
     "models": _BASE | {"heuristics", "io"},
     "planning": _BASE | {"solve", "io", "plots"},
-    "validation": _BASE | {"kernels", "enumeration", "bnb", "models", "solve", "io", "plots"},
+    "validation": _BASE
+    | {"generators", "kernels", "enumeration", "bnb", "models", "solve", "io", "plots"},
 }
 # Instance(DataFrame) asks the readers whether a heading names a machine.
 EXCEPTIONS = {"problem": {"learnsched.io.tables.frame_check"}}
+# Modules that only keep an older import path working. Nothing of ours may import them.
+OLDER_NAMES = {"learnsched.problem.method", "learnsched.problem.run"}
+MOST_MODULES = 15
 
 
 def read_imports():
@@ -59,7 +65,18 @@ def inside(module, part):
 
 
 def imported_by(part):
-    return {name for module in IMPORTS if inside(module, part) for name in IMPORTS[module]}
+    modules = [module for module in IMPORTS.keys() - OLDER_NAMES if inside(module, part)]
+    return {name for module in modules for name in IMPORTS[module]}
+
+
+def test_nothing_imports_a_module_by_an_older_name():
+    assert not OLDER_NAMES & set().union(*IMPORTS.values())
+
+
+def test_no_folder_is_a_heap_of_modules():
+    tops = ("learnsched", *TOP_FOLDERS, "benchmarks", "tests")
+    counts = Counter(path.parent for top in tops for path in (ROOT / top).rglob("*.py"))
+    assert {folder: count for folder, count in counts.items() if count > MOST_MODULES} == {}
 
 
 @pytest.mark.parametrize("part", MAY_IMPORT)

@@ -91,7 +91,18 @@ def test_an_optional_addition_passes_and_a_break_does_not():
 
 
 def test_every_command_is_offered():
-    assert sorted(COMMANDS) == [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    modules = pkgutil.walk_packages(commands.__path__, f"{commands.__name__}.")
+    assert sorted(COMMANDS) == sorted(x.name.rpartition(".")[2] for x in modules if not x.ispkg)
+
+
+def test_every_import_that_the_manual_ever_showed_works():
+    for line in (ROOT / "tests/pinned/imports.txt").read_text(encoding="utf-8").splitlines():
+        module, *names = line.split()
+        assert all(hasattr(importlib.import_module(module), name) for name in names), line
+
+
+def test_every_method_can_be_loaded():
+    assert all(callable(method.load()) for method in METHODS.values())
 
 
 def test_the_reference_has_every_command_and_name():

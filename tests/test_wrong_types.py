@@ -8,7 +8,7 @@ import pytest
 
 import learnsched as ls
 from learnsched.io import files
-from learnsched.io.results import read_result
+from learnsched.io.json_files.results import read_result
 from learnsched.planning import fit, sensitivity, tradeoff
 from learnsched.validation import assert_verified, check_timetable, validate, verify
 from learnsched.validation.studies import run_study

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from learnsched.io.files import read_bytes
-from learnsched.io.json_files import parse
+from learnsched.io.json_files.documents import parse
 from learnsched.io.plans.csv_file import spellings
-from learnsched.io.reading import located
+from learnsched.io.reader_types import located
 from learnsched.io.tables.cells import plain_digits, text_of
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.table import Row
-from learnsched.io.text import decode
-from learnsched.io.workbooks.xlsx import load_sheets
+from learnsched.io.text.decoding import decode
+from learnsched.io.workbooks.storage.xlsx import load_sheets
 from learnsched.problem.arrays import number
 from learnsched.problem.calendar import is_date
 from learnsched.problem.errors import InputError, check_format, show

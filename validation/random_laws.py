@@ -11,10 +11,10 @@ from numpy.random import RandomState
 
 from learnsched.io.tables.cells import plain_digits
 from learnsched.problem.arrays import number, thawed
-from learnsched.problem.deterioration import as_deterioration
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance, precedence_of
+from learnsched.problem.keys.deterioration import as_deterioration
 from learnsched.problem.learning import Learning
 
 MIXED_FAMILIES = ("mixed", "any")  # the families that draw an instance's features at random

@@ -30,8 +30,8 @@ from learnsched.kernels.simd import padded
 from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import Instance, law_of, slopes_of
-from learnsched.problem.intervals import Interval
-from learnsched.problem.laws import FormulaLaw
+from learnsched.problem.laws.factors import FormulaLaw
+from learnsched.problem.laws.intervals import Interval
 
 UP_TO, FROM = range(2)
 

@@ -11,8 +11,8 @@ from learnsched.kernels.histories import LawArrays, make_law_arrays
 from learnsched.kernels.problem_arrays import ProblemArrays, make_problem_arrays, order_rules
 from learnsched.kernels.timing import no_wait_delays
 from learnsched.problem.arrays import Floats, Ints
+from learnsched.problem.bounds.horizon import greatest_growth
 from learnsched.problem.features import CORE, GENERAL, LATENESS
-from learnsched.problem.horizon import greatest_growth
 from learnsched.problem.instance import Instance
 
 # The instances that each shortcut is right for. With no shortcut, every slot is timed to the end.

@@ -15,8 +15,8 @@ from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt_figure, gantt_size
 from learnsched.problem.errors import InputError
+from learnsched.problem.records.timetable import timetable_of
 from learnsched.problem.result import Result
-from learnsched.problem.timetable import timetable_of
 
 Plots = Annotated[Paths, flag("--plot", "PICTURE", "Draw it: .png, .svg or .pdf; may be repeated.")]
 # `Outputs` and `Gantts` are the flags of a command whose answer is a `Result`. The command passes

@@ -9,13 +9,14 @@ import typer
 from learnsched import __version__
 from learnsched.cli import commands
 
-# In the order of `--help`.
-COMMANDS = (
+# The modules under `commands`, in the order of `--help`. Each is named after its command.
+_MODULES = (
     *("solve", "evaluate", "methods", "generate", "convert"),
-    *("fit", "assign", "sensitivity", "tradeoff"),
-    *("validate", "verify", "experiment"),
+    *("planning.fit", "planning.assign", "planning.sensitivity", "planning.tradeoff"),
+    *("checks.validate", "checks.verify", "checks.experiment"),
     *("compare", "export", "precompile"),
 )
+COMMANDS = tuple(module.rpartition(".")[2] for module in _MODULES)
 
 
 class _Command(typer.core.TyperCommand):
@@ -37,8 +38,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name in COMMANDS:
-    app.command(name, cls=_Command)(importlib.import_module(f"{commands.__name__}.{name}").command)
+for name, module in zip(COMMANDS, _MODULES, strict=True):
+    app.command(name, cls=_Command)(
+        importlib.import_module(f".{module}", commands.__name__).command
+    )
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from learnsched.cli.shared import print_lines
 from learnsched.display import printable, shortened
+from learnsched.io.plans.instance_summary import Facts, instance_facts
 from learnsched.io.plans.summary import result_facts
 from learnsched.io.plans.tables import descriptions, job_table
-from learnsched.io.reading import Reading
-from learnsched.io.wording import Facts, instance_facts
+from learnsched.io.reader_types import Reading
 from learnsched.problem.instance import Instance
+from learnsched.problem.records.timetable import Timetable, timetable_of
 from learnsched.problem.result import Result
-from learnsched.problem.timetable import Timetable, timetable_of
 from learnsched.time_format import TimeFormat
 
 WIDTH = 80

@@ -10,7 +10,7 @@ import typer
 from learnsched.cli.process import DISAGREEMENT as DISAGREEMENT
 from learnsched.cli.process import INTERRUPTED as INTERRUPTED
 from learnsched.cli.process import notice as notice
-from learnsched.io import overrides
+from learnsched.io.flags import parsing as overrides
 from learnsched.problem.errors import InputError, show
 from learnsched.solve import DEFAULT_TIME_LIMIT
 

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from learnsched.problem.calendar import DAYS, Calendar
 from learnsched.problem.errors import show
-from learnsched.problem.formula import FUNCTIONS, NAME, parse
 from learnsched.problem.instance import Instance, dates_of
+from learnsched.problem.laws.formula import FUNCTIONS, NAME, parse
 
 _DAY = 86_400
 _LONGEST_BREAK = 2 * 3600  # A longer pause separates two shifts, and is no break within one.

@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 
 from learnsched.io.limits import MOST_BYTES
-from learnsched.io.reading import remembered
+from learnsched.io.reader_types import remembered
 from learnsched.io.tables.cells import SheetNumber
+from learnsched.io.tables.columns.headings import split_unit, without_piece_mark
 from learnsched.io.tables.delimited import split_rows
-from learnsched.io.tables.headings import split_unit, without_piece_mark
 from learnsched.io.tables.layout import find_table
 from learnsched.io.tables.table import Table
-from learnsched.io.workbooks.xlsx import Sheets, load_sheets
+from learnsched.io.workbooks.storage.xlsx import Sheets, load_sheets
 from learnsched.problem.errors import InputError, reason
 
 _PIECE_BYTES = 1 << 20

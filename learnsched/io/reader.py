@@ -2,20 +2,23 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from datetime import date
+from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from learnsched.display import printable
-from learnsched.io.changes import Changes
 from learnsched.io.files import open_file
-from learnsched.io.reading import Hints, OpenChoice, Reading, Refusal, located
+from learnsched.io.flags.applying import Changes
+from learnsched.io.reader_types import Hints, OpenChoice, Reading, Refusal, located
 from learnsched.io.recognition import read_source
 from learnsched.io.tables.frames import frame_table
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.frames import is_frame
 from learnsched.problem.instance import Instance
+from learnsched.problem.keys.frames import is_frame
 from learnsched.problem.learning import PerMachine
 from learnsched.problem.objective import Objective
 
@@ -25,6 +28,14 @@ Attempt = Callable[[dict[str, Any]], object]
 # How many flags in a row are tried to see whether the first is good advice. Each try reads the
 # file again, and a table seldom leaves more open than its headings, its rows and one column.
 MOST_FLAGS = 3
+
+_COLUMNS = ("job", "due", "release", "weight", "quantity", "tail")
+_TYPES: dict[str, tuple[Any, str]] = {
+    **dict.fromkeys(("encoding", "decimal", "unit"), (str, "text")),
+    **dict.fromkeys(("header", "transpose", "per_piece"), (Real | np.bool_, "True or False")),
+    **{f"{role}_column": (str | Real, "a column's heading or number") for role in _COLUMNS},
+    "machines": (Iterable, "a list of columns"),
+}
 
 
 def read(
@@ -184,6 +195,8 @@ def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
             f"cannot read {show(path)}; pass a path or a DataFrame, or give arrays to Instance"
         )
 
+    _check_types(keywords)
+
     def attempt(offer: dict[str, Any]) -> tuple[Instance, Reading]:
         hints = keywords | offer
         changes = Changes(**{field.name: hints.pop(field.name, None) for field in fields(Changes)})
@@ -198,6 +211,14 @@ def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
             raise InputError("there is not enough memory to read it") from None
         except Refusal as refusal:
             raise InputError(_with_working_offers(refusal, attempt)) from None
+
+
+def _check_types(keywords: dict[str, Any]) -> None:
+    """Refuse the keywords whose type no reader could make sense of."""
+    for key, value in keywords.items():
+        kind, rule = _TYPES.get(key, (object, ""))
+        if value is not None and not isinstance(value, kind):
+            raise InputError(f"{key} is {show(value)}; it must be {rule}")
 
 
 def _with_working_offers(refusal: Refusal, attempt: Attempt) -> str:

@@ -5,24 +5,24 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from learnsched.io.benchmarks import (
+from learnsched.io.benchmarks.lines import LineCursor
+from learnsched.io.benchmarks.reader import (
     LAYOUTS,
     TIMES_LABEL,
     is_tardiness_set,
     read_benchmark,
     read_tardiness_set,
 )
+from learnsched.io.benchmarks.setup_tardiness import is_setup_tardiness, read_setup_tardiness
+from learnsched.io.benchmarks.tail_sets import read_tail_set
 from learnsched.io.files import InputFile
-from learnsched.io.json_files import read_json
-from learnsched.io.lines import LineCursor
-from learnsched.io.reading import PER_JOB, Hints, Reading, Refusal, choose
-from learnsched.io.setup_tardiness import is_setup_tardiness, read_setup_tardiness
+from learnsched.io.json_files.documents import read_json
+from learnsched.io.reader_types import PER_JOB, Hints, Reading, Refusal, choose
+from learnsched.io.tables.columns.headings import role
 from learnsched.io.tables.delimited import DELIMITERS
-from learnsched.io.tables.headings import role
 from learnsched.io.tables.jobs import read_table
 from learnsched.io.tables.table import Table
-from learnsched.io.tail_sets import read_tail_set
-from learnsched.io.text import decode
+from learnsched.io.text.decoding import decode
 from learnsched.io.workbooks.reader import read_workbook
 from learnsched.problem.errors import InputError, unknown
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from learnsched.io.json_files import dumps, saved_result
+from learnsched.io.json_files.documents import dumps, saved_result
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.instance import Instance
-from learnsched.problem.result_like import ResultLike, is_result, schedule_of
+from learnsched.problem.records.result_like import ResultLike, is_result, schedule_of
 from learnsched.saving import check_writable, suffix_among, write_atomically, writing
 
 SUFFIXES = {"an instance": (".json", ".xlsx"), "a result": (".json", ".csv", ".xlsx", ".html")}
@@ -49,8 +49,8 @@ def _content(item: Instance | ResultLike, suffix: str) -> bytes | str:
     if suffix == ".json":
         return dumps(item.to_dict() if isinstance(item, Instance) else saved_result(item))
     # These modules are slow to import, and a solve that saves only JSON needs none of them.
-    from learnsched.io.page import result_page
     from learnsched.io.plans.csv_file import result_csv
+    from learnsched.io.plans.page import result_page
     from learnsched.io.plans.workbook import result_workbook
     from learnsched.io.workbooks.writer import instance_workbook
 

@@ -23,8 +23,8 @@ from learnsched.kernels.problem_arrays import ProblemArrays
 from learnsched.kernels.program import Program, empty_program, make_program, run_program
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.instance import Instance, law_of, slopes_of
-from learnsched.problem.laws import FormulaLaw, PieceLaw
-from learnsched.problem.pieces import CORRECTIONS, DIRECT_TERMS, last_above_floor
+from learnsched.problem.laws.factors import FormulaLaw, PieceLaw
+from learnsched.problem.laws.pieces import CORRECTIONS, DIRECT_TERMS, last_above_floor
 
 VISITORS, EXPERIENCE, FACTOR = range(3)
 _INDEX, _FLOOR, _PRIOR, _SCALE, _LAST_ABOVE_FLOOR = range(5)

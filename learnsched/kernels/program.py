@@ -15,8 +15,8 @@ from learnsched.kernels import vector_math
 from learnsched.kernels.compiled import inline, subroutine
 from learnsched.kernels.simd import LANES, least_lane, load, padded, store
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.formula import OPERATIONS
-from learnsched.problem.laws import FormulaLaw
+from learnsched.problem.laws.factors import FormulaLaw
+from learnsched.problem.laws.formula import OPERATIONS
 
 _NAMES = ("+", "-", "*", "/", "min", "max", "**", "exp", "log", "sqrt")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _POWER, _EXP, _LOG, _SQRT = range(10)

@@ -165,7 +165,7 @@ def fit(
     columns = (unit_column, time_column, normal_column, machine_column, quantity_column)
     switches = {"trials_across": trials_across, "header": header, "day_first": day_first}
     for name, value in switches.items():
-        if not isinstance(value, bool | np.bool_ | None):
+        if not isinstance(value, int | np.bool_ | None):
             raise InputError(f"{name} is {show(value)}; it must be True, False or None")
     for name, text in {"per_piece": per_piece, "decimal": decimal, "encoding": encoding}.items():
         if not isinstance(text, str | None):

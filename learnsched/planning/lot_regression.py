@@ -10,7 +10,7 @@ import numpy as np
 from learnsched.planning.lines import Lines, Observations
 from learnsched.planning.parameters import FIT
 from learnsched.problem.arrays import Floats
-from learnsched.problem.pieces import DIRECT_TERMS, mean_factor
+from learnsched.problem.laws.pieces import DIRECT_TERMS, mean_factor
 
 _STEEPEST = 3.0  # the range of slopes in which `mean_factor` is exact
 _DIFFERENCE = 1e-6  # the change in the slope by which derivatives are estimated

@@ -9,8 +9,8 @@ import numpy as np
 from learnsched.problem.arrays import is_list, name_list, number
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance, law_of
+from learnsched.problem.laws.pieces import mean_factor
 from learnsched.problem.learning import Learning
-from learnsched.problem.pieces import mean_factor
 
 
 class Operator(NamedTuple):

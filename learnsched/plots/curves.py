@@ -9,8 +9,8 @@ from learnsched.plots.figures import Axes, axes_or_new, finish, legend
 from learnsched.plots.parameters import MOST_CURVE_LIMITS
 from learnsched.problem.arrays import Floats
 from learnsched.problem.instance import Instance, check_instance, law_of, precedence_of, setups_of
-from learnsched.problem.laws import PieceLaw
-from learnsched.problem.pieces import mean_factor
+from learnsched.problem.laws.factors import PieceLaw
+from learnsched.problem.laws.pieces import mean_factor
 
 
 class _Curve(NamedTuple):

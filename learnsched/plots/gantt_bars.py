@@ -9,7 +9,7 @@ from learnsched.display import shortened
 from learnsched.plots.figures import INK, LATE, Axes, literal, points_per_unit
 from learnsched.plots.parameters import MOST_DRAWN_SINGLY
 from learnsched.problem.instance import Instance
-from learnsched.problem.timetable import Timetable
+from learnsched.problem.records.timetable import Timetable
 
 # Light enough for black text; neighbours differ in hue. Red is kept for lateness.
 # fmt: off

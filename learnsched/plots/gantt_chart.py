@@ -36,9 +36,9 @@ from learnsched.plots.parameters import (
 )
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import Schedule
+from learnsched.problem.records.result_like import ResultLike, is_result, schedule_of
+from learnsched.problem.records.timetable import Timetable, timetable_of, timetable_without_learning
 from learnsched.problem.result import Result
-from learnsched.problem.result_like import ResultLike, is_result, schedule_of
-from learnsched.problem.timetable import Timetable, timetable_of, timetable_without_learning
 from learnsched.time_format import TimeFormat, objective_text
 
 

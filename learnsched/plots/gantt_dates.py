@@ -14,7 +14,7 @@ from learnsched.plots.parameters import (
     MOST_NAMED_LATE,
 )
 from learnsched.problem.arrays import Floats
-from learnsched.problem.timetable import Timetable
+from learnsched.problem.records.timetable import Timetable
 from learnsched.time_format import TimeFormat
 
 Window = tuple[float, float]  # The stretch of time that a chart shows.

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from learnsched.problem.arrays import Floats, Ints
-from learnsched.problem.columns import job_indices
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import (
@@ -24,7 +23,8 @@ from learnsched.problem.instance import (
     setups_of,
     slopes_of,
 )
-from learnsched.problem.operations import operation_rows, operations_of
+from learnsched.problem.keys.columns import job_indices
+from learnsched.problem.records.operations import operation_rows, operations_of
 
 _ALL_JOBS = slice(None)
 

@@ -17,7 +17,7 @@ import numpy as np
 from learnsched.problem.arrays import Floats
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.laws import Law, PieceLaw
+from learnsched.problem.laws.factors import Law, PieceLaw
 
 if TYPE_CHECKING:
     from learnsched.problem.instance import Instance

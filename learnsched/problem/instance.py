@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from learnsched.problem import columns
 from learnsched.problem.arrays import (
     Axis,
     Floats,
@@ -20,16 +19,22 @@ from learnsched.problem.arrays import (
 )
 from learnsched.problem.calendar import Calendar, as_calendar
 from learnsched.problem.criteria import CRITERIA, DueDates, make_due_dates
-from learnsched.problem.deterioration import as_deterioration, slopes
 from learnsched.problem.errors import InputError, check_format, check_known, show
 from learnsched.problem.features import features_of
-from learnsched.problem.frames import frame_names, in_row_order, is_frame, parameters_in_row_order
-from learnsched.problem.laws import Law
+from learnsched.problem.keys import columns
+from learnsched.problem.keys.deterioration import as_deterioration, slopes
+from learnsched.problem.keys.frames import (
+    frame_names,
+    in_row_order,
+    is_frame,
+    parameters_in_row_order,
+)
+from learnsched.problem.keys.parameter_forms import Operations
+from learnsched.problem.keys.precedence import Precedence, make_precedence
+from learnsched.problem.keys.setups import Setups, family_setups, job_setups
+from learnsched.problem.laws.factors import Law
 from learnsched.problem.learning import Learning, as_learning, make_law, place_table
 from learnsched.problem.objective import Objective, as_objective
-from learnsched.problem.parameters import Operations
-from learnsched.problem.precedence import Precedence, make_precedence
-from learnsched.problem.setups import Setups, family_setups, job_setups
 
 INSTANCE_FORMAT = "learnsched/1"
 KEYS = (

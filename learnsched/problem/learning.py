@@ -20,10 +20,15 @@ from learnsched.problem.arrays import (
     whole_number,
 )
 from learnsched.problem.errors import InputError, check_known, show
-from learnsched.problem.formula import FUNCTIONS, NAME, Formula, Operation, parse
-from learnsched.problem.law_check import checked_limits, checked_table
-from learnsched.problem.laws import FormulaLaw, Law, PieceLaw, TableLaw
-from learnsched.problem.parameters import Operations, Parameter, as_parameter, by_operation
+from learnsched.problem.keys.parameter_forms import (
+    Operations,
+    Parameter,
+    as_parameter,
+    by_operation,
+)
+from learnsched.problem.laws.factors import FormulaLaw, Law, PieceLaw, TableLaw
+from learnsched.problem.laws.formula import FUNCTIONS, NAME, Formula, Operation, parse
+from learnsched.problem.laws.range_check import checked_limits, checked_table
 
 PerMachine = float | Sequence[float]
 

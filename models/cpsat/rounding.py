@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 from learnsched.models.times import Times
 from learnsched.problem.arrays import LARGEST, Floats
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.deterioration import delay_growth
 from learnsched.problem.features import GENERAL, LATENESS
+from learnsched.problem.keys.deterioration import delay_growth
 
 SUPPORT = GENERAL.plus(*CRITERIA)  # Every criterion of the table is regular.
 

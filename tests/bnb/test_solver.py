@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import learnsched as ls
-from learnsched.bnb.parameters import AUTO
+from learnsched.auto.parameters import AUTO
 from learnsched.problem.features import GENERAL
 from tests.strategies import instances
 from tests.support import SHARED, WORKED_OPTIMA, assert_proves, needs_shared, optimum

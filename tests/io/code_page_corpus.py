@@ -79,7 +79,7 @@ if __name__ == "__main__":
 
     from charset_normalizer import from_bytes
 
-    from learnsched.io.text import decode
+    from learnsched.io.text.decoding import decode
 
     corpus = [(name, text, text.encode(name)) for name, text in tables(50)]
     names = [*dict.fromkeys(name for name, _, _ in corpus)]

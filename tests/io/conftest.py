@@ -1,7 +1,7 @@
 import pytest
 
 import learnsched as ls
-from tests.io.advice import assert_advice_works
+from tests.io.advice.following import assert_advice_works
 
 
 @pytest.fixture

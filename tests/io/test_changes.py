@@ -6,8 +6,8 @@ import json
 import pytest
 
 import learnsched as ls
-from learnsched.io.overrides import job_indices
-from learnsched.io.wording import instance_facts
+from learnsched.io.flags.parsing import job_indices
+from learnsched.io.plans.instance_summary import instance_facts
 from learnsched.problem.instance import KEYS
 
 SHOP = {"jobs": ["A", "B,1"], "machines": ["cut", "weld"], "processing": [[4, 7], [5, 2]]}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from learnsched.io.text import decode
+from learnsched.io.text.decoding import decode
 from tests.io.code_page_corpus import tables
 
 

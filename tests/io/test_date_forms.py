@@ -5,10 +5,10 @@ from datetime import date, datetime
 import pytest
 
 import learnsched as ls
-from learnsched.io.dates import written_date
 from learnsched.io.tables.cells import is_date
 from learnsched.io.tables.delimited import split_rows
-from tests.io.test_workbooks import book
+from learnsched.io.text.dates import written_date
+from tests.io.workbooks.test_workbooks import book
 
 DAYS = """Feb 27 2027|Sat 27/02/2027|27/02/2027 (Sat)|27.02.2027 Sa|sábado, 27 de febrero de 2027
 27/Feb/27|2027年2月27日|2027년 2월 27일|2027-Feb-27|the 27th of February, 2027|27Feb2027"""

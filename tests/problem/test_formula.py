@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import learnsched as ls
-from learnsched.problem.formula import parse
-from learnsched.problem.intervals import Interval, value_range
+from learnsched.problem.laws.formula import parse
+from learnsched.problem.laws.intervals import Interval, value_range
 from tests.problem import naive
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,8 +10,8 @@ import pytest
 
 import learnsched as ls
 from learnsched.problem.instance import law_of
-from learnsched.problem.intervals import Interval
-from learnsched.problem.pieces import mean_factor
+from learnsched.problem.laws.intervals import Interval
+from learnsched.problem.laws.pieces import mean_factor
 from tests.problem import naive
 from tests.support import any_mix
 

@@ -13,8 +13,8 @@ import numpy as np
 import typer
 
 from learnsched.display import count
+from learnsched.generators.families import generate
 from learnsched.problem.errors import InputError, check_known
-from learnsched.problem.generators import generate
 from learnsched.problem.optimality import tolerance
 from learnsched.saving import check_writable, write_atomically
 from learnsched.solve import solve

@@ -7,9 +7,9 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from learnsched.generators.families import FAMILIES, generate
 from learnsched.problem.errors import InputError, check_format, check_known
 from learnsched.problem.evaluator import evaluate
-from learnsched.problem.generators import FAMILIES, generate
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import tolerance
 from learnsched.validation.random_laws import NAMED_LAWS

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from learnsched.generators.families import FAMILIES, family_parameters, generate
 from learnsched.io import list_instances, read
 from learnsched.problem.errors import InputError, check_known, show
-from learnsched.problem.generators import FAMILIES, family_parameters, generate
 from learnsched.problem.instance import Instance
 from learnsched.validation.random_laws import MIXED_FAMILIES, random_law, without_clash
 from learnsched.validation.studies.grids import Factors, as_text, dotted, full_grid

@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from learnsched.io.reading import located
+from learnsched.io.reader_types import located
 from learnsched.problem.errors import InputError, check_known, show
 from learnsched.problem.instance import Instance
 from learnsched.validation.random_laws import MIXED_FAMILIES
 from learnsched.validation.studies.conditions import Condition, expand_instances
 from learnsched.validation.studies.grids import matches
+from learnsched.validation.studies.reporting.summaries import check_summary
 from learnsched.validation.studies.schema import StudyFile, read_study_file
-from learnsched.validation.studies.summaries import check_summary
 from learnsched.validation.studies.variants import Variant, expand_method
 
 

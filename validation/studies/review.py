@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from learnsched.io.older_results import bound_under_current_rules
+from learnsched.io.json_files.older_results import bound_under_current_rules
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import tolerance

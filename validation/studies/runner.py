@@ -141,7 +141,7 @@ def run_study(
         with place as executor, stop_on_ctrl_c(interrupted.set):
             stopped_by = _make_runs(plan, run_log, executor, budget, interrupted, on_progress)
         # Imported late, since plotting and statistics take seconds to load.
-        from learnsched.validation.studies.report import write_report
+        from learnsched.validation.studies.reporting.report import write_report
 
         found = review(plan, run_log.records)
         report = write_report(Path(output), plan, found, run_log.records)

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from learnsched.enumeration.completions import MOST_JOBS
+from learnsched.generators.families import FAMILIES, family_parameters
 from learnsched.io import read, write
 from learnsched.problem.arrays import check_not_negative, number, whole_number
 from learnsched.problem.errors import InputError, check_callback, check_known, check_path, show
-from learnsched.problem.generators import FAMILIES, family_parameters
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
 from learnsched.problem.objective import Objective, as_objective

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.random import RandomState
 
+from learnsched.generators.families import PATTERNS, family_parameters, generate
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
-from learnsched.problem.generators import PATTERNS, family_parameters, generate
 from learnsched.problem.instance import Instance
 from learnsched.validation.random_laws import (
     MIXED_FAMILIES,

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from learnsched.problem.arrays import thawed
-from learnsched.problem.columns import with_skips
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance
+from learnsched.problem.keys.columns import with_skips
 from learnsched.runtime.clock import CLOCK
 from learnsched.validation.random_laws import Range
 from learnsched.validation.verification.domain import Domain

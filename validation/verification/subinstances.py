@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from learnsched.problem.arrays import Ints, thawed
-from learnsched.problem.columns import with_skips
 from learnsched.problem.instance import Instance, dates_of
+from learnsched.problem.keys.columns import with_skips
 
 Change = dict[str, Any]
 

@@ -85,8 +85,8 @@ from learnsched.kernels.assignment import solve_assignment
 from learnsched.kernels.compiled import kernel
 from learnsched.kernels.costs import greatest_slope, least_slope
 from learnsched.kernels.problem_arrays import ProblemArrays
+from learnsched.problem.bounds.horizon import horizon
 from learnsched.problem.features import GENERAL
-from learnsched.problem.horizon import horizon
 
 
 class AssignmentBound(Bound):

@@ -56,7 +56,7 @@ from learnsched.kernels.timing import NONE
 from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL, Requirement
 from learnsched.problem.instance import Instance, law_of
-from learnsched.problem.intervals import Interval
+from learnsched.problem.laws.intervals import Interval
 
 WORK_DONE = Requirement(
     "a law of the work done",

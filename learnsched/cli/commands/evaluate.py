@@ -12,9 +12,9 @@ from learnsched.cli.outputs import Output, write_all
 from learnsched.cli.report import aligned, result_lines
 from learnsched.cli.shared import DISAGREEMENT, AsJson, File, flag, print_json, print_lines
 from learnsched.display import count, printable
-from learnsched.io.overrides import job_indices
+from learnsched.io.flags.parsing import job_indices
 from learnsched.io.plans.summary import given_result
-from learnsched.io.reading import located
+from learnsched.io.reader_types import located
 from learnsched.problem.arrays import check_not_negative
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError

@@ -9,14 +9,14 @@ import typer
 from learnsched.cli.instance_flags import ChangeFlags, with_instance_flags
 from learnsched.cli.outputs import Output, write_all
 from learnsched.cli.shared import Options, Paths, Seed, family_options, flag
-from learnsched.io import overrides
-from learnsched.io.changes import Changes
-from learnsched.io.json_files import dumps
+from learnsched.generators.families import FAMILIES, family_parameters, generate
+from learnsched.io.flags import parsing as overrides
+from learnsched.io.flags.applying import Changes
+from learnsched.io.json_files.documents import dumps
 from learnsched.io.limits import check_size
-from learnsched.io.reading import Reading
+from learnsched.io.reader_types import Reading
 from learnsched.io.writer import check_output, write
 from learnsched.problem.errors import check_known
-from learnsched.problem.generators import FAMILIES, family_parameters, generate
 
 
 @with_instance_flags

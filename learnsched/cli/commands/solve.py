@@ -21,7 +21,7 @@ from learnsched.cli.shared import (
     key_values,
     notice,
 )
-from learnsched.io.overrides import job_indices
+from learnsched.io.flags.parsing import job_indices
 from learnsched.problem.errors import InputError
 from learnsched.solve import find_method, solve
 

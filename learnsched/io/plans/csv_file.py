@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from learnsched.display import printable
 from learnsched.io.tables.cells import clean
-from learnsched.problem.operations import operation_rows
-from learnsched.problem.result_like import ResultLike
-from learnsched.problem.timetable import timetable_of
+from learnsched.problem.records.operations import operation_rows
+from learnsched.problem.records.result_like import ResultLike
+from learnsched.problem.records.timetable import timetable_of
 
 
 def result_csv(result: ResultLike) -> str:

@@ -9,16 +9,16 @@ import math
 import numpy as np
 
 from learnsched.display import count, figure, shortened
-from learnsched.io.wording import Facts
+from learnsched.io.plans.instance_summary import Facts
 from learnsched.problem.arrays import Floats
+from learnsched.problem.bounds.least_completions import SUPPORT, least_completions
 from learnsched.problem.evaluator import criterion_value, objective_value
 from learnsched.problem.instance import Instance, due_dates_of
-from learnsched.problem.least_completions import SUPPORT, least_completions
 from learnsched.problem.objective import counts_only_due_dates
 from learnsched.problem.optimality import comparison_slack, tolerance
+from learnsched.problem.records.result_like import ResultLike
+from learnsched.problem.records.timetable import timetable_of
 from learnsched.problem.result import Result
-from learnsched.problem.result_like import ResultLike
-from learnsched.problem.timetable import timetable_of
 from learnsched.time_format import TimeFormat
 
 _MOST_NAMED = 8

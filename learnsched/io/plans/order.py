@@ -17,14 +17,14 @@ import numpy as np
 
 from learnsched.display import listing
 from learnsched.io.files import open_file
-from learnsched.io.json_files import parse
+from learnsched.io.json_files.documents import parse
 from learnsched.io.plans.csv_file import spellings
 from learnsched.io.plans.workbook import OPERATIONS, SEQUENCE
-from learnsched.io.reading import located
+from learnsched.io.reader_types import located
 from learnsched.io.tables.cells import Cell, text_of
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.table import Row
-from learnsched.io.text import decode
+from learnsched.io.text.decoding import decode
 from learnsched.problem.errors import InputError, check_format, show
 from learnsched.problem.evaluator import as_permutation
 from learnsched.problem.instance import Instance

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 from learnsched.display import figure, percent
+from learnsched.io.plans.instance_summary import Facts
 from learnsched.io.plans.lateness import lateness_facts
-from learnsched.io.wording import Facts
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.evaluator import Schedule
+from learnsched.problem.records.result_like import ResultLike
+from learnsched.problem.records.timetable import Timetable, timetable_of
 from learnsched.problem.result import Result
-from learnsched.problem.result_like import ResultLike
-from learnsched.problem.timetable import Timetable, timetable_of
 from learnsched.time_format import TimeFormat, objective_text
 
 GIVEN = "evaluate"  # The method of a result whose sequence was given, and not searched for.

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from learnsched.display import figure, printable
 from learnsched.problem.instance import Instance
-from learnsched.problem.operations import OperationRecord
-from learnsched.problem.result_like import ResultLike
-from learnsched.problem.timetable import Timetable, timetable_of
+from learnsched.problem.records.operations import OperationRecord
+from learnsched.problem.records.result_like import ResultLike
+from learnsched.problem.records.timetable import Timetable, timetable_of
 from learnsched.time_format import Moment, TimeFormat
 
 # The headings of our own columns. A user's label with such a heading gets " label" appended, so

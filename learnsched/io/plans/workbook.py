@@ -11,16 +11,16 @@ from datetime import date, datetime
 from typing import Any
 
 from learnsched.display import count, printable
+from learnsched.io.plans.instance_summary import instance_facts
 from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.plans.summary import date_facts
 from learnsched.io.plans.tables import Column, job_table, machine_lists
-from learnsched.io.wording import instance_facts
 from learnsched.io.workbooks.printing import Cell, Sheet, printable_workbook
 from learnsched.problem.criteria import CRITERIA
-from learnsched.problem.operations import operation_rows
+from learnsched.problem.records.operations import operation_rows
+from learnsched.problem.records.result_like import ResultLike
+from learnsched.problem.records.timetable import Timetable, timetable_of
 from learnsched.problem.result import RESULT_FORMAT
-from learnsched.problem.result_like import ResultLike
-from learnsched.problem.timetable import Timetable, timetable_of
 from learnsched.time_format import TimeFormat
 
 SEQUENCE, OPERATIONS, SUMMARY = "Sequence", "Operations", "Summary"

@@ -13,7 +13,7 @@ from functools import lru_cache
 from numbers import Real
 from typing import Self, cast
 
-from learnsched.io.date_forms import date_parts
+from learnsched.io.text.date_forms import date_parts
 
 Cell = str | float
 

@@ -8,8 +8,8 @@ from itertools import islice
 
 from learnsched.io.limits import MOST_CELLS, check_count
 from learnsched.io.tables.cells import clean, is_date, is_numeric
+from learnsched.io.tables.columns.vocabulary import COMMENT_MARKS
 from learnsched.io.tables.table import Row
-from learnsched.io.tables.vocabulary import COMMENT_MARKS
 from learnsched.problem.errors import InputError
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

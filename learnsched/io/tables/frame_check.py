@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from learnsched.io.reading import PER_JOB
-from learnsched.io.tables.headings import (
+from learnsched.io.reader_types import PER_JOB
+from learnsched.io.tables.columns.headings import (
     MACHINE_ROLES,
     numbered_job,
     numbered_machine,

@@ -6,7 +6,7 @@ from learnsched.io.limits import MOST_CELLS, check_count
 from learnsched.io.tables.cells import Cell, as_cell, text_of
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError
-from learnsched.problem.frames import has_labels
+from learnsched.problem.keys.frames import has_labels
 
 
 def frame_table(frame: Any) -> Table:

@@ -7,13 +7,20 @@ from statistics import median_high
 
 import numpy as np
 
-from learnsched.io.reading import PER_JOB, Refusal
+from learnsched.io.reader_types import PER_JOB, Refusal
 from learnsched.io.tables.cells import is_numeric, text_of
-from learnsched.io.tables.column_inference import counts
-from learnsched.io.tables.headings import MACHINE_ROLES, name_shape, role, roles, split_unit, words
+from learnsched.io.tables.columns.headings import (
+    MACHINE_ROLES,
+    name_shape,
+    role,
+    roles,
+    split_unit,
+    words,
+)
+from learnsched.io.tables.columns.inference import counts
+from learnsched.io.tables.columns.vocabulary import MONTHS, PERIODS, PROSE, REMARK
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row
-from learnsched.io.tables.vocabulary import MONTHS, PERIODS, PROSE, REMARK
 
 MOST_TITLE_ROWS = 50
 _CORNERS = ("job", "id", "machine", "step", "time")

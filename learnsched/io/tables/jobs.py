@@ -7,25 +7,26 @@ machine and a time for each step of a job (`step_columns`).
 from dataclasses import replace
 
 from learnsched.io.limits import MOST_JOBS, check_count
-from learnsched.io.reading import Hints, Reading
-from learnsched.io.tables import date_columns, quantities, skips
-from learnsched.io.tables.availability import (
+from learnsched.io.reader_types import Hints, Reading
+from learnsched.io.tables import skips
+from learnsched.io.tables.cells import is_numeric
+from learnsched.io.tables.columns import date_columns, quantities
+from learnsched.io.tables.columns.availability import (
     Availability,
     availability_columns,
     read_availability,
     without_availability_rows,
 )
-from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.columns import Columns, assign_roles
-from learnsched.io.tables.job_rows import read_columns
-from learnsched.io.tables.long_form import pivoted
+from learnsched.io.tables.columns.roles import Columns, assign_roles
+from learnsched.io.tables.columns.vocabulary import UNITS
 from learnsched.io.tables.number_parser import NumberParser
-from learnsched.io.tables.operation_columns import operations
-from learnsched.io.tables.orientation import rows_are_machines, transposed, without_remarks
-from learnsched.io.tables.step_columns import by_machine, check_machine_numbers
+from learnsched.io.tables.shapes.job_rows import read_columns
+from learnsched.io.tables.shapes.long_form import pivoted
+from learnsched.io.tables.shapes.operation_columns import operations
+from learnsched.io.tables.shapes.orientation import rows_are_machines, transposed, without_remarks
+from learnsched.io.tables.shapes.step_columns import by_machine, check_machine_numbers
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import without_totals
-from learnsched.io.tables.vocabulary import UNITS
 
 
 def read_table(table: Table, hints: Hints) -> Reading:

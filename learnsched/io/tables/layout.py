@@ -6,12 +6,12 @@ from itertools import takewhile
 from statistics import median_high, median_low
 
 from learnsched.display import listing
-from learnsched.io.reading import PER_JOB, Offers, Refusal
+from learnsched.io.reader_types import PER_JOB, Offers, Refusal
 from learnsched.io.tables import heading_rows
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.columns.headings import role, words
+from learnsched.io.tables.columns.vocabulary import COMMENT_MARKS, REMARK, WORDS
 from learnsched.io.tables.table import Row, Table
-from learnsched.io.tables.vocabulary import COMMENT_MARKS, REMARK, WORDS
 from learnsched.problem.errors import InputError
 
 

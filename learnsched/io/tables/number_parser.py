@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from learnsched.io.dates import DATE_RULE
-from learnsched.io.reading import remembered
+from learnsched.io.reader_types import remembered
 from learnsched.io.tables.cells import (
     CLOCK,
     DIGITS,
@@ -27,9 +26,10 @@ from learnsched.io.tables.clock_times import (
     clock_minutes,
     says_minutes_first,
 )
-from learnsched.io.tables.headings import role, says_after, split_unit
+from learnsched.io.tables.columns.headings import role, says_after, split_unit
+from learnsched.io.tables.columns.vocabulary import UNITS
 from learnsched.io.tables.table import Table
-from learnsched.io.tables.vocabulary import UNITS
+from learnsched.io.text.dates import DATE_RULE
 from learnsched.problem.arrays import LARGEST, Floats
 from learnsched.problem.errors import show, unknown
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from learnsched.io.tables.cells import Cell
+from learnsched.io.tables.columns.vocabulary import SKIP_MARKS
 from learnsched.io.tables.table import Table
-from learnsched.io.tables.vocabulary import SKIP_MARKS
 
 
 def is_nothing(cell: Cell) -> bool:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from learnsched.display import listing
 from learnsched.io.limits import MOST_CELLS, check_count
-from learnsched.io.reading import Offers, Refusal
+from learnsched.io.reader_types import Offers, Refusal
 from learnsched.io.tables.cells import Cell, is_numeric, text_of
-from learnsched.io.tables.headings import split_unit, without_piece_mark
+from learnsched.io.tables.columns.headings import split_unit, without_piece_mark
 from learnsched.problem.errors import InputError, show
 
 

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from learnsched.io.reading import remembered
+from learnsched.io.reader_types import remembered
 from learnsched.io.tables.cells import is_date, is_numeric
-from learnsched.io.tables.column_inference import agrees, counts
-from learnsched.io.tables.column_kinds import likely_machines
-from learnsched.io.tables.headings import role, roles, words
+from learnsched.io.tables.columns.headings import role, roles, words
+from learnsched.io.tables.columns.inference import agrees, counts
+from learnsched.io.tables.columns.kinds import likely_machines
+from learnsched.io.tables.columns.vocabulary import MACHINE_FACTS
 from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
 from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
-from learnsched.io.tables.vocabulary import MACHINE_FACTS
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, show
 

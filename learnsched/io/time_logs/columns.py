@@ -13,7 +13,7 @@ import numpy as np
 
 from learnsched.display import listing
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import role, split_unit, words
+from learnsched.io.tables.columns.headings import role, split_unit, words
 from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
 from learnsched.io.tables.table import Table
 from learnsched.io.time_logs.choices import Choices, ambiguous, flag_for

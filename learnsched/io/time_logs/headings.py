@@ -1,7 +1,7 @@
 """What the heading of a log's column says that the column holds."""
 
-from learnsched.io.tables.headings import role, split_unit, words
-from learnsched.io.tables.vocabulary import UNITS, WORDS
+from learnsched.io.tables.columns.headings import role, split_unit, words
+from learnsched.io.tables.columns.vocabulary import UNITS, WORDS
 from learnsched.io.time_logs import vocabulary
 from learnsched.io.time_logs.vocabulary import KINDS
 

@@ -7,22 +7,22 @@ from dataclasses import replace
 from typing import Any
 
 from learnsched.io.files import open_file
-from learnsched.io.reading import choose
+from learnsched.io.reader_types import choose
 from learnsched.io.tables.cells import Cell, as_cell, is_numeric, plain_digits
+from learnsched.io.tables.columns.headings import words
 from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.frames import frame_table
 from learnsched.io.tables.heading_rows import MOST_TITLE_ROWS
-from learnsched.io.tables.headings import words
 from learnsched.io.tables.layout import find_table
 from learnsched.io.tables.table import Row, Table
-from learnsched.io.text import decode
+from learnsched.io.text.decoding import decode
 from learnsched.io.time_logs.choices import Column
 from learnsched.io.time_logs.headings import bound_of, names_people
 from learnsched.io.time_logs.stamps import is_stamp
 from learnsched.io.time_logs.vocabulary import TRIALS
 from learnsched.problem.arrays import is_list
 from learnsched.problem.errors import InputError, show
-from learnsched.problem.frames import is_frame
+from learnsched.problem.keys.frames import is_frame
 
 
 def load_table(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from learnsched.display import listing
-from learnsched.io.tables.headings import without_piece_mark
+from learnsched.io.tables.columns.headings import without_piece_mark
 from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
 from learnsched.io.tables.table import Table
 from learnsched.io.time_logs.choices import flag_for

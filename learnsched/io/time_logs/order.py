@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.columns.headings import role, words
+from learnsched.io.tables.columns.vocabulary import MONTH_NUMBERS, WORDS
 from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
 from learnsched.io.tables.table import Table
-from learnsched.io.tables.vocabulary import MONTH_NUMBERS, WORDS
 from learnsched.io.time_logs.choices import flag_for
 from learnsched.io.time_logs.headings import bound_of, names_period, names_time_of_day
 from learnsched.io.time_logs.stamps import (

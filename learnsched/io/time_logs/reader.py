@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from learnsched.display import count, listing
-from learnsched.io.tables.headings import role
+from learnsched.io.tables.columns.headings import role
 from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values_or_nan
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table

@@ -7,7 +7,7 @@ import numpy as np
 
 from learnsched.display import count, listing
 from learnsched.io.tables.cells import Cell, is_numeric
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.columns.headings import role, words
 from learnsched.io.tables.number_parser import SECONDS, NumberParser, values_or_nan
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table

@@ -1,7 +1,7 @@
 """Dates and clock times in a log's cells, as minutes on one axis.
 
-`learnsched.io.dates` reads the dates. This module adds what only logs have: clock times without a
-date, time zones, and years of two digits that lie in the last century.
+`learnsched.io.text.dates` reads the dates. This module adds what only logs have: clock times
+without a date, time zones, and years of two digits that lie in the last century.
 """
 
 import re
@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from learnsched.io.dates import WrittenDate, with_conversion_undone, written_date
 from learnsched.io.tables.cells import CLOCK, Cell, plain_digits
-from learnsched.io.tables.headings import split_unit
+from learnsched.io.tables.columns.headings import split_unit
 from learnsched.io.tables.table import Table
+from learnsched.io.text.dates import WrittenDate, with_conversion_undone, written_date
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError
 

@@ -1,6 +1,7 @@
 """Words that head the columns of time logs, without accents and in lower case.
 
-They add to the words of job tables in `learnsched.io.tables.vocabulary`, in the same languages.
+They add to the words of job tables in `learnsched.io.tables.columns.vocabulary`, in the same
+languages.
 """
 
 

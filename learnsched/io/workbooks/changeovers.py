@@ -6,7 +6,7 @@ import numpy as np
 
 from learnsched.display import listing
 from learnsched.io.limits import check_changeovers
-from learnsched.io.reading import Reading
+from learnsched.io.reader_types import Reading
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, show
 

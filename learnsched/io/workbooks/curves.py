@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.io import overrides
-from learnsched.io.reading import NEUTRAL
+from learnsched.io.flags import parsing as overrides
+from learnsched.io.reader_types import NEUTRAL
 from learnsched.io.tables.cells import is_numeric
-from learnsched.io.tables.headings import split_unit, words
+from learnsched.io.tables.columns.headings import split_unit, words
 from learnsched.io.tables.number_parser import NumberParser
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row, Table

@@ -8,11 +8,11 @@ import json
 import re
 from dataclasses import replace
 
-from learnsched.io.reading import PER_JOB, Hints, Reading
+from learnsched.io.reader_types import PER_JOB, Hints, Reading
 from learnsched.io.tables.cells import Cell, clean, is_date
-from learnsched.io.tables.columns import Columns
-from learnsched.io.tables.job_rows import read_columns
+from learnsched.io.tables.columns.roles import Columns
 from learnsched.io.tables.number_parser import NumberParser
+from learnsched.io.tables.shapes.job_rows import read_columns
 from learnsched.io.tables.table import Row
 from learnsched.io.workbooks.sheets import plain_table
 from learnsched.problem.errors import InputError

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from learnsched.io.limits import check_count
-from learnsched.io.workbooks.xlsx import exact_cell
+from learnsched.io.workbooks.storage.xlsx import exact_cell
 
 _WIDEST = 90  # The greatest width of a column, in characters. Longer text is wrapped.
 

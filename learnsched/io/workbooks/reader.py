@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from learnsched.display import listing
-from learnsched.io.dates import WrittenDate
 from learnsched.io.files import InputFile
-from learnsched.io.reading import Hints, Reading, choose, located
+from learnsched.io.reader_types import Hints, Reading, choose, located
 from learnsched.io.tables.cells import SheetNumber
-from learnsched.io.tables.headings import role, words
+from learnsched.io.tables.columns.headings import role, words
 from learnsched.io.tables.jobs import read_table
 from learnsched.io.tables.table import Row
+from learnsched.io.text.dates import WrittenDate
 from learnsched.io.workbooks import lists
 from learnsched.io.workbooks.curves import read_curve
 from learnsched.io.workbooks.exact import read_exactly, unquoted
@@ -24,7 +24,7 @@ from learnsched.io.workbooks.settings import (
     stated_unit,
 )
 from learnsched.io.workbooks.setups import Setups
-from learnsched.io.workbooks.xlsx import Sheets
+from learnsched.io.workbooks.storage.xlsx import Sheets
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.learning import as_learning
 

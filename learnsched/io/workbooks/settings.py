@@ -3,16 +3,16 @@
 import re
 from typing import Any, NamedTuple
 
-from learnsched.io import overrides
-from learnsched.io.calendars import CALENDAR_KEYS, calendar_value
-from learnsched.io.dates import written_date
-from learnsched.io.reading import BLANKS, NEUTRAL, located
+from learnsched.io.flags import parsing as overrides
+from learnsched.io.flags.calendars import CALENDAR_KEYS, calendar_value
+from learnsched.io.reader_types import BLANKS, NEUTRAL, located
 from learnsched.io.tables.cells import CLOCK, Cell, SheetNumber, text_of
-from learnsched.io.tables.headings import words
+from learnsched.io.tables.columns.headings import words
 from learnsched.io.tables.number_parser import SECONDS
 from learnsched.io.tables.table import Row
-from learnsched.problem.deterioration import FORMS
+from learnsched.io.text.dates import written_date
 from learnsched.problem.errors import InputError, check_known, show, unknown
+from learnsched.problem.keys.deterioration import FORMS
 from learnsched.problem.learning import BASES
 
 WORKBOOK_FORMAT = "learnsched-workbook/1"

@@ -10,12 +10,12 @@ import numpy as np
 
 from learnsched.display import listing
 from learnsched.io.limits import check_changeovers, check_size
-from learnsched.io.reading import Reading
+from learnsched.io.reader_types import Reading
 from learnsched.io.tables.cells import SheetNumber
 from learnsched.io.tables.clock_times import CLOCK_UNITS, says_minutes_first
-from learnsched.io.tables.headings import role, split_unit, words
-from learnsched.io.tables.job_rows import machine_named, significant_words
+from learnsched.io.tables.columns.headings import role, split_unit, words
 from learnsched.io.tables.number_parser import SECONDS, NumberParser
+from learnsched.io.tables.shapes.job_rows import machine_named, significant_words
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row, Table
 from learnsched.io.workbooks.changeovers import Matrix, changeover_keys, find_families

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from learnsched.io.changes import Changes
 from learnsched.io.files import InputFile
+from learnsched.io.flags.applying import Changes
 from learnsched.io.limits import MOST_CELLS
-from learnsched.io.reading import Hints
-from learnsched.io.tables.job_rows import machine_named
+from learnsched.io.reader_types import Hints
+from learnsched.io.tables.shapes.job_rows import machine_named
 from learnsched.io.workbooks import lists
 from learnsched.io.workbooks.curves import curve_sheets
 from learnsched.io.workbooks.exact import LABEL, quoted
 from learnsched.io.workbooks.reader import read_workbook
 from learnsched.io.workbooks.settings import CURVES, NO_FAMILY, WORKBOOK_FORMAT
-from learnsched.io.workbooks.xlsx import workbook_bytes
+from learnsched.io.workbooks.storage.xlsx import workbook_bytes
 from learnsched.problem.calendar import as_date, is_date
 from learnsched.problem.errors import InputError
 from learnsched.problem.instance import Instance, dates_of

@@ -8,8 +8,8 @@ import pytest
 
 import learnsched as ls
 from learnsched.io.plans.lateness import lateness_facts
+from learnsched.problem.bounds.least_completions import least_completions
 from learnsched.problem.instance import due_dates_of
-from learnsched.problem.least_completions import least_completions
 from tests.order_book import as_listed, order_book
 from tests.support import any_mix, keeps_order
 

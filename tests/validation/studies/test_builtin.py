@@ -9,8 +9,8 @@ from learnsched.validation.studies import runner, worker
 from learnsched.validation.studies.catalog import builtin_studies, find_study
 from learnsched.validation.studies.measures import parse_value, readings
 from learnsched.validation.studies.plan import make_plan
+from learnsched.validation.studies.reporting.summaries import select
 from learnsched.validation.studies.review import review
-from learnsched.validation.studies.summaries import select
 from tests.support import run_cli
 
 STUDIES = [pytest.param(study.path, id=study.path.stem) for study in builtin_studies()]

@@ -5,7 +5,8 @@ import re
 import pytest
 
 import learnsched as ls
-from learnsched.validation.studies import report, run_study
+from learnsched.validation.studies import run_study
+from learnsched.validation.studies.reporting import report
 from learnsched.validation.studies.run_log import open_folder
 
 TWO_METHODS = 'methods = ["mine.py:as_listed", "mine.py:shuffled"]\n'

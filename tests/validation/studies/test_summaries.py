@@ -9,12 +9,12 @@ import pytest
 
 from learnsched.plots.figures import render
 from learnsched.validation.studies import schema
-from learnsched.validation.studies.figures import make_plot, profile_ratios
-from learnsched.validation.studies.formats import as_csv, as_latex, as_markdown, shown
 from learnsched.validation.studies.measures import Observation
-from learnsched.validation.studies.significance import make_test
-from learnsched.validation.studies.summaries import select
-from learnsched.validation.studies.tables import make_table
+from learnsched.validation.studies.reporting.figures import make_plot, profile_ratios
+from learnsched.validation.studies.reporting.formats import as_csv, as_latex, as_markdown, shown
+from learnsched.validation.studies.reporting.significance import make_test
+from learnsched.validation.studies.reporting.summaries import select
+from learnsched.validation.studies.reporting.tables import make_table
 
 ANY_VARIANT = SimpleNamespace()
 

@@ -1,0 +1,1 @@
+"""The commands that check methods and algorithms, or run a study of them."""

@@ -1,0 +1,1 @@
+"""The commands for a planner's questions, which `learnsched.planning` answers."""

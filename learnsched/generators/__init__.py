@@ -1,0 +1,1 @@
+"""Seeded random instances. `families` has `generate`, and the recipe of each family."""

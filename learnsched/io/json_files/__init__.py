@@ -1,0 +1,1 @@
+"""Instances and results in JSON: `documents` reads and writes them, `results` rebuilds a result."""

@@ -1,0 +1,1 @@
+"""Text as people and programs write it: its encoding, its code page, and its dates."""

@@ -1,0 +1,1 @@
+"""The checking and converting of an instance's keys, such as its setups and its precedence."""
