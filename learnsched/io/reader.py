@@ -35,6 +35,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     **dict.fromkeys(("header", "transpose", "per_piece"), (Real | np.bool_, "True or False")),
     **{f"{role}_column": (str | Real, "a column's heading or number") for role in _COLUMNS},
     "machines": (Iterable, "a list of columns"),
+    "parameters": (Mapping | Sequence, "a dictionary of names and values"),
 }
 
 

@@ -125,7 +125,7 @@ def find_factors(problem: ProblemArrays, law: LawArrays, histories: Floats, jobs
 def _mean_factor(curve: Floats, done: float, quantity: float) -> float:
     """The mean factor of the next `quantity` pieces, after `done` pieces on the machine's `curve`.
 
-    This is `problem.pieces.mean_factor` for one operation, times the curve's scale. The first terms
+    This is `laws.pieces.mean_factor` for one operation, times the curve's scale. The first terms
     of the sum are added one by one, and the rest by the Euler-Maclaurin formula.
     """
     index, start = curve[_INDEX], done + curve[_PRIOR] + 1

@@ -9,9 +9,12 @@ from learnsched.problem.arrays import Floats, Ints
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, due_dates_of, law_of, precedence_of, setups_of
 
-# The features and criteria that compiled code can express, through `ProblemArrays`,
-# `histories.LawArrays` and the functions of `costs`.
-SUPPORT = GENERAL
+# The instances whose objective compiled code can score. Name a new criterion here, with `plus`,
+# once `costs` has it. The heuristics, `bnb` and `auto` then take it.
+OBJECTIVE_SUPPORT = GENERAL
+# The features that compiled code can express, through `ProblemArrays` and `histories.LawArrays`.
+# A feature that is added here must still be claimed by each method for itself.
+SUPPORT = OBJECTIVE_SUPPORT
 
 
 class ProblemArrays(NamedTuple):

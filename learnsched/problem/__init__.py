@@ -1,3 +1,3 @@
-"""The problem alone: instances, criteria, features, the plain evaluator, results, generators."""
+"""The problem alone: instances, criteria, features, the plain evaluator, and results."""
 
 __all__: list[str] = []

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from learnsched.models.result import ModelResult
+from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.features import GENERAL
@@ -76,7 +77,8 @@ class Variant:
             keywords = {key: getattr(run, key) for key in offered} | options
             _record_answer(run, function(run.instance, **keywords), self.exact)
 
-        return Method(Path(self.target).name, "your function", call, self.exact, supports=GENERAL)
+        name, supports = Path(self.target).name, GENERAL.plus(*CRITERIA)
+        return Method(name, "your function", call, self.exact, supports=supports)
 
     def seen(self, instance: Instance) -> Instance:
         """The instance as the method gets it: without its curves, if it is to ignore learning."""

@@ -1,1 +1,4 @@
-"""One module a command, each with a function `command`. Heavy imports go inside it."""
+"""The commands. Each is a module with a function `command`, which makes its heavy imports itself.
+
+`learnsched.cli.parser` lists the modules.
+"""

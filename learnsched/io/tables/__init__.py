@@ -3,7 +3,7 @@
 A table passes through these stages:
 
 1. `layout` finds the table among a file's titles, comments and remarks.
-2. `jobs` recognises its shape, and rearranges it to a row per job.
-3. `columns` decides what each column is. Its opening explains how.
-4. `job_rows` turns the columns into the keys of an instance.
+2. `jobs` recognises its shape, and has a module of `shapes` rearrange it to a row per job.
+3. `columns.roles` decides what each column is. Its opening explains how.
+4. `shapes.job_rows` turns the columns into the keys of an instance.
 """

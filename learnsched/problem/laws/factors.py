@@ -154,7 +154,7 @@ class FormulaLaw(Law):
     """A law whose factors come from a formula.
 
     `values` holds the value of every name in the formula except r and S, as ``[job, machine]``.
-    `law_check.checked_limits` proves the factors finite and 0 or more, and its result must be
+    `range_check.checked_limits` proves the factors finite and 0 or more, and its result must be
     stored in `limits`.
     """
 

@@ -1,6 +1,6 @@
 """Finds the columns of numbers that are no machines, by their values, where headings do not tell.
 
-This is the last of the three kinds of evidence that `columns` describes. The idea is that
+This is the last of the three kinds of evidence that `roles` describes. The idea is that
 processing times are irregular, and of about one size on all machines. Other numbers have patterns:
 an id counts the rows, a total is the sum of its row, and a due date is far larger than a time. For
 example, under headings in a language that the vocabulary lacks::
@@ -52,7 +52,7 @@ def infer_roles(
     """Find the candidates for machines that are ids, totals or doubtful.
 
     `values` has a row per job and a column per candidate. `headings` and `roles` have an entry per
-    candidate; the roles are the kinds of `column_kinds`. `named` says that a column further left
+    candidate; the roles are those of the module `kinds`. `named` says that a column further left
     already names the jobs, which makes an id less likely. The result has an entry, by index, for
     each candidate that should not be taken for a machine without a word.
 

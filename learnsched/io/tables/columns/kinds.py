@@ -1,6 +1,6 @@
 """Gives each column of a table its *kind*, from its heading and from the form of its cells.
 
-This is the second of the three kinds of evidence that `columns` describes. A kind starts as the
+This is the second of the three kinds of evidence that `roles` describes. A kind starts as the
 role that `headings.role` finds for the heading alone. It is then corrected by whether the cells
 hold numbers, text or dates. How large the numbers are plays no part here. For example::
 

@@ -5,8 +5,8 @@ more machine. The plan would then be wrong without a sign of it. So each column 
 kinds of evidence, of which the earlier overrules the later:
 
 1. The user's flags, such as ``--machines`` and ``--due-column``.
-2. The heading, and whether the cells hold text, dates or numbers (`column_kinds`).
-3. The values, compared with those of the other columns (`column_inference`).
+2. The heading, and whether the cells hold text, dates or numbers (module `kinds`).
+3. The values, compared with those of the other columns (module `inference`).
 
 A column of numbers is a machine if no evidence speaks against that. Where the evidence is only a
 suspicion, the column is *doubtful*: reading stops with a question, and offers a flag for each
