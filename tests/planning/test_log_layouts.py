@@ -384,3 +384,21 @@ def test_a_sheet_of_remarks_is_passed_over(tmp_path):
         sheet.append([minutes])
     book.save(tmp_path / "log.xlsx")
     assert rates(tmp_path / "log.xlsx") == {None: 0.8}
+
+
+@pytest.mark.parametrize(
+    ("headings", "units"),
+    [
+        ([None, 1, 2, 4, 8], [1, 2, 4, 8]),
+        (["n/a", 0, 1, 2, 3], [1, 2, 3, 4]),
+        (["Dolgozo", 2, 3, 5, 8], [2, 3, 5, 8]),
+        (["Dolgozo", None, 2, 3, 4], [1, 2, 3, 4]),
+        (["Person", "n/a", 2, 3, 4], [1, 2, 3, 4]),
+        ([None, 2, 3, 4], [1, 2, 3, 4]),
+    ],
+)
+def test_bare_trial_numbers_are_headings_whatever_comes_first(saved, headings, units):
+    times = 1.01 * MINUTES[np.array(units) - 1]
+    rows = [[name, *(times * pace)][-len(headings) :] for name, pace in [("Ana", 1), ("Ben", 1.2)]]
+    curves = fit(saved(headings, *rows)).to_dict()["curves"]
+    assert [(round(x["rate"], 2), x["observations"]) for x in curves] == [(0.8, 4)] * 2

@@ -51,7 +51,10 @@ def names_time(heading: str) -> bool:
 
 def names_quantities(heading: str) -> bool:
     """Whether a heading has a word for a number of pieces, as "Batch size" does."""
-    return role(heading) == "quantity" or "quantity" in map(WORDS.get, words(heading))
+    said = words(heading)
+    rest = [word for word in said if word not in ("parts", "items", "total")]
+    produced = len(rest) == 1 and rest[0] in vocabulary.PRODUCED
+    return produced or role(heading) == "quantity" or "quantity" in map(WORDS.get, said)
 
 
 def piece_kind(heading: str) -> str | None:

@@ -14,6 +14,7 @@ from learnsched.io.tables.delimited import split_rows
 from learnsched.io.tables.frames import frame_table
 from learnsched.io.tables.heading_rows import MOST_TITLE_ROWS
 from learnsched.io.tables.layout import find_table
+from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Row, Table
 from learnsched.io.text.decoding import decode
 from learnsched.io.time_logs.choices import Column
@@ -50,22 +51,8 @@ def load_table(
     elif sheet is not None:
         raise InputError("--sheet does not apply to a text file")
     else:
-        found, delimiter = _split(decode(file.data, encoding, notes))
+        found, delimiter = split_rows(decode(file.data, encoding, notes))
     return _find_log([*found], delimiter, header)
-
-
-def _split(text: str) -> tuple[list[Row], str]:
-    """The rows of a text file and their delimiter, which is never the comma inside a date.
-
-    `split_rows` looks for numbers, and finds one after the comma of "25 Jan 2027, 22:00".
-    """
-    rows, delimiter = split_rows(text)
-    for row in rows[:MOST_TITLE_ROWS] if delimiter == "," else []:
-        parts = re.split(r"([;\t|])", row.texts[0])
-        if len(row.cells) == 1 and _heads_a_span(row._replace(cells=[*parts])):
-            rows, delimiter = split_rows(f"sep={parts[1]}\n{text}")
-            return [own._replace(number=own.number - 1) for own in rows], delimiter
-    return rows, delimiter
 
 
 def _chosen_sheet(sheets: dict[str, list[Row]], wanted: Column, notes: list[str]) -> list[Row]:
@@ -101,7 +88,7 @@ def _find_log(rows: list[Row], delimiter: str, header: bool | None) -> Table:
     if not any(row.numbers for row in rows):
         raise InputError("too few observations: no row holds a time")
     if header is not False and (at := _row_of_trial_numbers(rows)) is not None:
-        headings = rows[at]._replace(cells=[*map(_trial_heading, rows[at].texts)])
+        headings = rows[at]._replace(cells=_trial_headings(*rows[at : at + 2]))
         rows, header = [*rows[:at], headings, *rows[at + 1 :]], True
     elif header is None and rows[0].numbers >= min(2, rows[0].filled):
         header = False  # Any other first row of numbers is an observation.
@@ -128,7 +115,7 @@ def _row_of_trial_numbers(rows: list[Row]) -> int | None:
     at = next((i for i, row in enumerate(rows[:-1]) if row.numbers > 2), None)
     if at is None or any(row.filled >= rows[at].filled - 1 for row in rows[:at]):
         return None
-    cells = [_trial_heading(text) for text in rows[at].texts if is_numeric(text)]
+    cells = [text for text in map(str, _trial_headings(*rows[at : at + 2])) if is_numeric(text)]
     found = [re.fullmatch(r"(\d{1,9})(?:\.?[^\W\d]+)?", cell) for cell in cells]
     numbers = [int(match[1]) for match in found if match]
     if len(numbers) < len(cells):
@@ -136,8 +123,29 @@ def _row_of_trial_numbers(rows: list[Row]) -> int | None:
     # After a word such as "Person", the numbers need only rise: some trials may not be timed.
     corner = rows[at].texts[0]
     is_corner = len(words(corner)) == 1 and (names_people(corner) or words(corner)[0] in TRIALS)
+    # After any other corner, the next row must differ from this one by falling, as times do.
+    below = _plain_numbers(rows[at + 1])
+    is_corner |= not is_numeric(corner) and len(below) > 2 and below[-len(numbers) :][0] > below[-1]
     rising = is_corner and numbers == sorted(set(numbers))
     return at if rising or numbers == [*range(1, len(numbers) + 1)] else None
+
+
+def _plain_numbers(row: Row) -> list[float]:
+    """The cells of a row that are like 12, 1.5 or 1,5, as numbers."""
+    return [
+        float(x.replace(",", ".")) for x in row.texts if re.fullmatch(r"[0-9]+([.,][0-9]+)?", x)
+    ]
+
+
+def _trial_headings(row: Row, below: Row) -> list[Cell]:
+    """A row's cells as headings. An empty cell or "n/a" just before 2, 3, 4 heads trial 1."""
+    texts = [*map(_trial_heading, row.texts)]
+    # The first column holds names or ids, unless the cell below has a fraction.
+    has_fraction = re.fullmatch(r"\d+[.,]\d+", below.texts[0]) is not None
+    for c in range(0 if has_fraction else 1, len(texts) - 3):
+        if is_nothing(texts[c]) and texts[c + 1 : c + 4] == ["2", "3", "4"]:
+            texts[c] = "1"
+    return [*texts]
 
 
 def _trial_heading(text: str) -> str:

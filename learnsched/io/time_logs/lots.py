@@ -11,7 +11,7 @@ from learnsched.io.tables.number_parser import DecimalMark, NumberParser, values
 from learnsched.io.tables.table import Table
 from learnsched.io.time_logs.choices import flag_for
 from learnsched.io.time_logs.columns import LogColumns, counts_up
-from learnsched.io.time_logs.headings import names_quantities, piece_kind
+from learnsched.io.time_logs.headings import names_quantities, part_of, piece_kind
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError, check_known
 
@@ -107,11 +107,14 @@ def unread_quantities(
 ) -> list[str]:
     """A warning for each column which suggests that a log read as units is one of lots."""
     warnings = []
-    for c, heading in enumerate(table.headings):
-        kind = piece_kind(heading)
-        if kind == "scrap" or not (kind or names_quantities(heading)):
-            continue
+    kinds = [piece_kind(heading) for heading in table.headings]
+    for c, (heading, kind) in enumerate(zip(table.headings, kinds, strict=True)):
         values = values_or_nan(table, [c], mark).ravel()
+        # Whatever its heading means, a count just before that of the scrap may be of good pieces.
+        before_scrap = kinds[c + 1 : c + 2] == ["scrap"] and part_of(heading) is None
+        is_count = before_scrap and (values % 1 == 0).all()
+        if kind == "scrap" or not (kind or names_quantities(heading) or is_count):
+            continue
         # Unit numbers have headings such as "units" too, but they count up.
         if (values > 1).any() and (c in unused or (c == columns.unit and not counts_up(values))):
             warnings.append(

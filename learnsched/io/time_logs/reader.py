@@ -24,6 +24,7 @@ from learnsched.io.time_logs.order import (
     units_of,
     unread_orders,
 )
+from learnsched.io.time_logs.ranges import as_lots
 from learnsched.io.time_logs.spans import Span, find_spans, gives_the_times, with_lengths
 from learnsched.io.time_logs.stamps import Stamp, clock_minutes
 from learnsched.io.time_logs.trials import Trials, find_trials
@@ -65,6 +66,7 @@ def read_log(table: Table, choices: Choices, notes: list[str]) -> TimeLog:
     table = table.with_rows([r for r, total in enumerate(totals) if not total])
     parser = NumberParser(table, choices.decimal, notes)
     warnings: list[str] = []
+    table, choices = as_lots(table, choices, parser.mark, notes, warnings)
     spans = [] if choices.trials_across else find_spans(table, choices, parser)
     trials = None if spans else find_trials(table, choices, parser.mark, warnings)
     if trials:

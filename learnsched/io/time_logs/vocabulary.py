@@ -53,6 +53,13 @@ BOUND_STEMS = {
     "end": _set("""endtime enddate endzeit enddatum endezeit stoptime stopp finishtime eindtijd
         einddatum sluttid slutdatum 结束 完成 終了 完了 종료"""),
 }
+# The ends of a range of serial numbers, which may also be headed like a start and an end.
+FIRST_AND_LAST = {
+    "start": _set("first erste erstes premier premiere primero primera primeiro primeira primo"),
+    "end": _set("last letzte letztes dernier derniere ultimo ultima"),
+}
+SERIALS = _set("""serial serials sn unit units piece pieces seriennummer seriennummern seriennr
+    stuck serie matricola unidad unidades""")
 TIMES_OF_DAY = _set(
     "time clock uhrzeit zeit heure hora horario ora orario tijd godzina время 时间 時刻"
 )
@@ -64,8 +71,10 @@ GOOD = _set("""good ok okay accepted passed pass conforming yield gut gute gutme
     gutstuck io bon bons bonnes conforme conformes buenas buenos boas aprovadas buoni buone
     conformi goed goede dobre dobrych saglam baik godkanda годные годных 合格 合格数 合格数量 良品
     良品数 양품 양품수량""")
-MADE = _set("""made produced completed finished built done actual output istmenge gefertigt
-    produites produite producida producidas produzida produzidas prodotti prodotta""")
+# Words that head a number of pieces even when they stand alone.
+PRODUCED = _set("""made produced built output gefertigt produziert produites produite producida
+    producidas produzida produzidas prodotti prodotta""")
+MADE = PRODUCED | _set("completed finished done actual istmenge")
 ORDERED = _set("""order ordered plan planned target required soll sollmenge auftragsmenge prevue
     commandee pedida""")
 SCRAP = _set("""scrap scrapped reject rejects rejected defect defects defective bad nok ng waste

@@ -51,6 +51,11 @@ REVERSED = round(100 * 2 ** np.polyfit(np.log([3, 2, 1]), np.log(AT_80[:3]), 1)[
 SOME_UNITS = np.array([9, 2, 30, 4, 55, 7, 21, 13])
 CASES = [
     Case(
+        "first and last serial number",
+        {"From": SIZES.cumsum() - SIZES + 1, "To": SIZES.cumsum(), "Time": LOTS},
+        {"--quantity-column none": None},
+    ),
+    Case(
         "may each hold",
         {"Time": AT_80, "Duration": AT_90, "Normal": np.ones(8)},
         {'--time-column "Time"': [80], '--time-column "Duration"': [90]},
