@@ -90,15 +90,13 @@ def _parsed(
 ) -> tuple[Floats, list[str | None]]:
     """The value and the unit of each cell in a column."""
     cells = table.columns[column]
-    plain = {cell for cell in cells if not _is_formatted(cell)}
-    read = {cell: _value(cell, heading_unit, mark) for cell in plain}
-    found = [_value(x, heading_unit, mark) if _is_formatted(x) else read[x] for x in cells]
+    # Equal cells are parsed once, unless a format may set them apart, as with 2 h and 2 min.
+    if {SheetNumber, StoredTime}.isdisjoint(map(type, cells)):
+        read = {cell: _value(cell, heading_unit, mark) for cell in set(cells)}
+        found = [read[cell] for cell in cells]
+    else:
+        found = [_value(cell, heading_unit, mark) for cell in cells]
     return np.array([value for value, _ in found], dtype=float), [unit for _, unit in found]
-
-
-def _is_formatted(cell: Cell) -> bool:
-    """Whether a cell's format may set it apart from an equal cell, as with 2 h and 2 min."""
-    return isinstance(cell, SheetNumber | StoredTime)
 
 
 def _value(cell: Cell, heading_unit: str | None, mark: DecimalMark) -> tuple[float, str | None]:

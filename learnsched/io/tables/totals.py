@@ -34,7 +34,8 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
     machines, addends = likely_machines(table), values.copy()
     addends[:, machines] = np.where(gaps(table, machines), 0.0, values[:, machines])
     labels = [row_label(table, r) for r in range(table.height)]
-    named = {r for r, label in enumerate(labels) if role(label) == "total"}
+    label_roles = [role(label) for label in labels]
+    named = {r for r, own in enumerate(label_roles) if own == "total"}
     jobs = [r for r in range(table.height) if r not in named]
     dropped = dict.fromkeys(_subtotals(values, labels, jobs), "the sum of the jobs above it")
     dated = [c for c, kind in enumerate(roles(table.headings)) if kind == "due"]
@@ -73,7 +74,7 @@ def without_totals(table: Table, mark: DecimalMark) -> tuple[Table, list[str]]:
             raise no_job(r, "is named like a summary, but is not the sum or the mean of the jobs")
         dropped[r], above = "a summary", r
     for r in jobs:
-        if role(labels[r]) in ("curve", "setup"):
+        if label_roles[r] in ("curve", "setup"):
             raise no_job(r, "seems to give learning or setups, which have sheets in a workbook")
     for r in jobs[:1] + jobs[-_LAST_ROWS:]:
         if (parts := set(words(labels[r]))) and parts <= MACHINE_FACTS:
