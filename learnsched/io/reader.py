@@ -197,6 +197,10 @@ def load(path: Any, **keywords: Any) -> tuple[Instance, Reading]:
         )
 
     _check_types(keywords)
+    if not isinstance(machines := keywords.get("machines"), str | None):
+        # An array has no truth value, and an iterator could not be read a second time.
+        plain = np.atleast_1d(machines).tolist() if isinstance(machines, np.ndarray) else machines
+        keywords["machines"] = list(plain)
 
     def attempt(offer: dict[str, Any]) -> tuple[Instance, Reading]:
         hints = keywords | offer

@@ -60,12 +60,15 @@ class SheetNumber(float):
         Why the cell must not be used as a number, or "".
     warning
         Why the number may not be what its author meant, or "".
+    shown
+        The name that the number format builds, such as "WO-0012" or "00012" for 12; or "".
     """
 
     unit: str | None
     per_piece: bool
     fault: str
     warning: str
+    shown: str = ""
 
     def __new__(
         cls,
@@ -130,6 +133,11 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     return str(int(cell)) if math.isfinite(cell) and cell.is_integer() else repr(cell)
+
+
+def shown_text(cell: Cell) -> str:
+    """A cell as text, in the form of a name if its number format builds one."""
+    return (cell.shown if isinstance(cell, SheetNumber) else "") or text_of(cell)
 
 
 def plain_digits(text: str) -> str:

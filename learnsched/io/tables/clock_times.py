@@ -53,7 +53,7 @@ def clock_doubt(cell: str, heading_unit: str | None, titled: bool) -> str:
     if first and three_parts and (heading_unit == "m:ss" or layout == "m:s"):
         return (
             f"{readings}, since a spreadsheet takes {first}:{second:02} for hours; put (h:mm) or "
-            "(mm:ss) in the heading to say which, and let the cells show h:mm"
+            "(mm:ss) in the heading to say which, and give the cells the format [h]:mm"
         )
     return ""
 

@@ -258,3 +258,37 @@ def test_a_workbook_that_libreoffice_saved(suffix):
     assert found.processing.tolist() == [[20, 90, 2.5], [20, 120, 25.5], [40, 30, 0.5]]
     assert found.to_dict()["due"] == ["2027-01-12", "2027-01-12", "2027-01-13T14:30"]
     assert found.learning == ls.Learning(rate=0.8)
+
+
+@pytest.mark.parametrize("heading", ["Order", "Munka"])
+@pytest.mark.parametrize(
+    ("code", "shown"),
+    [
+        ('"WO-"0000', ["WO-0012", "WO-12345"]),
+        ("00000", ["00012", "12345"]),
+        ("00-00", ["00-12", "123-45"]),
+    ],
+)
+def test_a_name_that_a_format_builds_is_a_label_and_binds_the_order(read, heading, code, shown):
+    rows = [[heading, "Cut", "After"], [(12, code), 3], [(12345, code), 5, shown[0]]]
+    found = read(book(Jobs=rows)).to_dict()
+    assert (found["jobs"], found["machines"]) == (["12", "12345"], ["Cut"])
+    assert found["labels"] == {f"{heading} as shown": shown}
+    assert found["precedence"] == [["12", "12345"]]
+
+
+def test_sizes_are_compared_in_one_unit(read):
+    minutes, hours = '0" min"', '0.0" h"'
+    rows = [
+        ["Job", "Vagas", "Furas"],
+        ["A", (30, minutes), (1.5, hours)],
+        ["B", (45, minutes), (2, hours)],
+    ]
+    assert read(book(Jobs=rows)).processing.tolist() == [[30, 90], [45, 120]]
+
+
+def test_the_advised_format_reads_more_than_24_minutes(read):
+    typed = timedelta(hours=25, minutes=30)
+    with pytest.raises(ls.InputError, match=r"the format \[h\]:mm"):
+        read(book(Jobs=[["Job", "Cut (mm:ss)"], ["A", (typed, "[h]:mm:ss")]]))
+    assert read(book(Jobs=[["Job", "Cut (mm:ss)"], ["A", (typed, "[h]:mm")]])).processing == 25.5

@@ -16,6 +16,7 @@ from learnsched.io.tables.columns.vocabulary import (
     BEGINNINGS,
     ENDINGS,
     FAMILY,
+    FROM_OR_UNTIL,
     MOMENT,
     NO_MACHINES,
     ORDER_KINDS,
@@ -24,6 +25,7 @@ from learnsched.io.tables.columns.vocabulary import (
     PRODUCTS,
     ROUTE,
     SALES,
+    STATES,
     SUSPECT,
     UNITS,
     WORDS,
@@ -116,6 +118,8 @@ def says_route(heading: str) -> bool:
 def says_available(heading: str) -> bool:
     """Whether a heading is like "Available from", "Machine ready" or "Busy until"."""
     said = set(words(split_unit(heading)[0]))
+    if said & FROM_OR_UNTIL and said & (STATES | AVAILABLE):
+        said = said - STATES - {"a", "au"} | {"available"}  # as in "libre à partir de"
     rest = {WORDS.get(word) for word in said - AVAILABLE - MOMENT - {"per", "next", "initial"}}
     telling = said & {*AVAILABLE, "ready", "busy", "earliest"} or ("free" in said and len(said) > 1)
     timed = said & {"start", "release"} and rest & {"machine"}
@@ -137,7 +141,8 @@ def may_name_machines(heading: str) -> bool:
 def order_rank(heading: str) -> int:
     """How well a heading names jobs: an order 2, a sales order 1, a product -1, all else 0."""
     said = words(heading)
-    if said in (("mo",), ("of",)):  # manufacturing order; ordre de fabrication
+    # MO is a manufacturing order, OF an ordre de fabrication, and FA a Fertigungsauftrag.
+    if [word for word in said if WORDS.get(word) != "id"] in (["mo"], ["of"], ["fa"]):
         return 2
     if role(heading) not in ("job", "id"):
         return 0

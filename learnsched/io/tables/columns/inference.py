@@ -47,12 +47,18 @@ class Inference(NamedTuple):
 
 
 def infer_roles(
-    headings: Sequence[str], roles: Sequence[str | None], values: Floats, *, named: bool
+    headings: Sequence[str],
+    roles: Sequence[str | None],
+    values: Floats,
+    seconds: Sequence[int],
+    *,
+    named: bool,
 ) -> dict[int, Inference]:
     """Find the candidates for machines that are ids, totals or doubtful.
 
     `values` has a row per job and a column per candidate. `headings` and `roles` have an entry per
-    candidate; the roles are those of the module `kinds`. `named` says that a column further left
+    candidate; the roles are those of the module `kinds`. `seconds` gives the length of each
+    candidate's unit of time, or 0 where it is unknown. `named` says that a column further left
     already names the jobs, which makes an id less likely. The result has an entry, by index, for
     each candidate that should not be taken for a machine without a word.
 
@@ -90,10 +96,15 @@ def infer_roles(
     for c in filter(others, unsure()):
         record(c, _doubtful(_code_pattern(values[:, c], float(np.median(medians[others(c)])))))
     if len(remaining) > 1:
-        odd = _far_apart(values, remaining, unsure()) | _odd_headings(headings, roles, remaining)
+        # 30 min is not far larger than 1.5 h, so a size must be odd in one unit too.
+        known = all(seconds[c] for c in remaining)
+        alike = values * np.array(seconds) / min(seconds[c] for c in remaining) if known else values
+        apart, still = (_far_apart(x, remaining, unsure()) for x in (values, alike))
+        odd = {c: apart[c] for c in apart if c in still} | _odd_headings(headings, roles, remaining)
         for c in unsure():
             at_edge = c in (remaining[0], remaining[-1]) and len(remaining) > 1
             outlier = _odd_values(values[:, c], values[:, others(c)]) if at_edge else None
+            outlier = outlier and _odd_values(alike[:, c], alike[:, others(c)])
             record(c, _doubtful(odd.get(c, outlier)))
     return found
 

@@ -27,7 +27,7 @@ import re
 from collections.abc import Collection
 
 from learnsched.io.reader_types import PER_JOB, remembered
-from learnsched.io.tables.cells import Cell, is_date, is_numeric
+from learnsched.io.tables.cells import Cell, SheetNumber, is_date, is_numeric, shown_text, text_of
 from learnsched.io.tables.columns.headings import (
     MACHINE_ROLES,
     role,
@@ -97,7 +97,7 @@ def column_kinds(table: Table) -> list[str | None]:
             kinds[c] = None if between and is_numeric(table.columns[c + 1][0]) else "date"
         elif not numbers or (before_machines and numbers <= sum(map(_is_name, filled))):
             kinds[c] = "text"
-        elif before_machines and kinds[c] is None and (corner or any(map(_zero_padded, filled))):
+        elif before_machines and kinds[c] is None and (corner or any(map(_is_like_an_id, filled))):
             kinds[c] = "id"
         elif kinds[c] not in UNUSED:
             before_machines = False
@@ -117,8 +117,10 @@ def _is_name(cell: Cell) -> bool:
     return not is_numeric(cell) and str(cell).casefold() not in _NO_NAMES
 
 
-def _zero_padded(cell: object) -> bool:
-    """Whether a cell is like 007, as an id may be written but a time is not."""
+def _is_like_an_id(cell: Cell) -> bool:
+    """Whether a cell is like 007, or is shown like WO-0007, as an id may be but a time is not."""
+    if isinstance(cell, SheetNumber):
+        return shown_text(cell) != text_of(cell)
     return isinstance(cell, str) and len(cell) > 2 and cell[0] == "0" and cell.isdecimal()
 
 
@@ -155,4 +157,5 @@ def _names_jobs(table: Table, kinds: list[str | None], column: int) -> bool:
     named = [c for c, kind in enumerate(kinds) if kind in ("job", "id", "text") and c != column]
     jobs = {x for c in named or {0} - {column} for x in table.texts(c)}
     jobs |= {str(j) for j in range(1, table.height + 1) if not named}
+    jobs |= {shown_text(cell) for c in named for cell in table.columns[c]}
     return any(name.strip() in jobs for x in texts if x for name in re.split("[,;]", x))

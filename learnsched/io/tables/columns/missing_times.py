@@ -3,7 +3,7 @@
 from learnsched.io.reader_types import Offers, Refusal
 from learnsched.io.tables.cells import is_numeric
 from learnsched.io.tables.columns.headings import role, roles, split_unit, words
-from learnsched.io.tables.columns.vocabulary import LOOSE_TIMES
+from learnsched.io.tables.columns.vocabulary import LOOSE_TIMES, PRICES
 from learnsched.io.tables.table import Table
 
 # A heading with a word of one of these kinds says plainly that its column holds no times.
@@ -13,9 +13,10 @@ _NO_TIMES = {"quantity", "due", "release", "weight", "priority", "other", "date"
 def lacks_times(table: Table, columns: list[int], kinds: list[str | None]) -> bool:
     """Whether the headings of all `columns`, the candidates for machines, speak against times.
 
-    "Pallets" does, and so does "Total" beside a quantity. "Lead time" and "Workload" do not.
+    "Pallets" does, and so does "Total" beside a quantity or a price. "Lead time" and "Workload" do
+    not.
     """
-    total = "quantity" in kinds and "other" in kinds
+    total = "quantity" in kinds or any(PRICES.intersection(words(x)) for x in table.headings)
     return all(
         (kinds[c] == "doubtful" or (total and kinds[c] == "total"))
         and len(table.headings[c]) > 1

@@ -33,11 +33,11 @@ import numpy as np
 from learnsched.io.limits import MOST_MACHINES, check_count
 from learnsched.io.reader_types import PER_JOB, Hints, Offers, Refusal, listed_names
 from learnsched.io.tables.cells import Amount
-from learnsched.io.tables.columns.headings import order_rank, role, says_after, words
+from learnsched.io.tables.columns.headings import order_rank, role, says_after, split_unit, words
 from learnsched.io.tables.columns.inference import infer_roles
 from learnsched.io.tables.columns.kinds import UNUSED, order_book_kinds
 from learnsched.io.tables.columns.missing_times import lacks_times, no_times
-from learnsched.io.tables.number_parser import DecimalMark, values_or_nan
+from learnsched.io.tables.number_parser import SECONDS, DecimalMark, values_or_nan
 from learnsched.io.tables.skips import gaps
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
@@ -225,7 +225,8 @@ def _machines(
     # Rows with a bad cell are left out here; reading the machines will name that cell.
     values = values[np.isfinite(values).all(axis=1)]
     headings, own_kinds = [table.headings[c] for c in columns], [kinds[c] for c in columns]
-    inferred = infer_roles(headings, own_kinds, values, named=named) if len(values) else {}
+    sizes = [_unit_seconds(table, c) for c in columns]
+    inferred = infer_roles(headings, own_kinds, values, sizes, named=named) if len(values) else {}
     for i, (kind, reason) in inferred.items():
         c = columns[i]
         if hints.job_column == "none" and i == 0 and kind != "total":
@@ -246,6 +247,12 @@ def _machines(
         or [c for c in columns if c not in by_heading]
     )
     raise _question(table, columns, sure, doubts, found)
+
+
+def _unit_seconds(table: Table, column: int) -> int:
+    """The seconds in a column's unit, by its first cell's format or its heading; 0 if unknown."""
+    shown = getattr(table.columns[column][0], "unit", None)
+    return SECONDS.get(str(shown or split_unit(table.headings[column])[1]), 0)
 
 
 def _question(

@@ -60,7 +60,7 @@ _WORDS = {
         schritt etape operacion operacao operazione fase operacja операция 工序 工程 공정""",
     "time": """time times duration processing proc p pj pi pt t run runtime cycle minutes hours
         seconds zeit dauer bearbeitungszeit temps duree tiempo duracion tempo duracao durata tijd
-        czas cas sure waktu tid aika время длительность 时间 加工时间 時間 시간""",
+        dur czas cas sure waktu tid aika время длительность 时间 加工时间 時間 시간""",
     "date": "date dates day datum fecha data tarih tanggal дата 日期",
     "vague": "delivery ship target lead delai livraison lieferzeit lieferung promised required",
     "filler": """grand of on at in by for the per de du del di do da la le en j i work shop
@@ -76,12 +76,15 @@ _SUSPECT = """pallets boxes cartons sheets copies pages operators workers crew s
     invoice case patient sample tool mass depth speed late left eta etd sla tat takt idle flow
     throughput content workload budget sold fee kw wk cw urgent rush tot ttl all max maximum min
     minimum std dev stdev deviation variance dlv rdd edd avail wt wgt pri tail tails
+    ordered shipped delivered invoiced backorder backordered bestellt geliefert
     los stuckpreis colis lote piezas cant pezzi darab mennyiseg hatarido cantitate termen maaraaika
     ποσοτητα кількість термін الكمية כמות"""
 SUSPECT = frozenset(_SUSPECT.split())
 _PHRASES = {
     "due": "need by, needed by, complete by, finish by, done by, deliver by, han chot",
     "release": "not before, start after, available from, ready from, available after",
+    "machine": "poste de charge, poste de travail, centre de charge, centro de trabajo, "
+    "puesto de trabajo, centro de trabalho, posto de trabalho, centro di lavoro",
     "quantity": "q ta, so luong, "
     + ", ".join(
         f"{state} {word}, {word} {state}"
@@ -133,8 +136,19 @@ LOOSE_TIMES = frozenset(_LOOSE_TIMES.split())
 _AVAILABLE = """available availability avail verfugbar verfugbarkeit disponible disponibilite
     disponibilidad disponivel disponibilidade"""
 AVAILABLE = frozenset(_AVAILABLE.split())
-_MOMENT = "from at after ab ready free busy until earliest start date release"
-MOMENT = frozenset(_MOMENT.split())
+_FROM_OR_UNTIL = """from until till ab bis desde partir hasta ate des jusqu jusque dal dalle fino
+    vanaf"""
+FROM_OR_UNTIL = frozenset(_FROM_OR_UNTIL.split())
+_MOMENT = "at after ready free busy earliest start date release"
+MOMENT = FROM_OR_UNTIL | frozenset(_MOMENT.split())
+# Words for a machine's state. They give its availability only beside a word for "from" or "until".
+_STATES = """occupied booked blocked frei bereit belegt besetzt dispo libre pret prete occupe
+    occupee listo lista ocupado ocupada livre libero libera disponibile occupato occupata vrij bezet
+    beschikbaar"""
+STATES = frozenset(_STATES.split())
+# Words for money, beside which a "Total" is an amount too.
+_PRICES = "price cost costs preis kosten prix cout precio costo coste preco custo prezzo cena"
+PRICES = frozenset(_PRICES.split())
 
 # The word in a heading such as "Product family", and whole headings of predecessors.
 FAMILY = re.compile(r"famil(y|ies|ie|le|ia)$|famiglia|rodzina|^(setup|changeover)(group|class)$")

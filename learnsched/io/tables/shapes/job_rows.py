@@ -69,7 +69,8 @@ def read_columns(
     jobs = keys.get("jobs") or [str(j) for j in range(1, table.height + 1)]
     for c in columns.unused if hints.machines is None and len(machines) > 1 else ():
         check_route_column(table, c, columns.machines, jobs)
-    said |= read_text_columns(table, [c for c in columns.labels if c not in counted], reading)
+    labels = [c for c in columns.labels if c not in counted]
+    said |= read_text_columns(table, labels, columns.job, reading)
     reading.notes += [f"{table.label(c)} {text}" for c, text in sorted(said.items())]
 
 

@@ -100,7 +100,7 @@ def pivoted(
 
     wide = Table(
         headings=headings,
-        columns=[[*rows], *cells],
+        columns=[[table.columns[job][r] for r in sources[0][1]], *cells],
         row_places=[table.row_places[r] for r in sources[0][1]],
         column_places=[table.column_places[c] for c, _ in sources],
         origins=origin,

@@ -14,7 +14,7 @@ import re
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from learnsched.display import count
+from learnsched.display import count, listing
 from learnsched.io.reader_types import Hints, Offers, Refusal, listed_names
 from learnsched.io.tables.cells import is_date, is_numeric
 from learnsched.io.tables.columns.headings import may_name_machines, order_rank, role, roles, words
@@ -40,7 +40,10 @@ def operations(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, Key
     Returns None for a table of another shape.
     """
     kinds = roles(table.headings)
-    if len(kinds) < 3 or (pair := _job_and_operation(table, kinds, hints)) is None:
+    if len(kinds) < 3:
+        return None
+    if (pair := _job_and_operation(table, kinds, hints)) is None:
+        _check_missing_jobs(table, kinds, hints)
         return None
     job, operation = pair
     table = _without_totals(table, job, operation, notes)
@@ -99,7 +102,31 @@ def _job_and_operation(
         if _every_pair_once(table, a, b):
             machine_first = a in headed or b in jobs or role(table.texts(a)[0]) == "numbered"
             return (b, a) if machine_first and b not in headed else (a, b)
+    # Where jobs skip machines, not every pair occurs, but the names of both still recur.
+    if headed and not jobs and "time" in kinds and kinds[0] is None:
+        names, machines = table.columns[0], table.columns[headed[0]]
+        recur = all(1 < len(set(cells)) < table.height for cells in (names, machines))
+        once = len(set(zip(names, machines, strict=True))) == table.height
+        unnamed = not any(
+            len(set(cells)) == table.height and not any(map(is_numeric, cells))
+            for cells in table.columns
+        )
+        if recur and once and unnamed and not _all_numeric(table, 0):
+            return 0, headed[0]
     return None
+
+
+def _check_missing_jobs(table: Table, kinds: list[str | None], hints: Hints) -> None:
+    """Refuse a list of operations without jobs, which would pass for a row per machine."""
+    headed = [c for c, kind in enumerate(kinds) if kind in ("machine", "step")]
+    if headed[:1] != [0] or "time" not in kinds or hints.transpose is not None:
+        return
+    if len(headed) > 1 or len(set(table.columns[0])) < table.height:
+        raise InputError(
+            f"by {listing([table.label(c) for c in (*headed, kinds.index('time'))])}, each row is "
+            'an operation, but no column names its job; add a column headed "Job", or give that '
+            "heading to the column of the jobs' names"
+        )
 
 
 def _without_totals(table: Table, job: int, operation: int, notes: list[str]) -> Table:

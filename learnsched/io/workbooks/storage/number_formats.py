@@ -45,13 +45,15 @@ class _Section(NamedTuple):
     """What one of the parts between a format's semicolons shows.
 
     `clock` is "" for a plain number, "date", or as `StoredTime.layout`. `label` is the text around
-    the digits, and `scale` is what the number is divided by before it is shown.
+    the digits, and `scale` is what the number is divided by before it is shown. If the format
+    builds a name, as `"WO-"0000` does, `name` holds its texts, and None for each digit.
     """
 
     condition: tuple[str, float] | None
     clock: str
     label: str
     scale: int
+    name: tuple[str | None, ...] = ()
 
 
 def formatted_cell(value: object, code: str, epoch: datetime.datetime) -> Cell:
@@ -92,7 +94,21 @@ def formatted_cell(value: object, code: str, epoch: datetime.datetime) -> Cell:
         )
         return SheetNumber(cell, fault=fault)
     is_unit = section.scale == 1 and any(map(str.isalpha, word))
-    return SheetNumber(cell, unit=word if unit == "other" else unit) if is_unit else cell
+    is_name = bool(section.name) and cell >= 0 and cell.is_integer()
+    if not (is_unit or is_name):
+        return cell
+    number = SheetNumber(cell, unit=(word if unit == "other" else unit) if is_unit else None)
+    number.shown = _filled(section.name, int(cell)) if is_name else ""
+    return number
+
+
+def _filled(name: tuple[str | None, ...], number: int) -> str:
+    """The pattern of a `name`, with the digits of `number`. The first place takes any surplus."""
+    places = name.count(None)
+    digits = f"{number:0{places}}"
+    surplus = len(digits) - places + 1
+    parts = iter([digits[:surplus], *digits[surplus:]])
+    return "".join(next(parts) if part is None else part for part in name).strip()
 
 
 def _section_for(value: float, sections: list[_Section]) -> _Section:
@@ -130,7 +146,20 @@ def _section(tokens: list[str]) -> _Section:
         return _Section(condition, clock, "", 1)
     label = "".join(map(_literal, plain)).strip(" ()[]:")
     commas = re.search(r"[0#?](,+)(?:\.[0#?]*)?[^0#?]*$", symbols)
-    return _Section(condition, "", label, 1000 ** len(commas[1]) if commas else 1)
+    return _Section(condition, "", label, 1000 ** len(commas[1]) if commas else 1, _name(plain))
+
+
+def _name(tokens: list[str]) -> tuple[str | None, ...]:
+    """The pattern of the name that a format builds; () if the format shows an ordinary number.
+
+    A name is a whole number that is padded to four digits or more, or follows a prefix like "WO-".
+    """
+    if "0" not in tokens or not {*"#?.,/%@"}.isdisjoint(tokens):
+        return ()
+    parts = [None if x == "0" else x if x == "-" else _literal(x) for x in tokens]
+    prefix = "".join(map(str, parts[: parts.index(None)]))
+    is_prefixed = re.fullmatch(r"[^\W\d]+[-#/_]?", prefix) is not None
+    return tuple(parts) if is_prefixed or parts.count(None) >= 4 else ()
 
 
 def _literal(token: str) -> str:

@@ -166,7 +166,10 @@ def _code(number_style: Element) -> str:
         if kind == "text":
             code += "".join(f"\\{letter}" for letter in part.text or "")
         elif kind == "number":
-            code += "0" + "," * part.get(f"{_NUMBER}display-factor", "").count("000")
+            digits = part.get(f"{_NUMBER}min-integer-digits", "1")
+            code += "0" * max(1, int(digits) if digits.isdecimal() and len(digits) < 3 else 1)
+            code += ".0" * (part.get(f"{_NUMBER}decimal-places", "0") != "0")
+            code += "," * part.get(f"{_NUMBER}display-factor", "").count("000")
         else:
             code += _CODES.get(kind, "")
     is_elapsed = number_style.get(f"{_NUMBER}truncate-on-overflow") == "false"
