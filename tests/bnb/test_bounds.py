@@ -126,6 +126,7 @@ def test_no_node_or_child_of_a_small_instance_is_bounded_too_high(
     assert_valid(kind, context_for(instance, bidirectional), nodes, looseness)
 
 
+@pytest.mark.slow
 @every_bound
 @settings(max_examples=8)
 @given(data=st.data(), looseness=LOOSENESS)

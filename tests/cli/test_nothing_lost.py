@@ -97,6 +97,7 @@ def test_ctrl_c_gives_up_a_pipe_that_nobody_reads():
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("redirection", "status"), [(">/dev/full", 2), ("2>/dev/full", 0), (">&- 2>&-", 0)]
 )
@@ -114,6 +115,7 @@ def test_a_workbook_whose_temporary_files_do_not_fit_is_one_line():
     assert (ran.returncode, os.listdir()) == (2, ["r.csv"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["logging", "numpy", "typer", "numba"])
 @pytest.mark.parametrize(
     "start",
@@ -141,6 +143,7 @@ sys.meta_path.insert(0, Press())
     assert (ran.returncode, ran.stderr) == (130, "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "method"), [("-v 90000", "auto"), ("-v 400000", "milp"), ("-d 40000", "cpsat")]
 )

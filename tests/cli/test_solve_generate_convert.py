@@ -51,6 +51,7 @@ def test_json_is_alone_on_standard_output_and_files_are_written(tmp_path):
     assert "bracket" in (tmp_path / "g.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "flag", "names"),
     [
@@ -151,6 +152,7 @@ def test_bad_input_is_one_line_and_status_2(tmp_path):
     assert ran.stderr == f"error: {tmp_path}/none.csv: cannot be read: no such file or directory\n"
 
 
+@pytest.mark.slow
 def test_a_clone_without_symbolic_links_runs_from_its_root(tmp_path):
     """git writes each link as a text file there."""
     folders = ("bnb", "heuristics", "models", "validation")

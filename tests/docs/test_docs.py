@@ -54,6 +54,7 @@ def broken_links(page):
             yield link
 
 
+@pytest.mark.slow
 @needs_bash
 @each_page
 def test_the_page_runs(page, tmp_path):

@@ -67,6 +67,7 @@ def same_picture(first, second):
     return difference.max() < 0.2 and (difference > 0.01).mean() < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_is_up_to_date_and_its_exercises_check_themselves(path, tmp_path):
     stored = nbformat.read(path, as_version=4)

@@ -12,6 +12,7 @@ LARGE = ls.generate("tardiness", 1500, 20, tau=0.9)
 SMALL = ls.generate("tardiness", 8, tau=0.8)
 
 
+@pytest.mark.slow
 @every_method
 def test_a_time_limit_holds_on_a_large_instance(method, ticking_clock):
     result = ls.solve(LARGE, method, time_limit=2)

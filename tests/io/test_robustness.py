@@ -71,6 +71,7 @@ def outcome(read, data, **flags):
     return "read"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_damaged_text_gives_an_instance_or_our_error(read, seed):

@@ -50,10 +50,12 @@ def run_kernel(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_and_follows_a_callee_in_another_file(run_kernel):
     assert [run_kernel(1), run_kernel(1), run_kernel(2)] == [("1", True), ("1", False), ("2", True)]
 
 
+@pytest.mark.slow
 def test_a_damaged_entry_is_compiled_again_and_mended(run_kernel, tmp_path):
     run_kernel()
     (entry,) = tmp_path.glob("cache/*/*")
@@ -75,12 +77,14 @@ def test_a_write_that_fails_half_way_leaves_nothing(run_kernel, tmp_path):
     assert list(tmp_path.glob("cache/*/*")) == []
 
 
+@pytest.mark.slow
 def test_each_processor_has_entries_of_its_own(run_kernel, tmp_path):
     assert [run_kernel(), run_kernel(NUMBA_CPU_NAME="generic")] == [("1", True)] * 2
     assert len(list(tmp_path.glob("cache/*/*"))) == 2
     assert run_kernel() == ("1", False)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_compiling_and_the_next_solve_works(tmp_path):
     code = """
 import logging, signal
@@ -104,6 +108,7 @@ print(ls.solve(ls.generate("tardiness", 4)).status)
     ]
 
 
+@pytest.mark.slow
 def test_a_solve_leaves_numba_as_it_was():
     code = """
 import gc, numba, numpy as np
@@ -128,6 +133,7 @@ print(squared(3.0), overloaded(np.array([5.0, 7.0])))
     assert python(code)[0] == "9.0 8.0"
 
 
+@pytest.mark.slow
 def test_no_kernel_of_the_search_leaves_its_arrays():
     code = """
 from tests.support import *

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.kernels.test_compiled import python
 
 # It counts the versions of each kernel, and so works whether or not they are in the cache.
@@ -34,6 +36,7 @@ assert versions() == before
 """
 
 
+@pytest.mark.slow
 def test_its_tasks_reach_every_version_of_every_kernel():
     python(CHECK)
 

@@ -66,6 +66,7 @@ def invoke(tmp_path, instance, command, *arguments):
     return CliRunner().invoke(app, [command, str(file), *map(str, arguments)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reader", READERS)
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_another_solver_finds_our_objective(reader, suffix, tmp_path):

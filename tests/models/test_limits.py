@@ -115,6 +115,7 @@ def test_the_child_passes_its_time_on_to_pyomo(solver, monkeypatch):
         solve(CHUNG, solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", EVERY_SOLVER)
 def test_a_solver_is_stopped_at_the_time_limit(solver, clock, monkeypatch):
     before_solving(monkeypatch, solver, lambda _: setattr(clock, "step", 1.0))
@@ -123,6 +124,7 @@ def test_a_solver_is_stopped_at_the_time_limit(solver, clock, monkeypatch):
     assert LIMIT <= result.seconds < 3 * LIMIT and "solver_fault" not in result.stats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", EVERY_SOLVER)
 def test_a_solver_that_meets_its_own_time_limit_hands_over_its_answer(solver, clock):
     """The clock stands still, so only the solver can end the solve."""
@@ -184,6 +186,7 @@ def test_a_limit_ends_solve_model(build, ctrl_c_at, clock):
     assert result.seconds < 3 * LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("can_fork", [True, False])
 def test_a_child_builds_and_solves_as_this_process_does(can_fork, monkeypatch):
     monkeypatch.setattr(driver, "MODEL", dataclasses.replace(MODEL, in_process_size=0))

@@ -93,6 +93,7 @@ def test_each_formulation_proves_the_enumerated_optimum(name, data):
     assert_proves(solve_from_own_order(instance, name), optimum(instance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", BOTH)
 def test_any_mix_is_proven(method):
     for seed in range(60):

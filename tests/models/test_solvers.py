@@ -22,6 +22,7 @@ from tests.support import AZIZI, CHUNG, assert_proves, optimum
 OTHERS = SOLVERS[1:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [*OTHERS, case("appsi_cbc")])
 @settings(max_examples=4)
 @given(instances(jobs=(2, 5)))
@@ -54,6 +55,7 @@ def test_a_missing_solver_says_how_to_install_it(monkeypatch):
             ls.solve(CHUNG, "milp", options={"solver": solver})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
 )

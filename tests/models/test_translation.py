@@ -171,6 +171,7 @@ def with_penalty(cost, coefficient=1):
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [1e6, 1e9, 1e12])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_huge_penalty_does_not_hide_the_other_costs(solver, cost):

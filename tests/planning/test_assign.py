@@ -46,6 +46,7 @@ def assign_team(instance, team):
     return assign(instance, **{f"{key}s": [own[key] for own in team] for key in team[0]})
 
 
+@pytest.mark.slow
 @given(teams(jobs=(1, 6)))
 def test_the_assignment_and_the_sequence_are_optimal_together(case):
     instance, team = case

@@ -51,6 +51,7 @@ def test_the_intervals_span_the_curves_that_fit_about_as_well():
         assert interval == pytest.approx((values.min(), values.max()), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "rate", "floor", "noise", "widest"),
     [

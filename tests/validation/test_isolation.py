@@ -181,6 +181,7 @@ def test_macos_does_not_fork_and_takes_files_and_closures(tmp_path, monkeypatch)
         verify(lambda instance: lock, "exact", on=TWO_JOBS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_file", [True, False], ids=["script", "notebook"])
 def test_the_manuals_example_runs_without_fork_or_a_main_guard(tmp_path, as_file):
     page = (ROOT / "docs/verify.md").read_text(encoding="utf-8")

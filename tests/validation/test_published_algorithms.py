@@ -13,6 +13,7 @@ PUBLISHED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the prefixes", "ignore:the rule never")
 @pytest.mark.parametrize(
     ("paper", "family", "name"),

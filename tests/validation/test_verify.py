@@ -76,6 +76,7 @@ def test_shrinking_ends_at_its_time_limit(monkeypatch):
     assert len(tried) == 16
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "family", "algorithm", "fault"), FAULTS)
 def test_a_planted_fault_gets_a_small_true_counterexample(kind, family, algorithm, fault):
     failure = verify(algorithm(fault), kind, family=family).failure

@@ -37,6 +37,7 @@ def test_the_search_matches_enumeration(paper, seed):
     assert_proves(search(paper, instance), optimum(instance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 @settings(max_examples=300)
 @given(seed=SEEDS)

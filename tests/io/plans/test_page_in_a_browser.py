@@ -15,6 +15,7 @@ from tests.order_book import as_listed, order_book
 BROWSER = shutil.which("chromium-headless-shell") or shutil.which("chromium")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium (Debian: chromium-headless-shell)")
 def test_a_bar_shows_its_details_and_each_machine_prints_on_its_own_sheet(tmp_path):
     playwright = pytest.importorskip("playwright.sync_api")

@@ -53,6 +53,7 @@ def test_a_study_has_as_many_conditions_as_its_paper_states(name, conditions):
     assert len(make_plan(find_study(name)).conditions) == conditions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", STUDIES)
 def test_a_tiny_part_of_each_study_runs_and_fills_its_summaries(path):
     """Planning checks every method, option and summary. The runs stay in this process."""
@@ -79,6 +80,7 @@ def test_nodes_are_counted_as_the_papers_count_them(path):
     assert 'nodes"' not in path.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_command_lists_shows_and_runs_a_built_in_study(tmp_path):
     assert "chung2011-figure2" in run_cli("experiment").stdout
     copy = tmp_path / "copy.toml"

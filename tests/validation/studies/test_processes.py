@@ -46,6 +46,7 @@ def started(*arguments):
             process.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_a_stopped_study_resumes_with_nothing_lost_or_repeated(scratch, how):
     path = scratch.write(GATED)
@@ -66,6 +67,7 @@ def test_a_stopped_study_resumes_with_nothing_lost_or_repeated(scratch, how):
     assert len(scratch.entered()) == 11  # Only the run that was cut short began twice.
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_study_cleanly(scratch):
     import resource
 
@@ -81,6 +83,7 @@ def test_a_full_disk_stops_the_study_cleanly(scratch):
     assert scratch.records()[: len(kept)] == kept
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_the_study_though_a_worker_is_killed(scratch):
     distributed = pytest.importorskip("distributed")
     path = scratch.write(GATED)

@@ -52,6 +52,7 @@ def test_a_study_without_summaries_gets_tables_and_pictures(scratch):
     assert len(links) == 10 and all((scratch.output / link).stat().st_size for link in links)
 
 
+@pytest.mark.slow
 def test_crashes_and_overruns_are_recorded_and_the_rest_go_on(scratch):
     methods = """methods = [
         "mine.py:raises", "mine.py:dies", "mine.py:repeats_a_job",
