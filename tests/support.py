@@ -77,7 +77,7 @@ def optimum(instance):
 
 
 def any_mix(seed, most_jobs=7):
-    """Likewise, of the family `any`."""
+    """An instance of the family `any`, whose size and scale follow from the seed."""
     scale = (1, 1, 1, 1e-6, 1e6)[seed % 5]
     return ls.generate("any", 1 + seed % most_jobs, 1 + seed // 3 % 4, seed=seed, scale=scale)
 

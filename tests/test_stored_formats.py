@@ -1,5 +1,6 @@
 """Files that a release wrote still open, and mean the same. Never rewrite them: add new ones."""
 
+import csv
 import json
 import shutil
 
@@ -77,3 +78,13 @@ def test_a_result_that_looser_rules_called_optimal_opens_with_a_true_bound(
     assert result.objective == pytest.approx(objective) and result.lower_bound <= optimum
     ls.write(result, tmp_path / "again.json")
     assert ls.read_result(tmp_path / "again.json").to_dict() == result.to_dict()
+
+
+def test_a_studys_runs_under_the_looser_rules_are_judged_again(tmp_path):
+    folder = shutil.copytree(PINNED / "loose-study/study", tmp_path / "study")
+    outcome = run_study(PINNED / "loose-study/study.toml", folder, time_budget=0)
+    assert (outcome.runs, outcome.disagreements) == (2, [])
+    with (folder / "runs.csv").open(encoding="utf-8-sig") as file:
+        statuses = {row["method"]: row["status"] for row in csv.DictReader(file)}
+    assert statuses == {"milp": "feasible", "enumerate": "optimal"}
+    assert (folder / "runs.jsonl").read_text().count('"status": "optimal"') == 2

@@ -1,4 +1,4 @@
-"""The least-work bound, which holds for every criterion and every mix of features.
+"""The least-work bound, which holds for any mix of the criteria and features in `GENERAL`.
 
 Idea. Look at one machine at a time, give each job the least time that learning could allow it, and
 let no job queue on the other machines. Every real schedule is at least as slow as this one-machine
@@ -27,9 +27,10 @@ set A of visitors ends last, so
 
 Two kinds of set are tried.
 
-- A holds the a visitors with the greatest keys, for each a. It starts at h, and each of its
-  families needs one setup, of which the first may be done before h. If A's last job is the q-th
-  visitor, then q - a other jobs come before it. So the work is at least the minimum over q >= a of
+- A holds the a visitors with the greatest keys, for each a. A pays one setup for each of its
+  families. It starts at h less its longest setup, but not before the machine is free. If A's last
+  job is the q-th visitor, then q - a other jobs come before it. So the work is at least the minimum
+  over q >= a of
 
       g[q] * (the sum of t over A + T[1] + ... + T[q - a]) + sum over i < q of T[i] * (g[i] - g[q]).
 
@@ -42,8 +43,9 @@ When a maximum lateness is the only criterion, least[j] is raised first. To beat
 value of the best schedule so far, an urgent job must start early, and so gains little from
 learning.
 
-Formula for the sums. Each free job pays its own cost at c[j]. Each criterion then adds the most by
-which one machine's bound exceeds what that machine's visitors have paid. Those bounds are:
+Formula for the sums. First each free job is charged its cost at c[j]. Each machine then gives the
+bound below on the cost of its visitors. For each criterion, the machine whose bound exceeds its
+visitors' charges by most adds that excess. The bounds are:
 
     total completion  w * the sum of E[i]; plus the cost of the remaining weights w[j] - w, with the
                       times least[j] from h on in Smith's order; plus the sum of w[j] * tail[j]

@@ -21,15 +21,18 @@ length. Count the positions from the prefix's end, so that arc r leaves the r-th
 leaves the dummy, and its delay is divided by s[0], which is taken to be s[1]. Then
 
     objective >= a constant + the sum over r of  g[r] * (the delay of arc r),
-    g[r] = s[r] * (the makespan's coefficient + the least weight that can follow arc r).
+    g[r] = s[r] * (the makespan's coefficient + W[r]),
+
+where W[r] is the sum of the smallest completion weights, one for each job that follows arc r.
 
 The constant holds the prefix's cost, the cost of the earliest start, and the jobs' weighted
 lengths.
 
-Second, each delay is measured between the middles of its jobs. With q[j] for the time from j's
-start to its middle, that adds q[j] - q[i] to delay[i, j], and makes the delays nearly symmetric. In
-return the objective gains the sum of (the r-th job's q) * (g[r] - g[r - 1]), which is least when
-the two lists are sorted in opposite orders.
+Second, each delay is measured between the middles of its jobs. A job's *middle* is the mean of its
+operations' midpoints. With q[j] for the time from j's start to its middle, the change adds
+q[j] - q[i] to delay[i, j], and makes the delays nearly symmetric. In return the objective gains the
+sum of (the r-th job's q) * (g[r] - g[r - 1]), which is least when the two lists are sorted in
+opposite orders.
 
 Third, the unequal g are dealt with. Any c arcs of a tour leave different jobs and enter different
 jobs, so their delays add up to at least M[c], the least cost of a matching with c arcs. With G for
@@ -45,8 +48,8 @@ The root tries a few caps. Every node uses the dual values of the assignment wit
 makespan without learning, only M[N] counts, and this is the classical assignment bound.
 
 Assumptions. No-wait or one machine, and a duration that is a normal time multiplied by the factor
-of its position. Releases after the next job's are dropped, since they only lengthen a delay. The
-free jobs' costs for due dates are dropped too, but for the least delivery time.
+of its position. Releases count only for the first free job, since they can only lengthen a delay.
+The free jobs' costs for due dates are dropped, but for the least delivery time.
 
 Source. The assignment relaxation of the asymmetric travelling salesman problem. The rest is ours.
 """

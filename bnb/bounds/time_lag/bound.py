@@ -9,15 +9,17 @@ Formula. Let job j stand in position r, right after job i. `lags` gives lag[k, l
 from i's end on machine k to j's end on machine l, setups included. Let
 
     share[r, k]  be machine k's weight in the mean end of position r; the shares sum to 1;
-    drift[r, k]  the part of share[r - 1, k] that moves on to machine k + 1 in position r;
+    drift[r, k]  the fraction of share[r - 1, k] that moves on to machine k + 1 in position r,
+                 from 0 to 1, and 0 on the last machine;
     cost[j](C)   what job j adds to the objective if it is completed at time C;
     u[j]         a Lagrange multiplier, any number, which is subtracted whenever a path takes j.
 
 The drift lets the mean follow a critical path, which moves to later machines as the sequence goes
 on. Averaging the lags with the shares of position r - 1 gives
 
-    advance[r, i, j]    = the mean over k of  (1 - drift) * lag[k, k] + drift * lag[k, k + 1],
-    completion[r, i, j] = the mean over k of  lag[k, the last machine].
+    advance[r, i, j]    = the sum over k of  share[r - 1, k] *
+                          ((1 - drift[r, k]) * lag[k, k] + drift[r, k] * lag[k, k + 1]),
+    completion[r, i, j] = the sum over k of  share[r - 1, k] * lag[k, the last machine].
 
 So if i has the mean end t,
 
@@ -32,7 +34,7 @@ V is 0 in the last position, whose job also pays for the makespan.
 
 A node has fixed a prefix of the sequence, and the other jobs are *free*. Take a child whose prefix
 ends with job i in position r, at the exact mean end t. A real sequence subtracts each free job's
-multiplier exactly once, so for any multipliers, shares and drifts,
+multiplier exactly once, so for any multipliers, any shares of 0 or more, and any such drifts,
 
     objective >= the cost of the child's prefix + V(r, i, t) + the sum of u[j] over its free jobs.
 
@@ -42,7 +44,7 @@ first shares and the drifts together.
 
 Assumptions. Every job visits every machine, and no job's cost falls when it ends later. Under a
 learning law that is not a table by position, the times are the least possible in each position.
-Deterioration is dropped.
+Under such a law no-wait is dropped. Deterioration and the rules on the order are always dropped.
 
 Source. State-space relaxation, after Christofides, Mingozzi and Toth (1981). The lags, the drifting
 shares and the pool of tables are ours.
