@@ -68,6 +68,12 @@ def test_other_layouts_are_refused(read, content, message):
         read(content)
 
 
+def test_two_times_in_a_row_prove_no_id(read):
+    with pytest.raises(ls.InputError, match="--machines Fip,Wug,Zed"):
+        read("Job,Fip,Wug,Zed / A,100,70,90 / B,101,95,60")
+    assert read("Job,Fip,Wug,Zed / A,4100,70,90 / B,4101,95,60").machines == ("Wug", "Zed")
+
+
 def test_subtotals_under_any_name_are_not_jobs(read):
     first, second = ["Week 1", *TIMES[:3].sum(axis=0)], ["Week 2", *TIMES[3:].sum(axis=0)]
     assert read(text([HEAD, *ROWS[:3], first, *ROWS[3:], second])).jobs == tuple("ABCDEF")

@@ -1,4 +1,4 @@
-"""Finds the columns of numbers that are no machines, by their values, where headings do not tell.
+"""Finds the columns of numbers that are no machines, where no known heading gives that away.
 
 This is the last of the three kinds of evidence that `roles` describes. The idea is that
 processing times are irregular, and of about one size on all machines. Other numbers have patterns:
@@ -11,9 +11,10 @@ example, under headings in a language that the vocabulary lacks::
     3       8       14      22       700
 
 "Munka" counts 1, 2, 3, so it is an id. "Összes" is the sum of the two columns before it, so it is a
-total. Both are left out with a note, because a person would see either pattern at once. "Esedékes"
-is far larger than the rest. It may hold due dates, or the times of a slow oven, so it is
-*doubtful*, and the user is asked. "Vágás" and "Fúrás" show no pattern, and are the machines.
+total. A person would see either pattern at once, so a note is enough: "Munka" names the jobs, and
+"Összes" is left out. "Esedékes" is far larger than the rest. It may hold due dates, or the times of
+a slow oven, so it is *doubtful*, and the user is asked. "Vágás" and "Fúrás" show no pattern, and
+are the machines. Two further checks compare the unknown headings with each other.
 
 Each threshold trades a needless question about a real machine against an id or a due date that is
 silently read as a machine. The thresholds are judgements, and were not fitted to data: a pattern
@@ -133,17 +134,20 @@ def agrees(values: Floats, exact: Floats) -> NDArray[np.bool_]:
 def _id_pattern(column: Floats, named: bool) -> Inference | None:
     """Whether a column of distinct whole numbers looks like ids; None if it does not.
 
-    Counting the rows is proof if the table is long enough. Numbers that only rise, fill a range,
-    lie close together or go in equal steps raise a doubt. More rows are needed if the jobs are
-    already `named` by another column.
+    Counting the rows is proof if the table is long enough, or the numbers large enough. Numbers
+    that only rise, fill a range, lie close together or go in equal steps raise a doubt. More rows
+    are needed if the jobs are already `named` by another column.
     """
     n = len(column)
     if n < 2 or (column % 1 != 0).any() or len(np.unique(column)) < n:
         return None
     steps = np.diff(column)
     if counts(column):
-        if n >= 5 or column[0] >= 100 or (n >= 3 and column[0] in (0, 1) and not named):
+        least_id = 1000 if named and n == 2 else 100  # Two times may well be 100 and 101.
+        if n >= 5 or column[0] >= least_id or (n >= 3 and column[0] in (0, 1) and not named):
             return Inference(role="id", reason="it counts the rows")
+        if column[0] >= 100:
+            return _doubtful("it counts the rows")
         if column[0] in (0, 1) or (n == 4 and not named):
             return None if named and n == 2 else _doubtful("it counts the rows")
     close = column.min() >= 100 and np.ptp(column) < 0.1 * column.min()

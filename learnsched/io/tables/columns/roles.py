@@ -8,6 +8,8 @@ kinds of evidence, of which the earlier overrules the later:
 2. The heading, and whether the cells hold text, dates or numbers (module `kinds`).
 3. The values, compared with those of the other columns (module `inference`).
 
+There is one exception to that order: values that prove an id or a total settle a heading's doubt.
+
 A column of numbers is a machine if no evidence speaks against that. Where the evidence is only a
 suspicion, the column is *doubtful*: reading stops with a question, and offers a flag for each
 answer. For example::
