@@ -47,7 +47,8 @@ class Incumbent:
             allowed = tolerance(self.run.instance, goal)
             # A cutoff above the goal would keep every node that ties with it. So the search gives
             # up as much of the tolerance as it needs to stay below, and reports that in its bound.
-            excess = 2 * self._rounding_error - _TIE * allowed
+            # A gap that the user asked for is never exceeded, so then it gives up nothing.
+            excess = 0.0 if self.run.gap else 2 * self._rounding_error - _TIE * allowed
             self._proven_at_end = goal - min(max(excess, 0.0), allowed / 2)
             cutoff = self._proven_at_end - _TIE * allowed + self._rounding_error
             if self._whole:

@@ -12,10 +12,18 @@ def figure(value: float) -> str:
 
     Final zeros are dropped: 2.5 gives "2.5", and 0.012345 gives "0.01235".
     """
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
+    if abs(value) >= 1e15:  # Two objectives this large may differ only in their last digits.
+        return f"{value:.16g}"
+    if not abs(value) >= 1e-4:
         return f"{value + 0.0:.4g}"
     decimals = max(3, 3 - math.floor(math.log10(abs(value))))
     return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def told_apart(a: float, b: float) -> tuple[str, str]:
+    """Two numbers as text, with ten digits, or as many as it takes to show their difference."""
+    digits = next((d for d in range(10, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
+    return f"{a:.{digits}g}", f"{b:.{digits}g}"
 
 
 def percent(fraction: float) -> str:

@@ -1,6 +1,7 @@
 """No method says "optimal" falsely, with weights from 1e-6 to 1e12 and dates up to 2e9."""
 
 import itertools
+import json
 import math
 from dataclasses import replace
 
@@ -8,9 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from ortools.sat.python import cp_model
+from typer.testing import CliRunner
 
 import learnsched as ls
 from learnsched import models
+from learnsched.cli.answers import loss_text
+from learnsched.cli.parser import app
 from learnsched.io.plans.lateness import lateness_facts
 from learnsched.io.plans.summary import given_result
 from learnsched.models.solvers import cpsat
@@ -20,6 +24,7 @@ from learnsched.problem.optimality import base_objective, least_objective, toler
 from learnsched.solve import METHODS
 from learnsched.validation import validate, verify
 from learnsched.validation.cross_check import cross_check
+from tests.models.support import case
 from tests.strategies import extreme_instances
 from tests.support import TARDINESS, assert_proves, objectives, optimum
 
@@ -163,6 +168,80 @@ def test_a_widened_tolerance_of_verify_is_a_share_of_the_optimum():
         return verify(lambda _: RUNNER_UP, "exact", on=HUGE_WEIGHT, tolerance=share).passed
 
     assert (passes(0.15), passes(0.16)) == (False, True)
+
+
+@pytest.mark.parametrize("solver", [case("highs"), case("scip"), case("cbc")])
+@pytest.mark.parametrize("heavy", [1e6, 1e8, 1e10, 1e12])
+def test_no_milp_solver_overlooks_the_light_jobs(solver, heavy):
+    for times, light in [
+        ([[13, 5], [7, 2], [3, 5]], [4, 9]),
+        ([[12, 20], [16, 19], [3, 20]], [1, 8]),
+    ]:
+        instance = ls.Instance(times, weight=[heavy, *light], objective="total_completion")
+        best, options = optimum(instance), {"solver": solver}
+        assert_proves(
+            ls.solve(instance, "milp:disjunctive", options=options, initial=[2, 0, 1]), best
+        )
+        result = models.solve_model(models.milp_disjunctive(instance), solver=solver)
+        assert result.lower_bound <= best + tolerance(instance, best)
+        assert result.status == "feasible" or abs(result.objective - best) < 0.1
+
+
+@pytest.mark.parametrize("solver", [case("glpk")])
+def test_no_feasible_model_is_called_infeasible(solver):
+    dates = {"release": 1e6 + np.array([2, 4, 2, 2]), "due": 1e6 + np.array([8, 13, 10, 8])}
+    goal = {"max_tardiness": 1, "total_tardiness": 0.5}
+    times, weight = [[2, 1], [3, 2], [1, 1], [3, 3]], [9, 3, 1, 5]
+    instance = ls.Instance(times, weight=weight, no_wait=True, objective=goal, **dates)
+    assert (
+        models.solve_model(models.milp_disjunctive(instance), solver=solver).status != "infeasible"
+    )
+
+
+def test_cpsat_rounds_no_huge_weight_up():
+    goal = {"tardy_jobs": 1000, "makespan": 1}
+    instance = ls.Instance([[3, 9], [4, 16]], weight=[1e12, 8], due=[1, 35], objective=goal)
+    assert validate(instance, ["cpsat", "enumerate"]).optimum == 1e15 + 28
+
+
+def test_a_gap_is_kept_with_far_dates():
+    dates = {"release": [EPOCH, 0, 2, 0], "due": [EPOCH + 7, 7, 4, 4]}
+    keys = {"learning": {"rate": 0.8}, "objective": "total_tardiness"}
+    result = ls.solve(
+        ls.Instance([[3, 3], [2, 2], [2, 2], [1, 3]], **dates, **keys), "bnb", gap=0.01
+    )
+    assert result.gap <= 0.01 and result.stopped_by == "gap"
+
+
+def test_a_heavy_punctual_job_loosens_no_check_of_a_claim(tmp_path):
+    keys = {"due": [50, 5, 9], "learning": {"rate": 0.8}, "objective": "total_tardiness"}
+    instance = ls.Instance([[3, 4], [5, 2], [4, 4]], weight=[1e12, 1, 2], **keys)
+    result = ls.solve(instance)
+    assert dict(lateness_facts(result))["Avoidable?"].startswith("no:")
+
+    rows = [
+        row | {key: round(row[key], 3) for key in ("start", "end")}
+        for row in result.schedule.operations()
+    ]
+    (tmp_path / "times.json").write_text(json.dumps(rows))
+    ls.write(instance, tmp_path / "line.json")
+    command = ["evaluate", str(tmp_path / "line.json"), "--timetable", str(tmp_path / "times.json")]
+    exits = [CliRunner().invoke(app, [*command, "--claimed", x]).exit_code for x in ("4.6", "400")]
+    assert exits == [0, 1]
+
+    claim = replace(models.solve_model(models.cpsat_positional(instance)), objective=-1000)
+    assert verify(lambda _: claim, "heuristic", on=instance).failure.fault == "wrong_value"
+
+
+def test_lateness_is_proven_beside_a_heavy_job_with_far_dates():
+    dates = {"release": [EPOCH] * 3, "due": EPOCH + np.array([50, 5, 6])}
+    instance = ls.Instance([[4]] * 3, weight=[1e9, 1, 1], objective="total_tardiness", **dates)
+    assert dict(lateness_facts(ls.solve(instance)))["Avoidable?"].startswith("no:")
+
+
+def test_a_small_loss_shows_beside_a_huge_objective():
+    assert loss_text(HUGE_WEIGHT, 1.8e15 + 25.5, 1.8e15).startswith("25.5")
+    assert loss_text(HUGE_WEIGHT, 582 + 1e-11, 582) == "0"
 
 
 def test_the_rounds_take_no_solvers_word_that_no_sequence_is_left(monkeypatch):

@@ -64,7 +64,12 @@ def test_a_study_folder_still_belongs_to_its_study_and_gives_its_report(tmp_path
 
 @pytest.mark.parametrize(
     ("name", "objective", "optimum"),
-    [("tolerance", 671, 582), ("due-dates", 1, 1), ("pruning", 93.63577336, 75.14260337)],
+    [
+        ("tolerance", 671, 582),
+        ("due-dates", 1, 1),
+        ("pruning", 93.63577336, 75.14260337),
+        ("milp", 8000010, 8000000),
+    ],
 )
 def test_a_result_that_looser_rules_called_optimal_opens_with_a_true_bound(
     name, objective, optimum, tmp_path

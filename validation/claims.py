@@ -1,6 +1,5 @@
 """Reading what someone else published: an objective value or a timetable, rounded for print."""
 
-import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
@@ -42,9 +41,7 @@ def read_claim(instance: Instance, text: str, allowed: float | None) -> tuple[fl
         ) from None
     if allowed is None:
         allowed = min(0.5 * 10.0 ** min(0, int(digits.as_tuple().exponent)), 0.01 * abs(value))
-    return value, allowed + 1e-3 * tolerance(instance, value) + (instance.num_jobs + 2) * math.ulp(
-        value
-    )
+    return value, allowed + 1e-3 * tolerance(instance, value)
 
 
 def rounding(operations: list[dict[str, Any]]) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from learnsched.display import told_apart
 from learnsched.problem.evaluator import evaluate
 from learnsched.problem.optimality import comparison_slack, rounding_error, tolerance
 from learnsched.problem.result import Result
@@ -41,12 +42,6 @@ def cross_check(results: Iterable[Result]) -> list[Finding]:
     for _, result in valued:
         findings += _beaten_claims(result, best, best_value)
     return findings
-
-
-def told_apart(a: float, b: float) -> tuple[str, str]:
-    """Two numbers as text, with ten digits, or as many as it takes to show their difference."""
-    digits = next((d for d in range(10, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
-    return f"{a:.{digits}g}", f"{b:.{digits}g}"
 
 
 def _own_faults(result: Result, value: float) -> Iterator[Finding]:

@@ -4,19 +4,20 @@ The checker tests inequalities and builds no schedule, so it is also a check on 
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from learnsched.problem.arrays import check_not_negative
+from learnsched.problem.arrays import Floats, check_not_negative
 from learnsched.problem.calendar import SECONDS, is_date
 from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError, show
 from learnsched.problem.evaluator import objective_value
 from learnsched.problem.features import GENERAL
 from learnsched.problem.instance import Instance, check_instance, law_of, slopes_of
+from learnsched.problem.optimality import objective_error
 from learnsched.validation.timetable_rows import DATE_KEYS, Grid, Operation, read_rows, sequence_of
 
 # This file checks the constraints of `GENERAL`. The criteria's values come from `CRITERIA`.
@@ -52,6 +53,7 @@ class TimetableReport:
     sequence: list[int]
     objective: float | None
     violations: list[Violation]
+    _completion: Floats | None = field(default=None, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -98,7 +100,15 @@ def check_timetable(
         machine = instance.machines[instance.visits[job].argmax()]
         broken.append(("sequence", instance.jobs[job], machine, message))
     violations = [Violation(rule=r, job=j, machine=m, message=text) for r, j, m, text in broken]
-    return TimetableReport(sequence, _objective(instance, grid), violations)
+    completion = _completions(instance, grid)
+    objective = None if completion is None else objective_value(instance, completion)
+    return TimetableReport(sequence, objective, violations, completion)
+
+
+def rounding_of_objective(instance: Instance, report: TimetableReport, error: float) -> float:
+    """How far the objective in `report` may be off, if each end time may be off by `error`."""
+    completion = report._completion
+    return 0.0 if completion is None else objective_error(instance, completion, error)
 
 
 def _second(instance: Instance) -> float:
@@ -234,10 +244,9 @@ def _setup(op: Operation, free: float, needed: float, slack: float) -> Iterator[
             yield f"starts at {start:.10g}, before its setup ends at {ends:.10g}"
 
 
-def _objective(instance: Instance, grid: Grid) -> float | None:
-    """The objective under the timetable's own end times; None if an operation is missing."""
+def _completions(instance: Instance, grid: Grid) -> Floats | None:
+    """When each job is complete by the timetable's own times; None if an operation is missing."""
     if len(grid) < instance.visits.sum():
         return None
     last_machines = enumerate(np.flatnonzero(visits)[-1] for visits in instance.visits)
-    completion = np.array([grid[job, int(k)]["end"] for job, k in last_machines])
-    return objective_value(instance, completion)
+    return np.array([grid[job, int(k)]["end"] for job, k in last_machines], dtype=float)

@@ -15,6 +15,8 @@ from learnsched.io.writer import check_output, write
 from learnsched.plots.figures import CHART_SIZE, check_picture, new_axes, save
 from learnsched.plots.gantt_chart import gantt_figure, gantt_size
 from learnsched.problem.errors import InputError
+from learnsched.problem.instance import Instance
+from learnsched.problem.optimality import least_tolerance
 from learnsched.problem.records.timetable import timetable_of
 from learnsched.problem.result import Result
 
@@ -90,8 +92,8 @@ def status_fact(answer: Any, proven: str, unproven: str) -> tuple[str, str]:
     return "Status", status_text(answer, proven if answer.status == "optimal" else unproven)
 
 
-def loss_text(objective: float, best: float) -> str:
-    """By how much `objective` exceeds `best`, such as "12.5 (3.10 %)"."""
-    if (loss := objective - best) <= 1e-12 * abs(objective):
+def loss_text(instance: Instance, objective: float, best: float) -> str:
+    """By how much an `objective` of `instance` exceeds `best`, such as "12.5 (3.10 %)"."""
+    if (loss := objective - best) <= min(1e-12 * abs(objective), least_tolerance(instance)):
         return "0"
     return figure(loss) + (f" ({percent(loss / abs(best))})" if best else "")

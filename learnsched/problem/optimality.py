@@ -86,22 +86,23 @@ def rounding_error(schedule: Schedule, other: Schedule | None = None) -> float:
     noise = sum(instance.processing.shape) * np.spacing(completion)
     if other is not None:
         noise = np.minimum(noise, np.abs(completion - other.completion))
-    return sum(
-        coefficient * _rounding_of_criterion(instance, name, completion, noise)
-        for name, coefficient in instance.objective.to_dict().items()
-    )
+    return objective_error(instance, completion, noise)
 
 
-def _rounding_of_criterion(
-    instance: Instance, name: str, completion: Floats, noise: Floats
-) -> float:
-    """The rounding error of the criterion `name`, if each completion may be off by its `noise`."""
-    value = criterion_value(instance, name, completion)
-    in_sum = (instance.num_jobs + 2) * math.ulp(value)
-    if not CRITERIA[name].slope:  # `last_on_time` already keeps rounding from making a job tardy
-        return in_sum
-    later, sooner = (criterion_value(instance, name, completion + x) for x in (noise, -noise))
-    return in_sum + max(later - value, value - sooner)
+def objective_error(instance: Instance, completion: Floats, error: Floats | float) -> float:
+    """How far the objective may be off, if each job's `completion` may be off by `error`.
+
+    A job that is far from late adds no error to a criterion of due dates, whatever its weight. The
+    count of tardy jobs is taken as exact. The rounding of the objective's own sums is included.
+    """
+    total = 0.0
+    for name, coefficient in instance.objective.to_dict().items():
+        value = criterion_value(instance, name, completion)
+        shift = error if CRITERIA[name].slope else 0.0
+        later, sooner = (criterion_value(instance, name, completion + x) for x in (shift, -shift))
+        in_sum = (instance.num_jobs + 2) * math.ulp(value)
+        total += coefficient * (max(later - value, value - sooner) + in_sum)
+    return total
 
 
 def comparison_slack(schedule: Schedule, other: Schedule | None = None) -> float:

@@ -9,6 +9,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
+from learnsched.display import told_apart
 from learnsched.problem.arrays import number, whole_number
 from learnsched.problem.errors import InputError, SolverFaultWarning, show
 from learnsched.problem.evaluator import Schedule, as_permutation, evaluate
@@ -184,9 +185,10 @@ class Run:
             self.prove(self.base)
         bound = self.lower_bound
         if bound is not None and bound > self.objective + comparison_slack(self.best):
+            claimed, found = told_apart(bound, self.objective)
             self.stats["solver_fault"] = fault = (
-                f"{method} claimed the lower bound {bound:.12g}, "
-                f"but a schedule with objective {self.objective:.12g} exists"
+                f"{method} claimed the lower bound {claimed}, "
+                f"but a schedule with objective {found} exists"
             )
             warnings.warn(fault, SolverFaultWarning, stacklevel=3)
             bound = self.lower_bound = self.base if exact else None

@@ -31,7 +31,8 @@ NOISE = 1e-14  # the relative error to forgive: 0.29 x 100 is 28.999999999999996
 
 def round_down(values: ArrayLike) -> Floats:
     """Each value rounded down, or up if it is a relative `NOISE` or less below a whole number."""
-    return np.floor(np.asarray(values) + NOISE * np.abs(values))
+    # The cap keeps a huge whole number, such as a weight, from being raised by whole units.
+    return np.floor(np.asarray(values) + np.minimum(NOISE * np.abs(values), 0.05))
 
 
 def is_exact(times: Times, scale: float) -> bool:

@@ -35,7 +35,10 @@ from learnsched.problem.optimality import (
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.run import Run
 
-_PRECISION = 1e-12  # the least share of the objective's range that a solver's bound resolves
+# A solver's bound is trusted to resolve no less than these shares of the objective's range in the
+# model, and of the bound itself. At 1e-11 of the bound, HiGHS, SCIP and CBC have all been wrong.
+_SHARE_OF_RANGE, _SHARE_OF_BOUND = 1e-12, 1e-9
+_WIDEST_WEIGHTS = 1e6  # the greatest ratio of two weights that a round gives to a solver
 _DWARFED = "no proof where deterioration dwarfs the work; cpsat and bnb can give one"
 
 
@@ -65,7 +68,8 @@ def solve_instance(run: Run, formulation: Formulation, solver: str, warm_start: 
             bound = scaled * matrix.cost_unit
             allowed = tolerance(run.instance, bound + current.offset)
             # Where a proof needs more digits than a solver has, its tolerance is taken off.
-            needs_more_digits = allowed < _PRECISION * span or matrix.hides_costs(allowed)
+            resolved = max(_SHARE_OF_RANGE * span, _SHARE_OF_BOUND * abs(bound))
+            needs_more_digits = allowed < resolved or matrix.hides_costs(allowed)
             return bound - 1e-6 * span if needs_more_digits else bound
 
         task = new_task(matrix, run, 0.0 if current.excluded else run.gap, current.start)
@@ -93,10 +97,12 @@ def _cap_huge_weights(current: Round) -> None:
     if not instance.weight.any():
         return
     horizon, allowed = Times(instance).horizon, tolerance(run.instance, run.objective)
-    if allowed < _PRECISION * _objective_range(instance, horizon):
+    lightest = instance.weight.min(where=instance.weight > 0, initial=math.inf)
+    cap = _WIDEST_WEIGHTS * lightest
+    if allowed < _SHARE_OF_RANGE * _objective_range(instance, horizon):
         per_weight = _objective_range(instance.replace(weight=None), horizon)
-        lightest = instance.weight.min(where=instance.weight > 0, initial=math.inf)
-        cap = max(allowed / (10 * _PRECISION * per_weight), lightest)
+        cap = min(cap, max(allowed / (10 * _SHARE_OF_RANGE * per_weight), lightest))
+    if cap < instance.weight.max():
         current.instance, offset = cap_weights(instance, cap)
         current.offset += offset
 
@@ -168,6 +174,11 @@ def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, 
         test = highs.solve(Task(matrix._replace(cost=0 * matrix.cost), run))
         status = "unbounded" if test.ending == "finished" else test.status
         outcome, values = outcome._replace(status=status, bound=-math.inf), None
+    elif outcome.ending == "infeasible" and solve_task is not highs.solve:
+        # GLPK has called a feasible model infeasible, when its dates were large.
+        test = highs.solve(Task(matrix._replace(cost=0 * matrix.cost), run))
+        if test.solution is not None:
+            outcome = outcome.unproven("since HiGHS finds a solution")
     if model.times.dwarfs_work:
         outcome = outcome.unproven("where the horizon dwarfs the work")
     if matrix.hides_coefficients():
@@ -180,6 +191,9 @@ def solve_model(model: Model, run: Run, solver: str | None, given: Mapping[str, 
     schedule = _load(model, matrix, values)
     if misses_tardy_job(model, schedule.sequence, lambda tardy: tardy.value != 0):
         outcome = outcome.unproven("where a job is tardy by less than the solver's tolerance")
+    if model_tolerance(schedule, objective) < _SHARE_OF_BOUND * abs(objective):
+        safe = outcome.bound - 1e-6 * math.copysign(objective, matrix.cost_unit)
+        outcome = outcome.unproven("where that needs more digits than a solver has", safe)
     return outcome._replace(solution=schedule, objective=objective)
 
 

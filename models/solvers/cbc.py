@@ -26,6 +26,7 @@ def solve(task: Task) -> Outcome:
             "seconds": min(run.remaining, 1e9),
             "ratioGap": task.gap,
             "allowableGap": task.absolute_gap,
+            "increment": 0,  # By default CBC skips solutions that only a light job makes better.
             "randomCbcSeed": 1 + run.seed % 2**30,
             **({"threads": min(run.threads, 99)} if run.threads > 1 else {}),
         } | options.scaled(task.options, task.matrix.cost_unit)

@@ -19,7 +19,7 @@ from learnsched.problem.optimality import (
     RELATIVE_TOLERANCE,
     comparison_slack,
     least_tolerance,
-    objective_slope,
+    objective_error,
     rounding_error,
     tolerance,
 )
@@ -78,12 +78,17 @@ def _read_answer(instance: Instance, answer: Any, is_exact: bool) -> Answer:
     # A rule may solve a simpler instance on purpose, such as the given one without learning.
     if not isinstance(answer, ModelResult):
         return Answer(sequence, answer.objective, is_binding=answer.instance == instance)
+    precision = objective_error(
+        instance, evaluate(instance, sequence).completion, answer.error_bound
+    )
+    if answer.scale is not None and answer.status != "optimal":
+        precision += 1e-9 * abs(answer.objective or 0.0)  # CP-SAT rounds weights to ten digits.
     return Answer(
         sequence,
         answer.objective,
         is_binding=is_exact or answer.instance == instance,
         may_be_higher=not is_exact or answer.status != "optimal",
-        precision=answer.error_bound * objective_slope(answer.instance),
+        precision=precision,
     )
 
 

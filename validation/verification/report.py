@@ -8,11 +8,10 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from learnsched.display import count, printable
+from learnsched.display import count, printable, told_apart
 from learnsched.problem.instance import Instance
 from learnsched.problem.optimality import least_tolerance, tolerance
 from learnsched.solve import find_method
-from learnsched.validation.cross_check import told_apart
 from learnsched.validation.verification.nodes import Call
 from learnsched.validation.verification.wording import columns, describe_instance, paragraph
 

@@ -20,7 +20,7 @@ from learnsched.problem.criteria import CRITERIA
 from learnsched.problem.errors import InputError
 from learnsched.problem.evaluator import as_permutation, evaluate
 from learnsched.problem.instance import Instance
-from learnsched.problem.optimality import objective_slope
+from learnsched.problem.optimality import rounding_error
 
 EVALUATION_FORMAT = "learnsched-evaluation/1"
 
@@ -58,17 +58,18 @@ def command(
         check_files(source, pictures, outputs)
     instance = flags.read_aloud(file, err=as_json)
     data: dict[str, Any] = {"format": EVALUATION_FORMAT}
-    result, lines = None, []
+    result, lines = None, list[str]()
     if timetable is not None:
-        lines += _check_timetable(instance, timetable, tolerance, data)
+        lines, rounding = _check_timetable(instance, timetable, tolerance, data)
     else:
         result = given_result(evaluate(instance, _order(instance, sequence, plan, as_json)))
         values = {key: getattr(result.schedule, key) for key in ("objective", *CRITERIA)}
         # Without due dates there is no maximum lateness.
         data |= {key: value if math.isfinite(value) else None for key, value in values.items()}
         data["sequence"] = [instance.jobs[job] for job in result.sequence]
+        rounding = rounding_error(result.schedule)
     if claimed is not None:
-        lines += _check_claim(instance, claimed, tolerance, data)
+        lines += _check_claim(instance, claimed, tolerance, rounding, data)
     data["passed"] = not data.get("violations") and data.get("claim_holds", True)
 
     def print_answer(_: None) -> None:
@@ -97,10 +98,13 @@ def _order(instance: Instance, sequence: Text, plan: Path | None, as_json: bool)
 
 def _check_timetable(
     instance: Instance, path: Path, tolerance: float | None, data: dict[str, Any]
-) -> list[str]:
-    """Check the timetable in `path`. The findings go into `data`, and are returned as lines."""
+) -> tuple[list[str], float]:
+    """Check the timetable in `path`. The findings go into `data`, and are returned as lines.
+
+    Also returns how far the rounding of the timetable's times may have moved its objective.
+    """
     from learnsched.validation.claims import read_timetable, rounding
-    from learnsched.validation.timetable import check_timetable
+    from learnsched.validation.timetable import check_timetable, rounding_of_objective
 
     operations = read_timetable(path, instance)
     slack = rounding(operations) if tolerance is None else tolerance
@@ -123,27 +127,32 @@ def _check_timetable(
         lines += [f"  {violation.rule}: {violation}" for violation in report.violations]
     if report.objective is not None and earliest is not None:
         lines.append(
-            f"Its objective is {report.objective:.10g}; "
-            f"the earliest timetable of its sequence gives {earliest:.10g}."
+            f"Its objective is {_digits(report.objective)}; "
+            f"the earliest timetable of its sequence gives {_digits(earliest)}."
         )
-    return lines
+    return lines, rounding_of_objective(instance, report, slack / 2 if tolerance is None else 0.0)
+
+
+def _digits(value: float) -> str:
+    """An objective with ten digits, or up to 16 if it is so large that ten would be too few."""
+    return f"{value:.{10 if abs(value) < 1e7 else 16}g}"
 
 
 def _check_claim(
-    instance: Instance, claimed: str, tolerance: float | None, data: dict[str, Any]
+    instance: Instance, claimed: str, tolerance: float | None, rounding: float, data: dict[str, Any]
 ) -> list[str]:
-    """Check a claimed objective. The verdict goes into `data`, and is returned as lines."""
+    """Check a claimed objective. The verdict goes into `data`, and is returned as lines.
+
+    `rounding` is how far the objective in `data` may itself be off.
+    """
     from learnsched.validation.claims import read_claim
 
     value, slack = read_claim(instance, claimed, tolerance)
-    # The objective of a rounded timetable carries the rounding of every job's end.
-    ends = objective_slope(instance)
-    slack += 0.0 if tolerance is not None else ends * data.get("tolerance", 0.0) / 2
     actual = data["objective"]
-    holds = actual is not None and abs(actual - value) <= slack
+    holds = actual is not None and abs(actual - value) <= slack + rounding
     data |= {"claimed": value, "claim_holds": holds}
     if actual is None:
         return [f"FAILED: the claimed {claimed} cannot be checked while operations are missing."]
     if holds:
-        return [f"The claimed {claimed} holds: the objective is {actual:.10g}."]
-    return [f"FAILED: {claimed} is claimed, but the objective is {actual:.10g}."]
+        return [f"The claimed {claimed} holds: the objective is {_digits(actual)}."]
+    return [f"FAILED: {claimed} is claimed, but the objective is {_digits(actual)}."]

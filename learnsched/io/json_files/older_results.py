@@ -15,6 +15,9 @@ from learnsched.problem.optimality import least_objective, objective_slope, tole
 # Under the first rules, these methods pruned a node whose bound came within `_PRUNING_SHARE` of the
 # tolerance of the best objective. They did not subtract that margin from the bound that they saved.
 _PRUNING_METHODS, _PRUNING_SHARE = ("auto", "bnb"), 1e-4
+# Past this ratio of two weights, a MILP solver could overlook the light jobs. Its bound was then
+# true only to within the whole first tolerance.
+_WIDE_WEIGHTS = 1e4
 
 
 def fits_first_rules(schedule: Schedule, objective: float, bound: float | None) -> bool:
@@ -27,8 +30,13 @@ def bound_under_current_rules(schedule: Schedule, bound: float | None, method: s
     """The `bound` that `method` saved under the first rules, lowered to what it really proved."""
     if bound is None:
         return None
-    instance, unproven = schedule.instance, _PRUNING_SHARE * _first_tolerance(schedule)
-    if method in _PRUNING_METHODS and unproven > tolerance(instance, schedule.objective):
+    instance, share = schedule.instance, _PRUNING_SHARE * (method in _PRUNING_METHODS)
+    weights = instance.weight[instance.weight > 0]
+    if method.startswith("milp") and weights.max(initial=0) > _WIDE_WEIGHTS * weights.min(
+        initial=np.inf
+    ):
+        share = 1.0
+    if (unproven := share * _first_tolerance(schedule)) > tolerance(instance, schedule.objective):
         bound = max(bound - unproven, min(bound, least_objective(instance)))
     return min(bound, schedule.objective)
 

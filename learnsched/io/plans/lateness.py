@@ -63,7 +63,7 @@ def _verdict(result: Result, least: Floats, one_always_late: bool) -> str:
 
     # No criterion falls when a job ends later. So a sequence without a late job costs at most
     # what it costs to end every job on its due date.
-    most_if_punctual = objective_value(instance, due_dates_of(instance).last_on_time)
+    most_if_punctual = objective_value(instance, instance.due)
     if not one_always_late and (bound is None or bound - slack <= most_if_punctual):
         text = "not known: a sequence with no late job is not ruled out"
         if not only_lateness:

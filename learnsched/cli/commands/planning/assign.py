@@ -105,7 +105,7 @@ def _describe(answer: "Assignment") -> list[str]:
     from learnsched.planning.staffing import own_values
 
     instance, thumb = answer.instance, answer.rule_of_thumb
-    loss = loss_text(thumb.objective, answer.objective)
+    loss = loss_text(instance, thumb.objective, answer.objective)
     verdict = "as good as the above" if loss == "0" else f"worse by {loss}"
     found = "" if thumb.status == "optimal" else " with the best sequence found for it"
     facts = [

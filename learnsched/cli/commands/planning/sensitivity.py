@@ -67,7 +67,7 @@ def _describe(answer: "Sensitivity") -> list[str]:
             "Ignoring",
             f"a plan made as if nobody learned ({blind_order}) expects {figure(blind.objective)} "
             f"and gets {figure(ignoring.objective)}; "
-            f"it loses {loss_text(ignoring.objective, plan.objective)}",
+            f"it loses {loss_text(plan.instance, ignoring.objective, plan.objective)}",
         ),
         ("Time", f"{answer.seconds:.2f} s"),
     ]
@@ -76,7 +76,7 @@ def _describe(answer: "Sensitivity") -> list[str]:
     cases = {x: (o.objective, o.best.objective) for x, o in answer.rate_errors.items()}
     for error, (got, best) in sorted((cases | {0: (plan.objective, plan.objective)}).items()):
         label = f"{error:+g} points" if error else "as assumed"
-        rows.append([label, figure(got), figure(best), loss_text(got, best)])
+        rows.append([label, figure(got), figure(best), loss_text(plan.instance, got, best)])
     shifted = [
         f"{'processing' if key == 'learning' else 'setups'} on "
         + ("all machines" if own.all() else listing([*compress(plan.instance.machines, own)], 60))
