@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from learnsched.display import printable
 from learnsched.io.tables.cells import clean
+from learnsched.io.workbooks.storage.xlsx import unescaped
 from learnsched.problem.records.operations import operation_rows
 from learnsched.problem.records.result_like import ResultLike
 from learnsched.problem.records.timetable import timetable_of
@@ -28,9 +29,11 @@ def spellings(names: Sequence[str]) -> dict[str, str]:
     """A dictionary from each way in which a name may appear in a saved table to the name itself.
 
     A saved cell loses its outer spaces, has its control characters spelt out, and may gain a
-    leading apostrophe.
+    leading apostrophe. A workbook that left a name such as ``A_x000D_`` unescaped gives it back
+    with that code as a character.
     """
     forms = [(form(name), name) for form in (_spelt_out, printable) for name in names]
+    forms = [(unescaped(text), name) for text, name in forms] + forms
     changed = {clean(mark + text): name for text, name in forms for mark in ("", "'")}
     return changed | {name: name for name in names}
 

@@ -157,3 +157,11 @@ def test_a_plan_with_a_wide_space_spelt_out_still_opens_and_a_message_keeps_the_
     path.write_text("position,job\n1,c\n2,x\u3000y\n", encoding="utf-8")
     with pytest.raises(ls.InputError, match='the job is "x\u3000y"'):
         read_order(path, instance)
+
+
+def test_a_plan_that_left_an_escape_code_in_a_name_still_opens(tmp_path):
+    instance, book = ls.Instance([[1], [2]], jobs=["a_x000D_b", "c"]), openpyxl.Workbook()
+    for row in (["position", "job"], [1, "c"], [2, "a_x000D_b"]):
+        book.active.append(row)
+    book.save(tmp_path / "plan.xlsx")
+    assert read_order(tmp_path / "plan.xlsx", instance)[0] == [1, 0]

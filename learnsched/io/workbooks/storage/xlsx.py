@@ -145,7 +145,7 @@ def _xlsx_sheets(archive: ZipFile) -> list[tuple[str, list[Row], list[Merge]]]:
                 rows.append(Row(number=number, cells=cells))
         ranges = _MERGE.findall(parts[views[0]._worksheet_path])
         merges = [Merge(*range_boundaries(text.decode())) for text in ranges]
-        sheets.append((_unescaped(views[0].title), rows, merges))
+        sheets.append((unescaped(views[0].title), rows, merges))
     check_formulas(formulas, b"".join(x for name, x in parts.items() if "workbook.xml" in name))
     return sheets
 
@@ -155,7 +155,7 @@ def _cell(saved: Any, epoch: Any) -> Cell:
     if saved.value is None:
         return ""
     if isinstance(saved.value, str):
-        return formatted_cell(_unescaped(saved.value), "General", epoch)
+        return formatted_cell(unescaped(saved.value), "General", epoch)
     try:
         code = REGIONAL_FORMATS.get(saved.style_array.numFmtId) or saved.number_format
     except IndexError:  # Some programs write no styles.
@@ -163,7 +163,7 @@ def _cell(saved: Any, epoch: Any) -> Cell:
     return formatted_cell(saved.value, code, epoch)
 
 
-def _unescaped(text: str) -> str:
+def unescaped(text: str) -> str:
     """`text` with each _xHHHH_ as the character that it stands for, and line feeds as line ends."""
     if "_x" not in text:
         return text
