@@ -115,9 +115,10 @@ class Calendar:
     def _worked(self, moment: date, seconds: float) -> float:
         """The seconds worked from `_EPOCH` until `seconds` after 00:00 on the date of `moment`."""
         today, days = np.datetime64(date(moment.year, moment.month, moment.day)), self._working_days
-        worked = float(np.busday_count(_EPOCH, today - 1, busdaycal=days) * self._seconds_a_day)
-        for back in (1, 0):  # yesterday's last shift may still be running
-            if np.is_busday(today - back, busdaycal=days):
+        yesterday = today - np.timedelta64(1, "D")
+        worked = float(np.busday_count(_EPOCH, yesterday, busdaycal=days) * self._seconds_a_day)
+        for back, day in ((1, yesterday), (0, today)):  # yesterday's last shift may still run
+            if np.is_busday(day, busdaycal=days):
                 now = seconds + back * _DAY
                 worked += sum(min(max(now, begin), end) - begin for begin, end in self.spans)
         return worked
