@@ -35,7 +35,7 @@ class Incumbent:
     def __init__(self, run: Run, space: SearchSpace, ceiling: float) -> None:
         self.run = run
         self._ceiling, self._offset = ceiling, space.offset
-        self._whole, self._rounding_error = _is_always_whole(space), rounding_of_bounds(run, space)
+        self._whole, self._rounding_error = _is_always_whole(space), _rounding_of_bounds(run, space)
         self._objective = math.nan
         self._cutoff = self._proven_at_end = math.inf
 
@@ -76,7 +76,7 @@ class Incumbent:
         return min(objective * (1 - math.copysign(gap, objective)), self._ceiling)
 
 
-def rounding_of_bounds(run: Run, space: SearchSpace) -> float:
+def _rounding_of_bounds(run: Run, space: SearchSpace) -> float:
     """The most that rounding adds to a bound: the last digit of its largest term, for each sum."""
     assert run.best is not None
     size = objective_slope(run.instance) * run.best.makespan + abs(space.offset)

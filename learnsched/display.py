@@ -20,9 +20,14 @@ def figure(value: float) -> str:
     return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def digits_to_tell_apart(a: float, b: float, least: int) -> int:
+    """The fewest significant digits, from `least` to 17, at which two numbers look different."""
+    return next((d for d in range(least, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
+
+
 def told_apart(a: float, b: float) -> tuple[str, str]:
     """Two numbers as text, with ten digits, or as many as it takes to show their difference."""
-    digits = next((d for d in range(10, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
+    digits = digits_to_tell_apart(a, b, least=10)
     return f"{a:.{digits}g}", f"{b:.{digits}g}"
 
 

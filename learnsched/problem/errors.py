@@ -4,6 +4,7 @@ import difflib
 import os
 import unicodedata
 from collections.abc import Collection, Iterable
+from numbers import Integral
 
 # Invisible characters that ordinary words hold: the soft hyphen, the joiners of Persian, Indic
 # scripts and emoji, and the direction marks. Direction overrides reorder a line, so are not here.
@@ -66,6 +67,14 @@ def check_callback(function: object, place: str) -> None:
     """Refuse a value that is neither None nor a function."""
     if function is not None and not callable(function):
         raise InputError(f"{place} is {show(function)}; it must be a function, or None")
+
+
+def check_switch(value: object, place: str) -> None:
+    """Refuse a value that is no truth value, such as the text "no", which Python takes as true."""
+    import numpy as np  # Not at the top: the command line loads this module before it needs numpy.
+
+    if not isinstance(value, Integral | np.bool_ | None):
+        raise InputError(f"{place} is {show(value)}; it must be True or False")
 
 
 def check_format(found: object, ours: str, path: object = None) -> None:

@@ -6,14 +6,11 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass
-from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from learnsched.problem.arrays import whole_number
-from learnsched.problem.errors import InputError, check_callback, check_path, show
+from learnsched.problem.errors import InputError, check_callback, check_path, check_switch, show
 from learnsched.runtime.clock import CLOCK
 from learnsched.runtime.interrupts import stop_on_ctrl_c
 from learnsched.runtime.run import check_time_limit
@@ -129,8 +126,7 @@ def run_study(
     check_callback(on_progress, "on_progress")
     if not isinstance(scheduler, str | None):
         raise InputError(f"scheduler is {show(scheduler)}; it must be an address, as text")
-    if not isinstance(quick, Integral | np.bool_ | None):
-        raise InputError(f"quick is {show(quick)}; it must be True or False")
+    check_switch(quick, "quick")
     path = find_study(study if isinstance(study, str) else Path(study))
     plan = make_plan(path, quick=quick, replications=replications)
     threads = max(variant.entry.threads for variant in plan.variants)

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import inspect
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -123,7 +122,8 @@ def _record_answer(run: Run, answer: Any, exact: bool) -> None:
     if not exact:
         return
     if not is_result or answer.status == "optimal":
-        run.prove(run.objective if in_time else -math.inf)
+        if in_time:
+            run.prove(run.objective)
     elif answer.lower_bound is not None and answer.instance == run.instance:
         run.prove(answer.lower_bound)
 

@@ -6,7 +6,6 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,14 @@ from learnsched.enumeration.completions import MOST_JOBS
 from learnsched.generators.families import FAMILIES, family_parameters
 from learnsched.io import read, write
 from learnsched.problem.arrays import check_not_negative, number, whole_number
-from learnsched.problem.errors import InputError, check_callback, check_known, check_path, show
+from learnsched.problem.errors import (
+    InputError,
+    check_callback,
+    check_known,
+    check_path,
+    check_switch,
+    show,
+)
 from learnsched.problem.instance import Instance
 from learnsched.problem.learning import Learning
 from learnsched.problem.objective import Objective, as_objective
@@ -116,9 +122,8 @@ def verify(
         holds what was found so far.
     """
     check_known("kind", kind, CHECKS)
-    for name, value in {"no_wait": no_wait, "reference": reference}.items():
-        if not isinstance(value, Integral | np.bool_ | None):
-            raise InputError(f"{name} is {show(value)}; it must be True or False")
+    check_switch(no_wait, "no_wait")
+    check_switch(reference, "reference")
     if not isinstance(on, Instance | None):
         check_path(on, "on")
     check_callback(on_progress, "on_progress")

@@ -5,7 +5,7 @@ from collections.abc import Container
 from functools import partial
 from typing import Any
 
-from learnsched.display import figure, percent
+from learnsched.display import digits_to_tell_apart, figure, percent
 from learnsched.io.plans.instance_summary import Facts
 from learnsched.io.plans.lateness import lateness_facts
 from learnsched.problem.criteria import CRITERIA
@@ -92,10 +92,10 @@ def _value_text(result: ResultLike, value: float) -> str:
     """The objective or the bound as text. Unless optimal, the two never look equal."""
     usual = partial(objective_text, result.instance) if isinstance(result, Result) else figure
     best, bound = result.objective, result.lower_bound
-    if result.status == "optimal" or bound in (None, best) or usual(bound) != usual(best):
+    if result.status == "optimal" or bound is None or bound == best or usual(bound) != usual(best):
         return usual(value)
     least = max(4, math.ceil(math.log10(max(abs(best), 1))))
-    digits = next((n for n in range(least, 17) if f"{best:.{n}g}" != f"{bound:.{n}g}"), 17)
+    digits = digits_to_tell_apart(best, bound, least)
     _, space, unit = usual(value).partition(" ")
     return f"{value:.{digits}g}{space}{unit}"
 

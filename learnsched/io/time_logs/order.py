@@ -15,10 +15,10 @@ from learnsched.io.time_logs.headings import bound_of, names_period, names_time_
 from learnsched.io.time_logs.stamps import (
     DAY,
     Stamp,
-    clock_minutes,
     holds_clock_times,
     holds_written_dates,
     mostly,
+    read_clock_column,
     read_stamps,
     unclear_date,
 )
@@ -89,7 +89,7 @@ def date_ranks(
     else:
         readings = [DAY * values_or_nan(table, [column], parser.mark).ravel()]
         if stamp.clock is not None:
-            clocks = clock_minutes(table, stamp.clock, _IN_ORDER)
+            clocks = read_clock_column(table, stamp.clock, _IN_ORDER)
             readings[0] += clocks if np.isfinite(clocks).all() else 0
     for row in np.flatnonzero(np.isnan(readings[0]))[:1]:
         rule = f"each row needs a date, such as 2027-01-31{_IN_ORDER}"

@@ -26,7 +26,7 @@ from learnsched.io.time_logs.order import (
 )
 from learnsched.io.time_logs.ranges import as_lots
 from learnsched.io.time_logs.spans import Span, find_spans, gives_the_times, with_lengths
-from learnsched.io.time_logs.stamps import Stamp, clock_minutes
+from learnsched.io.time_logs.stamps import Stamp, read_clock_column
 from learnsched.io.time_logs.trials import Trials, find_trials
 from learnsched.problem.arrays import Floats
 from learnsched.problem.errors import InputError
@@ -207,7 +207,7 @@ def _order(
     if is_number:
         readings = values_or_nan(table, [clock], parser.mark).ravel()
     else:
-        readings = clock_minutes(table, clock)
+        readings = read_clock_column(table, clock)
     if clock_direction(table, readings, clock, machines, warnings) > 0:
         return order, "the rows"
     return -order, f"the rows from the bottom, since {table.label(clock)} runs backward"

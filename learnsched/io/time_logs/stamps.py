@@ -85,7 +85,9 @@ def read_stamps(
     """
     dated = {stamp.date for stamp in stamps if stamp.date is not None}
     dates = {c: _dates(table, c, day_first, notes, advice) for c in sorted(dated)}
-    clocks = {s.clock: clock_minutes(table, s.clock, advice) for s in stamps if s.clock is not None}
+    clocks = {
+        s.clock: read_clock_column(table, s.clock, advice) for s in stamps if s.clock is not None
+    }
     written = [entry[0] for entries in dates.values() for entry in entries if entry]
     readings = {}
     for first in _date_orders(written, day_first):
@@ -97,7 +99,7 @@ def read_stamps(
     return readings
 
 
-def clock_minutes(table: Table, column: int, advice: str = "") -> Floats:
+def read_clock_column(table: Table, column: int, advice: str = "") -> Floats:
     """A column of clock times as minutes. Under a heading "(mm:ss)", 2:30 is 2.5 minutes."""
     is_stopwatch = split_unit(table.headings[column])[1] in ("m:ss", "min")
     minutes = np.full(table.height, np.nan)

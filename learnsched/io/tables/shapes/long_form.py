@@ -26,7 +26,7 @@ from learnsched.io.tables.columns.headings import (
     split_unit,
 )
 from learnsched.io.tables.shapes.operation_columns import KeyColumns, rows_by_name, step_numbers
-from learnsched.io.tables.shapes.routes import ONE_VISIT, as_flag, line_order, spellings
+from learnsched.io.tables.shapes.routes import ONE_VISIT, as_flag, line_order, usual_spellings
 from learnsched.io.tables.table import Table
 from learnsched.problem.errors import InputError, show
 
@@ -42,7 +42,7 @@ def pivoted(
     job, machine, step = keys
     jobs = _filled_down(table, job)
     machines = _filled_down(table, machine)
-    usual = spellings([machines[r] for r in own] for own in rows_by_name(table, job).values())
+    usual = usual_spellings([machines[r] for r in own] for own in rows_by_name(table, job).values())
     machines = [usual[where] for where in machines]
     kinds = roles(table.headings)
     named = (hints.due_column, hints.release_column, hints.weight_column, hints.quantity_column)

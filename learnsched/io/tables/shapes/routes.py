@@ -50,7 +50,7 @@ def line_order(routes: Routes) -> list[str]:
     raise InputError(f"{problem}; {ONE_ROUTE}")
 
 
-def spellings(routes: Iterable[list[str]]) -> dict[str, str]:
+def usual_spellings(routes: Iterable[list[str]]) -> dict[str, str]:
     """The usual spelling of each machine's name: "Saw" for "SAW" and "Saw.", or "2" for "2.0".
 
     Names stay apart if one job visits both, since they are then different machines.

@@ -25,7 +25,7 @@ from learnsched.io.tables.columns.headings import (
     words,
 )
 from learnsched.io.tables.columns.vocabulary import ORDINALS, WORDS
-from learnsched.io.tables.shapes.routes import Routes, line_order, spellings
+from learnsched.io.tables.shapes.routes import Routes, line_order, usual_spellings
 from learnsched.io.tables.skips import is_nothing
 from learnsched.io.tables.table import Table
 from learnsched.io.tables.totals import row_label
@@ -58,7 +58,7 @@ def by_machine(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, lis
     if 0 < len(jobs) < table.height:
         notes.append("rows of totals are not used")
         table = table.with_rows(jobs)
-    usual = spellings(_routes(table, steps.machines).values())
+    usual = usual_spellings(_routes(table, steps.machines).values())
     for c in steps.machines:
         table = table.with_column(c, [_name(usual.get(x, x)) for x in table.texts(c)])
     _check_no_choice(table, steps)
